@@ -1,0 +1,1 @@
+"""A compiler for robot-team missions in Time Window Temporal Logic."""

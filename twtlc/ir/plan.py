@@ -1,0 +1,102 @@
+"""Plans, and verdicts on plans and words."""
+
+from typing import Literal, TypeAlias
+
+from msgspec import Struct, field
+
+from twtlc.ir.base import Data, Natural, number
+from twtlc.ir.mission import Artifact
+from twtlc.ir.text import plural
+
+Word: TypeAlias = tuple[tuple[str, ...], ...]
+Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+class Move(Struct, frozen=True, omit_defaults=True):
+    """One edge taken. `depart` is the last step at `source` and `arrive` the first at `target`."""
+
+    source: str = field(name="from")
+    target: str = field(name="to")
+    depart: int
+    arrive: int
+    cost: float | None = None
+
+
+class Robot(Struct, frozen=True):
+    """One robot's route."""
+
+    name: str
+    start: str
+    moves: tuple[Move, ...]
+
+    def stays(self, finish: int) -> list[tuple[str, int, int]]:
+        """Each place that it stands at up to `finish`, with its first and last step there."""
+        places = [self.start, *(move.target for move in self.moves)]
+        firsts = [0, *(move.arrive for move in self.moves)]
+        lasts = [*(min(move.depart, finish) for move in self.moves), finish]
+        return [stay for stay in zip(places, firsts, lasts, strict=True) if stay[1] <= finish]
+
+
+class Relaxation(Struct, frozen=True, omit_defaults=True):
+    """All the uses of one rule. `cost` is the sum of its penalties, before lambda."""
+
+    rule: str
+    steps: tuple[int, ...]
+    cost: float
+    text: str = ""
+    """What was given up, as a sentence."""
+    line: int | None = None
+    task: str | None = None
+    late: int | None = None
+
+
+class Stats(Struct, frozen=True):
+    """How a plan was found. `route` names the model that gave the proof or the best bound."""
+
+    variables: int = 0
+    constraints: int = 0
+    seconds: dict[str, float] = {}  # noqa: RUF012 (msgspec copies it)
+    route: str = ""
+
+
+class Plan(Artifact, frozen=True, forbid_unknown_fields=False, tag="twtlc.plan/1"):
+    """The answer. If `status` is `infeasible` or `unknown`, the plan's own fields are None."""
+
+    status: Status
+    cost: float | None = None
+    control_cost: float | None = None
+    revision_cost: float | None = None
+    bound: float | None = None
+    finish: Natural | None = None
+    robots: tuple[Robot, ...] | None = None
+    word: Word | None = None
+    relaxations: tuple[Relaxation, ...] | None = None
+    stats: Stats | None = None
+
+    def __repr__(self) -> str:
+        if self.cost is None or self.robots is None:
+            return f"<Plan {self.status}>"
+        facts = f"{plural(len(self.robots), 'robot')}, finishes at step {self.finish}"
+        return f"<Plan {self.status}: cost {number(self.cost)}, {facts}>"
+
+
+class Verdict(Data, frozen=True):
+    """What a word does to a mission, with the cheapest edits and then the earliest finish."""
+
+    verdict: Literal["satisfied", "violated", "pending"]
+    finish: int | None = None
+    revision_cost: float | None = None
+    relaxations: tuple[Relaxation, ...] | None = None
+    credited: Word | None = None
+    """The word up to `finish` after the edits."""
+
+
+class Validity(Data, frozen=True):
+    """Whether a plan is valid, with its true cost if so and the reason if not."""
+
+    valid: bool
+    cost: float | None = None
+    control_cost: float | None = None
+    revision_cost: float | None = None
+    relaxations: tuple[Relaxation, ...] | None = None
+    reason: str | None = None

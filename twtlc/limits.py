@@ -1,0 +1,89 @@
+"""How large an input may be, and how long the work on it may take."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, replace
+from math import inf
+
+from twtlc.errors import Diagnostic, LimitError, OutOfTimeError
+
+DEPTH = 1500
+"""How deep a formula may nest, counted through the tasks that it names."""
+
+# Formulas are walked by recursion, a few frames per level; the horizon never is.
+sys.setrecursionlimit(max(sys.getrecursionlimit(), 10 * DEPTH))
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The largest sizes accepted. On the command line, `--max-NAME` sets each."""
+
+    bytes: int = 200_000_000
+    horizon: int = 1_000_000
+    places: int = 500_000
+    robots: int = 100_000
+    states: int = 200_000
+    variables: int = 1_000_000
+
+
+_limits = ContextVar("limits", default=Limits())  # noqa: B039 (frozen)
+_deadline = ContextVar("deadline", default=inf)
+
+
+def current() -> Limits:
+    """The limits in force."""
+    return _limits.get()
+
+
+@contextmanager
+def limited(**sizes: int) -> Iterator[None]:
+    """Change limits for a block: `with limited(states=1_000_000): ...`."""
+    token = _limits.set(replace(current(), **sizes))
+    try:
+        yield
+    finally:
+        _limits.reset(token)
+
+
+def require(name: str, size: int, what: str, at: Diagnostic | None = None) -> None:
+    """Refuse `size` if it is past the limit `name`. `what` says what is too large."""
+    most = getattr(current(), name)
+    if size > most:
+        message = f"{what}, which is past the limit of {most:,} on {name}"
+        fix = f"raise the limit with --max-{name}"
+        raise LimitError(replace(at or Diagnostic(""), message=message, fix=fix))
+
+
+@contextmanager
+def within(seconds: float | None) -> Iterator[None]:
+    """Give a block at most `seconds`, and no more than the enclosing block has left."""
+    end = inf if seconds is None else time.monotonic() + seconds
+    token = _deadline.set(min(end, _deadline.get()))
+    try:
+        yield
+    finally:
+        _deadline.reset(token)
+
+
+@contextmanager
+def overtime(seconds: float) -> Iterator[None]:
+    """Give a block at least `seconds`, so that a plan found at the last moment is not lost."""
+    token = _deadline.set(max(time.monotonic() + seconds, _deadline.get()))
+    try:
+        yield
+    finally:
+        _deadline.reset(token)
+
+
+def seconds_left() -> float:
+    """The time until the deadline; infinite if there is none."""
+    return _deadline.get() - time.monotonic()
+
+
+def tick() -> None:
+    """Called from every long loop: raises once the deadline has passed."""
+    if time.monotonic() > _deadline.get():
+        raise OutOfTimeError
