@@ -1,0 +1,93 @@
+"""From text to syntax trees, carrying on after an error at the next statement."""
+
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any
+
+from twtlc import limits
+from twtlc.syntax.grammar import END, grammar, literals, scan
+from twtlc.syntax.mistakes import STATEMENTS, Mistake, explain
+from twtlc.syntax.report import Report
+from twtlc.syntax.tree import Token, Tree, span_of
+
+_AFTER_A_NAME = {"ARROW", "AND", "OR", "THEN"}
+
+
+@dataclass
+class Parsed:
+    """The statements of a text, or its one bare formula."""
+
+    trees: list[Tree] = field(default_factory=list)
+    skipped: list[Token] = field(default_factory=list)
+    """The tokens of the statements that did not parse."""
+
+
+def parse_trees(report: Report) -> Parsed:
+    """Parse the text of `report`, and note its syntax errors there."""
+    parsed, source = Parsed(), report.source
+    first = next(scan(source))
+    while isinstance(result := _parse_from(first, len(source), report), Mistake):
+        begin = result.before[0] if result.before else result.token
+        if isinstance(sound := _parse_from(first, begin.offset, report), list):
+            parsed.trees += sound
+        blamed, message, fix = explain(result, source)
+        report.error(span_of(blamed), message, fix)
+        first = _skip(source, begin, blamed, parsed.skipped)
+    parsed.trees += result
+    return parsed
+
+
+def _parse_from(first: Token, end: int, report: Report) -> list[Tree] | Mistake:
+    """The trees from `first` up to the offset `end`, or the first mistake there."""
+    from lark import UnexpectedToken
+
+    # Lark needs nothing of a token but its type.
+    parser: Any = grammar().parse_interactive()
+    state, keywords = parser.parser_state, literals()
+    statement: list[Token] = []
+    tokens = scan(report.source, first.offset, first.line)
+    token = next(tokens)
+    try:
+        while token.offset < end:
+            following = next(tokens)
+            if token.type == "NAME" and token.text in keywords:
+                alone = following.type == END and not statement
+                if _is_keyword(token.text, following, parser.choices(), alone):
+                    token.type = keywords[token.text]
+            state.feed_token(token)
+            if token.text in STATEMENTS and token.type != "NAME":
+                statement = []
+                limits.tick()
+            # No level of a formula puts more than three symbols on the stack.
+            if len(state.state_stack) > 4 * limits.DEPTH:
+                raise report.too_deep(span_of(token))
+            statement.append(token)
+            token = following
+        token = token if token.type == END else Token(END, "", end, token.line, token.column)
+        trees: list[Tree] = state.feed_token(token, True).children
+    except UnexpectedToken:
+        return Mistake(statement, token, parser.accepts())
+    return trees
+
+
+def _is_keyword(word: str, following: Token, choices: dict[str, Any], alone: bool) -> bool:
+    """Whether a word that is spelt like a keyword is one here."""
+    if word == "H":
+        return following.text == "^"
+    if literals()[word] not in choices:
+        return False
+    if word.lower() in ("true", "false"):
+        return True
+    return "NAME" not in choices or not (alone or following.type in _AFTER_A_NAME)
+
+
+def _skip(source: str, begin: Token, blamed: Token, skipped: list[Token]) -> Token:
+    """Pass over a broken statement, to the next line that starts with a statement's keyword."""
+    token = begin
+    for previous, token in pairwise(scan(source, begin.offset, begin.line)):
+        skipped.append(previous)
+        if token.offset >= blamed.offset and token.line > previous.line:
+            limits.tick()
+            if token.text in STATEMENTS:
+                break
+    return token

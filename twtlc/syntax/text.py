@@ -1,0 +1,88 @@
+"""Text from the bytes that editors and spreadsheets save."""
+
+import codecs
+import os
+import re
+from pathlib import Path
+from unicodedata import normalize
+
+from twtlc import limits
+from twtlc.errors import Diagnostic, InputError
+
+# UTF-32 comes first, because its little-endian mark starts with UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_LINE_END = re.compile("\r+\n|[\r\x85\u2028\u2029]")
+
+
+def read_text(path: str | Path) -> str:
+    """The text of a file, as `decode_text` gives it."""
+    file = str(path)
+    try:
+        with open(path, "rb") as stream:
+            require_bytes(os.fstat(stream.fileno()).st_size, file)
+            # A pipe or a device states no size, and may never end.
+            data = stream.read(limits.current().bytes + 1)
+    except FileNotFoundError:
+        raise InputError(Diagnostic("there is no such file", file)) from None
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        reason = "it is a folder" if os.path.isdir(path) else getattr(error, "strerror", error)
+        raise InputError(Diagnostic(f"the file cannot be read: {reason}", file)) from None
+    return decode_text(data, file)
+
+
+def decode_text(data: bytes, file: str) -> str:
+    """UTF-8, UTF-16, UTF-32 or Windows-1252 as text with plain line ends and no byte-order mark."""
+    require_bytes(len(data), file)
+    try:
+        text = _decode(data)
+        if "\0" not in text:
+            return tidy(text)
+    except UnicodeDecodeError:
+        pass
+    message = "this is not a text file, or its encoding is damaged"
+    raise InputError(Diagnostic(message, file, fix="save it as plain text in UTF-8"))
+
+
+def require_bytes(size: int, file: str) -> None:
+    """Refuse a file that is past the limit on size."""
+    limits.require("bytes", size, f"the file holds at least {size:,} bytes", Diagnostic("", file))
+
+
+def tidy(text: str) -> str:
+    """`text` with plain line ends, and without a byte-order mark or DOS's end-of-file mark."""
+    return _LINE_END.sub("\n", text.lstrip("\ufeff").removesuffix("\x1a"))
+
+
+def canonical(name: str) -> str:
+    """The one spelling of a name that Unicode can write in several ways."""
+    return normalize("NFC", name)
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return data.decode(encoding)
+    if b"\0" in data:
+        # UTF-16 with no mark: the zero bytes are the high halves of ASCII characters.
+        little = data[1::2].count(0) > data[::2].count(0)
+        return data.decode("utf-16-le" if little else "utf-16-be")
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        # Line by line, so that one pasted legacy line does not garble the names on the others.
+        lines = data.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)
+        return "".join(map(_decode_line, lines))
+
+
+def _decode_line(line: bytes) -> str:
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.decode("cp1252")

@@ -1,0 +1,257 @@
+"""Every check on what a mission means, whether it was parsed or edited by hand as JSON."""
+
+from collections import Counter
+from collections.abc import Container, Iterable, Iterator
+from math import isfinite
+
+from twtlc.errors import Diagnostic
+from twtlc.ir.base import LARGEST_COST, Span
+from twtlc.ir.formula import (
+    And,
+    Formula,
+    Hold,
+    Label,
+    Literal,
+    Not,
+    Or,
+    Task,
+    Then,
+    Window,
+    children,
+    walk,
+)
+from twtlc.ir.mission import Mission
+from twtlc.ir.rules import LateRule, Machine, ReplaceRule, Rule, StepRule
+from twtlc.ir.text import plural
+from twtlc.ir.world import World
+from twtlc.syntax.conditions import can_hold
+from twtlc.syntax.nesting import check_nesting, meanings, tasks_in
+from twtlc.syntax.reach import reachable
+from twtlc.syntax.report import Report, code, suggest
+from twtlc.syntax.text import require_bytes
+
+USE_A_TASK_RULE = "use a task rule: `task t = …  relax t -> … cost 1`"
+
+
+def verify(mission: Mission) -> None:
+    """Raise an `InputError` with all that is wrong with `mission`."""
+    report = Report(mission.file, mission.source)
+    require_bytes(len(mission.source), mission.file)
+    if mission.world:
+        _check_world(mission.world, report)
+    check_meaning(mission, report)
+    if mission.world:
+        check_labels(mission, mission.world.labels, _label_uses(mission), report)
+    report.finish()
+
+
+def check_meaning(mission: Mission, report: Report) -> None:
+    """Check the team, the formulas and the rules, but not the world or the labels' names."""
+    _check_cost(mission.weight, "lambda", None, report)
+    _check_team(mission, report)
+    if not check_nesting(mission, formulas_of(mission), report):
+        return
+    uses = tasks_in(formulas_of(mission))
+    unknown = [(use.name, use.span) for use in uses if use.name not in mission.tasks]
+    for name, rules in mission.task_rules.items():
+        unknown += [(name, rule.span) for rule in rules if name not in mission.tasks]
+    for name, span in unknown:
+        report.error(span, f"there is no task {code(name)}", suggest(name, mission.tasks))
+    if unknown:
+        return
+    relaxed = _relaxed_tasks(mission)
+    for formula in formulas_of(mission):
+        _check_formula(formula, mission, relaxed, report)
+    for rule in mission.rules:
+        _check_rule(rule, mission, report)
+    horizon = mission.horizon()
+    what = f"the mission can last until step {horizon:,}"
+    report.require("horizon", horizon, what, mission.formula.span)
+
+
+def check_labels(
+    mission: Mission, labels: Container[str], uses: Iterable[Label], report: Report
+) -> None:
+    """Check that each of `uses` is one of `labels`."""
+    world = mission.world
+    seen = set()
+    for use in uses:
+        if use.name not in labels and use.name not in seen and world:
+            seen.add(use.name)
+            declare = f"declare it with `label {code(use.name)[1:-1]} at PLACE`"
+            fix = suggest(use.name, [*world.labels, *mission.tasks], declare)
+            if use.name in world.places:
+                fix = f"it is a place, and formulas read labels: {declare}"
+            report.error(use.span, f"unknown label {code(use.name)}", fix)
+
+
+def unequal_sides(report: Report, span: Span | None, left: int, right: int) -> Diagnostic:
+    """The error for a step rule whose sides differ in length."""
+    message = f"the sides of this rule differ in length: {plural(left, 'step')} and {right:,}"
+    return report.at(span, message, f"make them equal, or {USE_A_TASK_RULE}")
+
+
+def formulas_of(mission: Mission) -> Iterator[Formula]:
+    """The mission's formula, its tasks, and the formulas and conditions of its rules."""
+    yield mission.formula
+    yield from mission.tasks.values()
+    for rule in mission.rules:
+        yield from [rule.formula] if isinstance(rule, ReplaceRule) else conditions_of(rule)
+
+
+def conditions_of(rule: Rule) -> list[Formula]:
+    """What a rule reads of the observed word. A hold's condition comes once."""
+    if isinstance(rule, StepRule):
+        return list({id(when): when for when in rule.when}.values())
+    return [edit.when for edit in rule.edits] if isinstance(rule, Machine) else []
+
+
+def credits_of(rule: Rule) -> list[tuple[Literal, ...]]:
+    """The different sets of literals that a rule credits."""
+    if isinstance(rule, StepRule):
+        return list(dict.fromkeys(rule.credit))
+    return [edit.credit for edit in rule.edits] if isinstance(rule, Machine) else []
+
+
+def _label_uses(mission: Mission) -> Iterator[Label]:
+    for formula in formulas_of(mission):
+        yield from (node for node in walk(formula) if isinstance(node, Label))
+    for rule in mission.rules:
+        yield from (Label(x.label, span=rule.span) for each in credits_of(rule) for x in each)
+
+
+def _check_cost(value: float, what: str, span: Span | None, report: Report) -> None:
+    if not 0 <= value <= LARGEST_COST:
+        report.error(span, f"{what} must be a number from 0 to 10^15, but is {value}")
+
+
+def _check_world(world: World, report: Report) -> None:
+    count = max(len(world.places), world.grid[0] * world.grid[1] if world.grid else 0)
+    report.require("places", count, f"the world has {count:,} places", None)
+    for place, times in Counter(world.places).items():
+        if times > 1:
+            report.error(None, f"place {code(place)} is listed {times} times", "list it once")
+    named = dict.fromkeys(world.positions, "a position")
+    named |= {p: f"label {code(label)}" for label, at in world.labels.items() for p in at}
+    for edge in world.edges:
+        named[edge.source] = named[edge.target] = "an edge"
+        if not (0 <= edge.cost <= LARGEST_COST and 1 <= edge.time <= LARGEST_COST):
+            message = f"the edge from {code(edge.source)} to {code(edge.target)} is out of range"
+            report.error(None, message, "give it a cost from 0 and a time from 1, up to 10^15")
+    _check_places(named, world, report)
+    for place, position in world.positions.items():
+        if not all(map(isfinite, position)):
+            report.error(None, f"the position of {code(place)} is not a pair of finite numbers")
+
+
+def _check_places(named: dict[str, str], world: World, report: Report) -> None:
+    places = set(world.places)
+    for place, what in named.items():
+        if place not in places:
+            message = f"{what} names the unknown place {code(place)}"
+            report.error(None, message, suggest(place, world.places))
+
+
+def _check_team(mission: Mission, report: Report) -> None:
+    count = sum(group.count for group in mission.team)
+    report.require("robots", count, f"the team has {count:,} robots", None)
+    if any(group.count < 1 for group in mission.team):
+        report.error(None, "a group of the team has no robots", "remove it")
+    if mission.world:
+        _check_places({group.place: "the team" for group in mission.team}, mission.world, report)
+    elif mission.team:
+        report.error(None, "the mission has robots but no world for them to stand in")
+    labels = {use.name for use in _label_uses(mission)}.union(
+        mission.world.labels if mission.world else ()
+    )
+    for name, formula in mission.tasks.items():
+        if name in labels:
+            message = f"{code(name)} names both a task and a label"
+            report.error(formula.span, message, "give the task another name")
+
+
+def _relaxed_tasks(mission: Mission) -> set[str]:
+    """The tasks that have rules, or that lead to one that has."""
+    links = [(u.name, name) for name in mission.tasks for u in tasks_in(meanings(mission, name))]
+    return reachable(mission.task_rules, links)
+
+
+def _check_formula(formula: Formula, mission: Mission, relaxed: set[str], report: Report) -> None:
+    stack = [(formula, False)]
+    while stack:
+        node, negated = stack.pop()
+        if isinstance(node, Task) and negated and node.name in relaxed:
+            has = "has rules" if node.name in mission.task_rules else "names a task that has rules"
+            message = f"task {code(node.name)} {has}, so it cannot stand under `!`"
+            report.error(node.span, message, "name the whole negation as a task, and relax that")
+        elif isinstance(node, Hold):
+            _check_steps(0, node.duration, node, report)
+            _check_condition(node.body, "a hold", mission, report)
+            continue
+        elif isinstance(node, Window):
+            _check_steps(node.opens, node.closes, node, report)
+        elif isinstance(node, And | Or | Then) and not node.parts:
+            report.error(node.span, "an operator has no operands")
+        stack.extend((child, negated or isinstance(node, Not)) for child in children(node))
+
+
+def _check_steps(first: int, last: int, node: Formula, report: Report) -> None:
+    if min(first, last) < 0:
+        report.error(node.span, "a number of steps cannot be negative")
+    elif first > last:
+        message = f"this window opens at step {first}, after it closes at step {last}"
+        report.error(node.span, message, f"write the earlier step first: `^[{last},{first}]`")
+    report.require("horizon", last, f"this part can last until step {last:,}", node.span)
+
+
+def _check_condition(formula: Formula, where: str, mission: Mission, report: Report) -> None:
+    for node in walk(formula):
+        if isinstance(node, Task):
+            has = "has rules, so it " if node.name in mission.task_rules else ""
+            message = f"task {code(node.name)} {has}cannot stand in {where}"
+            report.error(node.span, message, "write its condition out there")
+            return
+        if isinstance(node, Hold | Window | Then):
+            what = {Hold: "a hold", Window: "a window", Then: "a sequence"}[type(node)]
+            message = f"{where} takes a condition on one step, but this is {what}"
+            report.error(node.span, message, "use only labels, `!`, `&` and `|` there")
+            return
+
+
+def _check_rule(rule: Rule, mission: Mission, report: Report) -> None:
+    penalties = [e.penalty for e in rule.edits] if isinstance(rule, Machine) else [rule.penalty]
+    for penalty in penalties:
+        _check_cost(penalty, "a rule's cost", rule.span, report)
+    for condition in conditions_of(rule):
+        _check_condition(condition, "`when`", mission, report)
+    for credit in map(set, credits_of(rule)):
+        for label in sorted(x.label for x in credit if x.positive and ~x in credit):
+            message = f"this rule credits {code(label)} as both true and false at one step"
+            report.error(rule.span, message, "remove one of the two")
+    if isinstance(rule, StepRule | Machine) and (rule.limit or 0) < 0:
+        report.error(rule.span, "a limit cannot be negative")
+    if isinstance(rule, StepRule):
+        if len(rule.credit) != len(rule.when) or not rule.when:
+            report.add(unequal_sides(report, rule.span, len(rule.credit), len(rule.when)))
+        report.require("horizon", len(rule.when) - 1, "the rule is too long", rule.span)
+    elif isinstance(rule, Machine):
+        _check_machine(rule, report)
+    elif isinstance(rule, LateRule):
+        if rule.steps < 1:
+            report.error(rule.span, "the lateness must be at least 1")
+        report.require("horizon", rule.steps, f"the lateness is {rule.steps:,} steps", rule.span)
+        if not isinstance(mission.resolve(mission.tasks[rule.task]), Window):
+            message = f"task {code(rule.task)} is not a window, so it has no deadline to miss"
+            report.error(rule.span, message, "make it a window, such as `[…]^[0,10]`")
+
+
+def _check_machine(machine: Machine, report: Report) -> None:
+    links = [(edit.source, edit.target) for edit in machine.edits if can_hold(edit.when)]
+    # Every plan has a step, so the machine takes at least one transition.
+    after = reachable([target for source, target in links if source == machine.start], links)
+    if after.isdisjoint(machine.accept):
+        why = f"no transitions lead from {code(machine.start)} to an accepting state"
+        fix = "it takes a transition at every step, so add one, such as `s -> s`"
+        if not machine.accept:
+            why, fix = "it has no accepting state", "name one with `accept`"
+        report.error(machine.span, f"machine {code(machine.text)} cannot accept: {why}", fix)
