@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from twtlc.syntax.tree import Node, Token
 
@@ -20,6 +20,15 @@ STRAY = "STRAY"
 def grammar() -> "Lark":
     """The parser's tables. They are fed tokens from `scan`, so Lark's own lexer is never run."""
     from lark import Lark
+    from lark.lexer import Lexer
+
+    class NoLexer(Lexer):
+        """Spares Lark's check for clashing terminals, which can take most of a second."""
+
+        def __init__(self, _: object) -> None: ...
+
+        def lex(self, *_: object, **__: object) -> Iterator[Any]:
+            return iter(())
 
     here = Path(__file__)
     # A wheel has the grammar beside this module, and a checkout has it at the top.
@@ -27,7 +36,7 @@ def grammar() -> "Lark":
     if not path.exists():
         path = here.parents[2] / "grammar" / "twtl.lark"
     text = path.read_text(encoding="utf-8")
-    return Lark(text, parser="lalr", lexer="basic", keep_all_tokens=True, tree_class=Node)
+    return Lark(text, parser="lalr", lexer=NoLexer, keep_all_tokens=True, tree_class=Node)
 
 
 @cache
