@@ -1,10 +1,13 @@
 """Loads twtl.lark, and splits text into its terminals."""
 
+import os
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+from zlib import crc32
 
 from twtlc.syntax.tree import Node, Token
 
@@ -16,27 +19,50 @@ STRAY = "STRAY"
 """The type of a character that no terminal matches."""
 
 
+def grammar_text() -> str:
+    """twtl.lark, which a wheel has beside this module and a checkout has at its top."""
+    here = Path(__file__)
+    path = here.with_name("twtl.lark")
+    path = path if path.exists() else here.parents[2] / "grammar" / "twtl.lark"
+    return path.read_text(encoding="utf-8")
+
+
 @cache
 def grammar() -> "Lark":
     """The parser's tables. They are fed tokens from `scan`, so Lark's own lexer is never run."""
-    from lark import Lark
-    from lark.lexer import Lexer
+    return cached_tables(grammar_text(), Path(__file__).with_name("__pycache__"))
 
-    class NoLexer(Lexer):
-        """Spares Lark's check for clashing terminals, which can take most of a second."""
 
-        def __init__(self, _: object) -> None: ...
+def cached_tables(text: str, folder: Path) -> "Lark":
+    """The tables for a grammar. Building them takes 0.1 s, so they are kept beside the bytecode.
 
-        def lex(self, *_: object, **__: object) -> Iterator[Any]:
-            return iter(())
+    Whoever can write there can change the package's code too, so the pickle adds no risk.
+    """
+    import lark
 
-    here = Path(__file__)
-    # A wheel has the grammar beside this module, and a checkout has it at the top.
-    path = here.with_name("twtl.lark")
-    if not path.exists():
-        path = here.parents[2] / "grammar" / "twtl.lark"
-    text = path.read_text(encoding="utf-8")
-    return Lark(text, parser="lalr", lexer=NoLexer, keep_all_tokens=True, tree_class=Node)
+    path = folder / f"twtl-{lark.__version__}-{crc32(text.encode()):08x}.pickle"
+    with suppress(Exception), path.open("rb") as stream:  # a damaged file is built again
+        return lark.Lark.load(stream)
+    tables = _build(text)
+    with suppress(OSError):  # a read-only install builds them in each run
+        folder.mkdir(exist_ok=True)
+        draft = path.with_suffix(f".{os.getpid()}")
+        with draft.open("wb") as stream:
+            tables.save(stream)
+        draft.replace(path)
+    return tables
+
+
+def _build(text: str) -> "Lark":
+    from lark import Lark, lexer
+
+    # Where interegular happens to be installed, Lark spends a second comparing terminals.
+    settings = vars(lexer)
+    before, settings["has_interegular"] = settings.get("has_interegular"), False
+    try:
+        return Lark(text, parser="lalr", lexer="basic", keep_all_tokens=True, tree_class=Node)
+    finally:
+        settings["has_interegular"] = before
 
 
 @cache
