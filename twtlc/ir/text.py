@@ -1,6 +1,7 @@
 """Names and formulas as the text that parses back to them."""
 
 import re
+from unicodedata import is_normalized
 
 from twtlc.ir.formula import And, Constant, Formula, Hold, Label, Not, Or, Task, Then, Window
 
@@ -15,11 +16,14 @@ _BINDING = {Or: (1, " | "), And: (2, " & "), Then: (3, " * ")}
 
 def quote(name: str) -> str:
     r"""`name` bare if it can stand so, else in double quotes with `\"`, `\\` and `\u{…}`."""
-    if _NAME.fullmatch(name) and name not in KEYWORDS:
+    # The parser normalises what is typed, but not what is escaped.
+    normal = is_normalized("NFC", name)
+    if normal and _NAME.fullmatch(name) and name not in KEYWORDS:
         return name
     escaped = name.replace("\\", "\\\\").replace('"', '\\"')
     plain = "".join(
-        c if c.isprintable() and c not in "“”" else f"\\u{{{ord(c):x}}}" for c in escaped
+        c if c.isprintable() and (normal or c.isascii()) and c not in "“”" else f"\\u{{{ord(c):x}}}"
+        for c in escaped
     )
     return f'"{plain}"'
 

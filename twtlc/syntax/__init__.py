@@ -1,8 +1,10 @@
 """The front end: from the text of missions, maps and words to checked data, and back."""
 
 from twtlc.syntax.mission import load, map_files, parse, parse_condition
+from twtlc.syntax.printer import unparse
 from twtlc.syntax.text import decode_text, read_text
 from twtlc.syntax.verify import verify
+from twtlc.syntax.words import parse_word, parse_words
 
 __all__ = [
     "decode_text",
@@ -10,6 +12,9 @@ __all__ = [
     "map_files",
     "parse",
     "parse_condition",
+    "parse_word",
+    "parse_words",
     "read_text",
+    "unparse",
     "verify",
 ]

@@ -1,6 +1,8 @@
 """From a mission file to a checked mission."""
 
 from collections.abc import Iterator
+from itertools import groupby
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -12,15 +14,16 @@ from twtlc.ir.mission import Mission
 from twtlc.ir.rules import ReplaceRule, Rule
 from twtlc.ir.text import shorten
 from twtlc.syntax.formulas import FormulaReader
+from twtlc.syntax.lint import lint, used_tasks
 from twtlc.syntax.mistakes import STATEMENTS
 from twtlc.syntax.nesting import check_nesting
 from twtlc.syntax.parser import Parsed, parse_trees
-from twtlc.syntax.report import Report, code, nearest
+from twtlc.syntax.report import MOST_ERRORS, Report, code, nearest
 from twtlc.syntax.rules import Inliner, WordRuleReader, is_task_rule, read_task_rule
 from twtlc.syntax.text import read_text, require_bytes, tidy
 from twtlc.syntax.tree import Node, Tree, kind, span_of
 from twtlc.syntax.values import cost, name_of
-from twtlc.syntax.verify import check_labels, check_meaning
+from twtlc.syntax.verify import check_labels, check_meaning, formulas_of
 from twtlc.syntax.world import WORLD_STATEMENTS, WorldReader, map_path
 
 
@@ -37,10 +40,7 @@ def parse(
     Raises an `InputError` with every error found. Warnings are issued as `MissionWarning`.
     """
     report = _report(text, file)
-    reader = _MissionReader(parse_trees(report), report)
-    mission = reader.read(folder or Path(), graph)
-    report.finish()
-    return mission
+    return _MissionReader(parse_trees(report), report).read(folder or Path(), graph)
 
 
 def parse_condition(text: str) -> Formula:
@@ -86,75 +86,91 @@ class _MissionReader:
         self.statements = [t for t in parsed.trees if isinstance(t, Node) and _is_statement(t)]
         self.bare = [tree for tree in parsed.trees if not _is_statement(tree)]
         self.doubtful = {name_of(token) for token in parsed.skipped}
+        """The words of the statements that did not parse."""
+        lines = groupby(parsed.skipped, attrgetter("line"))
+        self.openers = list({next(line).text: None for _, line in lines})[:MOST_ERRORS]
         self.tasks = self._named("task")
         self.formulas = FormulaReader(report, self.tasks)
 
     def read(self, folder: Path, graph: Any) -> Mission:
         report, formulas = self.report, self.formulas
-        statements = self._all("relax", "late", "edits")
         self._named("edits")
-        rules: dict[int, Rule] = {}
-        others: dict[int, Node] = {}
-        for index, statement in enumerate(statements):
-            if not is_task_rule(statement, formulas):
-                others[index] = statement
-            elif name_of(statement.children[1]) not in self.doubtful:
-                with report.collecting():
-                    rules[index] = read_task_rule(statement, formulas, list(self.tasks))
+        task_rules, word_rules = self._rules()
         weight = self._only("lambda")
-        self.written = mission = Mission(
+        written = Mission(
             self._formula(),
             {name: formulas.read(task.children[3]) for name, task in self.tasks.items()},
-            tuple(rules.values()),
+            tuple(task_rules),
             cost(weight, "lambda", report) if weight else 1.0,
             file=report.file,
             source=report.source,
         )
-        self.sides = [formulas.read(tree) for s in others.values() for tree in _formulas_in(s)]
-        roots = [mission.formula, *self.sides]
-        mission = self._with_world(mission, folder, graph)
-        if not check_nesting(mission, roots, report):
-            return mission
-        inliner = Inliner(mission, report)
-        for index, rule in rules.items():
-            if isinstance(rule, ReplaceRule):
-                rules[index] = replace(rule, formula=inliner.in_holds(rule.formula))
-        for index, statement in others.items():
-            if not any(self._may_be_task(side) for side in statement.children[1:2]):
-                with report.collecting():
-                    rules[index] = WordRuleReader(formulas, inliner).read(statement)
-        mission = replace(
-            mission,
-            formula=inliner.in_holds(mission.formula),
-            tasks={name: inliner.in_holds(task) for name, task in mission.tasks.items()},
-            rules=tuple(rules[index] for index in sorted(rules)),
-        )
+        sides = [formulas.read(tree) for rule in word_rules for tree in _formulas_in(rule)]
+        written = self._with_world(written, sides, folder, graph)
+        if not check_nesting(written, [written.formula, *sides], report):
+            report.finish()
+        mission = self._with_word_rules(written, word_rules)
         check_meaning(mission, report)
+        report.finish()
+        # Asked of the mission as written, in which holds and rules still name their tasks.
+        used = used_tasks(written, [written.formula, *sides])
+        for name, task in self.tasks.items():
+            if name not in used:
+                fix = "name it in the mission, or remove it"
+                report.warn(span_of(task.children[1]), f"nothing uses task {code(name)}", fix)
+        lint(mission, report)
         return mission
 
-    def _may_be_task(self, tree: Tree) -> bool:
-        return name_of(tree) in self.doubtful
+    def _rules(self) -> tuple[list[Rule], list[Node]]:
+        """The task rules, and the statements of the other rules, which need the tasks first."""
+        task_rules: list[Rule] = []
+        word_rules: list[Node] = []
+        for statement in self._all("relax", "late", "edits"):
+            left = statement.children[1]
+            if name_of(left) in self.doubtful and self._lost("task"):
+                continue
+            if is_task_rule(statement, self.formulas):
+                with self.report.collecting():
+                    task_rules.append(read_task_rule(statement, self.formulas, list(self.tasks)))
+            else:
+                word_rules.append(statement)
+        return task_rules, word_rules
 
-    def _with_world(self, mission: Mission, folder: Path, graph: Any) -> Mission:
+    def _with_word_rules(self, written: Mission, statements: list[Node]) -> Mission:
+        inliner = Inliner(written, self.report)
+        rules: list[Rule] = [
+            replace(r, formula=inliner.in_holds(r.formula)) if isinstance(r, ReplaceRule) else r
+            for r in written.rules
+        ]
+        for statement in statements:
+            with self.report.collecting():
+                rules.append(WordRuleReader(self.formulas, inliner).read(statement))
+        return replace(
+            written,
+            formula=inliner.in_holds(written.formula),
+            tasks={name: inliner.in_holds(task) for name, task in written.tasks.items()},
+            rules=tuple(sorted(rules, key=attrgetter("span"))),
+        )
+
+    def _with_world(
+        self, mission: Mission, sides: list[Formula], folder: Path, graph: Any
+    ) -> Mission:
         statements = self._all(*WORLD_STATEMENTS)
         if not statements and graph is None:
             return mission
-        reader = WorldReader(self.report, folder, self.doubtful)
-        reader.complete = not self._lost("map", "grid")
+        reader = WorldReader(self.report, folder, self.doubtful, not self._lost("map", "grid"))
         world = reader.read(statements, graph)
-        mission = replace(
-            mission, world=world, team=tuple(reader.team), closures=tuple(reader.closures)
-        )
+        team, closures = tuple(reader.team), tuple(reader.closures)
+        mission = replace(mission, world=world, team=team, closures=closures)
         if reader.complete:
-            written = [mission.formula, *mission.tasks.values(), *self.sides]
-            written += [rule.formula for rule in mission.rules if isinstance(rule, ReplaceRule)]
-            uses = [node for each in written for node in walk(each) if isinstance(node, Label)]
-            check_labels(mission, {*world.labels, *self.doubtful}, uses, self.report)
+            nodes = (node for each in [*formulas_of(mission), *sides] for node in walk(each))
+            uses = [n for n in nodes if isinstance(n, Label) and n.name not in self.doubtful]
+            check_labels(world, mission.tasks, sorted(uses, key=attrgetter("span")), self.report)
         return mission
 
     def _lost(self, *keywords: str) -> bool:
         """Whether a statement that did not parse may have been one of these."""
-        return any(nearest(keyword, self.doubtful) for keyword in keywords if self.doubtful)
+        return any(nearest(word, STATEMENTS) in keywords for word in self.openers)
 
     def _all(self, *kinds: str) -> list[Node]:
         return [statement for statement in self.statements if statement.kind in kinds]

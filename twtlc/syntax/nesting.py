@@ -34,7 +34,7 @@ def too_large(report: Report, span: Span | None) -> LimitError:
 
 
 def check_nesting(mission: Mission, formulas: Iterable[Formula], report: Report) -> bool:
-    """Whether no task leads back to itself. Refuses tasks or `formulas` that are too deep or big."""
+    """Whether no task leads back to itself. Refuses what is too deep or too large."""
     uses = {
         name: {use.name: use for use in tasks_in(meanings(mission, name))} for name in mission.tasks
     }

@@ -141,7 +141,7 @@ class WordRuleReader:
                 self.report.at(side.span, message, f"match them, or {USE_A_TASK_RULE}")
             )
         message = f"`{shorten(show(side), 40)}` cannot stand in a step rule"
-        fix = f"a side takes conditions, holds, `*` and `&`, and no relaxed task; or {USE_A_TASK_RULE}"
+        fix = f"a side takes conditions, holds, `*`, `&` and no relaxed task; or {USE_A_TASK_RULE}"
         raise InputError(self.report.at(side.span, message, fix))
 
     def _credit(self, conditions: Iterable[Formula]) -> tuple[Literal, ...]:

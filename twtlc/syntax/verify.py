@@ -1,7 +1,7 @@
 """Every check on what a mission means, whether it was parsed or edited by hand as JSON."""
 
 from collections import Counter
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from math import isfinite
 
 from twtlc.errors import Diagnostic
@@ -22,7 +22,7 @@ from twtlc.ir.formula import (
 )
 from twtlc.ir.mission import Mission
 from twtlc.ir.rules import LateRule, Machine, ReplaceRule, Rule, StepRule
-from twtlc.ir.text import plural
+from twtlc.ir.text import plural, quote, shorten
 from twtlc.ir.world import World
 from twtlc.syntax.conditions import can_hold
 from twtlc.syntax.nesting import check_nesting, meanings, tasks_in
@@ -41,7 +41,7 @@ def verify(mission: Mission) -> None:
         _check_world(mission.world, report)
     check_meaning(mission, report)
     if mission.world:
-        check_labels(mission, mission.world.labels, _label_uses(mission), report)
+        check_labels(mission.world, mission.tasks, _label_uses(mission), report)
     report.finish()
 
 
@@ -49,6 +49,7 @@ def check_meaning(mission: Mission, report: Report) -> None:
     """Check the team, the formulas and the rules, but not the world or the labels' names."""
     _check_cost(mission.weight, "lambda", None, report)
     _check_team(mission, report)
+    _check_task_names(mission, report)
     if not check_nesting(mission, formulas_of(mission), report):
         return
     uses = tasks_in(formulas_of(mission))
@@ -69,20 +70,17 @@ def check_meaning(mission: Mission, report: Report) -> None:
     report.require("horizon", horizon, what, mission.formula.span)
 
 
-def check_labels(
-    mission: Mission, labels: Container[str], uses: Iterable[Label], report: Report
-) -> None:
-    """Check that each of `uses` is one of `labels`."""
-    world = mission.world
-    seen = set()
+def check_labels(world: World, tasks: Iterable[str], uses: Iterable[Label], report: Report) -> None:
+    """Report the first use of each label that the world does not declare."""
+    seen = set(world.labels)
     for use in uses:
-        if use.name not in labels and use.name not in seen and world:
+        if use.name not in seen:
             seen.add(use.name)
-            declare = f"declare it with `label {code(use.name)[1:-1]} at PLACE`"
-            fix = suggest(use.name, [*world.labels, *mission.tasks], declare)
+            name = shorten(quote(use.name), 60)
+            fix = suggest(use.name, [*world.labels, *tasks], f"add `label {name} at PLACE`")
             if use.name in world.places:
-                fix = f"it is a place, and formulas read labels: {declare}"
-            report.error(use.span, f"unknown label {code(use.name)}", fix)
+                fix = f"it is a place, and formulas read labels: add `label {name} at {name}`"
+            report.error(use.span, f"unknown label `{name}`", fix)
 
 
 def unequal_sides(report: Report, span: Span | None, left: int, right: int) -> Diagnostic:
@@ -161,9 +159,11 @@ def _check_team(mission: Mission, report: Report) -> None:
         _check_places({group.place: "the team" for group in mission.team}, mission.world, report)
     elif mission.team:
         report.error(None, "the mission has robots but no world for them to stand in")
-    labels = {use.name for use in _label_uses(mission)}.union(
-        mission.world.labels if mission.world else ()
-    )
+
+
+def _check_task_names(mission: Mission, report: Report) -> None:
+    labels = {use.name for use in _label_uses(mission)}
+    labels.update(mission.world.labels if mission.world else ())
     for name, formula in mission.tasks.items():
         if name in labels:
             message = f"{code(name)} names both a task and a label"

@@ -29,12 +29,14 @@ def map_path(statement: Tree, folder: Path) -> Path:
 class WorldReader:
     """Reads the statements in an order in which each finds the places that it names."""
 
-    def __init__(self, report: Report, folder: Path, doubtful: Container[str]) -> None:
+    def __init__(
+        self, report: Report, folder: Path, doubtful: Container[str], complete: bool
+    ) -> None:
         self.report = report
         self.folder = folder
         self.doubtful = doubtful
         """Names that a statement with a syntax error may have declared."""
-        self.complete = True
+        self.complete = complete
         """False once a grid or a map could not be read, so that any name may be real."""
         self.site = Site()
         self.shut: dict[str, Span] = {}

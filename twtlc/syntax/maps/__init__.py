@@ -46,13 +46,7 @@ def read_map(path: Path, chosen: Mapping[str, str]) -> Site:
     guess = "movingai" if path.suffix == ".map" else "edge_list"
     reader = _SUFFIXES.get(path.suffix.lower()) or next(signs, guess)
     # By name, so that a mission pays for importing only the library of its own format.
-    found = import_module(f"{__name__}.{reader}").read(report)
-    if isinstance(found, Graph):
-        return to_site(found, chosen, report)
-    if chosen:
-        fix = "remove `cost` and `time` from the `map` statement"
-        raise refusal(report, 0, "the edges of a MovingAI grid have no attributes", fix)
-    site: Site = found
+    site: Site = import_module(f"{__name__}.{reader}").read(report, chosen)
     return site
 
 

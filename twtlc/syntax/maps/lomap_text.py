@@ -3,16 +3,18 @@
 import ast
 import re
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
-from twtlc.syntax.maps.graph import Entry, Graph, refusal
+from twtlc.syntax.maps.graph import Entry, Graph, refusal, to_site
+from twtlc.syntax.maps.site import Site
 from twtlc.syntax.report import Report
 
 _QUOTES = str.maketrans("‘’“”\xa0", "''\"\" ")
 _NAME = re.compile(r"\([^()]*\)|\S+")
 
 
-def read(report: Report) -> Graph:
+def read(report: Report, chosen: Mapping[str, str]) -> Site:
     """A directed multigraph. Attributes are Python literals, which are read and never run."""
     graph = Graph(waits_on_loops=True)
     section = 0
@@ -40,7 +42,7 @@ def read(report: Report) -> Graph:
             (graph.nodes if section == 1 else graph.edges).append(
                 Entry(ends, known[literal], number)
             )
-    return graph
+    return to_site(graph, chosen, report)
 
 
 def _name(text: str) -> str:

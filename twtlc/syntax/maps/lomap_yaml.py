@@ -1,15 +1,17 @@
 """lomap's YAML format: `graph` with `nodes` and `edges`, and `init`, `directed` and `multi`."""
 
+from collections.abc import Mapping
 from typing import Any
 
-from twtlc.syntax.maps.graph import Entry, Graph, refusal
+from twtlc.syntax.maps.graph import Entry, Graph, refusal, to_site
+from twtlc.syntax.maps.site import Site
 from twtlc.syntax.maps.yaml_data import Items, Table, load
 from twtlc.syntax.report import Report
 
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
-def read(report: Report) -> Graph:
+def read(report: Report, chosen: Mapping[str, str]) -> Site:
     """The graph, which is directed and may have parallel edges unless the file says otherwise."""
     top = load(report)
     body = top.get("graph", top) if isinstance(top, Table) else None
@@ -39,7 +41,7 @@ def read(report: Report) -> Graph:
         graph.edges.append(Entry(ends, edge[-1] if len(edge) > 2 else None, line))
     init = _unwrapped(top.get("init"))
     graph.init = [places.name(each) for each in init] if isinstance(init, Items | Table) else init
-    return graph
+    return to_site(graph, chosen, report)
 
 
 def _flag(top: Table, key: str, report: Report) -> bool:

@@ -1,6 +1,7 @@
 """MovingAI grids: a header, the line `map`, and a character for each cell."""
 
 import re
+from collections.abc import Mapping
 
 from twtlc.ir.base import Span
 from twtlc.ir.text import plural
@@ -13,8 +14,11 @@ _FREE = ".GS"
 _UNKNOWN = re.compile(r"[^.GS@OTW]")
 
 
-def read(report: Report) -> Site:
+def read(report: Report, chosen: Mapping[str, str]) -> Site:
     """The free cells, each joined to its four neighbours."""
+    if chosen:
+        fix = "remove `cost` and `time` from the `map` statement"
+        raise refusal(report, 0, "the edges of a MovingAI grid have no attributes", fix)
     lines = [(n, s) for n, line in enumerate(report.source.split("\n"), 1) if (s := line.strip())]
     first = next((i for i, (_, line) in enumerate(lines) if line.lower() == "map"), None)
     header = "\n".join(line for _, line in lines[: first or 0]).lower()

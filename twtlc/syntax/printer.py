@@ -1,0 +1,186 @@
+"""From a mission back to the text of a mission file."""
+
+import re
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+
+from msgspec import to_builtins
+
+from twtlc.errors import InputError
+from twtlc.ir.base import number
+from twtlc.ir.formula import Constant, Formula, Hold, Literal, Then, all_of
+from twtlc.ir.mission import Mission
+from twtlc.ir.rules import Edit, LateRule, Machine, ReplaceRule, Rule, StepRule
+from twtlc.ir.text import quote, show
+from twtlc.ir.world import Edge, World
+from twtlc.syntax.grid import cell_of, cells, grid_edges
+from twtlc.syntax.mission import parse
+from twtlc.syntax.report import code
+
+
+def unparse(mission: Mission) -> str:
+    """Text that needs no other file and parses to `mission`, but for spans and closures."""
+    lines = list(_world(mission.world)) if mission.world else []
+    if mission.team:
+        lines.append("robots " + ", ".join(f"{g.count} at {_place(g.place)}" for g in mission.team))
+    tasks = [f"task {quote(name)} = {show(task)}" for name, task in mission.tasks.items()]
+    lines += [*tasks, f"mission {show(mission.formula)}", *_rules(mission.rules, tasks)]
+    if mission.weight != 1:
+        lines.append(f"lambda {number(mission.weight)}")
+    return "\n".join(lines) + "\n"
+
+
+def _place(place: str) -> str:
+    cell = cell_of(place)
+    return f"({place})" if cell else place if re.fullmatch("[0-9]+", place) else quote(place)
+
+
+def _world(world: World) -> Iterator[str]:
+    edges, declared = world.edges, []
+    present = set(world.places)
+    if world.grid:
+        everywhere = cells(range(world.grid[0]), range(world.grid[1]))
+        declared = [cell for cell in everywhere if cell in present]
+        yield f"grid {world.grid[0]} x {world.grid[1]}"
+        if len(declared) < len(everywhere):
+            yield f"closed {_areas(cell for cell in everywhere if cell not in present)}"
+        cut, edges = _against_grid(edges, grid_edges(world.grid, present))
+        yield from (f"closed {_place(e.source)} -> {_place(e.target)}" for e in cut)
+    # Edges declare their places. Only if that would change the order are all of them listed.
+    implied = dict.fromkeys([*declared, *(end for e in edges for end in (e.source, e.target))])
+    ordered = list(implied) == list(world.places[: len(implied)])
+    known = implied if ordered else set(declared)
+    places = [
+        f"place {_place(place)}" + (" xy {} {}".format(*map(number, xy)) if xy else "")
+        for place in world.places
+        if (xy := world.positions.get(place)) or place not in known
+    ]
+    yield from [*_edges(edges), *places] if ordered else [*places, *_edges(edges)]
+    for label, at in world.labels.items():
+        named = _areas(at) if world.grid else ", ".join(map(_place, at))
+        yield f"label {quote(label)}" + (f" at {named}" if at else "")
+
+
+def _against_grid(
+    edges: tuple[Edge, ...], usual: list[Edge]
+) -> tuple[list[Edge], tuple[Edge, ...]]:
+    """The grid's edges that are missing, and the edges that it does not give."""
+    present = set(edges)
+    cut = [edge for edge in usual if edge not in present]
+    unseen, extra = set(usual), []
+    for edge in edges:
+        if edge in unseen:
+            unseen.remove(edge)
+        else:
+            extra.append(edge)
+    pairs = {(edge.source, edge.target) for edge in cut}
+    if changed := next((e for e in extra if (e.source, e.target) in pairs), None):
+        ends = f"({changed.source}) to ({changed.target})"
+        raise InputError(f"a mission file cannot change the grid's own edge from {ends}")
+    return cut, tuple(extra)
+
+
+def _edges(edges: Sequence[Edge]) -> Iterator[str]:
+    index = 0
+    while index < len(edges):
+        edge = edges[index]
+        back = Edge(edge.target, edge.source, edge.cost, edge.time)
+        both = back != edge and back in edges[index + 1 : index + 2]
+        index += 1 + both
+        cost = f" cost {number(edge.cost)}" if edge.cost != 1 else ""
+        time = f" time {edge.time}" if edge.time != 1 else ""
+        arrow = "<->" if both else "->"
+        yield f"edge {_place(edge.source)} {arrow} {_place(edge.target)}{cost}{time}"
+
+
+def _areas(places: Iterable[str]) -> str:
+    """The places in their order, with each run of cells that makes a rectangle written as one."""
+    items: list[str] = []
+    for on_grid, run in groupby(places, lambda place: cell_of(place) is not None):
+        if not on_grid:
+            items += map(_place, run)
+            continue
+        boxes = [[x, y, x, y] for x, y in filter(None, map(cell_of, run))]
+        for x, y, right, bottom in _joined(_joined(boxes, 0), 1):
+            single = (x, y) == (right, bottom)
+            items.append(f"({x},{y})" if single else f"({x},{y})..({right},{bottom})")
+    return ", ".join(items)
+
+
+def _joined(boxes: list[list[int]], axis: int) -> list[list[int]]:
+    """Boxes (left, top, right, bottom), each joined to the one before if it carries on from it."""
+    joined: list[list[int]] = []
+    for box in boxes:
+        last = joined[-1] if joined else None
+        if last and last[2 + axis] + 1 == box[axis] and last[1 - axis :: 2] == box[1 - axis :: 2]:
+            last[2 + axis] = box[2 + axis]
+        else:
+            joined.append(box)
+    return joined
+
+
+def _rules(rules: tuple[Rule, ...], tasks: list[str]) -> list[str]:
+    """The rules in the user's words, unless an edit by hand has made those untrue."""
+    if not rules:
+        return []
+    worded = [_rule(rule, rule.text) for rule in rules]
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            again = parse("\n".join([*tasks, *worded, "mission true"])).rules
+        if without_spans(again) == without_spans(rules):
+            return worded
+    except InputError:
+        pass
+    return [_rule(rule, _wording(rule)) for rule in rules]
+
+
+def without_spans(data: object) -> object:
+    """Missions, rules or formulas as plain values that are equal wherever their text stood."""
+
+    def strip(value: object) -> object:
+        if isinstance(value, dict):
+            tagged = isinstance(value.get("op", value.get("kind")), str)
+            return {k: strip(v) for k, v in value.items() if not (tagged and k == "span")}
+        return [strip(each) for each in value] if isinstance(value, list | tuple) else value
+
+    return strip(to_builtins(data))
+
+
+def _rule(rule: Rule, words: str) -> str:
+    if isinstance(rule, Machine):
+        if rule.limit is not None:
+            raise InputError(f"a mission file cannot give machine {code(rule.text)} a limit")
+        lines = [f"start {quote(rule.start)}", f"accept {', '.join(map(quote, rule.accept))}"]
+        body = "".join(f"  {line}\n" for line in [*lines, *map(_edit, rule.edits)])
+        return f"edits {quote(rule.text)} {{\n{body}}}"
+    limit = rule.limit if isinstance(rule, StepRule) else None
+    return f"relax {words} cost {number(rule.penalty)}" + (
+        "" if limit is None else f" limit {limit}"
+    )
+
+
+def _wording(rule: Rule) -> str:
+    if isinstance(rule, StepRule):
+        return f"{_side(map(_conjunction, rule.credit))} -> {_side(rule.when)}"
+    if isinstance(rule, ReplaceRule):
+        return f"{quote(rule.task)} -> {show(rule.formula)}"
+    return f"{quote(rule.task)} late {rule.steps}" if isinstance(rule, LateRule) else rule.text
+
+
+def _side(steps: Iterable[Formula]) -> str:
+    runs = [list(run) for _, run in groupby(steps, show)]
+    parts = [run[0] if len(run) == 1 else Hold(len(run) - 1, run[0]) for run in runs]
+    return show(parts[0] if len(parts) == 1 else Then(tuple(parts)))
+
+
+def _conjunction(literals: Iterable[Literal]) -> Formula:
+    return all_of(literal.formula() for literal in literals)
+
+
+def _edit(edit: Edit) -> str:
+    always = isinstance(edit.when, Constant) and edit.when.value
+    when = "" if always else f" when {show(edit.when)}"
+    credit = f" credit {show(_conjunction(edit.credit))}" if edit.credit else ""
+    cost = f" cost {number(edit.penalty)}" if edit.penalty else ""
+    return f"{quote(edit.source)} -> {quote(edit.target)}{when}{credit}{cost}"
