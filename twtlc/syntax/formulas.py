@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from twtlc import limits
 from twtlc.ir.formula import And, Constant, Formula, Hold, Label, Not, Or, Task, Then, Window
+from twtlc.ir.text import shorten
 from twtlc.syntax.report import Report
-from twtlc.syntax.tree import Token, Tree, kind, parts, span_of
+from twtlc.syntax.tree import Token, Tree, kind, parts, span_of, text_of
 from twtlc.syntax.values import name_of, real, whole
 
 _OPERATORS: dict[str, type[And | Or | Then]] = {"formula": Or, "conjunction": And, "sequence": Then}
@@ -50,5 +51,6 @@ class FormulaReader:
     def _steps(self, tree: Tree, what: str) -> int:
         if real(tree) > limits.current().horizon:
             steps = int(min(real(tree), 1e18))
-            self.report.require("horizon", steps, f"{what} is {steps:,} or more", span_of(tree))
+            size = f"{what} is {shorten(text_of(tree), 30)}"
+            self.report.require("horizon", steps, size, span_of(tree))
         return whole(tree, what, self.report)

@@ -114,13 +114,17 @@ def _other_logic(mistake: Mistake, ahead: str) -> Explanation | None:
             suspects += [(previous, previous.text), (previous, previous.text.removesuffix("_"))]
     for suspect, word in suspects:
         if word in _LTL:
-            return suspect, f"TWTL has no `{word}` operator: all of it has a deadline", _LTL[word]
+            return suspect, f"`{word}` is not a TWTL operator: TWTL needs a deadline", _LTL[word]
         if word.lower() in _SPELLINGS:
             return suspect, f"`{word}` is not an operator", f"write `{_SPELLINGS[word.lower()]}`"
-    if token.type in ("ARROW", "BOTH") or text + ahead == "=>" or text in ("⇒", "⟹"):
+    if (
+        (token.type in ("ARROW", "BOTH") and "NOT" not in mistake.expected)
+        or text + ahead == "=>"
+        or text in ("⇒", "⟹")
+    ):
         return token, "a formula has no implication", "for `A` implies `B`, write `!A | B`"
     compares = text in ("<", ">", "=", "≤", "≥", "≠") or text + ahead == "!="
-    if compares and len(mistake.before) == 1 and text == "=" and not ahead[:1].isdigit():
+    if compares and len(mistake.before) == 1 and text == "=" and ahead[:1] not in "=0123456789":
         return token, "a task's definition starts with `task`", f"write `{STATEMENTS['task']}`"
     if compares:
         fix = "label the region where it holds, as in `label Far at (3,0)..(9,9)`, and use `Far`"
@@ -159,6 +163,8 @@ def _window_or_hold(mistake: Mistake, ahead: str) -> Explanation | None:
         lacks_caret = not last[1:].lstrip("ˆ_").isalpha() and token.type != END
         if lacks_caret and text not in (*_CLOSERS.values(), *STATEMENTS):
             return mistake.before[-1], "a hold needs `^` after the `H`", _HOLD
+    if mistake.expects(",") and mistake.back(3) == "^":
+        return token, "a comma parts a window's bounds", _WINDOW
     if mistake.expected == {"NUMBER"} and "^" in (mistake.back(2), mistake.back(4)):
         return token, "a window's bounds are whole numbers of steps", _WINDOW
     return None
@@ -198,15 +204,16 @@ def _unquoted(mistake: Mistake, ahead: str) -> Explanation | None:
     if previous.type == "NUMBER" and token.text == "," and ahead.isdigit():
         return token, "a number takes a decimal point, not a comma", f"write `{last}.{ahead}`"
     dashed = previous.type == "NAME" and token.text[:1] == "-" and ahead not in ("-", ">")
+    whole = last + token.text + (ahead if token.text == "-" else "")
     if (dashed and token.type != "ARROW") or (previous.type, token.type) == ("NUMBER", "NAME"):
-        message = f"`{shorten(last + token.text, 40)}` is neither a name nor a number"
+        message = f"`{shorten(whole, 40)}` is neither a name nor a number"
         return previous, message, 'put such a name in double quotes, as in `"2nd-floor"`'
     return None
 
 
 def _stray(mistake: Mistake, _: str) -> Explanation | None:
     token, text = mistake.token, mistake.token.text
-    if token.type != STRAY or "ARROW" in mistake.expected:
+    if token.type != STRAY or ("ARROW" in mistake.expected and text in "<-=>"):
         return None
     if text in '"“”„':
         return token, "this quote is never closed", 'end the name with `"` on the same line'

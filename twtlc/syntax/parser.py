@@ -66,8 +66,16 @@ def _parse_from(first: Token, end: int, report: Report) -> list[Tree] | Mistake:
         token = token if token.type == END else Token(END, "", end, token.line, token.column)
         trees: list[Tree] = state.feed_token(token, True).children
     except UnexpectedToken:
-        return Mistake(statement, token, parser.accepts())
+        return Mistake(statement, token, _expected(statement))
     return trees
+
+
+def _expected(statement: list[Token]) -> set[str]:
+    """What may follow. Asked of a fresh parser, as one that failed has closed rules in vain."""
+    parser: Any = grammar().parse_interactive()
+    for token in statement:
+        parser.feed_token(token)
+    return set(parser.accepts())
 
 
 def _is_keyword(word: str, following: Token, choices: dict[str, Any], alone: bool) -> bool:

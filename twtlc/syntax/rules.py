@@ -1,6 +1,8 @@
 """From `relax` and `edits` statements to rules."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from operator import is_
+from typing import TypeVar
 
 from msgspec.structs import replace
 
@@ -25,11 +27,13 @@ from twtlc.ir.mission import Mission
 from twtlc.ir.rules import Edit, LateRule, Machine, ReplaceRule, Rule, StepRule
 from twtlc.ir.text import shorten, show
 from twtlc.syntax.formulas import FormulaReader
-from twtlc.syntax.nesting import MOST_PARTS, too_large
+from twtlc.syntax.nesting import MOST_PARTS, tasks_in, too_large
 from twtlc.syntax.report import Report, code, suggest
 from twtlc.syntax.tree import Node, Tree, kind, parts, span_of, text_of, token_at
 from twtlc.syntax.values import cost, name_of, options, whole
 from twtlc.syntax.verify import USE_A_TASK_RULE, unequal_sides
+
+_T = TypeVar("_T")
 
 
 def is_task_rule(statement: Node, formulas: FormulaReader) -> bool:
@@ -67,6 +71,16 @@ def _price(statement: Node, report: Report) -> tuple[float, int | None]:
         return cost(given["cost"], "a cost", report), limit
     report.error(span_of(statement), "this rule has no cost", "add one, such as `cost 1`")
     return 1.0, limit
+
+
+def _per_run(make: Callable[[Sequence[Formula]], _T], words: list[list[Formula]]) -> list[_T]:
+    """`make` of the conditions of each step. The steps of a hold share one result."""
+    made: list[_T] = []
+    last: Sequence[Formula] = ()
+    for step in zip(*words, strict=True):
+        made.append(made[-1] if last and all(map(is_, step, last)) else make(step))
+        last = step
+    return made
 
 
 class Inliner:
@@ -114,9 +128,7 @@ class WordRuleReader:
         left, right = (self._word(self._formula(statement.children[i])) for i in (1, 3))
         if len(left) != len(right):
             raise InputError(unequal_sides(self.report, span_of(statement), len(left), len(right)))
-        credits = {id(step): step for step in left}  # a hold repeats one condition
-        literals = {key: self._credit([step]) for key, step in credits.items()}
-        credit = tuple(literals[id(step)] for step in left)
+        credit = tuple(_per_run(self._credit, [left]))
         text = text_of(*statement.children[1:4])
         return StepRule(credit, tuple(right), penalty, limit, text=text, span=span_of(statement))
 
@@ -135,13 +147,14 @@ class WordRuleReader:
         if isinstance(side, And):
             words = [self._word(part) for part in side.parts]
             if len(lengths := sorted({len(word) for word in words})) == 1:
-                return [replace(all_of(step), span=side.span) for step in zip(*words, strict=True)]
+                return _per_run(lambda step: replace(all_of(step), span=side.span), words)
             message = f"`&` joins sides of {lengths[0]} and {lengths[-1]} steps in a step rule"
             raise InputError(
                 self.report.at(side.span, message, f"match them, or {USE_A_TASK_RULE}")
             )
-        message = f"`{shorten(show(side), 40)}` cannot stand in a step rule"
-        fix = f"a side takes conditions, holds, `*`, `&` and no relaxed task; or {USE_A_TASK_RULE}"
+        relaxed = " names a task that has rules, so it" if tasks_in([side]) else ""
+        message = f"`{shorten(show(side), 40)}`{relaxed} cannot stand in a step rule"
+        fix = f"use only conditions, holds, `*` and `&`, or {USE_A_TASK_RULE}"
         raise InputError(self.report.at(side.span, message, fix))
 
     def _credit(self, conditions: Iterable[Formula]) -> tuple[Literal, ...]:

@@ -146,10 +146,10 @@ class WorldReader:
         elif size and cell_of(place):
             message = f"cell ({place}) is outside the grid"
             fix = f"cells run from (0,0) to ({size[0] - 1},{size[1] - 1}), the column first"
-        elif place in self.site.labels:
-            fix = (
-                f"it is a label: name its place, {suggest('', self.site.labels[place], 'another')}"
-            )
+        elif at := self.site.labels.get(place):
+            fix = f"it is a label: name one of its places, such as {code(next(iter(at)))}"
+        elif size and place.isdigit():
+            fix = "write a cell in parentheses, as in `(3,4)`"
         else:
             fix = suggest(place, self.site.places, "declare it with `edge` or `place`")
         self.report.error(span_of(tree), message, fix)
