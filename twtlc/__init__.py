@@ -1,1 +1,91 @@
-"""A compiler for robot-team missions in Time Window Temporal Logic."""
+"""A compiler for robot-team missions in Time Window Temporal Logic.
+
+The names in `__all__` are the public API. They load on first use, so that the command starts fast.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+_HOMES = {
+    "api": "check decode dfa emit explain guards product read solve solve_model tradeoff write",
+    "errors": "FaultError InputError Interrupted LimitError MissionWarning",
+    "ir.analysis": "Explanation Tradeoff",
+    "ir.automaton": "Dfa Guards Product",
+    "ir.mission": "Mission",
+    "ir.model": "Model Solution",
+    "ir.plan": "Plan Validity Verdict",
+    "limits": "limited",
+    "syntax": "load parse unparse",
+    "views": "draw report",
+}
+__all__ = [
+    "Dfa",
+    "Explanation",
+    "FaultError",
+    "Guards",
+    "InputError",
+    "Interrupted",
+    "LimitError",
+    "Mission",
+    "MissionWarning",
+    "Model",
+    "Plan",
+    "Product",
+    "Solution",
+    "Tradeoff",
+    "Validity",
+    "Verdict",
+    "check",
+    "decode",
+    "dfa",
+    "draw",
+    "emit",
+    "explain",
+    "guards",
+    "limited",
+    "load",
+    "parse",
+    "product",
+    "read",
+    "report",
+    "solve",
+    "solve_model",
+    "tradeoff",
+    "unparse",
+    "write",
+]
+
+if TYPE_CHECKING:
+    from twtlc.api import (
+        check,
+        decode,
+        dfa,
+        emit,
+        explain,
+        guards,
+        product,
+        read,
+        solve,
+        solve_model,
+        tradeoff,
+        write,
+    )
+    from twtlc.errors import FaultError, InputError, Interrupted, LimitError, MissionWarning
+    from twtlc.ir.analysis import Explanation, Tradeoff
+    from twtlc.ir.automaton import Dfa, Guards, Product
+    from twtlc.ir.mission import Mission
+    from twtlc.ir.model import Model, Solution
+    from twtlc.ir.plan import Plan, Validity, Verdict
+    from twtlc.limits import limited
+    from twtlc.syntax import load, parse, unparse
+    from twtlc.views import draw, report
+else:
+
+    def __getattr__(name):
+        for home, names in _HOMES.items():
+            if name in names.split():
+                return getattr(import_module(f"twtlc.{home}"), name)
+        raise AttributeError(f"module 'twtlc' has no attribute {name!r}")
+
+    def __dir__():
+        return __all__

@@ -85,3 +85,11 @@ class MissionWarning(UserWarning):
 def warn(cause: Diagnostic | str) -> None:
     """Issue a `MissionWarning`."""
     warnings.warn(MissionWarning(Diagnostic(cause) if isinstance(cause, str) else cause), None, 2)
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a search. `result` is the best that it had found."""
+
+    def __init__(self, result: object) -> None:
+        self.result = result
+        super().__init__()

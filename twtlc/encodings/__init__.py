@@ -1,0 +1,1 @@
+"""Mixed-integer models of a mission. Each encoding is one module with an `encode` function."""

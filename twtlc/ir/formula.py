@@ -98,7 +98,7 @@ def children(formula: Formula) -> tuple[Formula, ...]:
 def map_children(formula: Formula, change: Callable[[Formula], Formula]) -> Formula:
     """`formula` with each direct subformula changed."""
     if isinstance(formula, And | Or | Then):
-        return replace(formula, parts=tuple([change(part) for part in formula.parts]))  # noqa: C409
+        return replace(formula, parts=tuple([change(part) for part in formula.parts]))
     if isinstance(formula, Not | Hold | Window):
         return replace(formula, body=change(formula.body))
     return formula

@@ -55,7 +55,7 @@ class Stats(Struct, frozen=True):
 
     variables: int = 0
     constraints: int = 0
-    seconds: dict[str, float] = {}  # noqa: RUF012 (msgspec copies it)
+    seconds: dict[str, float] = {}
     route: str = ""
 
 
@@ -72,6 +72,8 @@ class Plan(Artifact, frozen=True, forbid_unknown_fields=False, tag="twtlc.plan/1
     word: Word | None = None
     relaxations: tuple[Relaxation, ...] | None = None
     stats: Stats | None = None
+    lambda_range: tuple[float, float | None] | None = None
+    """In a trade-off, the values of lambda for which it is the cheapest; None is no upper end."""
 
     def __repr__(self) -> str:
         if self.cost is None or self.robots is None:

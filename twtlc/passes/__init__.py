@@ -1,0 +1,1 @@
+"""The passes. Each is a plain function from one artifact to the next."""

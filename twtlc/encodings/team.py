@@ -1,0 +1,148 @@
+"""The team as a flow, with a node only where a place is read at a step.
+
+Any plan gives such a flow at no greater cost: follow each robot from one node that it stands at
+to the next, along a route that is no slower and no dearer than its own. A flow gives a plan with
+at least those robots at each node.
+
+Where the absence of robots is read too, the place is *watched*, and the count must be exact. So
+robots arrive through a lobby (the last edge, where they may wait unseen), may step out and come
+back, and may park on an edge for good. If routes also never cross a watched place, and it has a
+node at every step, then a flow gives a plan with exactly those robots there.
+"""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import pairwise
+
+from twtlc.encodings.atlas import Atlas, Route
+from twtlc.ir.model import ONE, Arc, Program, Sum, Variable
+
+_PARKED = -1
+
+
+class Team:
+    """Counts of robots at places and steps, made on demand and joined into a flow by `close`."""
+
+    def __init__(self, program: Program, atlas: Atlas) -> None:
+        self._program, self.atlas = program, atlas
+        self._size = sum(atlas.robots.values())
+        self._nodes: dict[str, dict[int, Variable]] = defaultdict(dict)
+        self._watched: set[str] = set()
+        self._absent: dict[tuple[str, int], Sum] = {}
+        self._into: dict[int, Sum] = defaultdict(dict)
+        self._out_of: dict[int, Sum] = defaultdict(dict)
+        self.arcs: list[Arc] = []
+        self.origins = {place: self._node(place, 0) for place in atlas.robots}
+
+    def _node(self, place: str, step: int) -> Variable:
+        if step not in self._nodes[place]:
+            self._nodes[place][step] = self._program.variable("at", place, step, upper=self._size)
+        return self._nodes[place][step]
+
+    def present(self, label: str, step: int) -> Sum:
+        """The number of robots at `label`."""
+        return {self._node(place, step): 1 for place in self.atlas.places(label, step)}
+
+    def absent(self, label: str, step: int) -> Sum:
+        """A value that is 1 only if no robot is at `label`."""
+        if (label, step) not in self._absent:
+            self._absent[label, step] = {ONE: 1}
+            if robots := self.present(label, step):
+                self._watched.update(self.atlas.places(label, step))
+                empty = self._program.variable("empty", label, step)
+                robots[empty] = self._size
+                self._program.at_most(robots, {ONE: self._size}, "nobody", label, step)
+                self._absent[label, step] = {empty: 1}
+        return self._absent[label, step]
+
+    def watch(self, places: Iterable[str]) -> None:
+        """Count the robots at `places` exactly."""
+        self._watched.update(places)
+
+    def close(self, *, exact: bool) -> None:
+        """Add the flow. If `exact`, no robot crosses a watched place unseen."""
+        atlas, barriers = self.atlas, frozenset(self._watched if exact else ())
+        last = max(step for nodes in self._nodes.values() for step in nodes)
+        for place in sorted(barriers):
+            for step in range(atlas.earliest[place], last + 1):
+                self._node(place, step)
+        steps = {place: sorted(nodes) for place, nodes in self._nodes.items() if nodes}
+        targets = {place for place, read in steps.items() if read[-1] > 0}
+        for source, read in steps.items():
+            self._linger(source, read)
+            if read[0] < last:
+                for target, routes in atlas.routes(source, targets, barriers).items():
+                    if target != source or source in self._watched:
+                        self._travel(source, read, target, steps[target], routes)
+        for place, read in steps.items():
+            self._conserve(place, read)
+
+    def _arc(
+        self, name: tuple[object, ...], tail: int, head: int, steps: int, route: Route | None = None
+    ) -> None:
+        kind, *about = name
+        cost = route.cost if route else 0
+        flow = self._program.variable(str(kind), *about, upper=self._size, cost=cost)
+        self._out_of[tail][flow] = self._into[head][flow] = 1
+        edges = route.edges if route else ()
+        self.arcs.append(Arc(self._program.names[flow], tail, head, steps, edges, head >= 0))
+
+    def _linger(self, place: str, read: list[int]) -> None:
+        nodes, watched = self._nodes[place], place in self._watched
+        for step, later in pairwise(read):
+            self._arc(("wait", place, step), nodes[step], nodes[later], later - step)
+            if watched and step:
+                lobbies = _lobby(nodes[step]), _lobby(nodes[later])
+                self._arc(("queue", place, step), *lobbies, later - step)
+            if watched and place in self.atlas.exits:
+                number = self.atlas.exits[place]
+                way_out = Route(0, self.atlas.world.edges[number].cost, 0, (number,))
+                self._arc(("park", place, step), nodes[step], _PARKED, 0, way_out)
+        for step in read if watched else ():
+            if step:
+                self._arc(("enter", place, step), _lobby(nodes[step]), nodes[step], 0)
+
+    def _travel(
+        self,
+        source: str,
+        departures: list[int],
+        target: str,
+        arrivals: list[int],
+        routes: list[Route],
+    ) -> None:
+        """An arc to the first node that each route reaches; robots can wait for the later ones."""
+        best: dict[tuple[int, int], Route] = {}
+        for route in routes:
+            reached = -1
+            for step in reversed(departures):
+                index = bisect_left(arrivals, max(step + route.time, route.ready))
+                # Of departures that reach the same node, the last will do if waiting is unseen.
+                if index < len(arrivals) and (index != reached or source in self._watched):
+                    reached, key = index, (step, arrivals[index])
+                    if key not in best or route.cost < best[key].cost:
+                        best[key] = route
+        for (step, arrival), route in sorted(best.items()):
+            head = self._nodes[target][arrival]
+            head = _lobby(head) if target in self._watched else head
+            name = "go", source, step, target, arrival
+            self._arc(name, self._nodes[source][step], head, arrival - step, route)
+
+    def _conserve(self, place: str, read: list[int]) -> None:
+        program, watched = self._program, place in self._watched
+        for step in read:
+            node = self._nodes[place][step]
+            team: Sum = {ONE: self.atlas.robots.get(place, 0)}
+            arriving = self._into[node] if step else team
+            program.equal({node: 1}, arriving, "arrive", place, step)
+            # A robot that the flow lets go of stays where it is.
+            leave = program.equal if watched and step < read[-1] else program.at_most
+            if self._out_of[node]:
+                leave(self._out_of[node], {node: 1}, "leave", place, step)
+            if watched and step:
+                lobby = _lobby(node)
+                program.at_most(self._out_of[lobby], self._into[lobby], "lobby", place, step)
+
+
+def _lobby(node: int) -> int:
+    return _PARKED - node

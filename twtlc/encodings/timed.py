@@ -1,0 +1,103 @@
+"""`timed`: the default exact encoding. Its size is the map plus the automata, not their product.
+
+The team flows over (place, step) on the contracted map, a unit flows through each automaton and
+each machine over (state, step), and they meet only in each step's letter.
+"""
+
+from collections import defaultdict
+
+from twtlc.encodings.atlas import Atlas
+from twtlc.encodings.letters import Letters, flag_values, is_memoryless
+from twtlc.encodings.team import Team
+from twtlc.encodings.unrolling import Node, unroll
+from twtlc.ir.automaton import Automaton, Guard, Guards
+from twtlc.ir.formula import Formula
+from twtlc.ir.model import ONE, Decoder, Model, Program, Sum, add
+from twtlc.ir.rules import Machine
+
+
+def encode(source: Guards) -> Model:
+    """The model whose solutions are the mission's plans."""
+    mission = source.mission
+    program = Program(mission.weight)
+    horizon = max(automaton.horizon() for automaton in source.automata)
+    team = Team(program, Atlas(mission, horizon))
+    letters = Letters(program, team, source.machines, flag_values(program, source.choices))
+    reading = [
+        _run_automaton(program, letters, source, automaton, number)
+        for number, automaton in enumerate(source.automata)
+    ]
+    if stateful := [(m, each) for m, each in enumerate(source.machines) if not is_memoryless(each)]:
+        running = _running(program, reading)
+        for m, machine in stateful:
+            _run_machine(program, letters, m, machine, running)
+    letters.close()
+    team.close(exact=True)
+    decoder = Decoder(
+        encoding="timed",
+        exact=True,
+        horizon=horizon,
+        origins=team.origins,
+        arcs=tuple(team.arcs),
+        subject=source if source.edited else mission,
+    )
+    return Model(program, decoder)
+
+
+def _run_automaton(
+    program: Program, letters: Letters, source: Guards, automaton: Automaton, number: int
+) -> list[Sum]:
+    """A path from start to accept. Returns whether it reads each step."""
+    into: dict[Node, Sum] = {(automaton.start, None): {ONE: 1}}
+    reading = []
+    layers = unroll(source, automaton, letters.can_hold)
+    if not layers:
+        program.at_most({ONE: 1}, {}, "no_run", number)
+    for step, layer in enumerate(layers):
+        out_of: dict[Node, Sum] = defaultdict(dict)
+        entered: dict[Node, Sum] = defaultdict(dict)
+        by_guard: dict[Guard, Sum] = defaultdict(dict)
+        for tail, transition, head in layer:
+            about = number, step, transition.source, transition.target
+            taken = program.variable("run", *about, penalty=transition.penalty)
+            out_of[tail][taken] = entered[head][taken] = by_guard[transition.guard][taken] = 1
+        for node, flow in out_of.items():
+            program.equal(flow, into[node], "state", number, step, node[0])
+        cases: list[tuple[Formula, Sum]] = [(g.condition, flow) for g, flow in by_guard.items()]
+        letters.demand(step, cases)
+        reading.append(add(out_of.values()))
+        into = entered
+    return reading
+
+
+def _running(program: Program, reading: list[list[Sum]]) -> list[Sum]:
+    """Whether the plan has each step: it does until the last automaton accepts."""
+    if len(reading) == 1:
+        return reading[0]
+    running: list[Sum] = []
+    for step in range(max(map(len, reading))):
+        readers = [steps[step] for steps in reading if step < len(steps)]
+        running.append({program.variable("running", step): 1})
+        program.at_most(running[-1], add(readers), "ended", step)
+        for reader in readers:
+            program.at_most(reader, running[-1], "goes_on", step)
+    return running
+
+
+def _run_machine(
+    program: Program, letters: Letters, m: int, machine: Machine, running: list[Sum]
+) -> None:
+    """One edit on each step of the plan. The flow can end only in an accepting state."""
+    into: dict[str, Sum] = {machine.start: {ONE: 1}}
+    for step, runs in enumerate([*running, {}]):
+        out_of, entered = defaultdict(list), defaultdict(list)
+        for number, edit in enumerate(machine.edits if step < len(running) else ()):
+            taken = letters.edit(m, number, step)
+            out_of[edit.source].append(taken)
+            entered[edit.target].append(taken)
+        for state in machine.states():
+            balance = program.at_most if state in machine.accept else program.equal
+            balance(add(out_of[state]), into.get(state, {}), "mode", machine.text, step, state)
+        steps = add(taken for edits in out_of.values() for taken in edits)
+        program.equal(steps, runs, "in_step", machine.text, step)
+        into = {state: add(edits) for state, edits in entered.items()}

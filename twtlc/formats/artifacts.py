@@ -1,0 +1,132 @@
+"""Artifacts as JSON that a person can read and edit."""
+
+import re
+from functools import lru_cache
+from hashlib import blake2s
+from typing import Any
+
+import msgspec
+from msgspec.structs import replace
+
+from twtlc.errors import Diagnostic, InputError
+from twtlc.formats.verify import verify_artifact
+from twtlc.ir.automaton import Automata, Dfa, Guard, Guards, Product
+from twtlc.ir.mission import Artifact, Mission
+from twtlc.ir.model import Decoder
+from twtlc.ir.plan import Plan
+from twtlc.ir.text import shorten
+
+_KINDS: dict[str, type[Artifact]] = {
+    str(kind.__struct_config__.tag): kind for kind in (Mission, Dfa, Product, Guards, Decoder, Plan)
+}
+_encode = msgspec.json.Encoder(enc_hook=lambda guard: guard.text).encode
+_WIDTH = 110
+
+
+def kind_name(kind: type[Artifact]) -> str:
+    """`mission`, `dfa`, `product`, `guards`, `decoder` or `plan`."""
+    return kind.__name__.lower()
+
+
+def write_artifact(artifact: Artifact) -> bytes:
+    """The artifact as JSON. Automata carry a digest, by which later passes see an edit."""
+    data = msgspec.to_builtins(artifact, enc_hook=lambda guard: guard.text, str_keys=True)
+    if isinstance(artifact, Automata):
+        data = {"format": data["format"], "digest": _digest(artifact), **data}
+    return to_json(data)
+
+
+def to_json(data: Any) -> bytes:
+    """JSON with one line for each value that fits on one."""
+    return (_layout(data, "") + "\n").encode()
+
+
+def _layout(data: Any, indent: str) -> str:
+    flat = msgspec.json.format(_encode(data), indent=0).decode()
+    if len(flat) <= _WIDTH or not isinstance(data, dict | list | tuple) or len(indent) > 40:
+        return flat
+    inner = indent + "  "
+    if isinstance(data, dict):
+        items = [f"{_encode(str(k)).decode()}: {_layout(v, inner)}" for k, v in data.items()]
+    elif all(isinstance(item, str | int) for item in data):
+        return flat
+    else:
+        items = [_layout(item, inner) for item in data]
+    return f"{flat[0]}\n{inner}" + f",\n{inner}".join(items) + f"\n{indent}{flat[-1]}"
+
+
+def _digest(artifact: Automata) -> str:
+    return blake2s(_encode(artifact), digest_size=8).hexdigest()
+
+
+def read_artifact(text: str, file: str, default: type[Artifact] | None = None) -> Artifact:
+    """The artifact in `text`, verified. One that has no `format` is taken to be a `default`."""
+    try:
+        data = _decode(text, file)
+        if not isinstance(data, dict) or not ("format" in data or default):
+            raise InputError(
+                Diagnostic("this JSON is not a twtlc artifact: it has no `format`", file)
+            )
+        if default and "format" not in data:
+            data["format"] = default.__struct_config__.tag
+        kind, digest = _kind(str(data["format"]), file), data.pop("digest", None)
+        if kind is Plan and "robots" in data:
+            data.setdefault("status", "feasible")
+        artifact = msgspec.convert(data, kind, dec_hook=_guard, str_keys=True)
+    except msgspec.ValidationError as error:
+        raise InputError(Diagnostic(f"the artifact is wrongly edited: {error}", file)) from None
+    except RecursionError:
+        raise InputError(Diagnostic("the JSON is nested too deeply", file)) from None
+    verify_artifact(artifact, file)
+    if isinstance(artifact, Automata) and digest != _digest(artifact):
+        return replace(artifact, edited=True)
+    return artifact
+
+
+def _decode(text: str, file: str) -> Any:
+    try:
+        return msgspec.json.decode(text)
+    except (msgspec.DecodeError, UnicodeError) as error:
+        if "truncated" in str(error):
+            raise InputError(
+                Diagnostic("the JSON is cut short: the file is truncated", file)
+            ) from None
+        match = re.search(r" \(byte (\d+)\)", str(error))
+        before = text.encode(errors="replace")[: int(match[1]) if match else 0].decode(
+            errors="ignore"
+        )
+        line, column = before.count("\n") + 1, len(before.rpartition("\n")[2]) + 1
+        message = str(error).replace(match[0], "") if match else str(error)
+        raise InputError(
+            Diagnostic(message, file, line, column, 1, text.split("\n")[line - 1])
+        ) from None
+
+
+def _kind(tag: str, file: str) -> type[Artifact]:
+    if tag in _KINDS:
+        return _KINDS[tag]
+    name, _, version = tag.partition("/")
+    if f"{name}/1" in _KINDS and version.isdecimal() and version.strip("0"):
+        message = (
+            f"this artifact is {shorten(tag, 40)}, from a newer twtlc; this one reads {name}/1"
+        )
+        raise InputError(Diagnostic(message, file, fix="upgrade twtlc, or make the artifact again"))
+    raise InputError(Diagnostic(f"`{shorten(tag, 40)}` is not a format that twtlc reads", file))
+
+
+def _guard(_: type, text: object) -> Guard:
+    if not isinstance(text, str):
+        raise TypeError('a guard is text, such as "A & !B"')
+    return _parse_guard(text)
+
+
+@lru_cache(maxsize=4096)
+def _parse_guard(text: str) -> Guard:
+    from twtlc.syntax import parse_condition
+
+    try:
+        return Guard(parse_condition(text))
+    except InputError as error:
+        raise ValueError(
+            f"in guard `{shorten(text, 40)}`, {error.diagnostics[0].message}"
+        ) from None

@@ -1,0 +1,201 @@
+"""Mixed-integer programs, and what is needed to read a plan from a solution."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from hashlib import blake2s
+from typing import Literal, NamedTuple, TypeAlias
+
+from twtlc.ir.automaton import Guards
+from twtlc.ir.base import Data, Natural, unit
+from twtlc.ir.mission import Artifact, Mission
+from twtlc.ir.text import plural
+from twtlc.limits import require, tick
+
+Variable: TypeAlias = int
+Sum: TypeAlias = dict[Variable, float]
+"""A linear expression: each variable's coefficient."""
+ONE: Variable = 0
+"""The variable that is fixed to 1. It carries a sum's constant."""
+_UNSAFE = re.compile(r"[^A-Za-z0-9_,]")
+
+
+def add(sums: Iterable[Sum], factor: float = 1) -> Sum:
+    """`factor` times the total of `sums`."""
+    result: Sum = {}
+    for each in sums:
+        for variable, coefficient in each.items():
+            result[variable] = result.get(variable, 0) + factor * coefficient
+    return result
+
+
+def minus(a: Sum, b: Sum) -> Sum:
+    """`a - b`."""
+    result = dict(a)
+    for variable, coefficient in b.items():
+        result[variable] = result.get(variable, 0) - coefficient
+    return result
+
+
+class Row(NamedTuple):
+    """One constraint."""
+
+    name: str
+    terms: Sum
+    sense: Literal["<=", "="]
+    constant: float
+
+
+class Program:
+    """A program under construction. It minimizes control cost + `weight` × revision cost.
+
+    Names such as `go(base,0,lab,3)` are safe in MPS and LP whatever the user's names hold:
+    other characters become `_`, long names are cut, and a number keeps equal names apart.
+    """
+
+    def __init__(self, weight: float) -> None:
+        self.weight = weight
+        self.names = ["one"]
+        self.lower: list[float] = [1]
+        self.upper: list[float] = [1]
+        self.integer = [False]
+        self.control: Sum = {}
+        self.revision: Sum = {}
+        self.rows: list[Row] = []
+        self._used: dict[str, int] = {}
+
+    def _name(self, kind: str, about: tuple[object, ...]) -> str:
+        name = f"{kind}({_UNSAFE.sub('_', ','.join(map(str, about)))[:70]})"
+        count = self._used[name] = self._used.get(name, 0) + 1
+        if not len(self._used) % 1024:
+            tick()
+            require(
+                "variables", max(len(self.names), len(self.rows) // 2), "the model keeps growing"
+            )
+        return name if count == 1 else f"{name}{count}"
+
+    def variable(
+        self,
+        kind: str,
+        *about: object,
+        lower: float = 0,
+        upper: float = 1,
+        integer: bool = True,
+        cost: float = 0,
+        penalty: float = 0,
+    ) -> Variable:
+        """A new variable, binary unless told otherwise."""
+        variable = len(self.names)
+        self.names.append(self._name(kind, about))
+        self.lower.append(lower)
+        self.upper.append(upper)
+        self.integer.append(integer)
+        if cost:
+            self.control[variable] = cost
+        if penalty:
+            self.revision[variable] = penalty
+        return variable
+
+    def at_most(self, left: Sum, right: Sum, kind: str, *about: object) -> None:
+        """Require `left <= right`."""
+        self._row(minus(left, right), "<=", kind, about)
+
+    def equal(self, left: Sum, right: Sum, kind: str, *about: object) -> None:
+        """Require `left == right`."""
+        self._row(minus(left, right), "=", kind, about)
+
+    def _row(
+        self, terms: Sum, sense: Literal["<=", "="], kind: str, about: tuple[object, ...]
+    ) -> None:
+        constant = -terms.pop(ONE, 0)
+        if 0 in terms.values():
+            terms = {variable: value for variable, value in terms.items() if value}
+        if terms:
+            self.rows.append(Row(self._name(kind, about), terms, sense, constant))
+        elif constant < 0 or (constant and sense == "="):
+            self.rows.append(Row(self._name(kind, about), {ONE: 1}, "<=", 0))
+
+    def span(self, terms: Sum) -> tuple[float, float]:
+        """The least and the most that a sum can be, by its variables' bounds."""
+        ends = [sorted((c * self.lower[v], c * self.upper[v])) for v, c in terms.items()]
+        return sum(low for low, _ in ends), sum(high for _, high in ends)
+
+    def cap_revision(self, most: float) -> None:
+        """Allow a revision cost of at most `most`, in whole units so that no tolerance blurs it."""
+        step = float(unit(self.revision.values()))
+        units = {variable: round(price / step) for variable, price in self.revision.items()}
+        self.at_most(dict(units), {ONE: int(most / step + 1e-6)}, "budget")
+
+    def objective(self) -> Sum:
+        """The cost of each variable that has one."""
+        costs = add([self.control, add([self.revision], self.weight)])
+        return {variable: float(f"{cost:.15g}") for variable, cost in costs.items() if cost}
+
+    def stamp(self) -> str:
+        """Name ONE after the finished program, so that its solutions fit no other."""
+        content = self.names[1:], self.lower, self.upper, self.objective(), self.rows
+        self.names[ONE] = f"model({blake2s(repr(content).encode(), digest_size=6).hexdigest()})"
+        return self.names[ONE]
+
+
+class Arc(Data, frozen=True):
+    """What the robots counted by one variable do, on their way from one node to another."""
+
+    variable: str
+    tail: int
+    head: int
+    steps: Natural
+    """How long it takes; or, with a `clock`, how long after that variable's value it ends."""
+    route: tuple[Natural, ...] = ()
+    """The edges that it sets off along, as positions in the world's list."""
+    lands: bool = True
+    """Whether it ends at a place. If not, the robot is still on the route's last edge."""
+    clock: str | None = None
+    stay: Natural = 0
+    """How long the robot then stands still."""
+
+
+class Decoder(Artifact, frozen=True, kw_only=True, tag="twtlc.decoder/1"):
+    """The meaning of a model's variables: `model.json`."""
+
+    encoding: str
+    exact: bool
+    """Whether the model's solutions are exactly the plans. If not, one may fail the check."""
+    bounding: bool = True
+    """Whether the model's optimum is a lower bound on the cost of every plan."""
+    stamp: str = ""
+    horizon: Natural
+    origins: dict[str, int]
+    """The node at which the robots of each start place begin."""
+    opens: dict[str, int] = {}  # noqa: RUF012 (msgspec copies it)
+    """The first step at which each kept-out place may be entered."""
+    arcs: tuple[Arc, ...]
+    subject: Mission | Guards
+    """What plans are checked against: the mission, or automata that a person edited."""
+
+    def __repr__(self) -> str:
+        return f"<Decoder {self.encoding}: {plural(len(self.arcs), 'arc')}>"
+
+
+@dataclass(frozen=True)
+class Model:
+    """A program and its decoder."""
+
+    program: Program
+    decoder: Decoder
+
+    def __repr__(self) -> str:
+        sizes = plural(len(self.program.names), "variable"), plural(len(self.program.rows), "row")
+        return f"<Model {self.decoder.encoding}: {', '.join(sizes)}>"
+
+
+@dataclass(frozen=True)
+class Solution:
+    """What a solver found. `values` is None if it found no solution; zeros are left out."""
+
+    proven: bool
+    """Whether the search is complete: `values` is optimal, or there is no solution."""
+    values: dict[str, float] | None = field(repr=False, default=None)
+    objective: float | None = None
+    bound: float = 0.0
+    interrupted: bool = False

@@ -1,0 +1,84 @@
+"""The passes in order. Each takes a mission or any earlier artifact."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+from twtlc.errors import InputError
+from twtlc.ir.automaton import Automata, Dfa, Guards, Product
+from twtlc.ir.mission import Mission
+from twtlc.ir.model import Model
+from twtlc.passes.dfa import dfa
+from twtlc.passes.emit import emit, stamped
+from twtlc.passes.guards import guards
+from twtlc.passes.product import product
+
+Source: TypeAlias = Mission | Automata
+PASSES = ("parse", "dfa", "product", "guards", "emit", "solve", "decode")
+
+
+@dataclass
+class Pipeline:
+    """Runs passes, and keeps what each made and how long it took."""
+
+    seconds: dict[str, float] = field(default_factory=lambda: dict.fromkeys(PASSES, 0.0))
+    made: dict[str, Automata] = field(default_factory=dict)
+
+    @contextmanager
+    def timing(self, name: str) -> Iterator[None]:
+        """Count a block's time towards a pass."""
+        start = time.perf_counter()
+        try:
+            yield
+        finally:
+            self.seconds[name] += time.perf_counter() - start
+
+    def dfa(self, source: Source, *, whole: bool = False) -> Dfa:
+        """The formula's automata."""
+        if isinstance(source, Mission):
+            with self.timing("dfa"):
+                source = self.made["dfa"] = dfa(source, whole=whole)
+        if not isinstance(source, Dfa):
+            raise _too_late(source, "dfa")
+        return source
+
+    def product(self, source: Source, *, whole: bool = False, expand: bool = False) -> Product:
+        """The automata with the edit machines."""
+        if isinstance(source, Guards):
+            raise _too_late(source, "product")
+        if isinstance(source, Product) and not (whole or expand):
+            return source
+        earlier = source if isinstance(source, Product) else self.dfa(source)
+        with self.timing("product"):
+            self.made["product"] = made = product(earlier, whole=whole, expand=expand)
+        return made
+
+    def guards(self, source: Source, *, whole: bool = False, expand: bool = False) -> Guards:
+        """The product with simplified guards."""
+        if isinstance(source, Guards) and not (whole or expand):
+            return source
+        earlier = self.product(source, whole=whole, expand=expand)
+        with self.timing("guards"):
+            self.made["guards"] = made = guards(earlier)
+        return made
+
+    def emit(self, source: Source, encoding: str = "timed") -> Model:
+        """An exact model."""
+        mission_of(source).need_world()
+        if not isinstance(source, Guards | Mission) or encoding != "direct":
+            expand = encoding == "milpe" and not isinstance(source, Guards)
+            source = self.guards(source, expand=expand)
+        with self.timing("emit"):
+            return stamped(emit(source, encoding))
+
+
+def mission_of(source: Source) -> Mission:
+    """The mission that an artifact came from."""
+    return source if isinstance(source, Mission) else source.mission
+
+
+def _too_late(source: Automata, name: str) -> InputError:
+    kind = type(source).__name__.lower()
+    return InputError(f"a {kind} artifact comes after the {name} pass; give an earlier one")

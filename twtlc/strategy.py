@@ -1,0 +1,175 @@
+"""The quickest sound route to a proof: relax, check, fall back.
+
+A relaxed model is small and its optimum bounds every plan's cost. If the checker accepts its
+solution at that cost, the plan is optimal. If not, the exact model is solved, starting from the
+best plan and the best bound so far.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from math import inf
+
+from msgspec import structs
+
+from twtlc.checker.plans import observe
+from twtlc.checker.words import Judge
+from twtlc.encodings import pinned, routing
+from twtlc.encodings.shapes import Outline, UnsuitedError, outline
+from twtlc.errors import FaultError, Interrupted, OutOfTimeError
+from twtlc.ir.automaton import Automata
+from twtlc.ir.model import Model, Solution
+from twtlc.ir.plan import Plan, Stats
+from twtlc.limits import seconds_left, within
+from twtlc.passes.decode import drafts, finished, reaches, routes
+from twtlc.passes.polish import Draft, Drafts
+from twtlc.passes.solve import Settings, solve
+from twtlc.pipeline import Pipeline, Source, mission_of
+
+_ROUNDS = 12
+_HEURISTIC_SECONDS = 30
+
+
+class Search:
+    """The best plan and the best bound for one mission. `budget` caps the revision cost."""
+
+    def __init__(
+        self, source: Source, settings: Settings, pipeline: Pipeline, budget: float = inf
+    ) -> None:
+        self._source, self._settings, self._pipeline = source, settings, pipeline
+        self._mission, self._budget = mission_of(source), budget
+        self._edited = isinstance(source, Automata) and source.edited
+        self._maker = Drafts(Judge(source if self._edited else self._mission))
+        self._best: Draft | None = None
+        self._bound = 0.0
+        self._stats = Stats()
+        self.solved: tuple[Model, Solution] | None = None
+        """The model that gave the best bound, and its solution."""
+
+    def run(self, encoding: str | None = None) -> Plan:
+        """Search until there is a proof or time runs out. Ctrl-C raises `Interrupted`."""
+        try:
+            self._search(encoding)
+            return self._answer()
+        except KeyboardInterrupt:
+            with within(0):
+                raise Interrupted(self._answer()) from None
+
+    def has_plan(self) -> bool:
+        """Whether there is a plan at all. Raises if time runs out before that is known."""
+        self._settings = replace(self._settings, gap=1.0)
+        self._search(None)
+        if not self._settled():
+            raise OutOfTimeError
+        return self._best is not None
+
+    def _search(self, encoding: str | None) -> None:
+        with suppress(OutOfTimeError):
+            if encoding is None and not self._edited:
+                self._relax()
+            if not self._settled():
+                self._attempt(self._pipeline.emit(self._source, encoding or "timed"))
+
+    def _relax(self) -> None:
+        with self._pipeline.timing("emit"):
+            shape = outline(self._mission)
+        self._by_shape(shape)
+        if not self._settled():
+            with self._pipeline.timing("emit"):
+                cautious = outline(self._mission, cautious=True)
+            if cautious.atlas.opens != shape.atlas.opens:
+                self._by_shape(cautious)
+
+    def _by_shape(self, shape: Outline) -> None:
+        try:
+            self._pin(shape)
+        except UnsuitedError:
+            with suppress(UnsuitedError):
+                self._route(shape)
+
+    def _pin(self, shape: Outline) -> None:
+        """Pin the chain, and model more strictly the phases that then finish too soon."""
+        strict: set[tuple[int, int]] = set()
+        for _ in range(_ROUNDS):
+            with self._pipeline.timing("emit"):
+                model, attempts = pinned.encode(shape, strict)
+            values = self._attempt(model).values
+            if self._settled() or values is None:
+                return
+            robots = routes(model.decoder, values, self._mission)
+            word = observe(self._maker.letters, robots, model.decoder.horizon)
+            if (hasty := pinned.hasty(attempts, values.keys(), word)) <= strict:
+                return
+            strict |= hasty
+
+    def _route(self, shape: Outline) -> None:
+        """Find a good plan with one call per hold, then bound it with one per step."""
+        with suppress(OutOfTimeError), within(min(seconds_left() * 0.6, _HEURISTIC_SECONDS)):
+            self._attempt(self._build(lambda: routing.encode(shape, whole=True)))
+        if not self._settled() and not shape.cautious:
+            self._attempt(self._build(lambda: routing.encode(shape)))
+
+    def _build(self, encode: Callable[[], Model]) -> Model:
+        with self._pipeline.timing("emit"):
+            return encode()
+
+    def _cost(self) -> float:
+        return self._best.cost if self._best else inf
+
+    def _settled(self) -> bool:
+        if self._best is None:
+            return self._bound == inf
+        return reaches(self._cost() * (1 - self._settings.gap), self._bound)
+
+    def _attempt(self, model: Model) -> Solution:
+        """Solve a model, and keep what it gives: a better plan, a better bound, or both."""
+        decoder, show = model.decoder, self._settings.progress
+        if self._budget < inf:
+            model.program.cap_revision(self._budget)
+
+        def progress(cost: float, bound: float) -> None:
+            if show:
+                bound = max(self._bound, bound * decoder.bounding)
+                show(min(self._cost(), cost if decoder.exact else inf), min(bound, self._cost()))
+
+        settings = replace(
+            self._settings,
+            progress=show and progress,
+            cutoff=self._cost(),
+            floor=self._bound if decoder.exact else 0.0,
+        )
+        with self._pipeline.timing("solve"):
+            solution = solve(model, settings)
+        self._absorb(model, solution)
+        if solution.interrupted:
+            raise KeyboardInterrupt
+        return solution
+
+    def _absorb(self, model: Model, solution: Solution) -> None:
+        """Take a solution's bound, and its plan if that passes the check."""
+        decoder, program = model.decoder, model.program
+        if decoder.encoding == "direct":
+            self._maker = Drafts(Judge(decoder.subject))
+        bound = solution.bound if decoder.bounding else -inf
+        if self.solved is None or (bound >= self._bound and not self._settled()):
+            self._bound, self.solved = max(self._bound, bound), (model, solution)
+            self._stats = Stats(len(program.names), len(program.rows), route=decoder.encoding)
+        if solution.values is None or solution.objective is None:
+            return
+        with self._pipeline.timing("decode"):
+            for draft in drafts(decoder, solution.values, self._maker):
+                if draft.cost < self._cost() and reaches(draft.revision_cost, self._budget):
+                    self._best = draft
+                if reaches(self._cost(), solution.objective):
+                    return
+        if decoder.exact:
+            raise FaultError(f"a solution of the {decoder.encoding} model failed its check")
+
+    def _answer(self) -> Plan:
+        if self._best is None:
+            plan = Plan("infeasible" if self._bound == inf else "unknown")
+        else:
+            with self._pipeline.timing("decode"):
+                plan = finished(self._maker.polished(self._best), self._bound, self._maker)
+        seconds = {name: round(spent, 6) for name, spent in self._pipeline.seconds.items()}
+        return structs.replace(plan, stats=structs.replace(self._stats, seconds=seconds))
