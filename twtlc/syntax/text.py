@@ -3,11 +3,12 @@
 import codecs
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 from unicodedata import normalize
 
 from twtlc import limits
-from twtlc.errors import Diagnostic, InputError
+from twtlc.errors import Diagnostic, InputError, warn
 
 # UTF-32 comes first, because its little-endian mark starts with UTF-16's.
 _MARKS = {
@@ -41,7 +42,7 @@ def decode_text(data: bytes, file: str) -> str:
     """UTF-8, UTF-16, UTF-32 or Windows-1252 as text with plain line ends and no byte-order mark."""
     require_bytes(len(data), file)
     try:
-        text = _decode(data)
+        text = _decode(data, file)
         if "\0" not in text:
             return tidy(text)
     except UnicodeDecodeError:
@@ -60,29 +61,37 @@ def tidy(text: str) -> str:
     return _LINE_END.sub("\n", text.lstrip("\ufeff").removesuffix("\x1a"))
 
 
+def plain_spaces(text: str) -> str:
+    """`text` with its no-break spaces as the spaces that they look like."""
+    return text.replace("\xa0", " ").replace("\u202f", " ")
+
+
 def canonical(name: str) -> str:
     """The one spelling of a name that Unicode can write in several ways."""
     return normalize("NFC", name)
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes, file: str) -> str:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return data.decode(encoding)
-    if b"\0" in data:
-        # UTF-16 with no mark: the zero bytes are the high halves of ASCII characters.
-        little = data[1::2].count(0) > data[::2].count(0)
-        return data.decode("utf-16-le" if little else "utf-16-be")
-    try:
+    # In UTF-16 with no mark, each ASCII character has a zero byte as its high half.
+    even, odd = data[::2].count(0), data[1::2].count(0)
+    if max(even, odd) > len(data) // 20 or (even + odd and b"\0\n" in data):
+        return data.decode("utf-16-le" if odd > even else "utf-16-be")
+    with suppress(UnicodeDecodeError):
         return data.decode()
-    except UnicodeDecodeError:
-        # Line by line, so that one pasted legacy line does not garble the names on the others.
-        lines = data.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)
-        return "".join(map(_decode_line, lines))
-
-
-def _decode_line(line: bytes) -> str:
-    try:
-        return line.decode()
-    except UnicodeDecodeError:
-        return line.decode("cp1252")
+    # Line by line, so that one pasted legacy line does not garble the names on the others.
+    lines, guessed = [], 0
+    for number, line in enumerate(data.removeprefix(codecs.BOM_UTF8).splitlines(True), 1):
+        try:
+            lines.append(line.decode())
+        except UnicodeDecodeError:
+            lines.append(line.decode("cp1252"))
+            guessed = guessed or number
+    if not even + odd:
+        message = "this is not UTF-8, so it is read as Windows-1252"
+        fix = "if its letters look wrong here, save the file as UTF-8"
+        shown = lines[guessed - 1].rstrip()
+        warn(Diagnostic(message, file, guessed, 1, len(shown), shown, fix))
+    return "".join(lines)

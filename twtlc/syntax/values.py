@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from twtlc.ir.base import LARGEST_COST
 from twtlc.ir.text import shorten
 from twtlc.syntax.report import Report
-from twtlc.syntax.text import canonical
+from twtlc.syntax.text import canonical, plain_spaces
 from twtlc.syntax.tree import Tree, span_of, token_at
 
 _ESCAPE = re.compile(r'\\(["\\“”])|\\u\{([0-9a-fA-F]{1,6})\}')
@@ -17,7 +17,7 @@ def name_of(tree: Tree) -> str:
     """The name that a bare or quoted token spells."""
     token = token_at(tree)
     if token.type == "STRING":
-        return unquote(canonical(token.text))
+        return unquote(canonical(plain_spaces(token.text)))
     return token.text if token.text.isascii() else canonical(token.text.translate(_APOSTROPHES))
 
 

@@ -7,13 +7,11 @@ from math import isfinite
 from twtlc.errors import Diagnostic
 from twtlc.ir.base import LARGEST_COST, Span
 from twtlc.ir.formula import (
-    And,
     Formula,
     Hold,
     Label,
     Literal,
     Not,
-    Or,
     Task,
     Then,
     Window,
@@ -190,8 +188,6 @@ def _check_formula(formula: Formula, mission: Mission, relaxed: set[str], report
             continue
         elif isinstance(node, Window):
             _check_steps(node.opens, node.closes, node, report)
-        elif isinstance(node, And | Or | Then) and not node.parts:
-            report.error(node.span, "an operator has no operands")
         stack.extend((child, negated or isinstance(node, Not)) for child in children(node))
 
 

@@ -11,7 +11,7 @@ from unicodedata import normalize
 from twtlc.syntax.maps.graph import Entry, Graph, refusal, to_site
 from twtlc.syntax.maps.site import Site
 from twtlc.syntax.report import Report
-from twtlc.syntax.text import read_text
+from twtlc.syntax.text import plain_spaces, read_text
 
 _SUFFIXES = {
     ".yaml": "lomap_yaml",
@@ -39,7 +39,7 @@ def find_map(written: str, folder: Path) -> Path:
 
 def read_map(path: Path, chosen: Mapping[str, str]) -> Site:
     """The map in a file. `chosen` may name the edge attributes that give `cost` and `time`."""
-    report = Report(str(path), read_text(path))
+    report = Report(str(path), plain_spaces(read_text(path)))
     if not report.source.strip():
         raise refusal(report, 0, "the map is empty")
     signs = (name for name, sign in _SIGNS.items() if re.search(sign, report.source))

@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from io import StringIO
-from itertools import islice
+from itertools import chain, islice, repeat
+from unicodedata import normalize
 
 from twtlc.errors import InputError
 from twtlc.ir.text import quote
@@ -33,7 +34,8 @@ _DIRECTED = {
     "no": False,
     "0": False,
 }
-_PLAIN = str.maketrans("“”„\xa0\u202f", '"""  ', "\u200b\ufeff")
+_PLAIN = str.maketrans("“”„", '"""', "\u200b\ufeff")
+_DESCRIPTIVE = ("", "directed", "type", "id", "label", "name", "note", "notes", "comment")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _TITLE_ROWS = 20
 
@@ -41,38 +43,31 @@ _TITLE_ROWS = 20
 def read(report: Report, chosen: Mapping[str, str]) -> Site:
     """A directed multigraph with an edge for each row under the header."""
     delimiter, first, header, ends = _header(report)
-    columns = {role: _column(role, chosen, header, first, report) for role in _COLUMNS}
-    rows = [
-        (n, row) for n, row in _rows(report, delimiter) if n > first and _holds_data(row, header)
-    ]
-    numbers = [
-        row[i] for _, row in rows for i in columns.values() if i is not None and i < len(row)
-    ]
+    found = {role: _column(role, chosen, header, first, report) for role in _COLUMNS}
+    columns = {role: name for role, name in found.items() if name}
     _note_unread(header, columns, first, report)
-    decimal = _decimal_mark(numbers, delimiter)
-    graph = Graph()
-    for line, row in rows:
-        with report.collecting():
+    records = []
+    for line, row in _rows(report, delimiter):
+        if line > first and _holds_data(row, header):
             if any(row[len(header) :]):
                 fix = "put quotes around a cell that holds the separator, such as a decimal comma"
-                raise refusal(report, line, "this row has more cells than the header", fix)
-            row += [""] * (len(header) - len(row))
-            source, target = (row[header.index(end)] for end in ends)
-            if not (source and target):
-                message = f"this row has nothing under `{ends[1] if source else ends[0]}`"
-                raise refusal(
-                    report, line, message, "name both ends of the edge, or remove the row"
-                )
-            attributes = {
-                _COLUMNS[role][0]: _number(row[index], decimal, line, report)
-                for role, index in columns.items()
-                if index is not None and row[index]
-            }
-            graph.edges.append(Entry((source, target), attributes, line))
-            if _both_ways(dict(zip(header, row, strict=False)), line, report):
-                graph.edges.append(Entry((target, source), attributes, line))
+                report.error(whole_line(line), "this row has more cells than the header", fix)
+            records.append((line, dict(zip(header, chain(row, repeat("")), strict=False))))
+    decimal = _decimal_mark([r[name] for _, r in records for name in columns.values()], delimiter)
+    graph = Graph()
+    for line, record in records:
+        with report.collecting():
+            if empty := [end for end in ends if not record[end]]:
+                fix = "name both ends of the edge, or remove the row"
+                raise refusal(report, line, f"this row has nothing under `{empty[0]}`", fix)
+            source, target = (record[end] for end in ends)
+            values = {n: _number(record[n], decimal, line, report) for n in columns.values()}
+            graph.edges.append(Entry((source, target), values, line))
+            if _both_ways(record, line, report):
+                graph.edges.append(Entry((target, source), values, line))
     report.finish()
-    return to_site(graph, {}, report)
+    _note_slips(graph.edges, report)
+    return to_site(graph, columns, report)
 
 
 def _rows(report: Report, delimiter: str) -> Iterator[tuple[int, list[str]]]:
@@ -113,18 +108,18 @@ def _heading(cell: str) -> str:
 
 def _column(
     role: str, chosen: Mapping[str, str], header: list[str], line: int, report: Report
-) -> int | None:
-    """The index of the column that gives the cost or the time."""
+) -> str:
+    """The column that gives the cost or the time; empty if there is none."""
     names = [_heading(chosen[role])] if role in chosen else _COLUMNS[role]
-    found = [index for index, name in enumerate(header) if name in names]
+    found = [name for name in header if name in names]
     if role in chosen and not found:
         message = f"there is no column {code(chosen[role])}"
         raise refusal(report, line, message, suggest(names[0], header))
     if len(found) > 1:
-        both = " and ".join(code(header[index]) for index in found[:2])
+        message = f"the columns {code(found[0])} and {code(found[1])} could each give the {role}"
         fix = f"keep one, or choose with `{role} NAME` after the map's path"
-        raise refusal(report, line, f"the columns {both} could each give the {role}", fix)
-    return found[0] if found else None
+        raise refusal(report, line, message, fix)
+    return "".join(found)
 
 
 def _holds_data(row: list[str], header: list[str]) -> bool:
@@ -146,8 +141,8 @@ def _decimal_mark(numbers: list[str], delimiter: str) -> str:
     return "." if unmixed else ""
 
 
-def _number(cell: str, decimal: str, line: int, report: Report) -> str:
-    """A cell's number with a decimal point and no marks between thousands."""
+def _number(cell: str, decimal: str, line: int, report: Report) -> str | None:
+    """A cell's number with a decimal point and no marks between thousands; None if it is empty."""
     if not decimal and _GROUPED.fullmatch(cell):
         message = f"`{cell}` may have a decimal mark or a mark between thousands"
         fix = f"write `{cell[:-4]}{cell[-3:]}` or `{cell[:-4]}.{cell[-3:]}0`"
@@ -155,7 +150,7 @@ def _number(cell: str, decimal: str, line: int, report: Report) -> str:
     group = {".": ",", ",": "."}.get(decimal, "")
     if re.fullmatch(rf"[1-9][0-9]{{0,2}}([{group} '’][0-9]{{3}})+([.,][0-9]+)?", cell):
         cell = re.sub(f"[{group} '’](?=[0-9]{{3}})", "", cell)
-    return cell.replace(",", ".") if cell.count(",") == 1 and "." not in cell else cell
+    return cell.replace(",", ".") if cell.count(",") == 1 and "." not in cell else cell or None
 
 
 def _both_ways(cells: dict[str, str], line: int, report: Report) -> bool:
@@ -166,14 +161,21 @@ def _both_ways(cells: dict[str, str], line: int, report: Report) -> bool:
     return not _DIRECTED[directed] or cells.get("type", "").casefold() == "undirected"
 
 
-def _note_unread(
-    header: list[str], columns: Mapping[str, int | None], line: int, report: Report
-) -> None:
+def _note_unread(header: list[str], columns: dict[str, str], line: int, report: Report) -> None:
     """Warn if the cost or the time is 1 while a column that might give it is passed over."""
-    known = {"", "directed", "type", "id", "label", "name", "note", "notes", "comment"}
-    known.update(*_ENDS)
-    unread = [n for i, n in enumerate(header) if n not in known and i not in columns.values()]
-    if unread and (roles := [role for role, index in columns.items() if index is None]):
+    known = set(_DESCRIPTIVE).union(columns.values(), *_ENDS)
+    unread = [name for name in header if name not in known]
+    if unread and (roles := [role for role in _COLUMNS if role not in columns]):
         message = f"column {code(unread[0])} is not read, and each {' and '.join(roles)} is 1"
         fix = f"to use it, add `{roles[0]} {quote(unread[0])}` after the map's path"
         report.warn(whole_line(line), message, fix)
+
+
+def _note_slips(edges: list[Entry], report: Report) -> None:
+    """Warn about names that differ only as one name does when it is typed twice."""
+    first: dict[str, str] = {}
+    for name, line in {canonical(end): edge.line for edge in edges for end in edge.ends}.items():
+        other = first.setdefault(normalize("NFKC", name).casefold().rstrip("."), name)
+        if other != name:
+            message = f"{code(other)} and {code(name)} are two places"
+            report.warn(whole_line(line), message, "if they are one, spell them the same")

@@ -158,12 +158,17 @@ class _Reader:
         """The attributes that give the cost or the time, the first that an edge has."""
         present = dict.fromkeys(k for e in edges for k in e.attributes if isinstance(k, str))
         if chosen is None:
-            if role in present and present.keys().isdisjoint(_DEFAULTS[role]):
-                message = f"the edges' `{role}` attribute is not read, so each {role} is 1"
-                self.report.warn(None, message, f"add `{role} {role}` after the map's path")
+            alike = [key for key in present if key.lower() in (role, *_DEFAULTS[role])]
+            if alike and present.keys().isdisjoint(_DEFAULTS[role]):
+                message = f"the edges' `{alike[0]}` attribute is not read, so each {role} is 1"
+                self.report.warn(None, message, f"add `{role} {alike[0]}` after the map's path")
             return _DEFAULTS[role]
+        lacking = [e for e in edges if e.attributes.get(chosen) is None and len(set(e.ends)) > 1]
         if edges and chosen not in present:
             self.error(0, f"no edge has the attribute {code(chosen)}", suggest(chosen, present))
+        elif lacking:
+            message = f"{code(chosen)} is missing on {plural(len(lacking), 'edge')}"
+            self.report.warn(whole_line(lacking[0].line), f"{message}, whose {role} is then 1")
         return (chosen,)
 
     def edge(self, entry: Entry, keys: dict[str, tuple[str, ...]], directed: bool) -> None:

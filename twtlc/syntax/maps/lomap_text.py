@@ -10,7 +10,7 @@ from twtlc.syntax.maps.graph import Entry, Graph, refusal, to_site
 from twtlc.syntax.maps.site import Site
 from twtlc.syntax.report import Report
 
-_QUOTES = str.maketrans("‘’“”\xa0", "''\"\" ")
+_QUOTES = str.maketrans("‘’“”", "''\"\"")
 _NAME = re.compile(r"\([^()]*\)|\S+")
 
 

@@ -1,6 +1,7 @@
 """networkx's node-link JSON: `nodes` with an `id`, and `links` or `edges` between them."""
 
 import json
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -33,7 +34,9 @@ def read(report: Report, chosen: Mapping[str, str]) -> Site:
 
 def _load(report: Report) -> Any:
     try:
-        return json.loads(report.source.replace("\xa0", " "))
+        # Curly quotes are the only quotes of a file that a word processor has had.
+        curly = '"' not in report.source
+        return json.loads(re.sub("[“”„]", '"', report.source) if curly else report.source)
     except json.JSONDecodeError as error:
         span = Span(error.lineno, error.colno, error.lineno, error.colno + 1)
         message = f"this is not valid JSON: {error.msg.lower()}"

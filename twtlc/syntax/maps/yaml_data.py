@@ -55,6 +55,18 @@ def load(report: Report) -> Any:
         raise refusal(report, 0, "this is not valid YAML: it holds control characters") from None
 
 
+def _scalar(event: Any) -> str | None:
+    text: str = event.value
+    if (event.tag or "").endswith(("/none", ":null")):
+        return None
+    if not event.implicit[0]:
+        return text
+    if text in ("", "~", "null", "Null", "NULL"):
+        return None
+    is_curly = len(text) > 1 and text[0] in "‘“„" and text[-1] in "’”“"
+    return text[1:-1] if is_curly else text
+
+
 class _Builder:
     """Builds from events, because PyYAML's composer overflows the C stack on deep nesting."""
 
@@ -88,8 +100,7 @@ class _Builder:
         before, outer, self.deepest = self.size, self.deepest, depth
         self.grow(1, depth, line)
         if isinstance(event, yaml.ScalarEvent):
-            is_null = event.implicit[0] and event.value in ("", "~", "null", "Null", "NULL")
-            value = None if is_null or (event.tag or "").endswith("none") else event.value
+            value = _scalar(event)
         else:
             limits.tick()
             value = Items()
