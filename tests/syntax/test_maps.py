@@ -93,7 +93,9 @@ def test_nothing_in_a_map_is_run(tmp_path):
 def test_movingai(read, tmp_path):
     world = read("m.map", GRID).world
     assert world == parse("grid 3 x 2 closed (1,0) mission true").world
-    assert "obstacle" in said(errors(map_statement(tmp_path, "m.map", GRID) + " robots 1 at (1,0)"))
+    text = map_statement(tmp_path, "m.map", GRID)
+    assert "obstacle" in said(errors(text + " robots 1 at (1,0)"))
+    assert "obstacle" in said(warnings_of(text + " label A at (0,0), (1,0)"))
 
 
 @pytest.mark.parametrize(
@@ -161,6 +163,7 @@ BAD = [
     ("m.yaml", yaml_edges("[[a, b]]", "directed: maybe"), 1, "`true` or `false`"),
     ("m.yaml", "graph:\n  nodes: {a: {x: 1},\n    a: {x: 2}}", 3, "twice"),
     ("m.yaml", "graph:\n\tnodes: []", 2, "not valid YAML"),
+    ("m.yaml", "graph:\n  nodes: [{id: a}]", 2, "must be a mapping"),
     ("m.yaml", "colour: red", 1, "holds no graph"),
     ("m.yaml", "a: &a [*a]", 1, "names no anchor"),
     ("m.yaml", ALIASES, 19, "aliases"),

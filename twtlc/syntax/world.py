@@ -231,7 +231,11 @@ class WorldReader:
     def _label(self, statement: Node) -> None:
         at = self.site.labels.setdefault(name_of(statement.children[1]), {})
         for area in statement.children[3::2]:
-            at |= dict.fromkeys(self._area(area))
+            places = self._area(area)
+            at |= dict.fromkeys(places)
+            if not places and kind(area) == "cell" and self._on_grid(cell := self._name(area)):
+                message = f"cell ({cell}) is an obstacle on the map, so it gets no label"
+                self.report.warn(span_of(area), message, "pick a free cell; the column comes first")
 
     def _robots(self, statement: Node) -> None:
         robots = sum(group.count for group in self.team)

@@ -22,7 +22,7 @@ def read(report: Report, chosen: Mapping[str, str]) -> Site:
     graph.directed, graph.multi = (_flag(top, key, report) for key in ("directed", "multi"))
     places = _Places()
     nodes, edges = body.get("nodes") or Table(), body.get("edges") or Items()
-    if isinstance(nodes, Items):
+    if isinstance(nodes, Items) and all(isinstance(node, str) for node in nodes):
         nodes = Table.fromkeys(nodes)
     if not (isinstance(nodes, Table) and isinstance(edges, Items)):
         message = "`nodes` must be a mapping and `edges` a list"
