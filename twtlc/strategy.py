@@ -22,6 +22,7 @@ from twtlc.ir.model import Model, Solution
 from twtlc.ir.plan import Plan, Stats
 from twtlc.limits import seconds_left, within
 from twtlc.passes.decode import drafts, finished, reaches, routes
+from twtlc.passes.emit import stamped
 from twtlc.passes.polish import Draft, Drafts
 from twtlc.passes.solve import Settings, solve
 from twtlc.pipeline import Pipeline, Source, mission_of
@@ -45,6 +46,8 @@ class Search:
         self._stats = Stats()
         self.solved: tuple[Model, Solution] | None = None
         """The model that gave the best bound, and its solution."""
+        self.wants_solution = False
+        """Whether that model must find its optimum, and not merely that the plan is unbeaten."""
 
     def run(self, encoding: str | None = None) -> Plan:
         """Search until there is a proof or time runs out. Ctrl-C raises `Interrupted`."""
@@ -123,6 +126,8 @@ class Search:
 
     def _attempt(self, model: Model) -> Solution:
         """Solve a model, and keep what it gives: a better plan, a better bound, or both."""
+        if self.wants_solution and not model.decoder.stamp:
+            model = stamped(model)
         decoder, show = model.decoder, self._settings.progress
         if self._budget < inf:
             model.program.cap_revision(self._budget)
@@ -135,7 +140,7 @@ class Search:
         settings = replace(
             self._settings,
             progress=show and progress,
-            cutoff=self._cost(),
+            cutoff=self._cost() * (1 + 1e-6 * self.wants_solution),
             floor=self._bound if decoder.exact else 0.0,
         )
         with self._pipeline.timing("solve"):

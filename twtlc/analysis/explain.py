@@ -46,7 +46,7 @@ def _reparse(mission: Mission, text: str) -> Mission:
 
 
 def _with_text(mission: Mission) -> Mission:
-    """The mission with a text that means exactly it: its own if that still does, else a printed one."""
+    """The mission with a text that means exactly it: its own, or else a printed one."""
     with suppress(InputError):
         if _reparse(mission, mission.source) == mission:
             return mission

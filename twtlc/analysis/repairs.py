@@ -89,8 +89,8 @@ def later_deadlines(mission: Mission, _: Parser) -> Edits:
     allowed: dict[int, int] = {}
     for rule in mission.rules:
         if isinstance(rule, LateRule):
-            window = id(mission.resolve(mission.tasks[rule.task]))
-            allowed[window] = max(allowed.get(window, 0), rule.steps)
+            key = id(mission.resolve(mission.tasks[rule.task]))
+            allowed[key] = max(allowed.get(key, 0), rule.steps)
 
     def widened(steps: int, window: Formula) -> Formula:
         return (

@@ -41,6 +41,11 @@ def to_json(data: Any) -> bytes:
     return (_layout(data, "") + "\n").encode()
 
 
+def to_json_line(data: Any) -> bytes:
+    """JSON on one line."""
+    return msgspec.json.format(_encode(data), indent=0) + b"\n"
+
+
 def _layout(data: Any, indent: str) -> str:
     flat = msgspec.json.format(_encode(data), indent=0).decode()
     if len(flat) <= _WIDTH or not isinstance(data, dict | list | tuple) or len(indent) > 40:

@@ -19,6 +19,17 @@ def refuse_overwrite(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
             )
 
 
+def require_folders(outputs: Iterable[Path]) -> None:
+    """Raise now, and not after a long solve, if an output has nowhere to go."""
+    for path in outputs:
+        if os.path.isdir(path):
+            raise InputError(Diagnostic("cannot write this file: it is a folder", str(path)))
+        if not os.path.isdir(path.parent):
+            raise InputError(
+                Diagnostic("cannot write this file: its folder does not exist", str(path))
+            )
+
+
 def write_files(contents: Mapping[Path, bytes]) -> None:
     """Write every file, or if one cannot be written, leave them all as they were."""
     drafts: dict[Path, Path] = {}

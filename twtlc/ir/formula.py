@@ -72,6 +72,7 @@ class Window(_Node, frozen=True):
 
 Formula: TypeAlias = Constant | Label | Task | Not | And | Or | Then | Hold | Window
 TRUE, FALSE = Constant(True), Constant(False)
+_LISTS, _WRAPPERS = (And, Or, Then), (Not, Hold, Window)
 
 
 class Literal(Data, frozen=True, order=True):
@@ -90,9 +91,9 @@ class Literal(Data, frozen=True, order=True):
 
 def children(formula: Formula) -> tuple[Formula, ...]:
     """The direct subformulas. A task's use has none."""
-    if isinstance(formula, And | Or | Then):
+    if isinstance(formula, _LISTS):
         return formula.parts
-    return (formula.body,) if isinstance(formula, Not | Hold | Window) else ()
+    return (formula.body,) if isinstance(formula, _WRAPPERS) else ()
 
 
 def map_children(formula: Formula, change: Callable[[Formula], Formula]) -> Formula:

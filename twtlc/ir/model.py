@@ -164,6 +164,8 @@ class Decoder(Artifact, frozen=True, kw_only=True, tag="twtlc.decoder/1"):
     bounding: bool = True
     """Whether the model's optimum is a lower bound on the cost of every plan."""
     stamp: str = ""
+    variables: Natural = 0
+    constraints: Natural = 0
     horizon: Natural
     origins: dict[str, int]
     """The node at which the robots of each start place begin."""

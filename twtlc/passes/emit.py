@@ -33,4 +33,6 @@ def emit(source: Guards | Mission, encoding: str = "timed") -> Model:
 
 def stamped(model: Model) -> Model:
     """The finished model, marked so that a solution of any other is refused."""
-    return Model(model.program, replace(model.decoder, stamp=model.program.stamp()))
+    program = model.program
+    sizes = {"variables": len(program.names), "constraints": len(program.rows)}
+    return Model(program, replace(model.decoder, stamp=program.stamp(), **sizes))

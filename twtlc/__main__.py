@@ -1,0 +1,3 @@
+from twtlc.cli import main
+
+main(prog_name="twtlc")

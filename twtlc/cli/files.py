@@ -1,0 +1,98 @@
+"""A command's inputs and outputs."""
+
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TypeVar
+
+from msgspec.structs import replace
+
+from twtlc.errors import Diagnostic, InputError
+from twtlc.formats.artifacts import kind_name, read_artifact
+from twtlc.formats.files import refuse_overwrite, require_folders, write_files
+from twtlc.ir.automaton import Automata
+from twtlc.ir.mission import Artifact, Mission
+from twtlc.ir.plan import Plan
+from twtlc.limits import current, require
+from twtlc.pipeline import Pipeline, Source
+from twtlc.syntax import decode_text, map_files, parse, read_text
+
+Kind = TypeVar("Kind", bound=Artifact)
+
+
+class Files:
+    """Reads a command's inputs, and remembers them so that no output replaces one."""
+
+    def __init__(self) -> None:
+        self._inputs: list[Path] = []
+        self._missions: list[tuple[str, Path]] = []
+        self.pipeline = Pipeline()
+
+    def text(self, file: str) -> str:
+        """The text of a file, or of standard input for `-`."""
+        if file != "-":
+            self._inputs.append(Path(file))
+            return read_text(file)
+        data = sys.stdin.buffer.read(current().bytes + 1) if sys.stdin else b""
+        require("bytes", len(data), "standard input is too long")
+        return decode_text(data, "<stdin>")
+
+    def artifact(self, file: str, default: type[Artifact] | None = None) -> Artifact:
+        """A mission file or any artifact, told apart by their content."""
+        name, folder = ("<stdin>", Path()) if file == "-" else (file, Path(file).parent)
+        if Path(file).suffix.lower() in (".mps", ".lp", ".sol"):
+            message = "this is a solver's file; only `solve` and `decode` read those"
+            raise InputError(Diagnostic(message, name))
+        with self.pipeline.timing("parse"):
+            text = self.text(file)
+            if text.lstrip().startswith("{") or Path(file).suffix.lower() == ".json":
+                return read_artifact(text, name, default)
+            self._missions.append((text, folder))
+            return parse(text, file=name, folder=folder)
+
+    def expect(self, file: str, kind: type[Kind]) -> Kind:
+        """An artifact of one kind."""
+        found = self.artifact(file, Plan if kind is Plan else None)
+        if not isinstance(found, kind):
+            raise _wrong_kind(file, found, f"a {kind_name(kind)}")
+        return found
+
+    def source(self, file: str, weight: float | None = None) -> Source:
+        """A mission or one of its automata, with lambda set to `weight` if that is given."""
+        found = self.artifact(file)
+        if isinstance(found, Mission):
+            return found if weight is None else replace(found, weight=weight)
+        if isinstance(found, Automata):
+            if weight is None:
+                return found
+            return replace(found, mission=replace(found.mission, weight=weight))
+        raise _wrong_kind(file, found, "a mission, a dfa, a product or guards")
+
+    def mission(self, file: str, weight: float | None = None) -> Mission:
+        """A mission, or the one in an artifact that nobody has edited."""
+        found = self.source(file, weight)
+        if isinstance(found, Automata) and found.edited:
+            message = "this command reads the mission, so it would ignore the artifact's edits"
+            raise InputError(Diagnostic(message, file, fix="give it the mission file"))
+        return found if isinstance(found, Mission) else found.mission
+
+    def is_input(self, path: Path) -> bool:
+        """Whether `path` is a file that was read."""
+        return path.is_file() and any(path.samefile(each) for each in self._inputs)
+
+    def reserve(self, *outputs: Path | None) -> None:
+        """Raise if an output would replace an input or has no folder. Call it before long work."""
+        paths = [path for path in outputs if path]
+        require_folders(paths)
+        if any(path.exists() for path in paths):
+            maps = [path for mission in self._missions for path in map_files(*mission)]
+            refuse_overwrite(paths, self._inputs + maps)
+
+    def write(self, contents: Mapping[Path, bytes]) -> None:
+        """Write the outputs, all or none."""
+        self.reserve(*contents)
+        write_files(contents)
+
+
+def _wrong_kind(file: str, found: Artifact, wanted: str) -> InputError:
+    return InputError(Diagnostic(f"this is a {kind_name(type(found))}, not {wanted}", file))

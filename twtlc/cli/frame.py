@@ -1,0 +1,137 @@
+"""What every command shares: its options, its exit codes, and how it fails."""
+
+import gc
+import os
+import sys
+import warnings
+from collections.abc import Callable
+from dataclasses import fields
+from functools import wraps
+from math import isfinite
+from pathlib import Path
+from typing import Any
+
+import click
+
+from twtlc.errors import InputError, MissionWarning, OutOfTimeError, printable
+from twtlc.limits import Limits, limited, within
+
+DONE, NO, BAD_INPUT, TIMED_OUT, FAULT, INTERRUPTED = 0, 1, 2, 3, 70, 130
+
+
+class _Number(click.FloatRange):
+    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
+        if not isfinite(number := super().convert(value, param, ctx)):
+            self.fail(f"{value} is not a finite number.", param, ctx)
+        return number
+
+
+file_argument = click.argument("file")
+output_option = click.option(
+    "-o", "--output", type=click.Path(path_type=Path), metavar="FILE", help="Write to FILE."
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+stats_option = click.option("--stats", is_flag=True, help="Print sizes and times.")
+whole_option = click.option("--whole", is_flag=True, help="One automaton, not one per conjunct.")
+expand_option = click.option(
+    "--expand", is_flag=True, help="Multiply the edit machines into one automaton."
+)
+keep_option = click.option(
+    "--keep", type=click.Path(path_type=Path), metavar="DIR", help="Save every artifact in DIR."
+)
+lambda_option = click.option(
+    "--lambda", "weight", type=_Number(0, 1e15), metavar="X", help="Override the mission's lambda."
+)
+encoding_option = click.option(
+    "--encoding", type=click.Choice(["timed", "milpe", "direct"]), help="Use this exact model."
+)
+time_limit_option = click.option(
+    "--time-limit", type=_Number(0), metavar="SECONDS", help="Stop with the best so far."
+)
+gap_option = click.option(
+    "--gap", type=_Number(0), default=0.0, metavar="FRACTION", help="Stop this close to the bound."
+)
+
+
+def command(name: str | None = None) -> Callable[[Callable[..., int | None]], click.Command]:
+    """A command that returns its exit code, obeys the limits, and never shows a traceback."""
+
+    def decorate(function: Callable[..., int | None]) -> click.Command:
+        @wraps(function)
+        def run(**arguments: Any) -> None:
+            sizes = {field.name: arguments.pop(f"max_{field.name}") for field in fields(Limits)}
+            if arguments.get("output") == Path("-"):
+                arguments["output"] = None
+            with limited(**sizes), within(arguments.pop("time_limit", None)):
+                sys.exit(_guarded(lambda: function(**arguments) or DONE))
+
+        made = click.command(name, epilog="Exit codes: docs/commands.md. Limits: docs/limits.md.")(
+            run
+        )
+        made.params += [
+            click.Option(
+                [f"--max-{f.name}"], type=click.IntRange(1), default=f.default, hidden=True
+            )
+            for f in fields(Limits)
+        ]
+        return made
+
+    return decorate
+
+
+def _guarded(work: Callable[[], int]) -> int:
+    # The passes make millions of small objects and few cycles; frequent collection only slows them.
+    gc.set_threshold(200_000, 20, 100)
+    shown: set[str] = set()
+
+    def show(message: Warning | str, *_: object, **__: object) -> None:
+        if isinstance(message, MissionWarning) and str(message) not in shown:
+            shown.add(str(message))
+            note(str(message))
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", MissionWarning)
+            warnings.showwarning = show
+            return work()
+    except InputError as error:
+        note(str(error))
+        return BAD_INPUT
+    except MemoryError:
+        note("error: out of memory")
+        return BAD_INPUT
+    except OutOfTimeError:
+        note("stopped by the time limit")
+        return TIMED_OUT
+    except KeyboardInterrupt:
+        note("interrupted")
+        return INTERRUPTED
+    except click.ClickException:
+        raise
+    except Exception as error:
+        if os.environ.get("TWTLC_DEBUG"):
+            raise
+        note(f"fault in twtlc: {type(error).__name__}: {printable(str(error))}")
+        note("  Please report it with your input. TWTLC_DEBUG=1 shows where it happened.")
+        return FAULT
+
+
+def note(text: str, *, newline: bool = True) -> None:
+    """Print progress or a diagnostic to standard error, if that is still open."""
+    try:
+        click.echo(text, err=True, nl=newline)
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
+
+
+def say(result: str | bytes) -> None:
+    """Print a result. A reader that has closed the pipe has all that it wanted."""
+    if isinstance(result, str):
+        result = (result + "\n").encode(getattr(sys.stdout, "encoding", None) or "utf-8", "replace")
+    try:
+        click.echo(result, nl=False)
+    except OSError as error:
+        # Python would otherwise try again on exit, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            raise InputError(f"cannot write to standard output: {error.strerror}") from error

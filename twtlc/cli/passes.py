@@ -1,0 +1,150 @@
+"""The commands that run passes up to `emit`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from twtlc.cli import frame
+from twtlc.cli.frame import command, note, say
+
+if TYPE_CHECKING:
+    from twtlc.cli.files import Files
+    from twtlc.ir.model import Model
+    from twtlc.pipeline import Source
+
+
+def _open(file: str, weight: float | None = None) -> "tuple[Files, Source]":
+    from twtlc.cli.files import Files
+
+    files = Files()
+    return files, files.source(file, weight)
+
+
+def _print_stats(files: "Files", made: "Source | Model", as_json: bool) -> None:
+    from twtlc.formats.artifacts import to_json
+    from twtlc.views.terminal.stats import describe_stats, stats_of
+
+    stats = stats_of(made, files.pipeline)
+    say(to_json(stats) if as_json else describe_stats(stats))
+
+
+def _deliver(
+    files: "Files", made: "Source", output: Path | None, stats: bool, as_json: bool
+) -> None:
+    """The artifact goes to the file, or else to standard output unless sizes are wanted there."""
+    from twtlc.formats.artifacts import write_artifact
+    from twtlc.formats.outputs import files_for
+
+    if output:
+        files.write(files_for(made, output))
+    if stats:
+        _print_stats(files, made, as_json)
+    elif as_json or not output:
+        say(write_artifact(made))
+
+
+@command()
+@frame.file_argument
+@frame.output_option
+@frame.stats_option
+@frame.json_option
+def parse(file: str, output: Path | None, stats: bool, as_json: bool) -> None:
+    """Pass 1: read a mission and its maps (mission.json).
+
+    With -o x.twtl, print it back as one self-contained mission file.
+    """
+    from twtlc.cli.files import Files
+
+    files = Files()
+    _deliver(files, files.mission(file), output, stats, as_json)
+
+
+@command()
+@frame.file_argument
+@frame.output_option
+@frame.whole_option
+@frame.stats_option
+@frame.json_option
+def dfa(file: str, output: Path | None, whole: bool, stats: bool, as_json: bool) -> None:
+    """Pass 2: the formula as minimal automata (dfa.json).
+
+    With -o x.hoa, write them in the HOA format.
+    """
+    files, source = _open(file)
+    _deliver(files, files.pipeline.dfa(source, whole=whole), output, stats, as_json)
+
+
+@command()
+@frame.file_argument
+@frame.output_option
+@frame.whole_option
+@frame.expand_option
+@frame.stats_option
+@frame.json_option
+def product(
+    file: str, output: Path | None, whole: bool, expand: bool, stats: bool, as_json: bool
+) -> None:
+    """Pass 3: join the edit machines (product.json)."""
+    files, source = _open(file)
+    made = files.pipeline.product(source, whole=whole, expand=expand)
+    _deliver(files, made, output, stats, as_json)
+
+
+@command()
+@frame.file_argument
+@frame.output_option
+@frame.whole_option
+@frame.expand_option
+@frame.stats_option
+@frame.json_option
+def guards(
+    file: str, output: Path | None, whole: bool, expand: bool, stats: bool, as_json: bool
+) -> None:
+    """Pass 4: simplify each guard to a small DNF (guards.json)."""
+    files, source = _open(file)
+    made = files.pipeline.guards(source, whole=whole, expand=expand)
+    _deliver(files, made, output, stats, as_json)
+
+
+def _compile(
+    file: str,
+    output: Path | None,
+    encoding: str | None,
+    weight: float | None,
+    keep: Path | None,
+    stats: bool,
+    as_json: bool,
+) -> None:
+    from twtlc.cli.keep import kept, open_folder
+    from twtlc.formats.mps import write_mps
+    from twtlc.formats.outputs import decoder_path, files_for
+
+    files, source = _open(file, weight)
+    open_folder(keep)
+    files.reserve(output, output and decoder_path(output))
+    model = files.pipeline.emit(source, encoding or "timed")
+    contents = kept(files, keep, source, model) if keep else {}
+    files.write(contents | (files_for(model, output) if output else {}))
+    if stats or as_json:
+        _print_stats(files, model, as_json)
+    elif not (output or keep):
+        say(write_mps(model.program).encode())
+        note("note: -o model.mps also writes the decoder, which `decode` needs")
+
+
+def _compiling(name: str, summary: str) -> click.Command:
+    def run(**arguments: Any) -> None:
+        _compile(**arguments)
+
+    run.__doc__ = (
+        f"{summary}\n\nThe model is MPS or LP by the suffix of -o. Its decoder goes beside it."
+    )
+    options = [frame.file_argument, frame.output_option, frame.encoding_option, frame.lambda_option]
+    for option in reversed([*options, frame.keep_option, frame.stats_option, frame.json_option]):
+        run = option(run)
+    return command(name)(run)
+
+
+emit = _compiling("emit", "Pass 5: write the mixed-integer model (model.mps).")
+compile_ = _compiling("compile", "Write an exact model of a mission, for any solver.")

@@ -1,0 +1,139 @@
+"""The commands that answer questions about a mission."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from twtlc.cli import frame
+from twtlc.cli.frame import command, say
+
+if TYPE_CHECKING:
+    from twtlc.cli.files import Files
+
+
+def _answer(files: "Files", text: str, json: bytes, output: Path | None, as_json: bool) -> None:
+    """Print an answer, and save it as JSON if the file's name says so."""
+    say(json if as_json else text)
+    if output:
+        saves_json = as_json or output.suffix.lower() in (".json", ".jsonl")
+        files.write({output: json if saves_json else f"{text}\n".encode()})
+
+
+@command()
+@frame.file_argument
+@click.argument("plan", required=False)
+@click.option(
+    "--word", "words", multiple=True, help='A word, such as "A A,B - C". May be repeated.'
+)
+@click.option("--words", "word_file", metavar="FILE", help="A file with one word on each line.")
+@frame.lambda_option
+@frame.output_option
+@frame.json_option
+def check(
+    file: str,
+    plan: str | None,
+    words: tuple[str, ...],
+    word_file: str | None,
+    weight: float | None,
+    output: Path | None,
+    as_json: bool,
+) -> int:
+    """Judge a plan, or recorded words, against a mission.
+
+    If FILE is a dfa, a product or guards, its automata are run instead.
+    """
+    from twtlc import api
+    from twtlc.cli.files import Files
+    from twtlc.formats.artifacts import to_json_line
+    from twtlc.ir.plan import Plan
+    from twtlc.pipeline import mission_of
+    from twtlc.syntax import parse_word, parse_words
+    from twtlc.views.terminal.verdicts import describe_validity, describe_verdict, verdict_fields
+
+    if bool(plan) == bool(words or word_file):
+        raise click.UsageError("Give either a plan, or --word or --words.")
+    files = Files()
+    subject = files.source(file, weight)
+    if plan:
+        validity = api.check(subject, files.expect(plan, Plan))
+        _answer(files, describe_validity(validity), to_json_line(validity), output, as_json)
+        return frame.DONE if validity.valid else frame.NO
+    parsed = [parse_word(word, mission_of(subject), "--word") for word in words]
+    parsed += (
+        parse_words(files.text(word_file), mission_of(subject), word_file) if word_file else []
+    )
+    if not parsed:
+        raise click.UsageError(f"There is no word in {word_file}.")
+    verdicts = [api.check(subject, word) for word in parsed]
+    json = b"".join(to_json_line(verdict_fields(verdict)) for verdict in verdicts)
+    _answer(files, "\n".join(map(describe_verdict, verdicts)), json, output, as_json)
+    return frame.DONE if all(each.verdict == "satisfied" for each in verdicts) else frame.NO
+
+
+@command()
+@frame.file_argument
+@frame.output_option
+@frame.json_option
+@frame.time_limit_option
+def explain(file: str, output: Path | None, as_json: bool) -> int:
+    """Say why a mission has no plan, and what would fix it."""
+    from msgspec import to_builtins
+
+    from twtlc import api
+    from twtlc.cli.files import Files
+    from twtlc.formats.artifacts import to_json
+    from twtlc.views.terminal.explanation import describe_explanation
+
+    files = Files()
+    mission = files.mission(file)
+    files.reserve(output)
+    found = api.explain(mission)
+    text = describe_explanation(found, mission.file)
+    _answer(files, text, to_json(to_builtins(found)), output, as_json)
+    return frame.DONE if found.feasible else frame.NO
+
+
+@command()
+@frame.file_argument
+@frame.output_option
+@frame.json_option
+@frame.lambda_option
+@frame.time_limit_option
+@frame.encoding_option
+def tradeoff(
+    file: str, output: Path | None, as_json: bool, weight: float | None, encoding: str | None
+) -> int:
+    """List every best compromise of control and revision cost.
+
+    With -o x.svg, x.png or x.pdf, plot them.
+    """
+    from msgspec import to_builtins
+
+    from twtlc.analysis.tradeoff import tradeoff
+    from twtlc.cli.files import Files
+    from twtlc.cli.progress import showing_progress
+    from twtlc.errors import Interrupted
+    from twtlc.formats.artifacts import to_json
+    from twtlc.ir.analysis import Tradeoff
+    from twtlc.passes.solve import Settings
+    from twtlc.views import draw
+    from twtlc.views.terminal.verdicts import describe_tradeoff
+
+    files = Files()
+    mission = files.mission(file, weight)
+    files.reserve(output)
+    try:
+        with showing_progress(Settings()) as settings:
+            found = tradeoff(mission, settings, encoding)
+        code = frame.DONE if found.points else frame.NO if found.complete else frame.TIMED_OUT
+    except Interrupted as stop:
+        assert isinstance(stop.result, Tradeoff)
+        found, code = stop.result, frame.INTERRUPTED
+    kind = output.suffix.lower()[1:] if output else ""
+    plot = output if kind in ("svg", "png", "pdf", "dot") else None
+    json = to_json(to_builtins(found))
+    _answer(files, describe_tradeoff(found), json, None if plot else output, as_json)
+    if plot:
+        files.write({plot: draw(found, format=kind)})
+    return code

@@ -1,0 +1,79 @@
+"""The commands that end in a plan."""
+
+from pathlib import Path
+
+import click
+
+from twtlc.cli import frame
+from twtlc.cli.frame import command
+
+
+def _parameters(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+    if wrong := [pair for pair in pairs if "=" not in pair]:
+        raise click.BadParameter(f"{wrong[0]!r} is not NAME=VALUE.")
+    return {name.strip(): value.strip() for name, value in (pair.split("=", 1) for pair in pairs)}
+
+
+@command()
+@frame.file_argument
+@frame.output_option
+@frame.json_option
+@frame.stats_option
+@frame.lambda_option
+@frame.time_limit_option
+@frame.gap_option
+@frame.encoding_option
+@frame.keep_option
+@click.option(
+    "--solution", type=click.Path(path_type=Path), metavar="FILE", help="Save SCIP's solution."
+)
+@click.option(
+    "--scip",
+    multiple=True,
+    callback=_parameters,
+    metavar="NAME=VALUE",
+    help="Set a SCIP parameter.",
+)
+@click.option("--scip-defaults", is_flag=True, help="Use SCIP's own settings, not the tuned ones.")
+def solve(
+    file: str,
+    output: Path | None,
+    as_json: bool,
+    stats: bool,
+    weight: float | None,
+    gap: float,
+    encoding: str | None,
+    keep: Path | None,
+    solution: Path | None,
+    scip: dict[str, str],
+    scip_defaults: bool,
+) -> int:
+    """Find the cheapest plan for a mission.
+
+    FILE is a mission, an artifact or a model (pass 6). -o takes plan.json or plan.csv.
+    """
+    from twtlc.cli import plans
+    from twtlc.passes.solve import Settings
+
+    settings, to = Settings(gap, not scip_defaults, scip), plans.Delivery(output, as_json, stats)
+    if Path(file).suffix.lower() not in (".mps", ".lp"):
+        return plans.solve_mission(file, settings, to, weight, encoding, keep, solution)
+    if encoding or keep or weight is not None:
+        raise click.UsageError("--encoding, --lambda and --keep need a mission, not a model.")
+    return plans.solve_model(file, settings, to, solution)
+
+
+@command()
+@click.argument("model")
+@click.argument("solution")
+@frame.output_option
+@frame.json_option
+@frame.stats_option
+def decode(model: str, solution: str, output: Path | None, as_json: bool, stats: bool) -> int:
+    """Pass 7: turn a solver's solution into a plan (plan.json).
+
+    SOLUTION is a file from SCIP, HiGHS, CBC or Gurobi. The decoder must lie beside MODEL.
+    """
+    from twtlc.cli import plans
+
+    return plans.decode_solution(model, solution, plans.Delivery(output, as_json, stats))
