@@ -1,0 +1,53 @@
+"""Results as people see them: terminal text, pictures and the HTML report.
+
+Every `solve` imports this package, so the drawing code loads only when it is called.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from twtlc.ir.analysis import Tradeoff
+    from twtlc.ir.mission import Artifact, Mission
+    from twtlc.ir.plan import Plan
+
+FORMATS = ("svg", "png", "pdf", "dot")
+VIEWS = ("syntax", "dfa", "machines", "product", "guards", "world", "plan", "timeline")
+FOLD = 24
+
+
+def draw(
+    subject: Artifact | Tradeoff,
+    *,
+    format: str = "svg",
+    view: str | None = None,
+    word: str | Iterable[Iterable[str]] | None = None,
+    plan: Plan | None = None,
+    rule: str | int | None = None,
+    removed: bool = False,
+    whole: bool = False,
+    expand: bool = False,
+    fold: int = FOLD,
+) -> bytes:
+    """A picture of a mission, an artifact, a plan or a trade-off, in one of `FORMATS`.
+
+    `view` is one of `VIEWS`, and the passes that it needs are run. A `word` or a `plan` is
+    highlighted. `rule` picks one rule by its text, or by its number from 1. `removed` adds what
+    the guards pass took out. An automaton of more than `fold` states is folded, then cut.
+    """
+    from twtlc.views.pictures.choose import Request, picture
+    from twtlc.views.pictures.render import render
+
+    request = Request(view, word, plan, rule, removed, whole, expand, fold)
+    return render(picture(subject, request), format)
+
+
+def report(mission: Mission, *, time_limit: float | None = None) -> str:
+    """One offline HTML page: every stage, and the plan or the reason why there is none."""
+    from twtlc.views.page.assemble import assemble
+    from twtlc.views.page.findings import examine
+
+    return assemble(examine(mission, time_limit))

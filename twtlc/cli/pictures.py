@@ -1,0 +1,103 @@
+"""The commands that make pictures and pages."""
+
+from pathlib import Path
+
+import click
+
+from twtlc import views
+from twtlc.cli import frame
+from twtlc.cli.frame import command, say
+from twtlc.errors import Diagnostic, InputError
+
+
+class _View(click.Choice[str]):
+    def convert(self, value: str, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        return super().convert("machines" if value == "machine" else value, param, ctx)
+
+
+@command()
+@frame.file_argument
+@frame.output_option
+@click.option("--view", type=_View(views.VIEWS), help="What to draw. Earlier passes are run.")
+@click.option("--rule", metavar="RULE", help="Draw one rule, named by its text or its number.")
+@click.option("--word", metavar="WORD", help='Highlight the run of a word, such as "A A,B - C".')
+@click.option("--plan", "plan_file", metavar="FILE", help="Show a plan's routes, or its run.")
+@click.option("--removed", is_flag=True, help="Show what the guards pass removed, and why.")
+@frame.whole_option
+@frame.expand_option
+@click.option(
+    "--fold",
+    type=click.IntRange(2),
+    default=views.FOLD,
+    show_default=True,
+    metavar="N",
+    help="Fold, then cut, an automaton of more than N states. Other pictures scale with it.",
+)
+def draw(
+    file: str,
+    output: Path | None,
+    view: str | None,
+    rule: str | None,
+    word: str | None,
+    plan_file: str | None,
+    removed: bool,
+    whole: bool,
+    expand: bool,
+    fold: int,
+) -> None:
+    """Draw a mission, an artifact or a plan.
+
+    The output's name ends in .svg, .png, .pdf or .dot. With no -o, DOT is printed.
+    """
+    from twtlc.cli.files import Files
+    from twtlc.ir.plan import Plan
+
+    format = output.suffix.lower().lstrip(".") if output else "dot"
+    if format not in views.FORMATS:
+        fix = "`twtlc report` makes HTML" if format == "html" else ""
+        message = "a picture's name ends in .svg, .png, .pdf or .dot"
+        raise InputError(Diagnostic(message, str(output), fix=fix))
+    files = Files()
+    subject = files.artifact(file)
+    plan = files.expect(plan_file, Plan) if plan_file else None
+    files.reserve(output)
+    picture = views.draw(
+        subject,
+        format=format,
+        view=view,
+        word=word,
+        plan=plan,
+        rule=rule,
+        removed=removed,
+        whole=whole,
+        expand=expand,
+        fold=fold,
+    )
+    if output:
+        files.write({output: picture})
+    else:
+        say(picture)
+
+
+@command()
+@frame.file_argument
+@frame.output_option
+@frame.lambda_option
+@frame.time_limit_option
+def report(file: str, output: Path | None, weight: float | None) -> None:
+    """Write one offline HTML page with every stage and the plan.
+
+    If there is no plan, the page says why. With no -o, the page is printed.
+    """
+    from twtlc.cli.files import Files
+
+    if output and output.suffix.lower() not in (".html", ".htm"):
+        raise InputError(Diagnostic("a report's name ends in .html", str(output)))
+    files = Files()
+    mission = files.mission(file, weight)
+    files.reserve(output)
+    page = views.report(mission).encode()
+    if output:
+        files.write({output: page})
+    else:
+        say(page)

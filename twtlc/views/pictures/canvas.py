@@ -1,0 +1,81 @@
+"""Shapes at exact positions, for pictures that are not graphs: grids, timelines and plots.
+
+Each shape is a pinned node or edge, so these come out in the same formats as the rest.
+Positions are in points with y downwards, and the SVG keeps them as they are.
+"""
+
+from collections.abc import Iterable, Sequence
+from itertools import count, pairwise
+from math import dist, floor, log10
+from typing import Literal, TypeAlias
+
+from twtlc.views.pictures.style import INK, Line, figure, plain, text_width, tooltip
+
+Point: TypeAlias = tuple[float, float]
+
+
+class Canvas:
+    """A picture in which later shapes cover earlier ones."""
+
+    def __init__(self, title: str, notes: Iterable[Line] = ()) -> None:
+        self.picture = figure(title, notes, layout="nop2", notranslate="true")
+        self.picture.attr("node", label="", fixedsize="true", margin="0", style="filled")
+        self._names = (f"n{index}" for index in count())
+
+    def _node(self, centre: Point, width: float, height: float, **look: str) -> str:
+        name = next(self._names)
+        size = {"width": f"{width / 72:.4f}", "height": f"{height / 72:.4f}"}
+        self.picture.node(name, pos=_spelt(centre), **size, **look)
+        return name
+
+    def box(
+        self, corner: Point, size: Point, fill: str, pen: str = "", tip: str = "", **look: str
+    ) -> None:
+        """A rectangle from its top left corner."""
+        centre = corner[0] + size[0] / 2, corner[1] + size[1] / 2
+        look |= {"tooltip": tooltip(tip)} if tip else {}
+        self._node(centre, *size, shape="box", fillcolor=fill, color=pen or "none", **look)
+
+    def dot(self, centre: Point, size: float, fill: str, pen: str, tip: str, **look: str) -> None:
+        """A circle, or another `shape`."""
+        look = {"shape": "circle", "tooltip": tooltip(tip)} | look
+        self._node(centre, size, size, fillcolor=fill, color=pen, **look)
+
+    def text(
+        self, at: Point, line: Line, align: Literal["left", "center", "right"] = "center"
+    ) -> None:
+        """One line, with its middle at the height of `at`."""
+        width = text_width(line.text, line.size) * 1.15 + 2
+        x = at[0] + {"left": width / 2, "center": 0, "right": -width / 2}[align]
+        # Only an ordinary label is aligned to its node's sides.
+        words = plain(line.text) + {"left": "\\l", "center": "", "right": "\\r"}[align]
+        font = {"fontcolor": line.colour, "fontsize": str(line.size)}
+        self._node((x, at[1]), width, line.size + 6, shape="none", style="", label=words, **font)
+
+    def line(
+        self, points: Sequence[Point], colour: str = INK, arrow: bool = False, **look: str
+    ) -> None:
+        """Straight segments through `points`."""
+        tip = ""
+        if arrow:
+            (x0, y0), (x1, y1) = points[-2:]
+            back = min(7 / (dist((x0, y0), (x1, y1)) or 1), 0.9)
+            points, tip = [*points[:-1], (x1 + (x0 - x1) * back, y1 + (y0 - y1) * back)], "e,"
+            tip += _spelt((x1, y1)) + " "
+        # A Bézier curve whose control points are its ends is straight.
+        curve = [points[0], *(each for a, b in pairwise(points) for each in (a, b, b))]
+        ends = [self._node(points[n], 1, 1, shape="point", style="invis") for n in (0, -1)]
+        spline = tip + " ".join(map(_spelt, curve))
+        self.picture.edge(
+            *ends, pos=spline, color=colour, dir="forward" if arrow else "none", **look
+        )
+
+
+def _spelt(point: Point) -> str:
+    return f"{point[0]:.1f},{-point[1] + 0:.1f}"
+
+
+def round_step(least: float) -> float:
+    """The smallest of 1, 2 or 5 times a power of ten that is at least `least`: a tick's spacing."""
+    power = 10.0 ** floor(log10(least))
+    return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)

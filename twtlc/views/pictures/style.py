@@ -1,0 +1,98 @@
+"""Colours, type, and users' text made safe for DOT."""
+
+import re
+import textwrap
+from collections.abc import Iterable
+from html import escape
+from typing import NamedTuple
+from unicodedata import east_asian_width
+
+from graphviz import Digraph, nohtml
+
+from twtlc.errors import printable
+from twtlc.ir.text import shorten
+
+# Okabe and Ito's hues, darkened where they carry text. Each meaning also has its own line or
+# mark, so that it survives printing in grey.
+INK, MUTED, FAINT, PAPER = "#1f2933", "#66707a", "#d5dae0", "#f5f7f9"
+RUN, RUN_FILL = "#0072b2", "#dcedf8"
+EDIT, EDIT_FILL = "#b34d00", "#fde5cc"
+FAILURE, FAILURE_FILL = "#a3195b", "#fbe0ec"
+LABEL, LABEL_FILL = "#8a7a00", "#fbf3a6"
+ROUTES = ("#0072b2", "#009e73", "#cc79a7", "#d98e00", "#332288", "#3fa0d8", "#444444")
+
+# The first three have the same widths, so a layout made on one machine fits on another.
+FONT = "Liberation Sans,Arial,Helvetica,sans-serif"
+SIZE = 12
+
+
+class Line(NamedTuple):
+    """One line of text. Edits are set in italics as well as in their colour."""
+
+    text: str
+    colour: str = INK
+    size: int = SIZE
+    bold: bool = False
+
+
+def wrapped(text: str, width: int, most: int, colour: str = INK, size: int = SIZE) -> list[Line]:
+    """`text` on at most `most` lines. A hold stays with its label, an operator with its operand."""
+    glued = re.sub(r"(?<=\^\d) |(?<=\^\d\d) | (?=[&|+])", "\0", printable(text[: width * most * 2]))
+    lines = textwrap.wrap(glued, width, break_on_hyphens=False)
+    if len(lines) > most:
+        lines[most - 1 :] = [shorten(lines[most - 1] + " …", width + 2)]
+    return [Line(line.replace("\0", " "), colour, size) for line in lines]
+
+
+def text_width(text: str, size: float = SIZE) -> float:
+    """A generous guess in points. It asks no font, so that DOT is the same on every machine."""
+    ems = (
+        1.0 if c in "MWmw@…" or east_asian_width(c) in "WF" else 0.74 if c.isupper() else 0.58
+        for c in printable(text)
+    )
+    return size * sum(ems)
+
+
+def label(lines: Iterable[Line], align: str = "center") -> str:
+    """Lines as an HTML-like label."""
+    markup = "".join(f'{_markup(line)}<br align="{align}"/>' for line in lines if line.text.strip())
+    return f"<{markup}>" if markup else ""
+
+
+def _markup(line: Line) -> str:
+    # Graphviz reads `\N` and the like even here.
+    text = escape(printable(line.text)).replace("\\", "\\\\")
+    text = f"<b>{text}</b>" if line.bold else f"<i>{text}</i>" if line.colour == EDIT else text
+    return f'<font color="{line.colour}" point-size="{line.size}">{text}</font>'
+
+
+def plain(text: str) -> str:
+    """`text` as an ordinary label."""
+    return printable(text).replace("\\", "\\\\").replace("&", "&amp;").replace("<", "&lt;")
+
+
+def tooltip(*lines: str) -> str:
+    """Lines as a tooltip. Graphviz reads backslashes and entities in one twice over."""
+    safe = (printable(shorten(line, 320)) for line in lines)
+    twice = (line.replace("\\", "\\\\" * 2).replace("&", "&amp;amp;") for line in safe)
+    return nohtml("\\n".join(twice))  # type: ignore[no-any-return]
+
+
+def figure(title: str, notes: Iterable[Line] = (), **attributes: str) -> Digraph:
+    """An empty picture under a caption."""
+    caption = [Line(shorten(title, 90), size=15, bold=True)]
+    for note in notes:
+        caption += wrapped(note.text, 110, 3, note.colour)
+    frame = {"label": label(caption, "left"), "labelloc": "t", "labeljust": "l", "pad": "0.2"}
+    font = {"fontname": FONT, "fontsize": str(SIZE), "fontcolor": INK}
+    return Digraph(
+        "twtlc",
+        graph_attr=font | frame | attributes,
+        node_attr=font | {"color": INK},
+        edge_attr=font | {"color": INK, "arrowhead": "vee", "arrowtail": "vee", "arrowsize": "0.7"},
+    )
+
+
+def marked(name: str) -> dict[str, str]:
+    """The attribute by which the report's script finds an element. `class` is a Python keyword."""
+    return {"class": name}
