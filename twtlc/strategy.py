@@ -8,6 +8,8 @@ best plan and the best bound so far.
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from heapq import heappop, heappush
+from itertools import count
 from math import inf
 
 from msgspec import structs
@@ -15,19 +17,21 @@ from msgspec import structs
 from twtlc.checker.plans import observe
 from twtlc.checker.words import Judge
 from twtlc.encodings import pinned, routing
+from twtlc.encodings.pinned import Fork, Guess
 from twtlc.encodings.shapes import Outline, UnsuitedError, outline
 from twtlc.errors import FaultError, Interrupted, OutOfTimeError
 from twtlc.ir.automaton import Automata
 from twtlc.ir.model import Model, Solution
 from twtlc.ir.plan import Plan, Stats
-from twtlc.limits import seconds_left, within
+from twtlc.ir.rules import LateRule
+from twtlc.limits import seconds_left, tick, within
 from twtlc.passes.decode import drafts, finished, reaches, routes
 from twtlc.passes.emit import stamped
 from twtlc.passes.polish import Draft, Drafts
 from twtlc.passes.solve import Settings, solve
 from twtlc.pipeline import Pipeline, Source, mission_of
 
-_ROUNDS = 12
+_MOST_CASES = 80
 _HEURISTIC_SECONDS = 30
 
 
@@ -44,10 +48,12 @@ class Search:
         self._best: Draft | None = None
         self._bound = 0.0
         self._stats = Stats()
-        self.solved: tuple[Model, Solution] | None = None
-        """The model that gave the best bound, and its solution."""
-        self.wants_solution = False
-        """Whether that model must find its optimum, and not merely that the plan is unbeaten."""
+        self.found: tuple[Model, Solution] | None = None
+        """The model and the solution that gave the best plan."""
+        self.proof: tuple[Model, Solution] | None = None
+        """Those that gave the best bound."""
+        self.stamps = False
+        """Whether to stamp each model, as one that will be saved must be."""
 
     def run(self, encoding: str | None = None) -> Plan:
         """Search until there is a proof or time runs out. Ctrl-C raises `Interrupted`."""
@@ -84,31 +90,55 @@ class Search:
                 self._by_shape(cautious)
 
     def _by_shape(self, shape: Outline) -> None:
-        try:
-            self._pin(shape)
-        except UnsuitedError:
-            with suppress(UnsuitedError):
-                self._route(shape)
+        # Lateness is a number to `routing`, where `pinned` would have to branch on it.
+        late = any(isinstance(rule, LateRule) for rule in self._mission.rules)
+        for route in (self._route, self._pin) if late else (self._pin, self._route):
+            if not self._settled():
+                with suppress(UnsuitedError):
+                    route(shape)
 
     def _pin(self, shape: Outline) -> None:
-        """Pin the chain, and model more strictly the phases that then finish too soon."""
-        strict: set[tuple[int, int]] = set()
-        for _ in range(_ROUNDS):
-            with self._pipeline.timing("emit"):
-                model, attempts = pinned.encode(shape, strict)
-            values = self._attempt(model).values
-            if self._settled() or values is None:
+        """Branch and bound on the forks at which a pinned solution turns out to be no plan."""
+        # Each open case is its bound, a tie-break for the newest, and its fixed branches.
+        cases: list[tuple[float, int, dict[Fork, int]]] = [(0.0, 0, {})]
+        stuck, order = inf, count(-1, -1)
+        for _ in range(_MOST_CASES):
+            fixed = heappop(cases)[2]
+            others = min(stuck, cases[0][0] if cases else inf)
+            bound, suspects = self._try_case(shape, fixed, others)
+            if self._settled():
                 return
-            robots = routes(model.decoder, values, self._mission)
-            word = observe(self._maker.letters, robots, model.decoder.horizon)
-            if (hasty := pinned.hasty(attempts, values.keys(), word)) <= strict:
+            if suspects and not reaches(self._cost(), bound):
+                # A guess at all the forks at once often gives the plan that ends the search.
+                if len(suspects) > 1:
+                    self._try_case(shape, fixed | {s.fork: s.branch for s in suspects}, 0.0)
+                fork = suspects[0]
+                for branch in sorted(range(fork.branches), key=lambda each: each == fork.branch):
+                    heappush(cases, (bound, next(order), fixed | {fork.fork: branch}))
+            else:
+                stuck = min(stuck, bound)
+            if self._settled() or not cases or cases[0][0] > stuck:
                 return
-            strict |= hasty
+
+    def _try_case(
+        self, shape: Outline, fixed: dict[Fork, int], others: float
+    ) -> tuple[float, list[Guess]]:
+        with self._pipeline.timing("emit"):
+            model, guesses = pinned.encode(shape, fixed)
+        solution = self._attempt(model, 0.0 if shape.cautious else others)
+        if not solution.proven:
+            tick()
+        if solution.values is None or self._settled():
+            return solution.bound, []
+        robots = routes(model.decoder, solution.values, self._mission)
+        word = observe(self._maker.letters, robots, model.decoder.horizon)
+        made = [guess for guess in guesses if guess.variable in solution.values]
+        return solution.bound, pinned.suspects(made, word)
 
     def _route(self, shape: Outline) -> None:
         """Find a good plan with one call per hold, then bound it with one per step."""
         with suppress(OutOfTimeError), within(min(seconds_left() * 0.6, _HEURISTIC_SECONDS)):
-            self._attempt(self._build(lambda: routing.encode(shape, whole=True)))
+            self._attempt(self._build(lambda: routing.encode(shape, whole=True)), others=0.0)
         if not self._settled() and not shape.cautious:
             self._attempt(self._build(lambda: routing.encode(shape)))
 
@@ -124,9 +154,9 @@ class Search:
             return self._bound == inf
         return reaches(self._cost() * (1 - self._settings.gap), self._bound)
 
-    def _attempt(self, model: Model) -> Solution:
-        """Solve a model, and keep what it gives: a better plan, a better bound, or both."""
-        if self.wants_solution and not model.decoder.stamp:
+    def _attempt(self, model: Model, others: float = inf) -> Solution:
+        """Solve a model, and keep what it gives. `others` bounds the plans that it leaves out."""
+        if self.stamps and not model.decoder.stamp:
             model = stamped(model)
         decoder, show = model.decoder, self._settings.progress
         if self._budget < inf:
@@ -134,37 +164,37 @@ class Search:
 
         def progress(cost: float, bound: float) -> None:
             if show:
-                bound = max(self._bound, bound * decoder.bounding)
+                bound = max(self._bound, min(bound, others))
                 show(min(self._cost(), cost if decoder.exact else inf), min(bound, self._cost()))
 
         settings = replace(
             self._settings,
             progress=show and progress,
-            cutoff=self._cost() * (1 + 1e-6 * self.wants_solution),
+            cutoff=self._cost(),
             floor=self._bound if decoder.exact else 0.0,
         )
         with self._pipeline.timing("solve"):
             solution = solve(model, settings)
-        self._absorb(model, solution)
+        self._absorb(model, solution, others)
         if solution.interrupted:
             raise KeyboardInterrupt
         return solution
 
-    def _absorb(self, model: Model, solution: Solution) -> None:
+    def _absorb(self, model: Model, solution: Solution, others: float) -> None:
         """Take a solution's bound, and its plan if that passes the check."""
         decoder, program = model.decoder, model.program
         if decoder.encoding == "direct":
             self._maker = Drafts(Judge(decoder.subject))
-        bound = solution.bound if decoder.bounding else -inf
-        if self.solved is None or (bound >= self._bound and not self._settled()):
-            self._bound, self.solved = max(self._bound, bound), (model, solution)
+        bound = min(solution.bound, others)
+        if self.proof is None or bound > self._bound:
+            self._bound, self.proof = bound, (model, solution)
             self._stats = Stats(len(program.names), len(program.rows), route=decoder.encoding)
         if solution.values is None or solution.objective is None:
             return
         with self._pipeline.timing("decode"):
             for draft in drafts(decoder, solution.values, self._maker):
                 if draft.cost < self._cost() and reaches(draft.revision_cost, self._budget):
-                    self._best = draft
+                    self._best, self.found = draft, (model, solution)
                 if reaches(self._cost(), solution.objective):
                     return
         if decoder.exact:

@@ -19,18 +19,24 @@ def observe(
 ) -> list[frozenset[str]]:
     """The observed word of steps 0 to `finish`, given the letter that each place shows."""
     changes: dict[int, list[tuple[str, int]]] = defaultdict(list)
-    for place, first, last in {stay for robot in robots for stay in robot.stays(finish)}:
+    for robot in robots:
+        place, since = robot.start, 0
+        for move in robot.moves:
+            if place in letters:
+                changes[since].append((place, 1))
+                changes[move.depart + 1].append((place, -1))
+            place, since = move.target, move.arrive
         if place in letters:
-            changes[first].append((place, 1))
-            changes[last + 1].append((place, -1))
+            changes[since].append((place, 1))
     word: list[frozenset[str]] = []
-    standing: Counter[str] = Counter()
+    standing: dict[str, int] = {}
     letter: frozenset[str] = frozenset()
-    for step in sorted(changes):
+    for step in sorted(step for step in changes if step <= finish):
         word += [letter] * (step - len(word))
         for place, change in changes[step]:
-            standing[place] += change
-        letter = frozenset().union(*(letters[place] for place, n in standing.items() if n))
+            if count := standing.pop(place, 0) + change:
+                standing[place] = count
+        letter = frozenset().union(*map(letters.__getitem__, standing))
     return word + [letter] * (finish + 1 - len(word))
 
 

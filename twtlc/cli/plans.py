@@ -14,6 +14,7 @@ from twtlc.cli.frame import note, say
 from twtlc.cli.progress import showing_progress
 from twtlc.errors import Diagnostic, InputError, Interrupted, OutOfTimeError, printable, warn
 from twtlc.formats.artifacts import to_json, write_artifact
+from twtlc.formats.mps import write_mps
 from twtlc.formats.outputs import files_for
 from twtlc.formats.solutions import read_solution, write_solution
 from twtlc.ir.base import number
@@ -75,7 +76,7 @@ def solve_mission(
     files.reserve(solution_path)
     with showing_progress(settings) as settings:
         search = Search(source, settings, files.pipeline)
-        search.wants_solution = bool(keep or solution_path)
+        search.stamps = bool(keep or solution_path)
         try:
             plan = search.run(encoding)
         except Interrupted as stop:
@@ -83,12 +84,14 @@ def solve_mission(
             plan, interrupted = stop.result, True
     code = to.hand_over(files, plan, mission_of(source))
     contents, model = {}, None
-    if search.solved and search.wants_solution:
-        model, solution = search.solved
+    if solved := search.found or search.proof:
+        model, solution = solved
         text = write_solution(solution, model.decoder.stamp).encode()
         contents = {path: text for path in (solution_path, keep and keep / "model.sol") if path}
     if keep:
         contents |= kept(files, keep, source, model) | files_for(plan, keep / "plan.json")
+        if search.proof and search.proof[0] is not model:
+            contents[keep / "bound.mps"] = write_mps(search.proof[0].program).encode()
     files.write(contents)
     if plan.status == "infeasible":
         note(f"To see why, and what would fix it: twtlc explain {printable(shlex.quote(file))}")

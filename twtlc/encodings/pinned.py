@@ -6,160 +6,171 @@ satisfy the mission, as phases finish as early as they can, but it has each hold
 and that is all that this model asks. So its optimum is a lower bound, and it needs a node only at
 those steps. Keep-out places stay shut as long as before, because no step has moved earlier.
 
-A *strict* phase is modelled more closely. Either its first attempt succeeds, or the letter just
-before its successful attempt fails its holds: otherwise the attempt before would have succeeded.
+Where the mission has a choice, the team freezes until the longest alternative would end, and a
+window that may be late is given all its lateness for nothing. So there is one timeline, and the
+LP is tight. A *fork* can be fixed to one of its branches, and between them the branches cover
+every plan. A window's branches are its patterns, each done at once or on a deadline. In the
+second case the letter just before the attempt fails the holds, since otherwise the attempt before
+would have succeeded.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence, Set
+from collections.abc import Mapping, Sequence, Set
 from typing import NamedTuple
 
 from twtlc.encodings.letters import Letters, flag_values, is_memoryless
-from twtlc.encodings.shapes import Outline, Pattern, UnsuitedError, patterns
+from twtlc.encodings.shapes import Outline, Pattern, UnsuitedError, pattern, patterns
 from twtlc.encodings.team import Team
 from twtlc.ir.choices import task_choices
 from twtlc.ir.formula import Formula, Not, Or, Task, Then, Window, all_of, holds
 from twtlc.ir.model import ONE, Decoder, Model, Program, Sum, add, minus
 from twtlc.ir.rules import Machine, ReplaceRule
 
-_Flows = dict[int, Sum]
-"""For each step, whether something starts there."""
+Fork = tuple[int, ...]
+"""A choice or a window, named by the parts that lead down to it."""
 
 
-class Attempt(NamedTuple):
-    """One way for a phase to succeed: its pattern from step `first`, in a window open from `opens`."""
+class Guess(NamedTuple):
+    """What a variable that is 1 says of an open fork."""
 
-    phase: tuple[int, int]
-    pattern: Pattern
-    opens: int
-    first: int
     variable: str
+    fork: Fork
+    branches: int
+    branch: int
+    """The branch that it stands for."""
+    padded: bool
+    """Whether the model gives it more time than it has."""
+    attempts: tuple[Pattern, range] | None = None
+    """A window's pattern and its earlier starts. The branch before `branch` does it at once."""
 
 
-def encode(
-    shape: Outline, strict: Set[tuple[int, int]] = frozenset()
-) -> tuple[Model, list[Attempt]]:
-    """The relaxed model, and the attempts that it chooses from."""
+def encode(shape: Outline, fixed: Mapping[Fork, int]) -> tuple[Model, list[Guess]]:
+    """The relaxed model of the plans that take the `fixed` branches, and its open forks."""
     if len(shape.conjuncts) > 1:
         raise UnsuitedError
-    chain = _Chain(shape, strict)
+    chain = _Chain(shape, fixed)
     for conjunct in shape.conjuncts:
-        chain.lay(conjunct, {0: {ONE: 1}})
-    return chain.close(), chain.attempts
+        chain.lay(conjunct, 0, {ONE: 1}, ())
+    return chain.close(), chain.guesses
 
 
-def hasty(
-    attempts: list[Attempt], chosen: Set[str], word: Sequence[Set[str]]
-) -> set[tuple[int, int]]:
-    """The phases that `word` finishes before the chosen attempt does."""
-    return {
-        attempt.phase
-        for attempt in attempts
-        if attempt.variable in chosen
-        for start in range(attempt.opens, attempt.first)
-        if all(
-            holds(condition, word[start + step])
-            for condition, first, last in attempt.pattern.holds
-            for step in range(first, last + 1)
+def suspects(guesses: list[Guess], word: Sequence[Set[str]]) -> list[Guess]:
+    """The guesses that may be why `word` is no plan, each with the branch to try first."""
+
+    def succeeds(each: Pattern, start: int) -> bool:
+        steps = (
+            (c, start + step) for c, first, last in each.holds for step in range(first, last + 1)
         )
-    }
+        return all(holds(condition, word[step]) for condition, step in steps)
+
+    found = []
+    for guess in guesses:
+        if guess.attempts and any(succeeds(guess.attempts[0], s) for s in guess.attempts[1]):
+            found.append(guess._replace(branch=guess.branch - 1))
+        elif guess.padded:
+            found.append(guess)
+    return found
 
 
 class _Chain:
-    def __init__(self, shape: Outline, strict: Set[tuple[int, int]]) -> None:
-        self._mission, self._atlas, self._strict = shape.mission, shape.atlas, strict
+    def __init__(self, shape: Outline, fixed: Mapping[Fork, int]) -> None:
+        self._mission, self._atlas, self._fixed = shape.mission, shape.atlas, fixed
         self._cautious = shape.cautious
         self._program = Program(shape.mission.weight)
         self._team = Team(self._program, shape.atlas)
         self._choices = task_choices(shape.mission)
         self._flags = flag_values(self._program, self._choices.values())
         self._demands: dict[int, list[tuple[Formula, Sum]]] = defaultdict(list)
-        self._phases = 0
-        self.attempts: list[Attempt] = []
+        self.guesses: list[Guess] = []
 
-    def lay(self, formula: Formula, starts: _Flows) -> _Flows:
-        """Lay out `formula` from each of `starts`. Returns where what follows it starts."""
+    def lay(self, formula: Formula, start: int, used: Sum, fork: Fork) -> int:
+        """Lay out `formula` from `start`, to hold if `used` is 1. Returns the step after it."""
         formula = self._mission.resolve(formula)
         if isinstance(formula, Window):
-            return self._window(formula, starts, [])
-        if found := patterns(self._mission, formula):
-            return self._phase([(each, 0, 0, None) for each in found], starts)
+            return self._window(formula, [], start, used, fork)
+        if found := pattern(self._mission, formula):
+            return self._demand(found, start, used)
         if isinstance(formula, Then):
-            for part in formula.parts:
-                starts = self.lay(part, starts)
-            return starts
+            for number, part in enumerate(formula.parts):
+                start = self.lay(part, start, used, (*fork, number))
+            return start
         if isinstance(formula, Or):
-            shares = self._split(starts, len(formula.parts))
-            return _merge([self.lay(p, s) for p, s in zip(formula.parts, shares, strict=True)])
+            shares = self._split(len(formula.parts), used, fork)
+            ends = {n: self.lay(formula.parts[n], start, x, (*fork, n)) for n, x in shares.items()}
+            return self._join(shares, ends, fork)
         if isinstance(formula, Task):
-            return self._task(formula.name, starts)
+            return self._task(formula.name, start, used, fork)
         raise UnsuitedError
 
-    def _split(self, starts: _Flows, count: int) -> list[_Flows]:
-        shares: list[_Flows] = [{} for _ in range(count)]
-        for step, flow in starts.items():
-            for number, share in enumerate(shares):
-                share[step] = {self._program.variable("branch", step, number): 1}
-            self._program.equal(add(share[step] for share in shares), flow, "choose", step)
+    def _demand(self, each: Pattern, start: int, used: Sum) -> int:
+        for step in range(each.length):
+            now = [condition for condition, first, last in each.holds if first <= step <= last]
+            self._demands[start + step].append((all_of(now), used))
+        return start + each.length
+
+    def _split(self, count: int, used: Sum, fork: Fork) -> dict[int, Sum]:
+        if fork in self._fixed:
+            return {self._fixed[fork]: used}
+        shares: dict[int, Sum] = {
+            n: {self._program.variable("branch", *fork, n): 1} for n in range(count)
+        }
+        self._program.equal(add(shares.values()), used, "choose", *fork)
         return shares
 
-    def _task(self, name: str, starts: _Flows) -> _Flows:
+    def _join(self, shares: dict[int, Sum], ends: dict[int, int], fork: Fork) -> int:
+        end = max(ends.values())
+        for n, (variable,) in shares.items() if len(shares) > 1 else ():
+            name = self._program.names[variable]
+            self.guesses.append(Guess(name, fork, len(shares), n, ends[n] < end))
+        return end
+
+    def _task(self, name: str, start: int, used: Sum, fork: Fork) -> int:
+        program, body = self._program, self._mission.resolve(self._mission.tasks[name])
         flags = [self._flags[option.flag] for option in self._choices[name].options]
         swaps = [rule for rule in self._mission.task_rules[name] if isinstance(rule, ReplaceRule)]
-        own, *shares = self._split(starts, len(swaps) + 1)
-        ends = []
-        for rule, flag, share in zip(swaps, flags, shares, strict=False):
-            self._program.at_most(add(share.values()), flag, "swap", name)
-            ends.append(self.lay(rule.formula, share))
-        self._program.at_most(add([*own.values(), *flags[: len(swaps)]]), {ONE: 1}, "as_is", name)
-        body = self._mission.resolve(self._mission.tasks[name])
-        late = flags[len(swaps) :]
-        ends.append(
-            self._window(body, own, late) if isinstance(body, Window) else self.lay(body, own)
-        )
-        return _merge(ends)
+        shares, ends = self._split(len(swaps) + 1, used, fork), {}
+        for n, share in shares.items():
+            if n < len(swaps):
+                program.at_most(share, flags[n], "swap", name)
+                ends[n] = self.lay(swaps[n].formula, start, share, (*fork, n))
+                continue
+            program.at_most(add([share, *flags[:n]]), {ONE: 1}, "as_is", name)
+            if isinstance(body, Window):
+                ends[n] = self._window(body, flags[n:], start, share, (*fork, n))
+            else:
+                ends[n] = self.lay(body, start, share, (*fork, n))
+        return self._join(shares, ends, fork)
 
-    def _window(self, window: Window, starts: _Flows, late: list[Sum]) -> _Flows:
+    def _window(self, window: Window, late: list[Sum], start: int, used: Sum, fork: Fork) -> int:
+        """Each pattern has a branch for at once, one for the deadline, and one per step late."""
         if (found := patterns(self._mission, window.body)) is None:
             raise UnsuitedError
-        ways = [
-            (each, window.opens, window.closes + steps - each.length + 1, flag)
-            for each in found
-            for steps, flag in enumerate([None, *late])
-            if window.opens + each.length - 1 <= window.closes + steps
-        ]
-        return self._phase(ways, starts)
-
-    def _phase(self, ways: list[tuple[Pattern, int, int, Sum | None]], starts: _Flows) -> _Flows:
-        """Each way has a pattern, its first and last chance to begin, and the flag that it needs."""
-        program, self._phases = self._program, self._phases + 1
-        # Start steps multiply along a chain of choices. Past this, time is better left a variable.
-        if len(self.attempts) + len(starts) * len(ways) > 150 + 8 * self._phases:
-            raise UnsuitedError
-        ends, leaving = defaultdict(list), defaultdict(list)
-        numbers = {each: number for number, (each, *_) in enumerate(ways)}
-        for each, opens, latest, flag in ways:
-            phase, uses = (self._phases, numbers[each]), []
-            strict = phase in self._strict and latest > opens
-            for start, first in [(s, s + f) for s in starts for f in [latest, opens][: 1 + strict]]:
-                variable = program.variable("attempt", self._phases, first)
-                use: Sum = {variable: 1}
-                self.attempts.append(
-                    Attempt(phase, each, start + opens, first, program.names[variable])
-                )
-                for step in range(each.length):
-                    now = [condition for condition, a, b in each.holds if a <= step <= b]
-                    self._demands[first + step].append((all_of(now), use))
-                if strict and first > start + opens and not any(a for _, a, _ in each.holds):
-                    self._demands[first - 1].append((Not(all_of(c for c, _, _ in each.holds)), use))
-                uses.append(use)
-                leaving[start].append(use)
-                ends[first + each.length].append(use)
-            if flag:
-                program.at_most(add(uses), flag, "late", self._phases)
-        for start, flow in starts.items():
-            program.equal(add(leaving[start]), flow, "phase", self._phases, start)
-        return {step: add(uses) for step, uses in sorted(ends.items())}
+        program, opens, each_has = self._program, start + window.opens, len(late) + 2
+        if fork in self._fixed:
+            number, mode = divmod(self._fixed[fork], each_has)
+            each, due = found[number], start + window.closes + 1
+            end = due + mode - 1 if mode else opens + each.length
+            first = end - each.length
+            if first < opens + bool(mode) or end > due + len(late):
+                program.at_most(used, {}, "too_short", *fork)
+                return start + 1
+            if end > due:
+                program.at_most(used, late[end - due - 1], "late", *fork)
+            if mode and not any(offset for _, offset, _ in each.holds):
+                self._demands[first - 1].append((Not(all_of(c for c, _, _ in each.holds)), used))
+            return self._demand(each, first, used)
+        end, shares = start + window.closes + len(late) + 1, self._split(len(found), used, fork)
+        for (number, share), each in zip(shares.items(), found, strict=True):
+            if (first := end - each.length) < opens:
+                program.at_most(share, {}, "too_short", *fork)
+                continue
+            self._demand(each, first, share)
+            name, branch = program.names[next(iter(share))], number * each_has + 1
+            attempts = each, range(opens, first - len(late))
+            self.guesses.append(
+                Guess(name, fork, len(found) * each_has, branch, bool(late), attempts)
+            )
+        return end
 
     def close(self) -> Model:
         program, team, machines = self._program, self._team, self._mission.machines
@@ -176,7 +187,7 @@ class _Chain:
         decoder = Decoder(
             encoding="pinned",
             exact=False,
-            bounding=not self._cautious,
+            bounding=not (self._cautious or self._fixed),
             horizon=self._atlas.horizon,
             origins=team.origins,
             opens=self._atlas.opens,
@@ -222,8 +233,3 @@ class _Chain:
                     add(out_of[state]), add(into[state]), "mode", machine.text, state, step
                 )
             into = entered
-
-
-def _merge(parts: list[_Flows]) -> _Flows:
-    steps = sorted({step for part in parts for step in part})
-    return {step: add(part.get(step, {}) for part in parts) for step in steps}

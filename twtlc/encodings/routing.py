@@ -25,7 +25,7 @@ from twtlc.ir.model import ONE, Arc, Decoder, Model, Program, Sum, add, minus
 from twtlc.ir.rules import Machine
 
 _MOST_NODES = 450
-_MOST_CONNECTED = 30
+_MOST_SITES = 30
 
 
 class _Call(NamedTuple):
@@ -50,6 +50,8 @@ class _Routing:
         self._errands = self._schedule.errands
         self._calls: list[_Call] = []
         self._size = 0
+        # Places grouped by the first label that they are called at for.
+        self._sites: dict[str, str] = {}
         self._ways: dict[Literal, list[tuple[int, int]]] = defaultdict(list)
         for m, machine in enumerate(self._mission.machines):
             for number, edit in enumerate(machine.edits):
@@ -60,6 +62,7 @@ class _Routing:
         self._into: dict[int, Sum] = defaultdict(dict)
         self._out_of: dict[int, Sum] = defaultdict(dict)
         self._between: dict[tuple[str | None, str], Sum] = defaultdict(dict)
+        self._drives: set[tuple[int, int]] = set()
         self._arcs: list[Arc] = []
 
     def model(self) -> Model:
@@ -84,8 +87,9 @@ class _Routing:
             for place, node in call.nodes.items():
                 program.equal(self._into[node], {node: 1}, "arrive", place)
                 program.at_most(self._out_of[node], {node: 1}, "leave", place)
-        if len(places) <= _MOST_CONNECTED:
-            self._connect(list(places))
+        can_circle = any(a != b and (b, a) in self._drives for a, b in self._drives)
+        if can_circle and not self._whole and len(set(self._sites.values())) <= _MOST_SITES:
+            self._connect()
         decoder = Decoder(
             encoding="routing",
             exact=False,
@@ -118,6 +122,7 @@ class _Routing:
                 calls[label] = dict.fromkeys(nodes.values(), 1)
                 program.at_most(calls[label], errand.active, "one_place", label, number)
                 self._calls += [_Call(number, moment, stay, nodes)] if nodes else []
+                self._sites = dict.fromkeys(places, label) | self._sites
                 self._size += len(nodes)
                 if self._size > _MOST_NODES:
                     raise UnsuitedError
@@ -175,7 +180,7 @@ class _Routing:
         go = program.variable("go", source, target, call.errand, offset, cost=route.cost)
         head = call.nodes[target]
         self._out_of[tail][go] = self._into[head][go] = 1
-        self._between[None if tail < 0 else source, target][go] = 1
+        self._between[None if tail < 0 else self._sites[source], self._sites[target]][go] = 1
         name, time = program.names[go], program.names[clock]
         self._arcs.append(Arc(name, tail, head, offset, route.edges, clock=time, stay=call.stay))
         return go
@@ -220,6 +225,8 @@ class _Routing:
                 for route in [stand] if source == target else routes[source].get(target, ()):
                     if route.time <= most and route.ready <= high:
                         go = self._arc(tail, source, later, target, route)
+                        if route.edges:
+                            self._drives.add((call.errand, later.errand))
                         needed[go] = max(route.time - least, 0)
                         ready[go] = max(route.ready - low, 0) if self._atlas.opens else 0
         if any(value for variable, value in needed.items() if variable != ONE):
@@ -227,25 +234,26 @@ class _Routing:
         if any(value for variable, value in ready.items() if variable != ONE):
             program.at_most(ready, later.moment.sum(), "reach", later.errand)
 
-    def _connect(self, places: list[str]) -> None:
-        """A visited place is reached from a start. Timing implies it, but far too weakly for the LP."""
-        program = self._program
+    def _connect(self) -> None:
+        """A site that is visited is reached from a start. Timing implies it, but not in the LP."""
+        program, sites = self._program, list(dict.fromkeys(self._sites.values()))
         traffic: dict[tuple[str | None, str], Sum] = {}
-        for (source, target), arcs in self._between.items():
-            if source != target:
-                total = program.variable("traffic", source, target, integer=False, upper=len(arcs))
-                program.equal({total: 1}, arcs, "traffic", source, target)
-                traffic[source, target] = {total: 1}
-        for goal in places:
+        for ends, arcs in self._between.items():
+            if ends[0] != ends[1]:
+                total = program.variable("traffic", *ends, integer=False, upper=len(arcs))
+                program.equal({total: 1}, arcs, "traffic", *ends)
+                traffic[ends] = {total: 1}
+        for goal in sites:
             balance: dict[str | None, Sum] = defaultdict(dict)
-            for (source, target), total_sum in traffic.items():
+            for (source, target), robots in traffic.items():
                 if source != goal:
                     path = program.variable("path", goal, source, target, integer=False)
-                    program.at_most({path: 1}, total_sum, "on_route", goal, source, target)
+                    program.at_most({path: 1}, robots, "on_route", goal, source, target)
                     balance[source][path], balance[target][path] = -1, 1
-            for place in places:
-                if place != goal:
-                    program.equal(balance[place], {}, "through", goal, place)
+            for site in sites:
+                if site != goal:
+                    program.equal(balance[site], {}, "through", goal, site)
             for call in self._calls:
-                if goal in call.nodes:
-                    program.at_most({call.nodes[goal]: 1}, balance[goal], "connected", goal)
+                made: Sum = {v: 1 for place, v in call.nodes.items() if self._sites[place] == goal}
+                if made:
+                    program.at_most(made, balance[goal], "connected", goal)

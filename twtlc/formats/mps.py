@@ -1,14 +1,20 @@
 """Free-format MPS."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 from twtlc.ir.base import number
 from twtlc.ir.model import Program
+from twtlc.limits import tick
 
 
 def write_mps(program: Program) -> str:
     """The program as MPS text."""
-    return "\n".join(_lines(program)) + "\n"
+    lines, text = _lines(program), []
+    while chunk := "\n".join(islice(lines, 10_000)):
+        tick()
+        text.append(chunk)
+    return "\n".join([*text, ""])
 
 
 def _lines(program: Program) -> Iterator[str]:

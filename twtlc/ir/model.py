@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from hashlib import blake2s
 from typing import Literal, NamedTuple, TypeAlias
 
+from msgspec import msgpack
+
 from twtlc.ir.automaton import Guards
 from twtlc.ir.base import Data, Natural, unit
 from twtlc.ir.mission import Artifact, Mission
@@ -134,7 +136,7 @@ class Program:
     def stamp(self) -> str:
         """Name ONE after the finished program, so that its solutions fit no other."""
         content = self.names[1:], self.lower, self.upper, self.objective(), self.rows
-        self.names[ONE] = f"model({blake2s(repr(content).encode(), digest_size=6).hexdigest()})"
+        self.names[ONE] = f"model({blake2s(msgpack.encode(content), digest_size=6).hexdigest()})"
         return self.names[ONE]
 
 
