@@ -90,13 +90,17 @@ def report(file: str, output: Path | None, weight: float | None) -> None:
     If there is no plan, the page says why. With no -o, the page is printed.
     """
     from twtlc.cli.files import Files
+    from twtlc.views.page.assemble import assemble
+    from twtlc.views.page.findings import examine
 
     if output and output.suffix.lower() not in (".html", ".htm"):
         raise InputError(Diagnostic("a report's name ends in .html", str(output)))
     files = Files()
     mission = files.mission(file, weight)
     files.reserve(output)
-    page = views.report(mission).encode()
+    found = examine(mission)
+    found.seconds["parse"] = files.pipeline.seconds["parse"]
+    page = assemble(found).encode()
     if output:
         files.write({output: page})
     else:

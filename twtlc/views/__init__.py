@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 FORMATS = ("svg", "png", "pdf", "dot")
 VIEWS = ("syntax", "dfa", "machines", "product", "guards", "world", "plan", "timeline")
-FOLD = 24
+FOLD = 30
 
 
 def draw(

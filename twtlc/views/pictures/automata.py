@@ -99,11 +99,11 @@ def _diagram(
     removed: bool,
 ) -> Diagram:
     dead = automaton.removed_states if removed else {}
-    most = fold if len(automaton.states) + len(dead) <= fold else fold // 2
+    most = fold if len(automaton.states) + len(dead) <= fold or not dead else fold // 2
     states: dict[Hashable, State] = {}
     box: dict[int, int] = {}
     for texts in (automaton.states, dead):
-        for group in fold_states(texts, most if dead else fold):
+        for group in fold_states(texts, most):
             box |= dict.fromkeys(group, group[0])
             states[group[0]] = _state(group, texts, automaton.accept, texts is dead)
     diagram = Diagram(automaton.name, box[automaton.start], states)
@@ -115,24 +115,24 @@ def _diagram(
     # What the run takes is listed first on each arrow.
     for way in [*(path or ()), *automaton.transitions]:
         lines, full = caption(way.guard, way.penalty, way.rules)
-        diagram.arrows[box[way.source], box[way.target], kind(way)].ways[lines] = full
+        diagram.arrow(box[way.source], box[way.target], kind(way)).ways[lines] = full
     for removal in automaton.removed if removed else ():
         way, why = removal.transition, removal.reason
         if way.source in box and way.target in box:
             lines, full = caption(way.guard, way.penalty, way.rules)
             grey = [line._replace(colour=MUTED) for line in lines if line.colour == INK]
-            arrow = diagram.arrows[box[way.source], box[way.target], "removed"]
+            arrow = diagram.arrow(box[way.source], box[way.target], "removed")
             arrow.ways[*grey, *wrapped(f"({why})", 24, 4, MUTED, 10)] = f"{full}: {why}"
     if path is not None:
         diagram.visits = [diagram.start, *(box[way.target] for way in path)]
         for step, way in enumerate(path):
-            diagram.arrows[box[way.source], box[way.target], kind(way)].steps.append(step)
+            diagram.arrow(box[way.source], box[way.target], kind(way)).steps.append(step)
     return diagram
 
 
 def _state(group: list[int], texts: dict[int, str], accept: int, removed: bool) -> State:
     text = merged_text([texts[state] for state in group])
-    lines = wrapped(gist(text, 2 * _WIDTH + 6), _WIDTH, 4, MUTED if removed else INK)
+    lines = wrapped(gist(text, 2 * _WIDTH + 6), _WIDTH, 5, MUTED if removed else INK)
     name = plural(len(group), "state") if group[1:] else f"state {group[0]}"
     lines.insert(0, Line(name, MUTED, 10))
     return State(lines, text, accept in group, removed, folded=len(group) > 1)
@@ -153,6 +153,7 @@ def _mark_failure(
             unfinished.append(diagram)
             if not any(holds(way.guard.condition, letter) for way in automaton.leaving()[state]):
                 stuck.append(diagram)
+    seen = f"the letter {spell(letter)}" if letter else "the empty letter"
     why = "no edge takes" if stuck else "nothing can finish after"
     for diagram in stuck or unfinished or diagrams[:1]:
-        diagram.failure = f"step {step}: {why} the letter {spell(letter)}"
+        diagram.failure = f"step {step}: {why} {seen}"

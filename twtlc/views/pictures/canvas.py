@@ -22,7 +22,7 @@ class Canvas:
         self.picture.attr("node", label="", fixedsize="true", margin="0", style="filled")
         self._names = (f"n{index}" for index in count())
 
-    def _node(self, centre: Point, width: float, height: float, **look: str) -> str:
+    def _node(self, centre: Point, width: float, height: float, /, **look: str) -> str:
         name = next(self._names)
         size = {"width": f"{width / 72:.4f}", "height": f"{height / 72:.4f}"}
         self.picture.node(name, pos=_spelt(centre), **size, **look)
@@ -34,7 +34,9 @@ class Canvas:
         """A rectangle from its top left corner."""
         centre = corner[0] + size[0] / 2, corner[1] + size[1] / 2
         look |= {"tooltip": tooltip(tip)} if tip else {}
-        self._node(centre, *size, shape="box", fillcolor=fill, color=pen or "none", **look)
+        self._node(
+            centre, size[0], size[1], shape="box", fillcolor=fill, color=pen or "none", **look
+        )
 
     def dot(self, centre: Point, size: float, fill: str, pen: str, tip: str, **look: str) -> None:
         """A circle, or another `shape`."""
@@ -45,6 +47,8 @@ class Canvas:
         self, at: Point, line: Line, align: Literal["left", "center", "right"] = "center"
     ) -> None:
         """One line, with its middle at the height of `at`."""
+        if not line.text.strip():  # Graphviz 14 frees a wild pointer after an empty line.
+            return
         width = text_width(line.text, line.size) * 1.15 + 2
         x = at[0] + {"left": width / 2, "center": 0, "right": -width / 2}[align]
         # Only an ordinary label is aligned to its node's sides.

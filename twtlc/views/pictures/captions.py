@@ -10,7 +10,7 @@ from twtlc.ir.text import plural, quote, shorten, show
 from twtlc.views.pictures.diagram import Caption
 from twtlc.views.pictures.style import EDIT, MUTED, Line, wrapped
 
-_WIDTH, _TERMS, _CREDITS = 18, 3, 3
+_WIDTH, _TERMS, _CREDITS = 20, 4, 3
 
 
 class Captions:
@@ -34,11 +34,12 @@ class Captions:
     def caption(self, guard: Guard, penalty: float, rules: tuple[str, ...]) -> tuple[Caption, str]:
         """The lines to draw, and the same in full for a tooltip."""
         terms = _terms(guard.condition)
-        if not any(literal.label in self._options for literal in guard.literals):
+        flagged = any(literal.label in self._options for literal in guard.literals)
+        if not flagged and (len(guard.text) <= _WIDTH or len(terms) in (1, len(guard.literals))):
             lines = wrapped(guard.text, _WIDTH, 4)
         else:
             lines = [line for n, term in enumerate(terms[:_TERMS]) for line in self._term(term, n)]
-            lines += [Line("| …")] if terms[_TERMS:] else []
+            lines += [Line(f"| {len(terms) - _TERMS:,} more", MUTED, 10)] if terms[_TERMS:] else []
         edits = [text for each in sorted(guard.literals) for text in self._credits.get(each, ())]
         if penalty or rules:
             edits.insert(0, f"{shorten(', '.join(rules), 44)} +{number(penalty)}".strip())
@@ -64,7 +65,9 @@ class Captions:
                 lines += wrapped(f"{words} +{number(price)}", _WIDTH + 6, 3, EDIT, 11)
             else:
                 lines += wrapped(f"unless {words}", _WIDTH + 6, 2, MUTED, 10)
-        return wrapped(("| " if position else "") + show(all_of(seen)), _WIDTH, 3) + lines[:6]
+        if seen or not lines:
+            lines[:0] = wrapped(show(all_of(seen)), _WIDTH + 8, 3)
+        return [lines[0]._replace(text="| " * bool(position) + lines[0].text), *lines[1:6]]
 
     def _worded(self, condition: Formula) -> Formula:
         if isinstance(condition, Label) and condition.name in self._options:

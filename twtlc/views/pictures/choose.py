@@ -100,8 +100,8 @@ def _default_view(source: Source, request: Request) -> str:
     if isinstance(source, Dfa) or request.whole:
         return "dfa"
     if request.word is not None:
-        return "product" if source.machines else "dfa"
-    return "world" if source.world or request.plan else "dfa"
+        return "product" if mission_of(source).machines else "dfa"
+    return "world" if mission_of(source).world or request.plan else "dfa"
 
 
 def _of_source(source: Source, view: str, request: Request) -> Digraph:

@@ -58,6 +58,10 @@ class Diagram:
     failure: str = ""
     """What goes wrong in the last state visited."""
 
+    def arrow(self, source: Hashable, target: Hashable, kind: Kind) -> Arrow:
+        """The arrow of that kind. A box has one loop for all, as dot draws two over each other."""
+        return self.arrows[source, target, "plain" if source == target else kind]
+
     def cut(self, most: int) -> bool:
         """Keep `most` states, nearest the run's end and the start, and box the rest as one."""
         if len(self.states) <= most:
@@ -80,8 +84,8 @@ class Diagram:
             if source in kept and target in kept:
                 self.arrows[source, target, kind] = arrow
             elif source in kept or target in kept:
-                pair = (source, None) if source in kept else (None, target)
-                self.arrows[*pair, "removed"].steps += arrow.steps
+                tail, head = (end if end in kept else None for end in (source, target))
+                self.arrow(tail, head, "removed").steps += arrow.steps
         self.visits = [key if key in kept else None for key in self.visits]
         return True
 
@@ -91,11 +95,11 @@ class Diagram:
         visited = set(self.visits)
         # A run's arrows come first, so that they are never among those left out.
         arrows = sorted(self.arrows.items(), key=lambda item: not item[1].steps)
-        title = wrapped(self.title, 100, 2, style.MUTED)
+        title = [line._replace(bold=True) for line in wrapped(self.title, 140, 2)]
         if len(arrows) > most_arrows:
             title.append(Line(f"{plural(len(arrows) - most_arrows, 'edge')} left out", style.MUTED))
         with picture.subgraph(name=f"cluster_{name}") as box:
-            box.attr(label=label(title, "left"), color=style.FAINT, style="rounded", margin="12")
+            box.attr(label=label(title, "left"), peripheries="0", margin="10")
             box.node(name, "", shape="point", style="invis", width="0.01")
             box.edge(name, ids[self.start])
             for key, state in self.states.items():
@@ -115,7 +119,7 @@ class Diagram:
 
 def _box(state: State, visited: bool) -> dict[str, str]:
     look = {"shape": "box", "style": "rounded,filled", "fillcolor": style.PAPER}
-    look |= {"margin": "0.09,0.05", "width": "0.5", "height": "0.35", "tooltip": tooltip(state.tip)}
+    look |= {"margin": "0.08,0.03", "width": "0.5", "height": "0.35", "tooltip": tooltip(state.tip)}
     if state.accepts:
         look["peripheries"] = "2"
     if state.folded:
@@ -140,4 +144,4 @@ def _arrow(arrow: Arrow, kind: Kind) -> dict[str, str]:
         look |= {"color": style.EDIT if kind == "edit" else style.RUN, "penwidth": "2.5"}
     if tip := tooltip(*list(arrow.ways.values())[:20]):
         look |= {"tooltip": tip, "labeltooltip": tip}
-    return look | {"label": label(lines)}
+    return look | {"label": label(lines, spacing=2)}

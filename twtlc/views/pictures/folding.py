@@ -37,13 +37,14 @@ def merged_text(texts: Sequence[str]) -> str:
 
 
 def gist(text: str, width: int) -> str:
-    """`text` in about `width` characters: later tasks go first, then the insides of windows."""
+    """`text` in about `width` characters: later tasks go first, then most of each window."""
     formula, bar, modes = text.partition(" ‖ ")
     if len(formula) > width:
         formula = _first_task(formula)
     for opens, closes in reversed(_outer_windows(formula)):
-        if len(formula) > width and closes - opens > 4:
-            formula = f"{formula[: opens + 1]}…{formula[closes:]}"
+        first, *rest = re.split(r" [&|*] ", formula[opens:closes], maxsplit=1)
+        if len(formula) > width and rest:
+            formula = f"{formula[:opens]}{first}…{formula[closes:]}"
     return formula + bar + modes
 
 

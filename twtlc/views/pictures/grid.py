@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 from math import ceil
 
 from graphviz import Digraph
@@ -17,6 +17,8 @@ from twtlc.views.pictures.routes import Party, last_place
 from twtlc.views.pictures.style import Line, text_width
 
 Cell = tuple[int, int]
+Box = tuple[Point, Point]
+"""A top left corner and a size."""
 _WALL = "#aab2bb"
 _BLOCKS, _TAGS, _LINKS = 200, 150, 300
 """The most blocks along a side, names, and unusual edges that are drawn."""
@@ -53,7 +55,7 @@ class Grid:
         x, y = self.cells[place]
         return (x + 0.5) * self.size, (y + 0.5) * self.size
 
-    def rectangles(self, cells: Iterable[Cell]) -> Iterator[tuple[Point, Point]]:
+    def rectangles(self, cells: Iterable[Cell]) -> Iterator[Box]:
         """Few rectangles that cover blocks: runs in a row, joined to equal runs below."""
         spans: dict[Cell, list[int]] = defaultdict(list)
         for y, row in groupby(sorted(set(cells), key=lambda c: c[::-1]), lambda cell: cell[1]):
@@ -94,23 +96,27 @@ def draw_grid(
     _floor(canvas, grid)
     _unusual_edges(canvas, grid)
     tags = _labels(canvas, grid)
+    routes: list[Box] = []
     for index, party in enumerate(team):
         # Side by side, so that routes that share a corridor can all be seen.
-        shift = (index % 5 - min(len(team) - 1, 4) / 2) * min(3.0, max(grid.size / 5, 1.5))
+        shift = (index % 5 - min(len(team) - 1, 4) / 2) * min(3.0, grid.size / 6)
         stops = [party.robot.start, *(move.target for move in party.robot.moves)]
         corners = [(x + shift, y + shift) for x, y in _corners([*map(grid.centre, stops)])]
         pen = {"penwidth": "2.2", "style": party.dashes, **style.marked("route")}
         canvas.line(corners, party.colour, arrow=True, tooltip=style.tooltip(party.name), **pen)
-    taken = [_around(at, (max(grid.size * 0.6, 8),) * 2) for at, _ in tags]
+        for (x0, y0), (x1, y1) in pairwise(corners[-40:]):
+            routes.append(((min(x0, x1), min(y0, y1)), (abs(x1 - x0), abs(y1 - y0))))
+    core = max(grid.size * 0.6, 8)
+    taken = [_around(at, core, core) for at, _ in tags]
     for place, count in list(Counter(mission.starts).items())[:_LINKS]:
         at, size = grid.centre(place), max(18, text_width(str(count), 11) + 7)
         canvas.dot(at, size, "white", style.INK, f"{plural(count, 'robot')} at {place}")
         canvas.text(at, Line(str(count), size=11))
-        taken.append(_around(at, (size, size)))
+        taken.append(_around(at, size, size))
     for party in team if fails_at is not None else ():
         at = grid.centre(last_place(party.robot, fails_at or 0))
         canvas.text(at, Line("✗", style.FAILURE, 22))
-    _name(canvas, tags, taken, grid.size)
+    _name(canvas, tags, taken, routes, max(core / 2 + 1, 10))
     return canvas.picture
 
 
@@ -184,35 +190,38 @@ def _labels(canvas: Canvas, grid: Grid) -> list[tuple[Point, str]]:
 def _corners(points: list[Point]) -> list[Point]:
     """A path without the points that it passes straight through."""
     kept = points[:1]
-    for (x, y), (x1, y1) in zip(points[1:], points[2:], strict=False):
+    for (x, y), (x1, y1) in pairwise(points[1:]):
         dx, dy = x - kept[-1][0], y - kept[-1][1]
         if abs(dx * (y1 - y) - dy * (x1 - x)) > 1e-6 or dx * (x1 - x) + dy * (y1 - y) <= 0:
             kept.append((x, y))
     return [*kept, points[-1]]
 
 
-def _around(centre: Point, size: Point) -> tuple[Point, Point]:
-    return (centre[0] - size[0] / 2, centre[1] - size[1] / 2), size
+def _around(centre: Point, width: float, height: float) -> Box:
+    return (centre[0] - width / 2, centre[1] - height / 2), (width, height)
+
+
+def _overlaps(box: Box, others: list[Box]) -> int:
+    (x, y), (w, h) = box
+    return sum(x < a + c and a < x + w and y < b + d and b < y + h for (a, b), (c, d) in others)
 
 
 def _name(
-    canvas: Canvas, tags: list[tuple[Point, str]], taken: list[tuple[Point, Point]], cell: float
+    canvas: Canvas, tags: list[tuple[Point, str]], taken: list[Box], routes: list[Box], gap: float
 ) -> None:
-    """Write each name beside its place where it covers nothing else. The rest keep a tooltip."""
+    """Write each name beside its place, off the routes if it can be. The rest keep a tooltip."""
+    sides = [(0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1)]
     for (x, y), full in tags:
         text = shorten(full, 24)
         w, h = text_width(text, 11) + 4, 14
-        gap = max(cell * 0.3, 4) + 1
-        sides = [(0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1)]
-        for reach, (dx, dy) in ((reach, side) for reach in (gap, gap + 7) for side in sides):
-            at = x + dx * (reach + w / 2), y + dy * (reach + h / 2)
-            (left, top), _ = spot = _around(at, (w, h))
-            clear = all(
-                left + w <= a or a + c <= left or top + h <= b or b + d <= top
-                for (a, b), (c, d) in taken
-            )
-            if clear and left >= 0 and top >= 0:
-                taken.append(spot)
-                canvas.box(*spot, "white", style.LABEL, full, penwidth="0.6")
-                canvas.text(at, Line(text, size=11))
-                break
+        spots = [
+            (x + dx * (reach + w / 2), y + dy * (reach + h / 2))
+            for reach in (gap, gap + 5)
+            for dx, dy in sides
+        ]
+        spots = [at for at in spots if at[0] >= w / 2 and at[1] >= h / 2]
+        if free := [at for at in spots if not _overlaps(_around(at, w, h), taken)]:
+            at = min(free, key=lambda at: _overlaps(_around(at, w, h), routes) > 0)
+            taken.append(_around(at, w, h))
+            canvas.box(*taken[-1], "white", style.LABEL, full, penwidth="0.6")
+            canvas.text(at, Line(text, size=11))

@@ -24,7 +24,7 @@ def machine_diagram(machine: Machine, run: Run | None) -> Diagram:
         effect = f"credit {credit} " * bool(edit.credit) + f"+{number(edit.penalty)}"
         lines = wrapped(show(edit.when), 24, 3)
         lines += wrapped(effect, 24, 3, EDIT, 11) if _kind(edit) == "edit" else []
-        arrow = diagram.arrows[edit.source, edit.target, _kind(edit)]
+        arrow = diagram.arrow(edit.source, edit.target, _kind(edit))
         arrow.ways[tuple(lines)] = f"when {show(edit.when)}: {effect}"
     if run and machine in run.machines:
         diagram.visits = [*run.states(machine)]
@@ -34,7 +34,7 @@ def machine_diagram(machine: Machine, run: Run | None) -> Diagram:
             kinds = {_kind(edit) for edit in fitting if holds(edit.when, run.word[step])}
             kind: Kind = "edit" if step in paid and "edit" in kinds else "plain"
             if kind in kinds:
-                diagram.arrows[*ends, kind].steps.append(step)
+                diagram.arrow(*ends, kind).steps.append(step)
     return diagram
 
 
@@ -55,5 +55,5 @@ def task_rule_diagram(rule: ReplaceRule | LateRule, mission: Mission) -> Diagram
     states: dict[Hashable, State] = {n: State(wrapped(t, 30, 4), t) for n, t in enumerate(texts)}
     diagram = Diagram(rule.text, 0, states)
     caption = Line(f"+{number(rule.penalty)} {price}", EDIT, 11)
-    diagram.arrows[0, 1, "edit"].ways[caption,] = rule.text
+    diagram.arrow(0, 1, "edit").ways[caption,] = rule.text
     return diagram

@@ -22,17 +22,7 @@ def places_to_draw(mission: Mission, world: World, team: Sequence[Party], fold: 
         return list(world.places)
     order = [p for party in team for m in party.robot.moves for p in (m.source, m.target)]
     order += [*mission.starts, *(p for each in world.labels.values() for p in each[:fold])]
-    order = list(dict.fromkeys(order or world.places[:1]))
-    most = min(most, len(order) + 6 * fold)
-    near, seen = defaultdict(list), set(order)
-    for edge in world.edges:
-        near[edge.source].append(edge.target)
-    for place in order:
-        if len(order) >= most:
-            break
-        order += [each for each in dict.fromkeys(near[place]) if each not in seen]
-        seen.update(near[place])
-    return order[:most]
+    return _outwards(order or world.places[:1], world.edges)[: min(most, len({*order}) + 6 * fold)]
 
 
 def draw_network(
@@ -46,21 +36,24 @@ def draw_network(
 ) -> Digraph:
     """The places in `names` and the edges between them. In a large world, most are dots."""
     edges = [edge for edge in world.edges if edge.source in names and edge.target in names]
-    links = _links(edges)
+    links = _links(edges, mission.starts)
     detailed = len(names) <= 2 * fold and len(links) <= 4 * fold
     title, notes = caption
-    key = "Yellow places are labelled. "
-    key += "An unmarked edge has cost 1 and time 1." if detailed else "Dots are other places."
+    key = "Yellow places have a label that the mission reads. Dots are the other places."
+    if detailed:
+        key = "Yellow places are labelled. An unmarked edge has cost 1 and time 1."
+        key += " r1 @2: r1 sets off at step 2." * bool(team)
     notes = [Line(key, style.MUTED), *notes]
     if len(names) < len(world.places) or len(links) > 80 * fold:
         cut = "Cut: only what lies near the routes, starts and labels is drawn. Raise --fold."
         notes.append(Line(cut, style.MUTED))
-    letters, starts = world.letters(), Counter(mission.starts)
+    letters, starts = world.letters(None if detailed else mission.labels), Counter(mission.starts)
     named = {place for place in names if detailed or place in letters or place in starts}
     positions = _positions(world, names, named)
     picture = figure(
         title, notes, **_layout(bool(positions), len(positions) == len(names), detailed)
     )
+    picture.attr("edge", len="1.8" if len(links) > 3 * len(names) else "0.7")
     failing = {last_place(p.robot, fails_at) for p in team} if fails_at is not None else set()
     for place, name in names.items():
         look = {"tooltip": tooltip(place, *sorted(letters.get(place, ()))), **marked(name)}
@@ -72,23 +65,44 @@ def draw_network(
         picture.node(name, **look)
     driven = _add_routes(picture, names, team, edges, detailed)
     for edge, both in links[: 80 * fold]:
-        ways = [(edge.source, edge.target), (edge.target, edge.source)][: 1 + both]
-        if not all(way in driven for way in ways):
+        if edge not in driven and not (both and _reversed(edge) in driven):
             look = {"dir": "none" if both else "forward", "tooltip": tooltip(_fare(edge, True))}
-            look["color"] = style.MUTED if detailed and not team else "#b8c0c8"
+            look["color"] = style.MUTED + (
+                "" if detailed and not team else "90" if detailed else "40"
+            )
             if detailed and _fare(edge):
-                look["label"] = label([Line(_fare(edge), style.MUTED, 11)])
+                look["label"] = label([Line(_fare(edge), style.MUTED, 11)], veil=True)
             picture.edge(names[edge.source], names[edge.target], **look)
     return picture
 
 
-def _links(edges: Iterable[Edge]) -> list[tuple[Edge, bool]]:
-    """Each edge, and whether an equal one leads back; such a pair is listed once."""
+def _links(edges: list[Edge], starts: Iterable[str]) -> list[tuple[Edge, bool]]:
+    """Each edge, and whether an equal one leads back.
+
+    Such a pair is listed once, pointing away from the starts, which untangles the layout.
+    """
+    rank = {place: n for n, place in enumerate(_outwards(starts, edges))}
     links: dict[Edge, bool] = {}
-    for edge in edges:
-        back = Edge(edge.target, edge.source, edge.cost, edge.time)
+    for edge in sorted(edges, key=lambda edge: rank.get(edge.source, len(rank))):
+        back = _reversed(edge)
         links[back if back in links else edge] = back in links
     return list(links.items())
+
+
+def _outwards(first: Iterable[str], edges: Iterable[Edge]) -> list[str]:
+    """The places that can be reached from `first`, breadth first."""
+    near, order = defaultdict(list), list(dict.fromkeys(first))
+    for edge in edges:
+        near[edge.source].append(edge.target)
+    seen = set(order)
+    for place in order:
+        order += [each for each in dict.fromkeys(near[place]) if each not in seen]
+        seen.update(near[place])
+    return order
+
+
+def _reversed(edge: Edge) -> Edge:
+    return Edge(edge.target, edge.source, edge.cost, edge.time)
 
 
 def _fare(edge: Edge, always: bool = False) -> str:
@@ -114,7 +128,7 @@ def _positions(world: World, places: Iterable[str], named: set[str]) -> dict[str
     extent = max(max(xs) - min(xs), max(ys) - min(ys))
     boxes = [at for place, at in points.items() if place in named][:200]
     nearest = min((dist(a, b) for n, a in enumerate(boxes) for b in boxes[:n]), default=extent)
-    side = min(max(150 * extent / nearest, 60 * len(points) ** 0.5), 2400)
+    side = min(max(190 * extent / nearest, 60 * len(points) ** 0.5), 2400)
     return {
         place: f"{(x - min(xs)) / extent * side:.1f},{(y - min(ys)) / extent * side:.1f}!"
         for place, (x, y) in points.items()
@@ -122,7 +136,7 @@ def _positions(world: World, places: Iterable[str], named: set[str]) -> dict[str
 
 
 def _place(place: str, letter: frozenset[str], robots: int, fails: bool) -> dict[str, str]:
-    lines = wrapped(place, 18, 2)
+    lines = [] if letter == {place} else wrapped(place, 18, 2)
     lines += [each._replace(bold=True) for each in wrapped(", ".join(sorted(letter)), 18, 2)]
     lines += [Line(plural(robots, "robot"), style.RUN, 11)] if robots else []
     look = {"shape": "box", "style": "rounded,filled", "width": "0.5", "height": "0.35"}
@@ -135,22 +149,28 @@ def _place(place: str, letter: frozenset[str], robots: int, fails: bool) -> dict
 
 def _add_routes(
     picture: Digraph, names: dict[str, str], team: Sequence[Party], edges: list[Edge], text: bool
-) -> set[tuple[str, str]]:
-    """An arrow for each party on each edge that it takes. Returns the edges that are covered."""
-    known, driven = {(edge.source, edge.target) for edge in edges}, set()
+) -> set[Edge | None]:
+    """An arrow for each party on each edge that it takes. Returns those edges."""
+    between, driven = defaultdict(list), set[Edge | None]()
+    for each in sorted(edges, key=lambda edge: edge.cost):
+        between[each.source, each.target].append(each)
     for party in team:
         departures = defaultdict(list)
         for move in party.robot.moves:
+            ends = move.source, move.target
+            fitting = [each for each in between[ends] if each.time <= move.arrive - move.depart]
+            edge = min(fitting, key=lambda each: each.cost != move.cost, default=None)
             if move.source in names and move.target in names:
-                departures[move.source, move.target].append(str(move.depart))
-        for (source, target), steps in departures.items():
+                departures[*ends, edge].append(str(move.depart))
+        for (source, target, edge), steps in departures.items():
             words = shorten(f"{party.robot.name} @{','.join(steps)}", 18)
             look = {"color": party.colour, "style": party.dashes, "penwidth": "2.2"}
             look |= {"tooltip": tooltip(f"{party.name} at step {', '.join(steps)}")}
-            if (source, target) not in known:
-                look["label"] = label([Line("✗ no such edge", style.FAILURE, 11)])
+            if edge is None:
+                look["label"] = label([Line("✗ no edge fits", style.FAILURE, 11)])
             elif text:
-                look["label"] = label([Line(words, party.colour, 11, bold=True)])
+                fare = Line("" if edge in driven else _fare(edge), style.MUTED, 11)
+                look["label"] = label([Line(words, party.colour, 11, bold=True), fare], veil=True)
             picture.edge(names[source], names[target], **look, **marked("route"))
-            driven |= {(source, target), (target, source)}
+            driven.add(edge)
     return driven

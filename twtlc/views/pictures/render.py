@@ -10,8 +10,6 @@ from graphviz import Digraph
 from twtlc.errors import Diagnostic, InputError, LimitError
 from twtlc.views import FORMATS
 
-_SMALL = 400
-"""Statements that Graphviz always lays out quickly."""
 SECONDS = 30
 
 
@@ -19,15 +17,10 @@ def render(picture: Digraph, format: str) -> bytes:
     """The picture as DOT, SVG, PNG or PDF."""
     if format not in FORMATS:
         raise InputError(f"`{format}` is not a picture format; use {', '.join(FORMATS)}")
-    source: str = picture.source
+    source: bytes = picture.source.encode()
     if format == "dot":
-        return source.encode()
-    if len(picture.body) <= _SMALL:
-        from twtlc.views.pictures.engine import run
-
-        data = run(source, format)
-    else:
-        data = _run_apart(source, format)
+        return source
+    data = _graphviz(source, format)
     if format == "svg":
         # Graphviz's own titles and ids are not for people, and clash when pictures share a page.
         return re.sub(rb'(?s)<!--.*?-->\n|<title>.*?</title>\n|(?<=<g) id="[^"]*"', b"", data)
@@ -36,13 +29,17 @@ def render(picture: Digraph, format: str) -> bytes:
     return data
 
 
-def _run_apart(source: str, format: str) -> bytes:
-    """In a process of its own, since nothing else can stop Graphviz, not even Ctrl-C."""
+def _graphviz(source: bytes, format: str) -> bytes:
+    """In a process of its own: Graphviz cannot be interrupted, and its crash would be ours."""
     command = [sys.executable, "-P", str(Path(__file__).with_name("engine.py")), format]
+    fix = "lower --fold, or write a .dot file"
     try:
-        return subprocess.run(
-            command, input=source.encode(), capture_output=True, timeout=SECONDS, check=True
-        ).stdout
-    except (subprocess.TimeoutExpired, subprocess.CalledProcessError):
-        message = f"Graphviz could not lay this picture out within {SECONDS} seconds"
-        raise LimitError(Diagnostic(message, fix="lower --fold, or write a .dot file")) from None
+        done = subprocess.run(command, input=source, capture_output=True, timeout=SECONDS)
+    except subprocess.TimeoutExpired:
+        message = f"Graphviz did not lay this picture out within {SECONDS} seconds"
+        raise LimitError(Diagnostic(message, fix=fix)) from None
+    if done.returncode:
+        lines = done.stderr.decode(errors="replace").splitlines()
+        cause = lines[-1] if lines and done.returncode > 0 else "it crashed"
+        raise InputError(Diagnostic(f"Graphviz could not draw this picture: {cause}", fix=fix))
+    return done.stdout

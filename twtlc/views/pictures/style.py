@@ -19,7 +19,7 @@ RUN, RUN_FILL = "#0072b2", "#dcedf8"
 EDIT, EDIT_FILL = "#b34d00", "#fde5cc"
 FAILURE, FAILURE_FILL = "#a3195b", "#fbe0ec"
 LABEL, LABEL_FILL = "#8a7a00", "#fbf3a6"
-ROUTES = ("#0072b2", "#009e73", "#cc79a7", "#d98e00", "#332288", "#3fa0d8", "#444444")
+ROUTES = ("#0072b2", "#008a63", "#bb5a95", "#b87800", "#332288", "#2e9ad0", "#444444")
 
 # The first three have the same widths, so a layout made on one machine fits on another.
 FONT = "Liberation Sans,Arial,Helvetica,sans-serif"
@@ -37,7 +37,9 @@ class Line(NamedTuple):
 
 def wrapped(text: str, width: int, most: int, colour: str = INK, size: int = SIZE) -> list[Line]:
     """`text` on at most `most` lines. A hold stays with its label, an operator with its operand."""
-    glued = re.sub(r"(?<=\^\d) |(?<=\^\d\d) | (?=[&|+])", "\0", printable(text[: width * most * 2]))
+    glued = re.sub(
+        r"(?<=\^\d) |(?<=\^\d\d) | (?=[&|+…])| (?=\* …)", "\0", printable(text[: width * most * 2])
+    )
     lines = textwrap.wrap(glued, width, break_on_hyphens=False)
     if len(lines) > most:
         lines[most - 1 :] = [shorten(lines[most - 1] + " …", width + 2)]
@@ -53,17 +55,26 @@ def text_width(text: str, size: float = SIZE) -> float:
     return size * sum(ems)
 
 
-def label(lines: Iterable[Line], align: str = "center") -> str:
-    """Lines as an HTML-like label."""
-    markup = "".join(f'{_markup(line)}<br align="{align}"/>' for line in lines if line.text.strip())
-    return f"<{markup}>" if markup else ""
+def label(
+    lines: Iterable[Line], align: str = "center", spacing: int = 1, veil: bool = False
+) -> str:
+    """Lines as an HTML-like label. It is a table, as only that can put space between them.
+
+    With `veil`, it fades the lines that pass under it.
+    """
+    cells = (f'<td align="{align}">{_markup(line)}</td>' for line in lines if line.text.strip())
+    rows = "".join(f"<tr>{cell}</tr>" for cell in cells)
+    ground = ' bgcolor="#ffffffd0"' * veil
+    table = f'<table border="0" cellpadding="0" cellspacing="{spacing}"{ground}>{rows}</table>'
+    return f"<{table}>" if rows else ""
 
 
 def _markup(line: Line) -> str:
     # Graphviz reads `\N` and the like even here.
     text = escape(printable(line.text)).replace("\\", "\\\\")
     text = f"<b>{text}</b>" if line.bold else f"<i>{text}</i>" if line.colour == EDIT else text
-    return f'<font color="{line.colour}" point-size="{line.size}">{text}</font>'
+    usual = (line.colour, line.size) == (INK, SIZE)
+    return text if usual else f'<font color="{line.colour}" point-size="{line.size}">{text}</font>'
 
 
 def plain(text: str) -> str:
@@ -83,7 +94,7 @@ def figure(title: str, notes: Iterable[Line] = (), **attributes: str) -> Digraph
     caption = [Line(shorten(title, 90), size=15, bold=True)]
     for note in notes:
         caption += wrapped(note.text, 110, 3, note.colour)
-    frame = {"label": label(caption, "left"), "labelloc": "t", "labeljust": "l", "pad": "0.2"}
+    frame = {"label": label(caption, "left", 4), "labelloc": "t", "labeljust": "l", "pad": "0.2"}
     font = {"fontname": FONT, "fontsize": str(SIZE), "fontcolor": INK}
     return Digraph(
         "twtlc",

@@ -52,6 +52,7 @@ def draw_timeline(plan: Plan, mission: Mission | None, fold: int) -> Digraph:
     robots, finish = routes_of(plan)
     word, used, windows = plan.word or (), plan.relaxations or (), []
     credited = word
+    shown = mission.need_world().letters(mission.labels) if mission else {}
     notes, fails_at = Outcome([])
     if mission:
         letters, read = observed(mission, plan), set(mission.labels)
@@ -62,7 +63,7 @@ def draw_timeline(plan: Plan, mission: Mission | None, fold: int) -> Digraph:
         credited = tuple(tuple(x for x in letter if x in read) for letter in credited)
         windows = stretches(mission, credited, used)
     sections = {
-        "robots": [_robot_row(party, finish) for party in parties(robots)],
+        "robots": [_robot_row(party, finish, shown) for party in parties(robots)],
         "labels": list(_label_rows(word, credited)),
         "windows": [_window_row(each, finish) for each in windows],
         "edits": [_edit_row(each) for each in used],
@@ -80,10 +81,14 @@ def _runs(steps: Iterable[int]) -> Iterator[tuple[int, int]]:
         yield members[0], members[-1]
 
 
-def _robot_row(party: Party, finish: int) -> Row:
+def _robot_row(party: Party, finish: int, shown: dict[str, frozenset[str]]) -> Row:
     # Where steps are narrow, places that are only passed through would blot out the stops.
     stays = [s for s in party.robot.stays(finish) if finish < 25 or s[1] < s[2] or s[2] == finish]
-    bars = [Bar(first, last, style.PAPER, party.colour, place) for place, first, last in stays]
+    bars = []
+    for place, first, last in stays:
+        labels = sorted(x for x in shown.get(place, ()) if x.casefold() != place.casefold())
+        text = f"{place}: {', '.join(labels)}" if labels else place
+        bars.append(Bar(first, last, style.PAPER, party.colour, text))
     return Row(party.name, bars, party.colour, (0, finish))
 
 
@@ -153,10 +158,11 @@ class _Chart:
         if row.track:
             canvas.line([((s + 0.5) * step, middle) for s in row.track], row.colour, penwidth="1.5")
         for bar, left, width in self._visible(row.bars):
-            tip = f"{row.name}: {bar.text or 'steps'} {bar.first} to {bar.last}"
+            tip = f"{row.name}, steps {bar.first} to {bar.last} {bar.text}".strip()
             dashes = "filled,dashed" if bar.pen == style.EDIT else "filled"
             canvas.box((left, top + 3), (width, _ROW - 6), bar.fill, bar.pen, tip, style=dashes)
-            fits = [t for t in (bar.text, shorten(bar.text, 7)) if text_width(t, 10) < width]
+            texts = bar.text, bar.text.partition(": ")[0], shorten(bar.text, 8)
+            fits = [text for text in texts if text_width(text, 10) < width]
             if bar.text and fits and not (row.met is not None and bar.first <= row.met <= bar.last):
                 canvas.text((left + width / 2, middle), Line(fits[0], size=10))
         if row.met is not None:

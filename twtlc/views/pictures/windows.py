@@ -26,7 +26,8 @@ class Stretch(NamedTuple):
 
 def stretches(mission: Mission, credited: Word, used: tuple[Relaxation, ...]) -> list[Stretch]:
     """The outermost windows and holds that the word starts, in reading order."""
-    tasks, late = dict(mission.tasks), {}
+    tasks = dict(mission.tasks)
+    late: dict[str, int] = {}
     picked = {(each.task, each.rule): each for each in used}
     for name, rules in mission.task_rules.items():
         for rule in (rule for rule in rules if (name, rule.text) in picked):
@@ -44,17 +45,18 @@ def stretches(mission: Mission, credited: Word, used: tuple[Relaxation, ...]) ->
             (s for s, value in reader.finishes(formula, start).items() if value == YES), None
         )
 
-    def walk(formula: Formula, start: int, task: str | None = None) -> Iterator[Stretch]:
+    def walk(formula: Formula, start: int, task: str = "") -> Iterator[Stretch]:
         finish = end(formula, start)
         match formula:
             case Task(name):
                 yield from walk(tasks[name], start, name)
             case Window() | Hold():
-                name = (f"{quote(task)} = " if task else "") + show(formula)
+                written = mission.resolve(mission.tasks[task]) if task in late else formula
+                name = (f"{quote(task)} = " if task else "") + show(written)
                 if isinstance(formula, Hold):
                     yield Stretch(name, start, start + formula.duration, finish)
                 else:
-                    due = start + formula.closes - late.get(task or "", 0)
+                    due = start + formula.closes - late.get(task, 0)
                     yield Stretch(name, start + formula.opens, due, finish)
             case And(parts):
                 for part in parts:

@@ -9,6 +9,7 @@ from twtlc.errors import Diagnostic, InputError
 from twtlc.ir.mission import Mission
 from twtlc.ir.plan import Plan
 from twtlc.ir.text import plural, shorten
+from twtlc.syntax.grid import cell_of
 from twtlc.views.pictures.canvas import Point
 from twtlc.views.pictures.grid import Grid, draw_grid
 from twtlc.views.pictures.network import draw_network, places_to_draw
@@ -19,7 +20,7 @@ _LISTED = 10
 
 
 class Map(NamedTuple):
-    """A picture of a world. `find` gives a place's point, or its element's class, if it is drawn."""
+    """A picture of a world. `find` gives a drawn place's point, or its element's class."""
 
     picture: Digraph
     find: Callable[[str], Point | str | None]
@@ -48,7 +49,11 @@ def draw_world(mission: Mission, plan: Plan | None, fold: int) -> Map:
 
 
 def _legend(party: Party) -> Line:
-    robot, stroke = party.robot, {"solid": "▬▬", "dashed": "– –", "dotted": "····"}[party.dashes]
-    ends = f"{shorten(robot.start, 24)} to {shorten(robot.moves[-1].target, 24)}"
+    robot, stroke = (
+        party.robot,
+        {"solid": "▬▬", "dashed": "▪ ▪ ▪", "dotted": "······"}[party.dashes],
+    )
+    places = robot.start, robot.moves[-1].target
+    ends = " to ".join(f"({place})" if cell_of(place) else shorten(place, 24) for place in places)
     steps = f"steps {robot.moves[0].depart} to {robot.moves[-1].arrive}"
     return Line(f"{stroke} {party.name}: {ends}, {steps}", party.colour)

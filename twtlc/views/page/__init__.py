@@ -1,0 +1,1 @@
+"""The HTML report: `findings` runs the stages, and `assemble` fills the template."""

@@ -1,0 +1,66 @@
+"""The mission's text with line numbers, and the explanation that points into it."""
+
+from collections.abc import Sequence
+from difflib import unified_diff
+
+from twtlc.ir.analysis import Explanation, Part, Repair
+from twtlc.ir.base import number
+from twtlc.ir.text import plural, shorten
+from twtlc.views.page.markup import Markup, joined, tag
+
+_LINES, _WIDTH = 1000, 4000
+
+
+def listing(source: str, parts: Sequence[Part] = ()) -> Markup:
+    """The lines on which `parts` lie, with those marked; with no parts, the text's two ends."""
+    lines = source.rstrip("\n").split("\n")
+    numbers = sorted({n for part in parts for n in range(part.line, part.end_line + 1)})
+    numbers = numbers or list(range(1, len(lines) + 1))
+    rows = [
+        tag("span", _marked(lines[n - 1], n, parts), data_line=str(n)) for n in numbers[:_LINES]
+    ]
+    if len(numbers) > _LINES:
+        # Generated files list the map first and the mission last.
+        gap = tag("span", f"… {plural(len(numbers) - _LINES, 'line')} left out", data_line="")
+        ending = [tag("span", lines[n - 1][:_WIDTH], data_line=str(n)) for n in numbers[-200:]]
+        rows[-200:] = [gap, *ending]
+    return tag("pre", *rows, class_="listing", tabindex="0")
+
+
+def _marked(line: str, at: int, parts: Sequence[Part]) -> Markup:
+    pieces: list[str] = []
+    done = 0
+    for part in (part for part in parts if part.line <= at <= part.end_line):
+        first = max(part.column - 1 if part.line == at else 0, done)
+        last = max(part.end_column - 1 if part.end_line == at else len(line), first)
+        pieces += [line[done:first], tag("mark", line[first:last])]
+        done = last
+    return joined([*pieces, shorten(line[done:], _WIDTH)])
+
+
+def explained(explanation: Explanation | None) -> Markup:
+    """The conflict, its reason, and each repair as an edit to the file."""
+    if explanation is None:
+        return tag("p", "No plan exists. A limit stopped the search for the reason.")
+    reason = explanation.reason
+    content = [tag("p", f"{reason}.", class_="reason")]
+    if explanation.conflict:
+        content.append(tag("p", "The marked parts of the mission are in conflict."))
+        content.append(listing(explanation.source, explanation.conflict))
+    if explanation.repairs:
+        content.append(tag("h3", "Any one of these repairs gives it a plan"))
+        content.append(tag("ol", *(_repair(explanation.source, r) for r in explanation.repairs)))
+    if not explanation.complete:
+        content.append(tag("p", "Time ran out: the conflict may be smaller, or repairs missing."))
+    return joined(content)
+
+
+def _repair(source: str, repair: Repair) -> Markup:
+    changes = list(unified_diff(source.splitlines(), repair.mission.splitlines(), n=0))[2:]
+    rows = [
+        tag("ins" if line[0] == "+" else "del", f"{line[0]} {shorten(line[1:], _WIDTH)}")
+        for line in changes[:_LINES]
+        if line[0] in "+-"
+    ]
+    text = tag("p", f"{repair.text} (cost {number(repair.cost)})")
+    return tag("li", text, tag("pre", *rows, class_="edit"), class_="repair")

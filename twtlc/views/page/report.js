@@ -1,0 +1,217 @@
+"use strict";
+
+const byId = (id) => document.getElementById(id);
+const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
+
+// Pixels per point: below the first, the text of a picture is too small to read.
+const READABLE = 1;
+const NATURAL = 1.25;
+
+/** A picture that pans and zooms. It starts whole if it is readable so, else at its left edge. */
+class Viewer {
+  constructor(figure) {
+    this.svg = figure.querySelector("svg");
+    this.graph = this.svg.querySelector(".graph");
+    ({ width: this.width, height: this.height } = this.svg.viewBox.baseVal);
+    this.isMap = figure.matches(".map");
+    figure.style.setProperty("--readable", `${this.width * READABLE * (this.isMap ? 0.9 : 1) + 2}px`);
+    figure.append(byId("tools").content.cloneNode(true));
+    for (const button of figure.querySelectorAll("[data-zoom]")) {
+      const { zoom } = button.dataset;
+      button.onclick = () => (zoom === "fit" ? this.fit() : this.zoom(Number(zoom)));
+    }
+    this.svg.addEventListener("pointermove", (event) => {
+      if (event.buttons !== 1) return;
+      if (event.movementX || event.movementY) this.svg.setPointerCapture(event.pointerId);
+      this.show(this.x - event.movementX / this.scale, this.y - event.movementY / this.scale);
+    });
+    // A plain wheel scrolls the page. A pinch on a touchpad arrives as Ctrl and the wheel.
+    this.svg.addEventListener("wheel", (event) => {
+      if (!event.ctrlKey && !event.metaKey) return;
+      event.preventDefault();
+      const { left, top } = this.svg.getBoundingClientRect();
+      const factor = Math.exp(-clamp(event.deltaY, -40, 40) / 150);
+      this.zoom(factor, event.clientX - left, event.clientY - top);
+    }, { passive: false });
+  }
+
+  reset() {
+    const tallest = Math.max(innerHeight - 130, 400);
+    const whole = Math.min(this.svg.clientWidth / this.width, tallest / this.height);
+    // A map is no use in part, since robots move all over it.
+    this.scale = clamp(whole, this.isMap ? 0 : READABLE, NATURAL);
+    const height = this.height * this.scale;
+    this.svg.style.height = `${height > 2 * tallest ? tallest : height}px`;
+    this.show(0, 0);
+  }
+
+  fit() {
+    this.scale = Math.min(this.svg.clientWidth / this.width, this.svg.clientHeight / this.height);
+    this.show(0, 0);
+  }
+
+  zoom(factor, left = this.svg.clientWidth / 2, top = this.svg.clientHeight / 2) {
+    const before = this.scale;
+    this.scale = clamp(before * factor, 0.02, 12);
+    const shift = 1 / before - 1 / this.scale;
+    this.show(this.x + left * shift, this.y + top * shift);
+  }
+
+  show(x, y) {
+    const width = this.svg.clientWidth / this.scale;
+    const height = this.svg.clientHeight / this.scale;
+    this.x = clamp(x, Math.min(0, this.width - width), Math.max(0, this.width - width));
+    this.y = clamp(y, Math.min(0, this.height - height), Math.max(0, this.height - height));
+    this.svg.setAttribute("viewBox", `${this.x} ${this.y} ${width} ${height}`);
+  }
+
+  /** Pan so that an element is in view. */
+  reveal(element) {
+    const frame = this.svg.getBoundingClientRect();
+    const box = element.getBoundingClientRect();
+    const across = box.left < frame.left || box.right > frame.right - frame.width / 6;
+    const down = box.top < frame.top || box.bottom > frame.bottom;
+    this.show(
+      this.x + (across ? box.left - frame.left - frame.width / 4 : 0) / this.scale,
+      this.y + (down ? box.top - frame.top - frame.height / 2 : 0) / this.scale,
+    );
+  }
+}
+
+function addShape(parent, name, attributes, text = "") {
+  const shape = document.createElementNS(parent.namespaceURI, name);
+  for (const [key, value] of Object.entries(attributes)) shape.setAttribute(key, value);
+  shape.textContent = text;
+  return parent.appendChild(shape);
+}
+
+/** Robots on the map. Like the two below, it returns the function that shows a step. */
+function robotsOn(viewer, plan) {
+  const points = plan.places.map(({ at }) => {
+    if (typeof at !== "string") return at;
+    const box = viewer.graph.querySelector(`.${at}`).getBBox();
+    // On a box's top edge, a robot leaves the name readable.
+    return [box.x + box.width / 2, box.height > 12 ? box.y - 5 : box.y + box.height / 2];
+  });
+  const markers = plan.parties.map((party) => {
+    const marker = addShape(viewer.graph, "g", { class: "robot" });
+    const name = party.size === 1 ? party.name : `×${party.size}`;
+    addShape(marker, "title", {}, party.name);
+    addShape(marker, "circle", { r: Math.max(10, 3 * name.length + 1.5), fill: party.colour });
+    addShape(marker, "text", { y: 3.5 }, name);
+    return marker;
+  });
+  return (step) => {
+    const crowds = new Map();
+    plan.parties.forEach((party, index) => {
+      const [from, to, share] = whereabouts(party, step);
+      const [a, b] = [points[from], points[to]];
+      markers[index].style.display = a && b ? "" : "none";
+      markers[index].dataset.place = from === to ? plan.places[from].name : "";
+      if (!a || !b) return;
+      const [x, y] = [0, 1].map((axis) => a[axis] + (b[axis] - a[axis]) * share);
+      const key = `${x},${y}`;
+      if (!crowds.has(key)) crowds.set(key, { x, y, members: [] });
+      crowds.get(key).members.push(markers[index]);
+    });
+    for (const { x, y, members } of crowds.values()) {
+      const row = Math.min(members.length, 4);
+      members.forEach((marker, n) => {
+        const [dx, dy] = [((n % row) - (row - 1) / 2) * 22, -22 * Math.floor(n / row)];
+        marker.style.transform = `translate(${x + dx}px, ${y + dy}px)`;
+      });
+    }
+  };
+}
+
+/** The places that a party is between at a step, and the share of the way that it has gone. */
+function whereabouts(party, step) {
+  let place = party.start;
+  for (const [depart, arrive, target] of party.moves) {
+    if (step <= depart) break;
+    if (step < arrive) return [place, target, (step - depart) / (arrive - depart)];
+    place = target;
+  }
+  return [place, place, 0];
+}
+
+function cursorOn(viewer, plan) {
+  const { x, y, width, height } = viewer.graph.querySelector(".chart").getBBox();
+  const each = width / (plan.finish + 1);
+  const cursor = addShape(viewer.graph, "rect", { class: "cursor", y, width: each, height });
+  return (step) => cursor.setAttribute("x", x + step * each);
+}
+
+/** A track lists the start, then the state after each step. It ends when its automaton accepts. */
+function statesOn(viewer, tracks) {
+  let current = [];
+  return (step, follow) => {
+    for (const state of current) state.classList.remove("current");
+    current = tracks.map((track) => viewer.graph.querySelector(`.${track[step + 1] ?? track.at(-1)}`));
+    for (const state of current) state.classList.add("current");
+    const running = tracks.findIndex((track) => step + 1 < track.length);
+    if (follow && running >= 0) viewer.reveal(current[running]);
+  };
+}
+
+function startPlayer(plan, viewers) {
+  const displays = [...viewers].map(([figure, viewer]) => {
+    if (figure.matches(".map")) return robotsOn(viewer, plan);
+    if (figure.matches(".timeline")) return cursorOn(viewer, plan);
+    return statesOn(viewer, JSON.parse(figure.dataset.tracks ?? "[]").filter((t) => t.length));
+  });
+  const slider = byId("slider");
+  let timer = null;
+
+  function go(wanted, follow = true) {
+    const step = clamp(wanted, 0, plan.finish);
+    slider.value = step;
+    byId("step").textContent = `step ${step} of ${plan.finish}`;
+    byId("letter").textContent = plan.letters[step];
+    byId("edits").textContent = (plan.edits[step] ?? []).map((rule) => `relax ${rule}`).join("; ");
+    byId("left").textContent = byId("left").title = plan.left[step] ?? "";
+    for (const display of displays) display(step, follow);
+    if (step === plan.finish) pause();
+  }
+
+  function pause() {
+    clearInterval(timer);
+    timer = null;
+    byId("play").textContent = "Play";
+  }
+
+  function play() {
+    if (slider.valueAsNumber === plan.finish) go(0);
+    // A long plan plays faster, so that any takes at most about half a minute.
+    const stride = Math.ceil(plan.finish / 200) || 1;
+    timer = setInterval(() => go(slider.valueAsNumber + stride), clamp(12000 / plan.finish, 150, 700));
+    byId("play").textContent = "Pause";
+  }
+
+  function move(by) {
+    pause();
+    go(slider.valueAsNumber + by);
+  }
+
+  slider.max = plan.finish;
+  slider.oninput = () => move(0);
+  byId("play").onclick = () => (timer ? pause() : play());
+  byId("back").onclick = () => move(-1);
+  byId("forward").onclick = () => move(1);
+  addEventListener("keydown", (event) => {
+    const by = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+    if (!by || event.altKey || event.metaKey) return;
+    event.preventDefault();
+    move(by);
+  });
+  byId("left").parentElement.hidden = !plan.left.length;
+  byId("player").hidden = false;
+  go(0, false);
+}
+
+const viewers = new Map([...document.querySelectorAll("figure")].map((f) => [f, new Viewer(f)]));
+const resetAll = () => viewers.forEach((viewer) => viewer.reset());
+addEventListener("resize", resetAll);
+resetAll();
+const plan = JSON.parse(byId("data").textContent);
+if (plan) startPlayer(plan, viewers);
