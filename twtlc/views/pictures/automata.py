@@ -1,6 +1,6 @@
 """The automata of an artifact and its edit machines, side by side in one picture."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -35,12 +35,13 @@ def draw_automata(artifact: Automata, run: Run | None, fold: int, removed: bool 
     is_dfa = isinstance(artifact, Dfa)
     captions = Captions(artifact, credits=not is_dfa)
     paths = [run.path(each, artifact) if run else [] for each in artifact.automata]
-    diagrams = [
-        _diagram(automaton, captions, path if run else None, fold, removed)
-        for automaton, path in zip(artifact.automata[:fold], paths, strict=False)
-    ]
-    if run and run.fails_at is not None:
-        _mark_failure(artifact, diagrams, paths, run, run.fails_at)
+    failures = _failures(artifact, paths, run) if run else {}
+    diagrams = []
+    for index, automaton in enumerate(artifact.automata):
+        if index < fold or index == min(failures, default=0):
+            path = paths[index] if run else None
+            diagrams.append(_diagram(automaton, captions, path, fold, removed))
+            diagrams[-1].failure = failures.get(index, "")
     machines = [] if is_dfa else [m for m in artifact.machines if len(m.states()) > 1]
     diagrams += [machine_diagram(machine, run) for machine in machines[:fold]]
     notes = [Line("A state shows what is left to do. A letter that no edge takes is rejected.")]
@@ -77,10 +78,10 @@ def _stack(
 ) -> Stack:
     if sum(diagram.cut(fold) for diagram in diagrams):
         notes.append(Line(_CUT, MUTED))
-    # The diagram in which the run fails is never the one left out.
+    failing = next((diagram for diagram in diagrams if diagram.failure), None)
     shown: list[Diagram] = []
     for diagram in diagrams:
-        if sum(len(each.states) for each in shown) < 5 * fold or diagram.failure:
+        if sum(len(each.states) for each in shown) < 5 * fold or diagram is failing:
             shown.append(diagram)
     if len(shown) < count:
         notes.append(Line(f"Only {len(shown)} of {count:,} are drawn. Raise --fold.", MUTED))
@@ -138,22 +139,17 @@ def _state(group: list[int], texts: dict[int, str], accept: int, removed: bool) 
     return State(lines, text, accept in group, removed, folded=len(group) > 1)
 
 
-def _mark_failure(
-    artifact: Automata,
-    diagrams: list[Diagram],
-    paths: Iterable[list[Transition]],
-    run: Run,
-    step: int,
-) -> None:
+def _failures(artifact: Automata, paths: list[list[Transition]], run: Run) -> dict[int, str]:
     """Blame the automata that have no edge for the letter; if all have one, all that are open."""
-    letter, stuck, unfinished = run.word[step], [], []
-    for automaton, diagram, path in zip(artifact.automata, diagrams, paths, strict=False):
+    if run.fails_at is None:
+        return {}
+    letter, stuck, unfinished = run.word[run.fails_at], [], []
+    for index, (automaton, path) in enumerate(zip(artifact.automata, paths, strict=True)):
         state = path[-1].target if path else automaton.start
         if state != automaton.accept:
-            unfinished.append(diagram)
+            unfinished.append(index)
             if not any(holds(way.guard.condition, letter) for way in automaton.leaving()[state]):
-                stuck.append(diagram)
+                stuck.append(index)
     seen = f"the letter {spell(letter)}" if letter else "the empty letter"
     why = "no edge takes" if stuck else "nothing can finish after"
-    for diagram in stuck or unfinished or diagrams[:1]:
-        diagram.failure = f"step {step}: {why} {seen}"
+    return dict.fromkeys(stuck or unfinished or [0], f"step {run.fails_at}: {why} {seen}")

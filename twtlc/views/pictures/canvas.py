@@ -4,8 +4,8 @@ Each shape is a pinned node or edge, so these come out in the same formats as th
 Positions are in points with y downwards, and the SVG keeps them as they are.
 """
 
-from collections.abc import Iterable, Sequence
-from itertools import count, pairwise
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import count, groupby, pairwise
 from math import dist, floor, log10
 from typing import Literal, TypeAlias
 
@@ -77,6 +77,13 @@ class Canvas:
 
 def _spelt(point: Point) -> str:
     return f"{point[0]:.1f},{-point[1] + 0:.1f}"
+
+
+def runs(numbers: Iterable[int]) -> Iterator[tuple[int, int]]:
+    """The first and the last of each run of consecutive numbers, which one shape can cover."""
+    for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]):
+        members = [each for _, each in run]
+        yield members[0], members[-1]
 
 
 def round_step(least: float) -> float:

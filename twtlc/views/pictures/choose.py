@@ -7,7 +7,7 @@ from graphviz import Digraph
 from msgspec.structs import replace
 
 from twtlc import api
-from twtlc.errors import Diagnostic, InputError
+from twtlc.errors import Diagnostic, InputError, LimitError, warn
 from twtlc.ir.analysis import Tradeoff
 from twtlc.ir.automaton import Automata, Dfa, Guards, Product
 from twtlc.ir.mission import Artifact, Mission
@@ -112,7 +112,13 @@ def _of_source(source: Source, view: str, request: Request) -> Digraph:
         run = _run(source, request, None) if {"word", "plan"} & {*request.options()} else None
         return draw_rules(_rules(source, request.rule), mission, run, fold).picture
     if view in _AUTOMATA:
-        artifact = _automata(source, view, request)
+        try:
+            artifact = _automata(source, view, request)
+        except LimitError as error:
+            if request.view or request.options():
+                raise
+            warn(f"{error.diagnostics[0].message}; drawing the syntax tree instead")
+            return draw_syntax(mission, fold)
         run = _run(source, request, artifact)
         return draw_automata(artifact, run, fold, request.removed).picture
     if view != "world" and plan is None:

@@ -12,7 +12,7 @@ from twtlc.ir.text import plural, shorten
 from twtlc.ir.world import Edge, World
 from twtlc.syntax.grid import cell_of
 from twtlc.views.pictures import style
-from twtlc.views.pictures.canvas import Canvas, Point, round_step
+from twtlc.views.pictures.canvas import Canvas, Point, round_step, runs
 from twtlc.views.pictures.routes import Party, last_place
 from twtlc.views.pictures.style import Line, text_width
 
@@ -59,25 +59,19 @@ class Grid:
         """Few rectangles that cover blocks: runs in a row, joined to equal runs below."""
         spans: dict[Cell, list[int]] = defaultdict(list)
         for y, row in groupby(sorted(set(cells), key=lambda c: c[::-1]), lambda cell: cell[1]):
-            for run in _runs([x for x, _ in row]):
+            for run in runs([x for x, _ in row]):
                 spans[run].append(y)
         side = self.size * self.block
         for (left, right), rows in spans.items():
-            for top, bottom in _runs(rows):
-                width = min(right * side, self.columns * self.size) - left * side
-                height = min(bottom * side, self.rows * self.size) - top * side
+            for top, bottom in runs(rows):
+                width = min((right + 1) * side, self.columns * self.size) - left * side
+                height = min((bottom + 1) * side, self.rows * self.size) - top * side
                 yield (left * side, top * side), (width, height)
 
     def blocks(self, places: Iterable[str]) -> list[Cell]:
         """The block of each of the places that is a cell."""
         cells = (self.cells[place] for place in places if place in self.cells)
         return [(x // self.block, y // self.block) for x, y in cells]
-
-
-def _runs(numbers: list[int]) -> Iterator[tuple[int, int]]:
-    for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]):
-        members = [each for _, each in run]
-        yield members[0], members[-1] + 1
 
 
 def draw_grid(

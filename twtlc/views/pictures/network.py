@@ -17,7 +17,7 @@ from twtlc.views.pictures.style import Line, figure, label, marked, tooltip, wra
 
 def places_to_draw(mission: Mission, world: World, team: Sequence[Party], fold: int) -> list[str]:
     """All of a world that is small enough. Else the routes, starts and labels, and what is near."""
-    most = 25 * fold
+    most = 20 * fold
     if len(world.places) <= most:
         return list(world.places)
     order = [p for party in team for m in party.robot.moves for p in (m.source, m.target)]
@@ -63,7 +63,7 @@ def draw_network(
         else:
             look |= {"shape": "point", "width": "0.08", "color": style.MUTED}
         picture.node(name, **look)
-    driven = _add_routes(picture, names, team, edges, detailed)
+    driven = _add_routes(picture, names, team, edges, detailed, bool(positions))
     for edge, both in links[: 80 * fold]:
         if edge not in driven and not (both and _reversed(edge) in driven):
             look = {"dir": "none" if both else "forward", "tooltip": tooltip(_fare(edge, True))}
@@ -71,7 +71,7 @@ def draw_network(
                 "" if detailed and not team else "90" if detailed else "40"
             )
             if detailed and _fare(edge):
-                look["label"] = label([Line(_fare(edge), style.MUTED, 11)], veil=True)
+                look["label"] = label([Line(_fare(edge), style.MUTED, 11)], veil=bool(positions))
             picture.edge(names[edge.source], names[edge.target], **look)
     return picture
 
@@ -148,7 +148,12 @@ def _place(place: str, letter: frozenset[str], robots: int, fails: bool) -> dict
 
 
 def _add_routes(
-    picture: Digraph, names: dict[str, str], team: Sequence[Party], edges: list[Edge], text: bool
+    picture: Digraph,
+    names: dict[str, str],
+    team: Sequence[Party],
+    edges: list[Edge],
+    text: bool,
+    pinned: bool,
 ) -> set[Edge | None]:
     """An arrow for each party on each edge that it takes. Returns those edges."""
     between, driven = defaultdict(list), set[Edge | None]()
@@ -170,7 +175,7 @@ def _add_routes(
                 look["label"] = label([Line("✗ no edge fits", style.FAILURE, 11)])
             elif text:
                 fare = Line("" if edge in driven else _fare(edge), style.MUTED, 11)
-                look["label"] = label([Line(words, party.colour, 11, bold=True), fare], veil=True)
+                look["label"] = label([Line(words, party.colour, 11, bold=True), fare], veil=pinned)
             picture.edge(names[source], names[target], **look, **marked("route"))
             driven.add(edge)
     return driven

@@ -83,9 +83,9 @@ def plain(text: str) -> str:
 
 
 def tooltip(*lines: str) -> str:
-    """Lines as a tooltip. Graphviz reads backslashes and entities in one twice over."""
+    """Lines as a tooltip. Graphviz reads the backslashes in one twice over."""
     safe = (printable(shorten(line, 320)) for line in lines)
-    twice = (line.replace("\\", "\\\\" * 2).replace("&", "&amp;amp;") for line in safe)
+    twice = (line.replace("\\", "\\\\" * 2).replace("&", "&amp;") for line in safe)
     return nohtml("\\n".join(twice))  # type: ignore[no-any-return]
 
 

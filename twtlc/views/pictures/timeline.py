@@ -1,8 +1,7 @@
 """A plan against time: robots, labels, windows and edits, one row each."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from graphviz import Digraph
@@ -13,7 +12,7 @@ from twtlc.ir.mission import Mission
 from twtlc.ir.plan import Plan, Relaxation, Word
 from twtlc.ir.text import plural, shorten
 from twtlc.views.pictures import style
-from twtlc.views.pictures.canvas import Canvas, round_step
+from twtlc.views.pictures.canvas import Canvas, round_step, runs
 from twtlc.views.pictures.routes import Outcome, Party, observed, outcome, parties, routes_of
 from twtlc.views.pictures.style import Line, marked, text_width
 from twtlc.views.pictures.windows import Stretch, stretches
@@ -75,12 +74,6 @@ def draw_timeline(plan: Plan, mission: Mission | None, fold: int) -> Digraph:
     return canvas.picture
 
 
-def _runs(steps: Iterable[int]) -> Iterator[tuple[int, int]]:
-    for _, run in groupby(enumerate(steps), lambda pair: pair[1] - pair[0]):
-        members = [step for _, step in run]
-        yield members[0], members[-1]
-
-
 def _robot_row(party: Party, finish: int, shown: dict[str, frozenset[str]]) -> Row:
     # Where steps are narrow, places that are only passed through would blot out the stops.
     stays = [s for s in party.robot.stays(finish) if finish < 25 or s[1] < s[2] or s[2] == finish]
@@ -102,7 +95,7 @@ def _label_rows(word: Word, credited: Word) -> Iterator[Row]:
         bars = []
         for kind, when in kinds.items():
             look = (style.EDIT_FILL, style.EDIT) if kind else (style.LABEL_FILL, style.LABEL)
-            bars += [Bar(first, last, *look, kind) for first, last in _runs(when)]
+            bars += [Bar(first, last, *look, kind) for first, last in runs(when)]
         yield Row(name, bars)
 
 
@@ -115,7 +108,7 @@ def _window_row(window: Stretch, finish: int) -> Row:
 
 
 def _edit_row(used: Relaxation) -> Row:
-    bars = [Bar(first, last, style.EDIT_FILL, style.EDIT) for first, last in _runs(used.steps)]
+    bars = [Bar(first, last, style.EDIT_FILL, style.EDIT) for first, last in runs(used.steps)]
     return Row(f"{shorten(used.rule, 34)} (+{number(used.cost)})", bars, style.EDIT)
 
 
@@ -149,7 +142,10 @@ class _Chart:
                 y += _ROW
         if fails_at is not None:
             x = (fails_at + 0.5) * step
-            canvas.line([(x, 0), (x, height + 4)], style.FAILURE, penwidth="2.5")
+            band = max(step, 2), height
+            canvas.box(
+                (fails_at * step, 0), band, style.FAILURE + "18", style.FAILURE, penwidth="2"
+            )
             canvas.text((x, height + 14), Line(f"✗ fails at step {fails_at}", style.FAILURE))
 
     def _row(self, row: Row, top: float) -> None:

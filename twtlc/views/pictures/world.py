@@ -14,7 +14,7 @@ from twtlc.views.pictures.canvas import Point
 from twtlc.views.pictures.grid import Grid, draw_grid
 from twtlc.views.pictures.network import draw_network, places_to_draw
 from twtlc.views.pictures.routes import Outcome, Party, outcome, parties, routes_of
-from twtlc.views.pictures.style import MUTED, Line
+from twtlc.views.pictures.style import FAILURE, MUTED, Line
 
 _LISTED = 10
 
@@ -31,6 +31,8 @@ def draw_world(mission: Mission, plan: Plan | None, fold: int) -> Map:
     if (world := mission.world) is None:
         raise InputError(Diagnostic("the mission has no world to draw", mission.file))
     notes, fails_at = outcome(mission, plan) if plan else Outcome([])
+    if fails_at is not None:
+        notes.append(Line(f"A cross marks where a robot is at step {fails_at}.", FAILURE))
     moving = [party for party in parties(routes_of(plan)[0]) if party.robot.moves] if plan else []
     team = moving[: 2 * fold]
     notes += [_legend(party) for party in team[:_LISTED]]

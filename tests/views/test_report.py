@@ -1,0 +1,166 @@
+import os
+import re
+import shutil
+from functools import cache
+
+import pytest
+
+import twtlc
+from tests.support.paths import REAL, needs_real
+from tests.views.drawn import FLOOR, HOSTILE, SURVEY, hostile_mission
+from twtlc.pipeline import PASSES
+
+FLAGS = [
+    *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"),
+    *("--disable-component-update", "--disable-sync"),
+]
+
+
+@cache
+def report(source):
+    return twtlc.report(twtlc.parse(source))
+
+
+def section(page, name):
+    return page.partition(f'<section id="{name}"')[2].partition("</section>")[0]
+
+
+def test_every_stage_has_its_size_and_time():
+    page = report(SURVEY)
+    assert re.findall(r'id="(\w+)" class="stage"', page) == list(PASSES)
+    assert re.search(r"\d+ states, \d+ edges.* · [\d.]+ m?s", section(page, "dfa"))
+    assert re.search(r"model: \d+ variables, \d+ constraints · ", section(page, "emit"))
+    assert "survey finished 2 steps late (penalty 3, line 13)" in page
+
+
+def test_a_mission_with_no_plan_gets_its_explanation():
+    why = section(report(FLOOR.replace("[0,9]", "[0,6]")), "why")
+    assert "<mark>H^1 A</mark>" in why
+    assert "<ins>+ mission [H^1 A]^[0,7]</ins>" in why
+
+
+def test_a_stage_past_a_limit_says_so_and_the_plan_stays():
+    with twtlc.limited(states=5):
+        page = twtlc.report(twtlc.parse(FLOOR))
+    assert "past the limit of 5 on states" in section(page, "dfa")
+    assert "Not run" in section(page, "guards")
+    assert "<svg" in section(page, "plan")
+
+
+def test_no_time_gives_a_page_with_no_plan():
+    assert "within the time limit" in twtlc.report(twtlc.parse(FLOOR), time_limit=0)
+
+
+@needs_real
+def test_the_warehouse_report_is_small():
+    page = twtlc.report(twtlc.load(REAL / "missions" / "warehouse-phases.twtl"))
+    assert page.count("<svg") == 7
+    assert len(page.encode()) < 5_000_000
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api")
+    if not (path := shutil.which("chromium")):
+        pytest.skip("Chromium is not installed")
+    with playwright.sync_playwright() as driver:
+        flags = FLAGS + ["--no-sandbox"] * (os.geteuid() == 0)
+        yield driver.chromium.launch(executable_path=path, args=flags)
+
+
+@pytest.fixture
+def visit(browser, tmp_path):
+    """Opens a report, and afterwards requires that it had no error and asked for nothing else."""
+    page, errors, requests = browser.new_page(reduced_motion="reduce"), [], []
+    page.on("pageerror", lambda error: errors.append(error))
+    page.on("console", lambda message: errors.append(message.text))
+    page.on("request", lambda request: requests.append(request.url))
+    file = tmp_path / "report.html"
+
+    def opened(html):
+        file.write_text(html, "utf-8")
+        page.goto(file.as_uri())
+        return page
+
+    yield opened
+    page.close()
+    assert (errors, requests) == ([], [file.as_uri()])
+
+
+def centre(locator):
+    box = locator.bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def test_stepping_moves_robots_states_and_the_cursor_together(visit):
+    page = visit(report(SURVEY))
+    robot, cursor = page.locator(".robot").first, page.locator(".cursor")
+    places, letters, states, xs = [], [], [], []
+    for _ in range(7):
+        places.append(robot.get_attribute("data-place"))
+        letters.append(page.inner_text("#letter"))
+        states.append(page.locator("#dfa .current").text_content().split())
+        xs.append(centre(cursor)[0])
+        assert page.locator("#product .current").count() == 2
+        page.keyboard.press("ArrowRight")
+    assert places == ["base", "hall", "", "", "lab", "lab", "dock"]
+    assert letters == ["-", "B", "-", "-", "A", "A", "C"]
+    assert len({tuple(state) for state in states}) == 7 and states[-1][-1] == "done"
+    assert xs == sorted(set(xs))
+    assert centre(robot)[0] == pytest.approx(
+        centre(page.locator(".map .node", has_text="dock"))[0], abs=1
+    )
+    page.keyboard.press("ArrowLeft")
+    assert page.inner_text("#step") == "step 5 of 6"
+    assert page.inner_text("#edits") == "relax survey late 2"
+
+
+def test_the_slider_puts_a_robot_on_its_cell(visit):
+    page = visit(report(FLOOR))
+    goal = page.locator('.map polygon[fill="#fbf3a6"]')
+    assert centre(page.locator(".robot circle")) != pytest.approx(centre(goal), abs=1)
+    page.locator("#slider").fill("6")
+    assert centre(page.locator(".robot circle")) == pytest.approx(centre(goal), abs=1)
+
+
+def test_play_runs_to_the_finish_and_stops(visit):
+    page = visit(report(FLOOR))
+    page.clock.install()
+    page.click("#play")
+    assert page.inner_text("#play") == "Pause"
+    page.clock.run_for(20_000)
+    assert (page.inner_text("#step"), page.inner_text("#play")) == ("step 7 of 7", "Play")
+
+
+def test_a_formula_with_no_world_has_pictures_that_zoom_and_pan(visit):
+    page = visit(report("[H^1 A]^[0,4] * B"))
+    assert page.is_hidden("#player")
+    assert "nothing to plan" in page.inner_text("#solve")
+    figure = page.locator("#dfa figure")
+
+    def view():
+        return [float(each) for each in figure.locator("svg").get_attribute("viewBox").split()]
+
+    whole = view()
+    for _ in range(3):
+        figure.get_by_label("Zoom in").click()
+    near = view()
+    assert near[2] < whole[2] / 2
+    figure.hover()
+    x, y = centre(figure)
+    page.mouse.down()
+    page.mouse.move(x - 60, y, steps=3)
+    page.mouse.up()
+    assert view()[0] > near[0]
+    figure.get_by_text("Fit").click()
+    assert view()[:2] == [0, 0]
+
+
+def test_names_stay_text(visit):
+    page = visit(twtlc.report(hostile_mission()))
+    assert page.locator("script").count() == 2
+    assert page.locator("main b, h1 i").count() == 0
+    assert page.inner_text("h1") == "<i>&.twtl"
+    for name in HOSTILE:
+        page.keyboard.press("ArrowRight")
+        assert page.locator(".robot").get_attribute("data-place") == name
