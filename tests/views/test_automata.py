@@ -152,3 +152,8 @@ def test_a_syntax_tree_opens_tasks_and_is_cut_when_large():
     chain = twtlc.parse(" * ".join(f"[A{n}]^[0,2]" for n in range(1000)))
     assert "970 more" in words(chain, view="syntax")
     assert dot(chain, view="syntax").count(" -> ") < 90
+
+
+def test_a_machine_shows_which_edit_is_taken_at_which_step():
+    text = words(twtlc.parse("mission H^2 A relax A -> B cost 2"), rule=1, word="A B A")
+    assert "true steps 0 and 2 or B credit A +2 step 1 " in text

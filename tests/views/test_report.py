@@ -8,7 +8,10 @@ import pytest
 import twtlc
 from tests.support.paths import REAL, needs_real
 from tests.views.drawn import FLOOR, HOSTILE, SURVEY, hostile_mission
+from twtlc.limits import within
 from twtlc.pipeline import PASSES
+from twtlc.views.page.assemble import assemble
+from twtlc.views.page.findings import examine
 
 FLAGS = [
     *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"),
@@ -49,6 +52,12 @@ def test_a_stage_past_a_limit_says_so_and_the_plan_stays():
 
 def test_no_time_gives_a_page_with_no_plan():
     assert "within the time limit" in twtlc.report(twtlc.parse(FLOOR), time_limit=0)
+
+
+def test_a_plan_found_at_the_last_moment_is_shown():
+    found = examine(twtlc.parse(FLOOR))
+    with within(0):
+        assert "<svg" in section(assemble(found), "plan")
 
 
 @needs_real
@@ -164,3 +173,12 @@ def test_names_stay_text(visit):
     for name in HOSTILE:
         page.keyboard.press("ArrowRight")
         assert page.locator(".robot").get_attribute("data-place") == name
+
+
+def test_a_wide_automaton_pans_to_its_current_state(visit):
+    page = visit(report(FLOOR))
+    figure = page.locator("#dfa figure")
+    assert figure.get_by_text("Drag to see more").is_visible()
+    page.locator("#slider").fill("7")
+    frame = figure.bounding_box()
+    assert frame["x"] < centre(figure.locator(".current"))[0] < frame["x"] + frame["width"]

@@ -2,6 +2,7 @@
 
 import json
 from importlib.resources import files
+from math import inf
 from pathlib import Path
 from string import Template
 
@@ -12,6 +13,7 @@ from twtlc.ir.automaton import Automata
 from twtlc.ir.base import number
 from twtlc.ir.plan import Plan
 from twtlc.ir.text import plural, quote
+from twtlc.limits import overtime
 from twtlc.syntax import unparse
 from twtlc.views import FOLD
 from twtlc.views.page.findings import Findings
@@ -42,8 +44,9 @@ _STATUS = {
 }
 
 
+@overtime(inf)
 def assemble(found: Findings) -> str:
-    """The template, filled in."""
+    """The template, filled in. What was found in time is shown even if the time is now up."""
     mission, plan = found.mission, found.plan
     run = run_of(mission, plan) if plan and plan.robots is not None else None
     sections: list[Markup] = []

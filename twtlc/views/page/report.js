@@ -16,6 +16,7 @@ class Viewer {
     this.isMap = figure.matches(".map");
     figure.style.setProperty("--readable", `${this.width * READABLE * (this.isMap ? 0.9 : 1) + 2}px`);
     figure.append(byId("tools").content.cloneNode(true));
+    this.hint = figure.querySelector(".tools span");
     for (const button of figure.querySelectorAll("[data-zoom]")) {
       const { zoom } = button.dataset;
       button.onclick = () => (zoom === "fit" ? this.fit() : this.zoom(Number(zoom)));
@@ -63,6 +64,7 @@ class Viewer {
     this.x = clamp(x, Math.min(0, this.width - width), Math.max(0, this.width - width));
     this.y = clamp(y, Math.min(0, this.height - height), Math.max(0, this.height - height));
     this.svg.setAttribute("viewBox", `${this.x} ${this.y} ${width} ${height}`);
+    this.hint.hidden = width > this.width - 1 && height > this.height - 1;
   }
 
   /** Pan so that an element is in view. */
@@ -211,7 +213,12 @@ function startPlayer(plan, viewers) {
 
 const viewers = new Map([...document.querySelectorAll("figure")].map((f) => [f, new Viewer(f)]));
 const resetAll = () => viewers.forEach((viewer) => viewer.reset());
-addEventListener("resize", resetAll);
+// A phone changes its height as it scrolls, which should not undo a zoom.
+let pageWidth = innerWidth;
+addEventListener("resize", () => {
+  if (pageWidth !== innerWidth) resetAll();
+  pageWidth = innerWidth;
+});
 resetAll();
 const plan = JSON.parse(byId("data").textContent);
 if (plan) startPlayer(plan, viewers);

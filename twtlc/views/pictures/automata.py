@@ -86,7 +86,7 @@ def _stack(
     if len(shown) < count:
         notes.append(Line(f"Only {len(shown)} of {count:,} are drawn. Raise --fold.", MUTED))
     notes += run.notes() if run else []
-    picture = figure(title, notes, rankdir="LR", ranksep="0.2", nodesep="0.25", nslimit="20")
+    picture = figure(title, notes, rankdir="LR", ranksep="0.35", nodesep="0.3", nslimit="20")
     # Left to right, dot stacks clusters from the bottom up.
     tracks = [shown[n].add_to(picture, f"d{n}", 4 * fold) for n in reversed(range(len(shown)))]
     return Stack(picture, tracks[::-1])
@@ -113,8 +113,7 @@ def _diagram(
     def kind(way: Transition) -> Kind:
         return "edit" if way.penalty or way.rules or relaxes(way.guard) else "plain"
 
-    # What the run takes is listed first on each arrow.
-    for way in [*(path or ()), *automaton.transitions]:
+    for way in automaton.transitions:
         lines, full = caption(way.guard, way.penalty, way.rules)
         diagram.arrow(box[way.source], box[way.target], kind(way)).ways[lines] = full
     for removal in automaton.removed if removed else ():
@@ -127,7 +126,8 @@ def _diagram(
     if path is not None:
         diagram.visits = [diagram.start, *(box[way.target] for way in path)]
         for step, way in enumerate(path):
-            diagram.arrow(box[way.source], box[way.target], kind(way)).steps.append(step)
+            lines, _ = caption(way.guard, way.penalty, way.rules)
+            diagram.arrow(box[way.source], box[way.target], kind(way)).steps[lines].append(step)
     return diagram
 
 

@@ -41,7 +41,7 @@ class Arrow:
 
     ways: dict[Caption, str] = field(default_factory=dict)
     """Each one's caption, with its text in full."""
-    steps: list[int] = field(default_factory=list)
+    steps: dict[Caption, list[int]] = field(default_factory=lambda: defaultdict(list))
 
 
 @dataclass
@@ -85,7 +85,10 @@ class Diagram:
                 self.arrows[source, target, kind] = arrow
             elif source in kept or target in kept:
                 tail, head = (end if end in kept else None for end in (source, target))
-                self.arrow(tail, head, "removed").steps += arrow.steps
+                blank = self.arrow(tail, head, "removed")
+                blank.ways[()] = ""
+                for steps in arrow.steps.values():
+                    blank.steps[()] += steps
         self.visits = [key if key in kept else None for key in self.visits]
         return True
 
@@ -133,14 +136,15 @@ def _box(state: State, visited: bool) -> dict[str, str]:
 
 def _arrow(arrow: Arrow, kind: Kind) -> dict[str, str]:
     lines: list[Line] = []
-    for caption in list(arrow.ways)[:_WAYS]:
+    for caption in sorted(arrow.ways, key=lambda way: way not in arrow.steps)[:_WAYS]:
         lines += [Line("or", style.MUTED, 10), *caption] if lines else caption
+        if caption in arrow.steps:
+            steps = shorten(describe_steps(sorted(arrow.steps[caption])), 26)
+            lines.append(Line(steps, style.RUN, 11, bold=True))
     if len(arrow.ways) > _WAYS:
         lines.append(Line(f"or {len(arrow.ways) - _WAYS:,} more", style.MUTED, 10))
     look = dict(_PENS[kind])
     if arrow.steps:
-        steps = shorten(describe_steps(sorted(arrow.steps)), 26)
-        lines.append(Line(steps, style.RUN, 11, bold=True))
         look |= {"color": style.EDIT if kind == "edit" else style.RUN, "penwidth": "2.5"}
     if tip := tooltip(*list(arrow.ways.values())[:20]):
         look |= {"tooltip": tip, "labeltooltip": tip}

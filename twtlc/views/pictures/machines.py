@@ -1,13 +1,14 @@
 """Rules as state diagrams."""
 
 from collections.abc import Hashable
+from itertools import pairwise
 
 from twtlc.ir.base import number
 from twtlc.ir.formula import Window, all_of, holds
 from twtlc.ir.mission import Mission
 from twtlc.ir.rules import Edit, LateRule, Machine, ReplaceRule
 from twtlc.ir.text import plural, show
-from twtlc.views.pictures.diagram import Diagram, Kind, State
+from twtlc.views.pictures.diagram import Caption, Diagram, Kind, State
 from twtlc.views.pictures.runs import Run
 from twtlc.views.pictures.style import EDIT, Line, wrapped
 
@@ -20,22 +21,29 @@ def machine_diagram(machine: Machine, run: Run | None) -> Diagram:
     limit = "" if machine.limit is None else f", at most {plural(machine.limit, 'time')}"
     diagram = Diagram(machine.text + limit, machine.start, states)
     for edit in machine.edits:
-        credit = show(all_of(literal.formula() for literal in edit.credit))
-        effect = f"credit {credit} " * bool(edit.credit) + f"+{number(edit.penalty)}"
-        lines = wrapped(show(edit.when), 24, 3)
-        lines += wrapped(effect, 24, 3, EDIT, 11) if _kind(edit) == "edit" else []
         arrow = diagram.arrow(edit.source, edit.target, _kind(edit))
-        arrow.ways[tuple(lines)] = f"when {show(edit.when)}: {effect}"
+        arrow.ways[_caption(edit)] = f"when {show(edit.when)}: {_effect(edit)}"
     if run and machine in run.machines:
         diagram.visits = [*run.states(machine)]
         paid = {s for r in run.reading.relaxations if r.rule == machine.text for s in r.steps}
-        for step, ends in enumerate(zip(diagram.visits, diagram.visits[1:], strict=False)):
-            fitting = [e for e in machine.edits if (e.source, e.target) == ends]
-            kinds = {_kind(edit) for edit in fitting if holds(edit.when, run.word[step])}
-            kind: Kind = "edit" if step in paid and "edit" in kinds else "plain"
-            if kind in kinds:
-                diagram.arrow(*ends, kind).steps.append(step)
+        for step, ends in enumerate(pairwise(diagram.visits)):
+            # A reading names states and paid steps, not edits; the cheapest that fits stands in.
+            kind: Kind = "edit" if step in paid else "plain"
+            between = (e for e in machine.edits if (e.source, e.target) == ends)
+            fitting = [e for e in between if _kind(e) == kind and holds(e.when, run.word[step])]
+            if taken := min(fitting, key=lambda each: each.penalty, default=None):
+                diagram.arrow(*ends, kind).steps[_caption(taken)].append(step)
     return diagram
+
+
+def _effect(edit: Edit) -> str:
+    credit = show(all_of(literal.formula() for literal in edit.credit))
+    return f"credit {credit} " * bool(edit.credit) + f"+{number(edit.penalty)}"
+
+
+def _caption(edit: Edit) -> Caption:
+    effect = wrapped(_effect(edit), 24, 3, EDIT, 11) if _kind(edit) == "edit" else []
+    return *wrapped(show(edit.when), 24, 3), *effect
 
 
 def _kind(edit: Edit) -> Kind:

@@ -40,9 +40,11 @@ def wrapped(text: str, width: int, most: int, colour: str = INK, size: int = SIZ
     glued = re.sub(
         r"(?<=\^\d) |(?<=\^\d\d) | (?=[&|+…])| (?=\* …)", "\0", printable(text[: width * most * 2])
     )
-    lines = textwrap.wrap(glued, width, break_on_hyphens=False)
+    # A word may run a little over before it is broken.
+    glued = re.sub(rf"(\S{{{width + 8}}})(?=\S)", r"\1 ", glued)
+    lines = textwrap.wrap(glued, width, break_long_words=False, break_on_hyphens=False)
     if len(lines) > most:
-        lines[most - 1 :] = [shorten(lines[most - 1] + " …", width + 2)]
+        lines[most - 1 :] = [lines[most - 1] + " …"]
     return [Line(line.replace("\0", " "), colour, size) for line in lines]
 
 
