@@ -107,6 +107,8 @@ def check(
     if isinstance(candidate, Plan):
         if candidate.robots is None or candidate.finish is None:
             return Validity(False, reason=f"there is no plan: the status is {candidate.status}")
+        if isinstance(subject, Automata):  # A plan may use the rules, which a DFA lacks.
+            subject = guards(subject) if subject.edited else subject.mission
         return check_plan(Judge(subject), candidate.robots, candidate.finish)
     word = parse_word(candidate, mission_of(subject)) if isinstance(candidate, str) else candidate
     return Judge(subject).verdict([frozenset([x] if isinstance(x, str) else x) for x in word])

@@ -44,7 +44,7 @@ class Search:
         self._source, self._settings, self._pipeline = source, settings, pipeline
         self._mission, self._budget = mission_of(source), budget
         self._edited = isinstance(source, Automata) and source.edited
-        self._maker = Drafts(Judge(source if self._edited else self._mission))
+        self._maker = Drafts(Judge(self._mission))
         self._best: Draft | None = None
         self._bound = 0.0
         self._stats = Stats()
@@ -183,7 +183,7 @@ class Search:
     def _absorb(self, model: Model, solution: Solution, others: float) -> None:
         """Take a solution's bound, and its plan if that passes the check."""
         decoder, program = model.decoder, model.program
-        if decoder.encoding == "direct":
+        if decoder.subject is not self._maker.judge.subject:  # Edited automata, or no rules.
             self._maker = Drafts(Judge(decoder.subject))
         bound = min(solution.bound, others)
         if self.proof is None or bound > self._bound:

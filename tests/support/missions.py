@@ -153,3 +153,15 @@ def random_mission(seed, shape, preferences=(), size=4):
 def mixed_preferences(seed, most=3):
     chooser = random.Random(seed)
     return tuple(chooser.choices(PREFERENCES, k=chooser.randint(0, most)))
+
+
+def mostly(missions, is_telling, size):
+    """A sample in which two missions in three are telling, which few random ones are."""
+    room, sample = {True: size * 2 // 3, False: size // 3}, []
+    for mission in missions:
+        if room[telling := is_telling(mission)]:
+            room[telling] -= 1
+            sample.append(mission)
+        if not any(room.values()):
+            return sample
+    raise AssertionError("too few missions")

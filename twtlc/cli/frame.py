@@ -17,6 +17,7 @@ from twtlc.errors import InputError, MissionWarning, OutOfTimeError, printable
 from twtlc.limits import Limits, limited, within
 
 DONE, NO, BAD_INPUT, TIMED_OUT, FAULT, INTERRUPTED = 0, 1, 2, 3, 70, 130
+_PLAIN_MARKS = str.maketrans({"→": "->", "–": "-", "×": "x", "█": "#", "·": ".", "…": "~"})
 
 
 class _Number(click.FloatRange):
@@ -127,7 +128,10 @@ def note(text: str, *, newline: bool = True) -> None:
 def say(result: str | bytes) -> None:
     """Print a result. A reader that has closed the pipe has all that it wanted."""
     if isinstance(result, str):
-        result = (result + "\n").encode(getattr(sys.stdout, "encoding", None) or "utf-8", "replace")
+        encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+        if not encoding.lower().startswith("utf"):
+            result = result.translate(_PLAIN_MARKS)
+        result = (result + "\n").encode(encoding, "backslashreplace")
     try:
         click.echo(result, nl=False)
     except OSError as error:

@@ -18,6 +18,7 @@ from twtlc.formats.mps import write_mps
 from twtlc.formats.outputs import files_for
 from twtlc.formats.solutions import read_solution, write_solution
 from twtlc.ir.base import number
+from twtlc.ir.formula import TRUE
 from twtlc.ir.mission import Mission
 from twtlc.ir.model import Decoder, Solution
 from twtlc.ir.plan import Plan, Stats
@@ -67,7 +68,10 @@ def solve_mission(
 ) -> int:
     """`solve` on a mission or an artifact."""
     files, interrupted = Files(), False
-    source = files.source(file, weight)
+    try:
+        source = files.source(file, weight)
+    except OutOfTimeError:
+        return to.hand_over(files, Plan("unknown"), Mission(TRUE))
     if keep:
         from twtlc.cli.keep import kept, open_folder
 

@@ -13,7 +13,7 @@ no bound, since robots may take turns within a hold.
 """
 
 from collections import defaultdict
-from itertools import permutations
+from itertools import combinations, permutations
 from typing import NamedTuple
 
 from twtlc.encodings.atlas import Route
@@ -26,6 +26,8 @@ from twtlc.ir.rules import Machine
 
 _MOST_NODES = 450
 _MOST_SITES = 30
+_SMALL = 1500
+"""Below this many pairs of places times steps, the exact model is quick."""
 
 
 class _Call(NamedTuple):
@@ -73,6 +75,8 @@ class _Routing:
         for m, machine in enumerate(self._mission.machines):
             self._charge(m, machine)
         places = {place: None for call in self._calls for place in call.nodes}
+        if len(places) ** 2 * atlas.horizon < _SMALL and self._crowded():
+            raise UnsuitedError
         routes = {place: atlas.routes(place, places) for place in {**atlas.robots, **places}}
         origins = {place: -1 - number for number, place in enumerate(atlas.robots)}
         for call in self._calls:
@@ -149,6 +153,15 @@ class _Routing:
         (a_low, a_high), (b_low, b_high) = (self._schedule.bounds(e.start) for e in (a, b))
         disjoint = a_high + a.duration < b_low or b_high + b.duration < a_low
         return disjoint or a.relation(b)[0] is not And
+
+    def _crowded(self) -> bool:
+        """Whether errands may overlap at one place. Their calls then have many equal orders."""
+        return any(
+            a.errand != b.errand
+            and a.nodes.keys() & b.nodes.keys()
+            and not self._apart(self._errands[a.errand], self._errands[b.errand])
+            for a, b in combinations(self._calls, 2)
+        )
 
     def _charge(self, m: int, machine: Machine) -> None:
         program, most = self._program, self._atlas.horizon + 1

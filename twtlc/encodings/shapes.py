@@ -1,5 +1,6 @@
 """The shapes of formula that the relaxed encodings make use of."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from twtlc.encodings.atlas import Atlas
@@ -67,41 +68,60 @@ class Outline(NamedTuple):
 
 
 def outline(mission: Mission, *, cautious: bool = False) -> Outline:
-    """Split off each conjunct that only forbids labels from step 0 on, such as `H^100 !Hazard`.
+    """Find the places that every plan keeps out of from step 0 on, as under `H^100 !Hazard`.
 
-    Every plan keeps out of their places until then, unless an edit can credit the absence. A
-    `cautious` outline keeps out regardless, so it may miss plans.
+    A place is shut until a hold that forbids it can first end, if no robot can get there before
+    that hold must have begun, and no edit can credit its absence. A `cautious` outline shuts it
+    regardless, until the hold must have ended, and so may miss plans. A conjunct that only forbids
+    places is then left out, which can only lower a bound.
     """
-    world = mission.need_world()
+    world, horizon = mission.need_world(), mission.horizon()
     edits = [edit for machine in mission.machines for edit in machine.edits]
-    excused = set() if cautious else {x.label for e in edits for x in e.credit if not x.positive}
+    excused = {x.label for edit in edits for x in edit.credit if not x.positive}
+    atlas = Atlas(mission, horizon)
     opens: dict[str, int] = {}
-    conjuncts = []
-    for conjunct in mission.flatten(mission.formula, And):
-        if (keep_out := _keep_out(mission, conjunct)) is None:
-            conjuncts.append(conjunct)
-            continue
-        condition, last = keep_out
+    for condition, first, last, duration in _certain_holds(mission, mission.formula, 0, 0):
         for label in labels_in(condition):
-            needed = Literal(label, False)
-            if label not in excused and not can_hold(condition, needed.__ne__):
-                for place in world.labels[label]:
-                    opens[place] = max(opens.get(place, 0), last + 1)
-    return Outline(mission, conjuncts, Atlas(mission, mission.horizon(), opens), cautious)
+            if can_hold(condition, Literal(label, False).__ne__):
+                continue
+            for place in atlas.places(label, horizon):
+                if cautious and place not in atlas.robots:
+                    opens[place] = max(opens.get(place, 0), last + duration + 1)
+                elif label not in excused and atlas.earliest[place] >= last:
+                    opens[place] = max(opens.get(place, 0), first + duration + 1)
+    conjuncts = [c for c in mission.flatten(mission.formula, And) if not _only_forbids(mission, c)]
+    return Outline(mission, conjuncts, Atlas(mission, horizon, opens) if opens else atlas, cautious)
 
 
-def _keep_out(mission: Mission, formula: Formula) -> tuple[Formula, int] | None:
-    """A condition without positive literals, and the last step to which `formula` holds it."""
-    found = None
-    if isinstance(formula, Hold):
-        found = formula.body, formula.duration
-    elif isinstance(formula, Window) and not formula.opens:
-        body = mission.resolve(formula.body)
-        if isinstance(body, Hold) and body.duration == formula.closes:
-            found = body.body, body.duration
+def _certain_holds(
+    mission: Mission, formula: Formula, first: int, last: int
+) -> Iterator[tuple[Formula, int, int, int]]:
+    """The conditions that every plan holds, each with its first and last start and its duration."""
+    formula = mission.resolve(formula)
+    if isinstance(formula, And):
+        for part in formula.parts:
+            yield from _certain_holds(mission, part, first, last)
+    elif isinstance(formula, Then):
+        for part in formula.parts:
+            yield from _certain_holds(mission, part, first, last)
+            first, last = first + mission.shortest(part) + 1, last + mission.horizon(part) + 1
+    elif isinstance(formula, Window):
+        latest = max(formula.closes - mission.shortest(formula.body), formula.opens)
+        yield from _certain_holds(mission, formula.body, first + formula.opens, last + latest)
+    elif isinstance(formula, Hold):
+        yield formula.body, first, last, formula.duration
+    elif is_condition(formula):
+        yield formula, first, last, 0
     elif isinstance(formula, Not) and isinstance(window := mission.resolve(formula.body), Window):
         body = mission.resolve(window.body)
         body = body.body if isinstance(body, Hold) and not body.duration else body
-        if is_condition(body) and not window.opens:
-            found = Not(body), window.closes
-    return found if found and not any(x.positive for x in literals_in(found[0])) else None
+        if is_condition(body):
+            yield Not(body), first + window.opens, last + window.opens, window.closes - window.opens
+
+
+def _only_forbids(mission: Mission, formula: Formula) -> bool:
+    while isinstance(formula, Window | Hold):
+        formula = mission.resolve(formula.body)
+    if is_condition(formula):
+        return not any(literal.positive for literal in literals_in(formula))
+    return isinstance(formula, Not)

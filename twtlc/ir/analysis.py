@@ -4,6 +4,7 @@ from typing import Literal
 
 from msgspec import Struct
 
+from twtlc.ir.mission import Pictured
 from twtlc.ir.plan import Plan
 
 
@@ -41,7 +42,7 @@ class Explanation(Struct, frozen=True):
     """The text that the parts point into and the repairs start from."""
 
 
-class Tradeoff(Struct, frozen=True):
+class Tradeoff(Pictured, frozen=True, omit_defaults=False):
     """The plans that no other beats in both control and revision cost, by rising revision cost."""
 
     points: tuple[Plan, ...]

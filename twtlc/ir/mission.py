@@ -13,14 +13,18 @@ from twtlc.ir.text import plural, shorten, show
 from twtlc.ir.world import World
 
 
-class Artifact(Data, frozen=True, tag_field="format"):
-    """What a pass writes. Notebooks show it as a picture."""
+class Pictured(Data, frozen=True):
+    """What notebooks show as a picture."""
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
         # By name, so that the data depends on no drawing code until a notebook asks.
         from importlib import import_module
 
         return {"image/svg+xml": import_module("twtlc").draw(self).decode()}
+
+
+class Artifact(Pictured, frozen=True, tag_field="format"):
+    """What a pass writes."""
 
 
 class Group(Data, frozen=True):
@@ -114,6 +118,27 @@ class Mission(Artifact, frozen=True, dict=True, tag="twtlc.mission/1"):
                     self._task_horizons[name] = latest
                 return self._task_horizons[name]
         return 0
+
+    @cached_property
+    def _task_shortest(self) -> dict[str, int]:
+        return {}
+
+    def shortest(self, formula: Formula) -> int:
+        """`formula` never finishes sooner than this many steps after it starts."""
+        match formula:
+            case Window(body, opens):
+                return opens + self.shortest(body)
+            case And(parts) | Or(parts):
+                return (max if isinstance(formula, And) else min)([self.shortest(p) for p in parts])
+            case Then(parts):
+                return sum([self.shortest(part) + 1 for part in parts]) - 1
+            case Task(name):
+                if name not in self._task_shortest:
+                    rules = [r for r in self.task_rules.get(name, ()) if isinstance(r, ReplaceRule)]
+                    meanings = [self.tasks[name], *(rule.formula for rule in rules)]
+                    self._task_shortest[name] = min([self.shortest(each) for each in meanings])
+                return self._task_shortest[name]
+        return self.horizon(formula)
 
     def resolve(self, formula: Formula) -> Formula:
         """`formula`, or what it stands for if it names a task that has no rules."""

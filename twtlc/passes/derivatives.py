@@ -46,6 +46,7 @@ class Terms:
         self._moves: dict[Term, Moves] = {DONE: {}, FAILED: {}}
         self._races: dict[frozenset[Term], dict[frozenset[Term], Node]] = {}
         self._tasks: dict[str, Term] = {}
+        self._shortest: dict[Term, int] = {}
         self._flags: list[list[Node]] = [[]]
         self._texts: dict[Term, tuple[str, int]] = {DONE: ("done", 4), FAILED: ("false", 4)}
         self._attempts: dict[frozenset[Term], list[str]] = {}
@@ -78,7 +79,8 @@ class Terms:
             case Not(body):
                 return self._term("not", self.of(body), self._mission.horizon(body))
             case Window(body, opens, closes):
-                return self._term("window", self.of(body), opens, closes, _NOTHING, 0)
+                self._shortest[term := self.of(body)] = self._mission.shortest(body)
+                return self._term("window", term, opens, closes, _NOTHING, 0)
         assert isinstance(formula, Task)
         if formula.name not in self._tasks:
             self._tasks[formula.name] = self._task(formula.name)
@@ -199,12 +201,13 @@ class Terms:
         if opens:
             return [(self._term("window", body, opens - 1, closes - 1, attempts, flags), ALWAYS)]
         late, found = self._flags[flags], []
-        for alive, guard in self._race(attempts | {body}).items():
+        in_time = closes + len(late) >= self._shortest[body]
+        for alive, guard in self._race(attempts | {body} if in_time else attempts).items():
             if closes < 0:
                 guard = self.diagrams.meet(guard, late[-closes - 1])
             if alive == _FINISHED:
                 found.append((DONE, guard))
-            elif closes + len(late) > 0:
+            elif closes + len(late) > 0 and (alive or in_time):
                 found.append((self._term("window", body, 0, closes - 1, alive, flags), guard))
         return found
 
@@ -227,8 +230,10 @@ class Terms:
                 self._attempts[attempts] = sorted((self.text(a, 1) for a in attempts), key=len)
             return " | ".join([*self._attempts[attempts], text]), 1 if attempts else 4
         if kind == "hold":
-            condition = show(self.diagrams.condition(fields[0]), 4)
-            return f"H^{fields[1]} {condition}" if fields[1] else condition, 4
+            condition = self.diagrams.condition(fields[0])
+            if fields[1]:
+                return f"H^{fields[1]} {show(condition, 4)}", 4
+            return show(condition), {Or: 1, And: 2}.get(type(condition), 4)
         if kind == "then":
             # From the far end, so that a long chain needs no deep recursion.
             chain = [fields[1]]
@@ -241,7 +246,9 @@ class Terms:
         if kind == "swap":
             return quote(fields[0]), 4
         joint, own = (" & ", 2) if kind == "all" else (" | ", 1)
-        return joint.join([self.text(part, own) for part in sorted(fields[0])[:100]]), own
+        parts = [self.text(part, own) for part in sorted(fields[0])[:100]]
+        # By label, so that a conjunct keeps its place from one state to the next.
+        return joint.join(sorted(parts, key=lambda text: text.lstrip("[(!H^0123456789 "))), own
 
 
 def _survivors(alive: frozenset[Term], left: Term) -> frozenset[Term]:

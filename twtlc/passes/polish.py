@@ -3,9 +3,11 @@
 Each change is kept only if the checker still accepts the plan at no greater cost.
 """
 
-from collections.abc import Callable, Sequence
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
+from itertools import accumulate
 from math import inf
 from typing import NamedTuple
 
@@ -15,6 +17,9 @@ from twtlc.errors import OutOfTimeError
 from twtlc.ir.base import times, total
 from twtlc.ir.plan import Move, Robot
 from twtlc.limits import overtime, tick
+
+_MOST_WORK = 1_500_000
+"""Checks times moves. The work is quadratic, and only plans of about a thousand moves get here."""
 
 
 class Draft(NamedTuple):
@@ -84,13 +89,14 @@ class _Polisher:
         self._idlers = [Robot("", s, ()) for s in {r.start for r in draft.robots if not r.moves}]
         self._word = observe(maker.letters, draft.robots, draft.finish)
         self._refused: set[int] = set()
-        self._changes = 0
+        self._changes = self._work = 0
 
     def team(self) -> list[Robot]:
         movers = {robot.name: robot for robot in self._movers}
         return [movers.get(robot.name, robot) for robot in self._everyone]
 
     def run(self) -> None:
+        self._cut_waits()
         before = None
         while before != self._changes:
             before = self._changes
@@ -103,6 +109,9 @@ class _Polisher:
 
     def _try(self, movers: list[Robot], finish: int) -> bool:
         tick()
+        self._work += sum(len(robot.moves) for robot in movers)
+        if self._work > _MOST_WORK:
+            raise OutOfTimeError
         word = observe(self._maker.letters, movers + self._idlers, finish)
         if word != self._word:
             if (key := hash(tuple(word))) in self._refused:
@@ -160,34 +169,70 @@ class _Polisher:
         self._changes += 1
         return True
 
-    def _cut_idle_steps(self) -> None:
+    def _leaves(self, move: Move) -> int:
+        """The step on which a departure shows. One that nobody sees can be put off by its slack."""
+        waits = move.arrive - move.depart > self._maker.time(move)
+        return move.depart + (not waits or move.source in self._maker.letters)
+
+    def _idle_runs(self, *, together: bool) -> Iterator[tuple[int, int, bool]]:
+        """Each stretch in which no robot departs or arrives, the last first.
+
+        Yields the step before it, how many of its steps could go (`together` with those yielded
+        before), and whether some robot is waiting on an edge.
+        """
         moves = [move for robot in self._movers for move in robot.moves]
-        events = {0, *(move.arrive for move in moves), *(move.depart + 1 for move in moves)}
+        events = {0, *(move.arrive for move in moves), *map(self._leaves, moves)}
+        slow = [m for m in moves if m.depart + 1 < m.arrive <= self.finish]
+        slow.sort(key=lambda move: move.arrive)
+        spare: dict[int, tuple[Move, int]] = {}
         end = self.finish + 1
         for event in sorted((step for step in events if step < end), reverse=True):
-            if (idle := min(end, self.finish + 1) - event - 1) > 0:
-                spare = [
-                    move.arrive - move.depart - self._maker.time(move)
-                    for robot in self._movers
-                    for move in robot.moves
-                    if move.depart < event < move.arrive <= self.finish
-                ]
-                _most(min([idle, *spare]), partial(self._cut, event))
+            while slow and slow[-1].arrive > event:
+                move = slow.pop()
+                spare[len(slow)] = move, move.arrive - move.depart - self._maker.time(move)
+            spare = {key: each for key, each in spare.items() if each[0].depart <= event}
+            if (steps := min([end - event - 1, *(left for _, left in spare.values())])) > 0:
+                yield event, steps, bool(spare)
+                spare = {
+                    key: (move, left - steps * together) for key, (move, left) in spare.items()
+                }
             end = event
 
-    def _cut(self, after: int, steps: int) -> bool:
-        """Take out `steps` idle steps that follow step `after`."""
-        if after + steps > self.finish:
+    def _cut_waits(self) -> None:
+        """Most waits on edges can go, so they are tried many at a time."""
+        batches = [
+            [(after, steps) for after, steps, waits in self._idle_runs(together=True) if waits]
+        ]
+        while batches:
+            if len(cuts := batches.pop()) > 1 and not self._cut(cuts):
+                batches += cuts[len(cuts) // 2 :], cuts[: len(cuts) // 2]
+
+    def _cut_idle_steps(self) -> None:
+        self._cut_waits()
+        for after, steps, _ in list(self._idle_runs(together=False)):
+            _most(steps, partial(self._cut_one, after))
+
+    def _cut_one(self, after: int, steps: int) -> bool:
+        return self._cut([(after, steps)])
+
+    def _cut(self, cuts: list[tuple[int, int]]) -> bool:
+        """Take out, for each pair, that many idle steps after that step. The last comes first."""
+        if sum(cuts[0]) > self.finish:
             return False
-
-        def earlier(move: Move) -> Move:
-            if move.arrive <= after:
-                return move
-            depart = move.depart - steps * (move.depart >= after)
-            return _timed(move, depart, max(move.arrive - steps, depart + self._maker.time(move)))
-
-        movers = [Robot(r.name, r.start, tuple(map(earlier, r.moves))) for r in self._movers]
-        return self._try(movers, self.finish - steps)
+        afters = [after for after, _ in reversed(cuts)]
+        gone = [0, *accumulate(steps for _, steps in reversed(cuts))]
+        movers = []
+        for robot in self._movers:
+            moves = list(robot.moves)
+            for i, move in enumerate(moves):
+                if move.arrive > afters[0]:
+                    depart = move.depart - gone[bisect_left(afters, move.depart)]
+                    arrive = move.arrive - gone[bisect_left(afters, move.arrive)]
+                    if arrive - depart < self._maker.time(move) and move.arrive <= self.finish:
+                        return False
+                    moves[i] = _timed(move, depart, max(arrive, depart + self._maker.time(move)))
+            movers.append(Robot(robot.name, robot.start, tuple(moves)))
+        return self._try(movers, self.finish - gone[-1])
 
 
 def _timed(move: Move, depart: int, arrive: int) -> Move:

@@ -129,6 +129,8 @@ def _configure(scip: Any, settings: Settings, scale: float) -> None:
         scip.setParam("limits/time", max(seconds_left(), 0))
     if settings.cutoff < inf:
         scip.setObjlimit(settings.cutoff * scale)
+        if settings.gap:
+            scip.setParam("limits/dual", settings.cutoff * (1 - settings.gap) * scale + 1e-6)
     if settings.floor:
         scip.setParam("limits/primal", settings.floor * scale)
     known = scip.getParams() if settings.parameters else {}

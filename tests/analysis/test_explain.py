@@ -1,0 +1,120 @@
+import re
+
+import pytest
+
+import twtlc
+from tests.support import exhaustive
+from tests.support.missions import SCALE, SHAPES, mixed_preferences, random_mission
+from tests.support.paths import BENCHMARKS
+from twtlc.analysis.conflict import keeping
+from twtlc.analysis.parts import parts_of
+
+STAR = "edge s <-> a  edge s <-> b  edge s <-> c time 4  place d\n"
+STAR += "label A at a  label B at b  label C at c  label D at d  robots 2 at s\n"
+
+
+def explain(text):
+    return twtlc.explain(twtlc.parse(text))
+
+
+def optimum(mission):
+    return twtlc.solve(mission, encoding="timed").cost
+
+
+def assert_sound(mission, found):
+    """The conflict has no plan, each part of it is needed, and each repair has a plan."""
+    places = {(part.line, part.column) for part in found.conflict}
+    parts = [part for part in parts_of(mission) if (part.span.line, part.span.column) in places]
+    assert found.complete
+    assert optimum(keeping(mission, parts)) is None
+    if optimum(keeping(mission, [])) is not None:
+        assert len(parts) == len(found.conflict) > 0
+        for part in parts:
+            assert optimum(keeping(mission, [p for p in parts if p is not part])) is not None
+    for repair in found.repairs:
+        assert twtlc.solve(twtlc.parse(repair.mission)).cost == repair.cost
+
+
+@pytest.mark.parametrize("name", ["case-short-time", "case-zone-a-closed", "table1-5", "table1-6"])
+def test_benchmarks_without_their_rules(name):
+    mission = twtlc.parse(re.sub(r"(?m)^relax.*", "", (BENCHMARKS / f"{name}.twtl").read_text()))
+    found = twtlc.explain(mission)
+    assert_sound(mission, found)
+    assert found.repairs
+
+
+def test_random_conflicts_are_minimal():
+    explained = 0
+    for seed in range(50 * SCALE):
+        mission = random_mission(seed, SHAPES[seed % 4], mixed_preferences(seed, 1), size=2)
+        found = twtlc.explain(mission)
+        assert found.feasible == (exhaustive.optimum(mission) is not None)
+        if not found.feasible:
+            assert_sound(mission, found)
+            explained += 1
+    assert explained >= 10 * SCALE
+
+
+@pytest.mark.parametrize(
+    ("formula", "conflict", "reason"),
+    [
+        (
+            "[A]^[0,1] * [H^3 C]^[0,3]",
+            ["H^3 C"],
+            "C is 4 steps from the nearest robot and must be held for 3 more, "
+            "but the window closes at step 5",
+        ),
+        ("[A & B & C]^[0,9]", ["A", "B", "C"], "A, B and C need 3 robots at once, and there are 2"),
+        ("[A]^[0,3] * [D]^[0,9]", ["D"], "nothing leads to D"),
+        ("[B & A & !A]^[0,3]", ["A", "!A"], "this formula is false on every word"),
+        ("[B]^[0,2] * [H^5 A]^[0,3]", ["[H^5 A]^[0,3]"], "does not fit in 4 steps"),
+    ],
+)
+def test_the_reason_is_plain(formula, conflict, reason):
+    found = explain(f"{STAR}mission {formula}")
+    assert [part.text for part in found.conflict] == conflict
+    assert reason in found.reason
+
+
+def repair(text, kind):
+    return next(each for each in explain(text).repairs if each.kind == kind)
+
+
+def test_the_deadline_moves_by_the_least():
+    found = repair(f"{STAR}mission [A]^[0,5] & [H^9 C]^[0, 3]", "deadline")
+    assert found.mission.endswith("[A]^[0,5] & [H^9 C]^[0, 13]")
+
+
+def test_lateness_that_is_already_allowed_counts():
+    found = repair(f"{STAR}task t = [C]^[0,1] mission t relax t late 1 cost 1", "deadline")
+    assert "[C]^[0,3]" in found.mission
+
+
+def test_robots_are_added_at_the_teams_own_start_if_that_will_do():
+    assert repair(f"{STAR}mission [A & B & C]^[0,9]", "robots").text == "add 1 robot: 1 at s"
+    assert repair(f"{STAR}mission [C]^[0,1]", "robots").text == "add 1 robot: 1 at c"
+
+
+def test_added_robots_join_those_that_a_map_brings(tmp_path):
+    (tmp_path / "m.txt").write_text(
+        "name m\ninit {'a':1}\n;\na {'prop':{'A'}}\nb {'prop':{'B'}}\n;\na b {}\n"
+    )
+    (tmp_path / "m.twtl").write_text('map "m.txt"  mission [A & B]^[0,2]')
+    repairs = twtlc.explain(twtlc.load(tmp_path / "m.twtl")).repairs
+    assert repairs[0].mission.endswith("robots 1 at a, 1 at a\n")
+
+
+def test_only_the_closed_place_that_matters_is_reopened():
+    found = repair(f"{STAR}closed b, a, c\nmission [A]^[0,2]", "reopen")
+    assert found.text == "reopen a"
+    assert "closed b, c\n" in found.mission
+
+
+def test_the_fewest_parts_are_dropped():
+    found = repair(f"{STAR}mission [D & A]^[0,2] * ([C & D]^[0,0] | [D & B]^[0,2])", "drop")
+    assert found.mission.endswith("[true & A]^[0,2] * ([C & D]^[0,0] | [true & B]^[0,2])")
+
+
+def test_a_machine_that_cannot_accept_in_time_is_the_conflict():
+    found = explain(f"{STAR}mission A | !A\nedits m {{ start s accept v  s -> u  u -> v }}")
+    assert [part.line for part in found.conflict] == [4]

@@ -1,0 +1,37 @@
+from itertools import count
+
+import twtlc
+from tests.support import exhaustive
+from tests.support.missions import PREFERENCES, SCALE, SHAPES, mostly, random_mission
+
+THREE_WAYS = """
+edge s -> a cost 10  edge s -> b cost 8  label A at a  label B at b  robots 1 at s
+mission [A]^[0,1]  relax A -> B cost 3  relax A -> true cost 5
+"""
+
+
+def test_the_front_agrees_with_exhaustive_search():
+    several = 0
+    missions = (
+        random_mission(n, SHAPES[n // 6 % 4], ("step", PREFERENCES[n % 6]), 3) for n in count()
+    )
+    for mission in mostly(missions, lambda each: len(twtlc.tradeoff(each).points) > 1, 30 * SCALE):
+        found = twtlc.tradeoff(mission)
+        costs = [(point.revision_cost, point.control_cost) for point in found.points]
+        assert (found.complete, costs) == (True, exhaustive.frontier(mission)), mission.source
+        assert all(twtlc.check(mission, point).cost == point.cost for point in found.points)
+        several += len(costs) > 1
+    assert several >= 15 * SCALE
+
+
+def test_a_point_that_no_lambda_selects_is_found():
+    points = twtlc.tradeoff(twtlc.parse(THREE_WAYS)).points
+    assert [(p.revision_cost, p.control_cost, p.lambda_range, p.status) for p in points] == [
+        (0, 10, (2, None), "feasible"),
+        (3, 8, None, "feasible"),
+        (5, 0, (0, 2), "optimal"),
+    ]
+
+
+def test_a_front_cut_short_says_so():
+    assert not twtlc.tradeoff(twtlc.parse(THREE_WAYS), time_limit=0).complete

@@ -1,0 +1,148 @@
+"""The benchmark runner: `python -m tests.bench --help`."""
+
+import json
+import statistics
+from dataclasses import asdict
+from pathlib import Path
+
+import click
+
+from tests.bench import families, measure
+from tests.support.paths import BENCHMARKS, SAMPLES
+
+PASSES = ("parse", "dfa", "product", "guards", "emit", "solve", "decode")
+CHAINS = ("together-12", "phases-3x3", "phases-5x2", "phases-10x3")
+ZONES = ("(10,7)..(12,8)", "(9,7)..(11,9)", "(10,15)..(22,17)", "(10,15)..(12,17)")
+STUDIES = ("table1", "large", "edits", "growth", "start", *families.SCALING)
+
+
+class Bench:
+    def __init__(self, out, seconds, gigabytes, routes):
+        self.out, self.caps, self.routes, self.runs = out, (seconds, gigabytes), routes, []
+
+    def file(self, name, text):
+        (path := self.out / f"{name}.twtl").write_text(text)
+        return path
+
+    def show(self, run):
+        self.runs.append(run)
+        cells = [run.mission, run.route, run.proof, run.status, run.cost, run.bound, run.variables]
+        cells += [f"{run.passes.get(name, 0):.3f}" for name in PASSES]
+        cells += [f"{run.wall:.2f}", run.megabytes]
+        click.echo("| " + " | ".join("" if cell is None else str(cell) for cell in cells) + " |")
+        return run
+
+    def compare(self, paths, routes):
+        """Each mission under each route. Proven costs must agree."""
+        table = {route: [] for route in self.routes or routes}
+        for path in paths:
+            runs = [self.show(measure.solve(path, route, *self.caps)) for route in table]
+            proven = [run for run in runs if run.status in ("optimal", "infeasible")]
+            if len({run.cost for run in proven if run.route != "direct"}) > 1:
+                raise SystemExit(f"the routes disagree on {path}")
+            for run in runs:
+                table[run.route].append(run)
+        return table
+
+    def table1(self):
+        paths = sorted([*BENCHMARKS.glob("case-*"), *BENCHMARKS.glob("table1-*")])
+        table = self.compare(paths, measure.ROUTES)
+        totals = {route: sum(run.work for run in runs) for route, runs in table.items()}
+        for route, total in totals.items():
+            ratio = total / next(iter(totals.values()))
+            click.echo(f"{route}: {total:.2f} s in all passes, {ratio:.1f} times the first")
+
+    def large(self):
+        names = [*CHAINS, "tasks-10", "rules-80", "errands-8", "errands-20"]
+        self.compare([BENCHMARKS / f"{name}.twtl" for name in names], ["default"])
+
+    def edits(self):
+        texts = {
+            name: families.keeping_out(name, zone) for name, zone in zip(CHAINS, ZONES, strict=True)
+        }
+        self.compare(
+            [self.file(f"{name}-keep-out", text) for name, text in texts.items()], ["default"]
+        )
+
+    def growth(self):
+        sizes = [{}, {"robots": 60}, {"side": 101, "window": 300}, {"window": 1000}]
+        names = ["base", "robots-x10", "map-x10", "windows-x10"]
+        pairs = zip(names, sizes, strict=True)
+        self.compare(
+            [self.file(name, families.scaled(**size)) for name, size in pairs], ["default"]
+        )
+
+    def start(self):
+        wide = " & ".join(f"H^2 A{n}" for n in range(200))
+        for name, text in {
+            "200-labels": f"[{wide}]^[0,10]",
+            "10000-steps": "[H^2 A]^[0,10000]",
+        }.items():
+            self.show(measure.translate(self.file(name, text), *self.caps))
+        for arguments in (["--help"], ["solve", str(SAMPLES / "inspection.twtl")]):
+            walls = [measure.execute(arguments, *self.caps)[1] for _ in range(7)]
+            click.echo(f"twtlc {arguments[0]}: {statistics.median(walls):.2f} s, median of 7")
+
+    def scaling(self, study):
+        family, sizes = families.SCALING[study]
+        paths = [self.file(f"{study}-{size}", family(size)) for size in sizes]
+        return sizes, self.compare(paths, ["default", "timed", "milpe", "direct"])
+
+
+def plot(curves, path):
+    """A panel for each study. A hollow mark is a run that was stopped before its proof."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(2.6 * len(curves) + 1, 3.2), layout="constrained")
+    panels = figure.subplots(1, len(curves), sharey=True, squeeze=False)[0]
+    for panel, (study, (sizes, table)) in zip(panels, curves.items(), strict=True):
+        styles = zip(["#0072B2", "#009E73", "#D55E00", "#777777", "#CC79A7"], "os^Dv", strict=True)
+        for (route, runs), (colour, mark) in zip(table.items(), styles, strict=False):
+            panel.loglog(sizes, [run.work for run in runs], marker=mark, color=colour, label=route)
+            for size, run in zip(sizes, runs, strict=True):
+                if run.status not in ("optimal", "infeasible"):
+                    panel.plot(size, run.work, marker=mark, color=colour, markerfacecolor="white")
+        panel.set_xlabel(study)
+        panel.grid(alpha=0.3)
+    panels[0].set_ylabel("seconds in all passes")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
+    figure.savefig(path, metadata={"Date": None})
+
+
+@click.command()
+@click.argument("studies", nargs=-1, type=click.Choice(STUDIES))
+@click.option("--mission", "missions", multiple=True, type=Path, help="Also run this file.")
+@click.option("--route", "routes", multiple=True, type=click.Choice(list(measure.ROUTES)))
+@click.option("--seconds", default=60.0, show_default=True, help="Time cap for each run.")
+@click.option("--gigabytes", default=8.0, show_default=True, help="Memory cap for each run.")
+@click.option("--out", default=Path("build/bench"), type=Path, show_default=True)
+def main(studies, missions, routes, seconds, gigabytes, out):
+    """Run STUDIES (all by default), check every plan, and write runs.json and scaling.svg."""
+    out.mkdir(parents=True, exist_ok=True)
+    bench, curves = Bench(out, seconds, gigabytes, routes), {}
+    heads = [
+        "mission",
+        "route",
+        "proof",
+        "status",
+        "cost",
+        "bound",
+        "variables",
+        *PASSES,
+        "wall",
+        "MB",
+    ]
+    click.echo(f"| {' | '.join(heads)} |\n{'| --- ' * len(heads)}|")
+    bench.compare(missions, ["default"])
+    for study in studies or (() if missions else STUDIES):
+        if study in families.SCALING:
+            curves[study] = bench.scaling(study)
+        else:
+            getattr(bench, study)()
+    (out / "runs.json").write_text(json.dumps([asdict(run) for run in bench.runs], indent=1))
+    if curves:
+        plot(curves, out / "scaling.svg")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,89 @@
+"""One run of the command in a process of its own, capped in time and memory."""
+
+import json
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+import warnings
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import twtlc
+
+ROUTES = {
+    "default": [],
+    "timed": ["--encoding", "timed"],
+    "milpe": ["--encoding", "milpe"],
+    "milpe-untuned": ["--encoding", "milpe", "--scip-defaults"],
+    "direct": ["--encoding", "direct"],
+}
+
+
+@dataclass
+class Run:
+    mission: str
+    route: str
+    status: str
+    wall: float
+    megabytes: int
+    cost: float | None = None
+    bound: float | None = None
+    variables: int | None = None
+    proof: str = ""
+    passes: dict = field(default_factory=dict)
+
+    @property
+    def work(self):
+        """Seconds in the passes; for a run that gave no answer, until it ended."""
+        return sum(self.passes.values()) or self.wall
+
+
+def execute(arguments, seconds, gigabytes):
+    """The output, the wall time and the peak memory in megabytes."""
+
+    def cap():
+        resource.setrlimit(resource.RLIMIT_AS, (int(gigabytes * 2**30),) * 2)
+
+    with tempfile.TemporaryFile() as output:
+        start, command = time.perf_counter(), [sys.executable, "-m", "twtlc", *arguments]
+        child = subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL, preexec_fn=cap)
+        (killer := threading.Timer(seconds * 1.2 + 5, child.kill)).start()
+        _, child.returncode, usage = os.wait4(child.pid, 0)
+        wall = time.perf_counter() - start
+        killer.cancel()
+        output.seek(0)
+        return output.read(), wall, usage.ru_maxrss // (2**20 if sys.platform == "darwin" else 1024)
+
+
+def solve(path, route, seconds, gigabytes):
+    """Solve a mission file, and check the plan."""
+    with tempfile.TemporaryDirectory() as folder:
+        saved = Path(folder, "plan.json")
+        limits = ["--time-limit", str(seconds), "--max-variables", "100000000"]
+        arguments = ["solve", str(path), "-o", str(saved), *limits, *ROUTES[route]]
+        _, wall, megabytes = execute(arguments, seconds, gigabytes)
+        if not saved.exists():
+            return Run(path.stem, route, "past a cap", wall, megabytes)
+        plan = twtlc.read(saved)
+    if plan.cost is not None:
+        with warnings.catch_warnings(action="ignore"):
+            verdict = twtlc.check(twtlc.load(path), plan)
+        # `direct` ignores rules, which may make its plan cheaper than it knows.
+        if not verdict.valid or (verdict.cost != plan.cost and route != "direct"):
+            raise SystemExit(f"{path} under {route}: the plan fails its check: {verdict}")
+    stats = plan.stats
+    facts = plan.cost, plan.bound, stats.variables, stats.route, stats.seconds
+    return Run(path.stem, route, plan.status, wall, megabytes, *facts)
+
+
+def translate(path, seconds, gigabytes):
+    """Run the dfa pass alone."""
+    output, wall, megabytes = execute(["dfa", str(path), "--stats", "--json"], seconds, gigabytes)
+    stats = json.loads(output)
+    return Run(
+        path.stem, "dfa", f"{stats['states']} states", wall, megabytes, passes=stats["seconds"]
+    )

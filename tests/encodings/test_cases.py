@@ -1,0 +1,99 @@
+"""Missions that each turn on one point of the semantics."""
+
+import pytest
+
+import twtlc
+from tests.support.plans import assert_prompt
+
+LINE = "edge a <-> m cost 2  edge m <-> b cost 3  label A at a  label B at b "
+CASES = {
+    "an early finish brings the next deadline forward": (
+        "edge a -> b time 4  label A at a  label B at b  robots 1 at a "
+        "mission [A]^[0,5] * [B]^[0,1]",
+        None,
+    ),
+    "a robot steps out and back to hold a phase open": (
+        "edge a <-> m  edge s -> b time 6  label A at a  label B at b  robots 1 at a, 1 at s "
+        "mission true * [A]^[0,5] * [B]^[0,1]",
+        3,
+    ),
+    "a robot waits on a short edge": (
+        "edge a -> b  label A at a  label B at b  robots 1 at a  mission A * H^2 (!A & !B) * B",
+        1,
+    ),
+    "a robot is still on an edge at the end": (
+        "edge a -> b cost 2 time 50  label A at a  robots 1 at a  mission A * !A",
+        2,
+    ),
+    "a penalty is paid once for the team": (
+        f"{LINE} robots 9 at b  mission H^2 A  relax A -> B cost 2",
+        6,
+    ),
+    "an edit is paid once for all conjuncts": (
+        f"{LINE} robots 1 at b  mission H^1 A & [H^1 A]^[0,1] & A  relax H^1 A -> H^1 B cost 2",
+        2,
+    ),
+    "a task rule is paid once wherever the task is named": (
+        f"{LINE} robots 1 at a  task t = [B]^[0,0]  mission t * t * t  relax t -> true cost 4",
+        4,
+    ),
+    "lateness is shared by every use of the task": (
+        f"{LINE} robots 1 at a  task t = [B]^[0,0]  mission t * [A]^[0,1] * t "
+        "relax t late 3 cost 1",
+        17,
+    ),
+    "robots take turns within a hold": (
+        "edge s -> a time 2  edge a -> b  label A at a  label B at b  robots 1 at a, 1 at s "
+        "edge s -> b cost 9  mission H^3 A & [B]^[2,2]",
+        2,
+    ),
+    "a machine must accept at the finish": (
+        f"{LINE} robots 1 at a  mission [A]^[0,3]  relax A -> A cost 0 "
+        "edits m { start s accept u  s -> s  s -> u when B }",
+        None,
+    ),
+    "a machine that cannot idle charges for waiting": (
+        f"{LINE} robots 1 at a  mission [B]^[0,9]  edits m {{ start s accept s  s -> s cost 1 }}",
+        8,
+    ),
+    "a keep-out zone opens when its hold ends": (
+        f"{LINE} label Z at m  edge a -> b cost 20  robots 1 at a  mission H^3 !Z & [B]^[0,5]",
+        5,
+    ),
+    "the slow cheap edge is taken when there is time": (
+        "edge a -> b cost 9  edge a -> b time 3  label B at b  robots 1 at a  mission [B]^[0,3]",
+        1,
+    ),
+}
+
+
+@pytest.mark.parametrize("encoding", [None, "timed", "milpe"])
+@pytest.mark.parametrize("name", CASES)
+def test_case(name, encoding):
+    text, cost = CASES[name]
+    plan = twtlc.solve(mission := twtlc.parse(text), encoding=encoding)
+    assert (plan.status, plan.cost) == ("infeasible" if cost is None else "optimal", cost)
+    if cost is not None:
+        assert_prompt(mission, plan)
+
+
+def test_direct_ignores_rules_and_says_so():
+    mission = twtlc.parse(f"{LINE} robots 1 at b  mission [A]^[0,2]  relax A -> B cost 1")
+    with pytest.warns(twtlc.MissionWarning, match="ignores every rule"):
+        plan = twtlc.solve(mission, encoding="direct")
+    assert (plan.cost, plan.relaxations) == (5, ())
+
+
+@pytest.mark.parametrize("encoding", [None, "timed", "milpe", "direct"])
+@pytest.mark.parametrize("unit", [1e-6, 1e9])
+def test_very_small_and_very_large_costs(unit, encoding):
+    text = f"edge a -> b cost {3 * unit:f}  edge a -> m cost {unit:f}  edge m -> b cost {unit:f} "
+    mission = twtlc.parse(f"{text} label B at b  robots 1 at a  mission [B]^[0,3]")
+    assert twtlc.solve(mission, encoding=encoding).cost == 2 * unit
+
+
+def test_costs_too_far_apart_get_a_warning():
+    text = "edge a -> b cost 1000000000  edge a -> c cost 0.000001  label B at b  label C at c "
+    with pytest.warns(twtlc.MissionWarning, match="range from 1e-06 to 1000000000"):
+        plan = twtlc.solve(twtlc.parse(f"{text} robots 2 at a  mission [B & C]^[0,3]"))
+    assert plan.cost == 1000000000.000001
