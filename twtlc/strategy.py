@@ -19,7 +19,7 @@ from twtlc.checker.words import Judge
 from twtlc.encodings import pinned, routing
 from twtlc.encodings.pinned import Fork, Guess
 from twtlc.encodings.shapes import Outline, UnsuitedError, outline
-from twtlc.errors import FaultError, Interrupted, OutOfTimeError
+from twtlc.errors import FaultError, Interrupted, LimitError, OutOfTimeError, warn
 from twtlc.ir.automaton import Automata
 from twtlc.ir.model import Model, Solution
 from twtlc.ir.plan import Plan, Stats
@@ -77,7 +77,18 @@ class Search:
             if encoding is None and not self._edited:
                 self._relax()
             if not self._settled():
-                self._attempt(self._pipeline.emit(self._source, encoding or "timed"))
+                self._prove(encoding or "timed")
+
+    def _prove(self, encoding: str) -> None:
+        try:
+            model = self._pipeline.emit(self._source, encoding)
+        except LimitError as error:
+            if self._best is None:
+                raise
+            cause = error.diagnostics[0]
+            warn(replace(cause, message=f"the plan is not proven best: {cause.message}"))
+        else:
+            self._attempt(model)
 
     def _relax(self) -> None:
         with self._pipeline.timing("emit"):

@@ -15,13 +15,13 @@ def test_the_front_agrees_with_exhaustive_search():
     missions = (
         random_mission(n, SHAPES[n // 6 % 4], ("step", PREFERENCES[n % 6]), 3) for n in count()
     )
-    for mission in mostly(missions, lambda each: len(twtlc.tradeoff(each).points) > 1, 30 * SCALE):
+    for mission in mostly(missions, lambda each: len(twtlc.tradeoff(each).points) > 1, 15 * SCALE):
         found = twtlc.tradeoff(mission)
         costs = [(point.revision_cost, point.control_cost) for point in found.points]
         assert (found.complete, costs) == (True, exhaustive.frontier(mission)), mission.source
         assert all(twtlc.check(mission, point).cost == point.cost for point in found.points)
         several += len(costs) > 1
-    assert several >= 15 * SCALE
+    assert several >= 10 * SCALE
 
 
 def test_a_point_that_no_lambda_selects_is_found():

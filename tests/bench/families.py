@@ -8,14 +8,15 @@ from tests.support.paths import BENCHMARKS
 CHAIN = "mission [H^1 P0]^[0,3] * [H^2 P1]^[0,5]"
 
 
-def graph(places, labels=5, seed=0):
+def graph(places, labels=5):
     """A random tree with half as many edges again. Each label has a twentieth of the places."""
-    chooser = random.Random(f"{places} {seed}")
+    chooser = random.Random(places)
     pairs = [(chooser.randrange(n), n) for n in range(1, places)]
     pairs += [chooser.sample(range(places), 2) for _ in range(places // 2)]
     lines = [f"edge n{a} <-> n{b} cost {chooser.randint(1, 3)}" for a, b in pairs]
     for label in range(labels):
         where = chooser.sample(range(1, places), max(places // 20, 2))
+        lines.append(f"edge n0 <-> n{where[0]} cost 12")  # Dear, but there is always a plan.
         lines.append(f"label P{label} at " + ", ".join(f"n{place}" for place in where))
     return "\n".join(lines) + "\n"
 
@@ -27,7 +28,7 @@ def by_places(count):
 def by_horizon(steps):
     first = steps // 2
     chain = f"[H^1 P0 & H^1 P1]^[0,{first}] * [H^1 P2]^[0,{steps - first - 1}]"
-    return graph(20, seed=1) + f"robots 3 at n0\nmission {chain}"
+    return graph(20) + f"robots 3 at n0\nmission {chain}"
 
 
 def by_rules(count):

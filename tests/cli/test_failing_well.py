@@ -123,3 +123,11 @@ def test_ctrl_c_in_a_pass_writes_nothing(tmp_path, monkeypatch):
 def test_an_ascii_terminal_still_gets_the_plan():
     child = spawn("solve", INSPECTION, env=os.environ | {"PYTHONIOENCODING": "ascii"})
     assert "dock@0 -> hall@1" in child.communicate()[0]
+
+
+def test_a_plan_in_hand_survives_a_limit_on_the_exact_model():
+    world = "grid 9 x 5  label Z at (4,0)..(4,3)  label A at (8,0)  robots 1 at (0,0) "
+    text = f"{world} mission H^900 !Z & [A]^[0,30]  relax !Z -> true cost 1"
+    result = run("solve", "-", "--max-variables", 1000, stdin=text)
+    assert result.stdout.startswith("feasible: cost 9")
+    assert "not proven best" in result.stderr

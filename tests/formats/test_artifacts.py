@@ -28,7 +28,8 @@ def test_each_artifact_is_enough_for_the_next_pass(tmp_path, sample):
         made = tmp_path / f"{command}.{'lp' if command == 'emit' else 'json'}"
         run(command, last, "-o", made)
         last.unlink()
-        assert run_json("solve", last := made)["cost"] == cost
+        last = made
+        assert run_json("solve", made)["cost"] == cost
 
 
 @pytest.mark.parametrize("name", ["mission", "dfa", "product", "guards"])

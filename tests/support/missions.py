@@ -46,11 +46,12 @@ class Writer:
         return f"({self.formula(room, depth - 1)} {kind} {self.formula(room, depth - 1)})"
 
     def window(self, room):
-        holds = [
-            f"H^{self.number(0, min(room, 2) if self.chance(0.6) else 0)} {self.literal(negative=0.1)}"
-            for _ in range(self.pick([1, 1, 1, 2]))
-        ]
-        return f"[{self.pick([' & ', ' & ', ' | ']).join(holds)}]^[{min(self.pick([0, 0, 0, 1]), room)},{room}]"
+        holds = []
+        for _ in range(self.pick([1, 1, 1, 2])):
+            duration = self.number(0, min(room, 2) if self.chance(0.6) else 0)
+            holds.append(f"H^{duration} {self.literal(negative=0.1)}")
+        body = self.pick([" & ", " & ", " | "]).join(holds)
+        return f"[{body}]^[{min(self.pick([0, 0, 0, 1]), room)},{room}]"
 
     def phase(self, room):
         if self.chance(0.15):
@@ -76,7 +77,8 @@ class Writer:
             first = self.number(0, room - 1)
             joint = self.pick(["", "", " * ", " & ", " | ", "in"])
             if joint == "in":
-                return f"[{self.task(first)} {self.pick('&*|')} {self.formula(room - 1 - first, 1)}]^[0,{room}]"
+                parts = self.task(first), self.pick("&*|"), self.formula(room - 1 - first, 1)
+                return f"[{' '.join(parts)}]^[0,{room}]"
             rest = self.formula(room - 1 - first if joint == " * " else room)
             return f"{self.task(first)}{joint}{rest}" if joint else rest
         if shape == "chain":
@@ -131,7 +133,7 @@ class Writer:
                 f"{a} -> {self.pick('su')} when {seen()} credit {self.literal()} {cost}"
                 for a in ["s", self.pick("su")]
             ]
-            accept = self.pick(["s", "s, u", "s, u", "s, u", "u"])
+            accept = self.pick(["s" if "s -> s" in edits else "u", "s, u", "s, u", "s, u", "u"])
             return f"edits m{number} {{ start s accept {accept} {' '.join(edits)} s -> u cost 2 }}"
         task = f"t{self.number(0, len(self.tasks) - 1)}"
         if kind == "late":

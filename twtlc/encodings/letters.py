@@ -12,7 +12,7 @@ from twtlc.ir.rules import Edit, Machine
 
 
 def flag_values(program: Program, choices: Iterable[Choice]) -> dict[str, Sum]:
-    """A binary for each flag, priced so that the flags that are true add up to the option's price."""
+    """A binary for each flag, priced so that an option's flags add up to its price."""
     flags: dict[str, Sum] = {}
     for choice in choices:
         picks, before, paid = [], None, 0.0

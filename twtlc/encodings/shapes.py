@@ -75,7 +75,7 @@ def outline(mission: Mission, *, cautious: bool = False) -> Outline:
     regardless, until the hold must have ended, and so may miss plans. A conjunct that only forbids
     places is then left out, which can only lower a bound.
     """
-    world, horizon = mission.need_world(), mission.horizon()
+    horizon = mission.horizon()
     edits = [edit for machine in mission.machines for edit in machine.edits]
     excused = {x.label for edit in edits for x in edit.credit if not x.positive}
     atlas = Atlas(mission, horizon)

@@ -54,7 +54,7 @@ def _automata_faults(artifact: Automata) -> Iterator[str]:
     for choice in artifact.choices:
         late = sorted((option.late, option.penalty) for option in choice.options if option.late)
         if len(dict(late)) < len(late) or late != sorted(late, key=lambda option: option[1]):
-            yield f"task {quote(choice.task)} needs one option per lateness, never cheaper for later"
+            yield f"task {quote(choice.task)} needs one option per lateness, in order of price"
     read = []
     for number, automaton in enumerate(artifact.automata):
         yield from (f"in automaton {number}, {fault}" for fault in _automaton_faults(automaton))

@@ -161,7 +161,7 @@ class Mission(Artifact, frozen=True, dict=True, tag="twtlc.mission/1"):
         """The world, or an error that says what planning needs."""
         if self.world is None or not self.team:
             lack = "robots" if self.world else "world"
-            fix = "add a map and a team, such as `edge base <-> lab  label A at lab  robots 1 at base`"
+            fix = "add a map and a team: `edge base <-> lab  label A at lab  robots 1 at base`"
             raise InputError(
                 Diagnostic(f"the mission has no {lack} to plan for", self.file, fix=fix)
             )

@@ -2,7 +2,6 @@
 
 from difflib import SequenceMatcher
 from itertools import groupby
-from os.path import commonprefix
 
 from twtlc.errors import Diagnostic
 from twtlc.ir.analysis import Explanation, Part
@@ -52,7 +51,8 @@ def _changes(before: list[str], after: list[str]) -> list[str]:
     for kind, a, b, c, d in SequenceMatcher(None, before, after, autojunk=False).get_opcodes():
         if kind != "equal":
             old, new = before[a:b], after[c:d]
-            same = len(commonprefix([*old[:1], *new[:1]])) if old and new else 0
+            pairs = enumerate(zip("".join(old[:1]), "".join(new[:1]), strict=False))
+            same = next((column for column, (was, now) in pairs if was != now), 0)
             skip = max(same - 30, 0) if max(map(len, old + new)) > WIDTH else 0
             for sign, texts in (("-", old), ("+", new)):
                 cut = ("…" * bool(skip) + text[skip:] for text in texts if text.strip())

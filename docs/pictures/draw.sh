@@ -1,0 +1,11 @@
+#!/bin/sh
+# Redraws the pictures of the README and the tutorial. Run it from the project's root.
+set -e
+out=${1:-docs/pictures}
+twtlc draw samples/inspection.twtl --view plan -o "$out/inspection.svg"
+for view in world syntax dfa guards timeline; do
+    twtlc draw samples/tutorial.twtl --view $view -o "$out/tutorial-$view.svg"
+done
+twtlc draw samples/tutorial.twtl --word "Lab Lab - -" -o "$out/tutorial-run.svg"
+twtlc draw samples/tutorial-relaxed.twtl --view product -o "$out/tutorial-product.svg"
+twtlc tradeoff samples/tutorial-relaxed.twtl -o "$out/tutorial-tradeoff.svg" >/dev/null

@@ -1,0 +1,96 @@
+"""The examples in the README and the docs do what they say."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import twtlc
+from tests.support.paths import ROOT, SAMPLES
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+ENVIRONMENT = os.environ | {
+    "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+    "PYTHONIOENCODING": "utf-8",
+}
+
+
+def blocks(page, language):
+    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text("utf-8"))
+
+
+def having(language):
+    pages = [page for page in PAGES if blocks(page, language)]
+    return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
+
+
+def shell(command):
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "encoding": "utf-8"}
+    return subprocess.run(command, shell=True, env=ENVIRONMENT, **options)
+
+
+@pytest.fixture
+def scratch(tmp_path, monkeypatch):
+    shutil.copytree(SAMPLES, tmp_path / "samples")
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@having("console")
+def test_commands(page, scratch):
+    for example in re.split(r"(?m)^\$ ", "".join(blocks(page, "console")))[1:]:
+        command, _, shown = example.partition("\n")
+        if command.startswith("cbc") and not shutil.which("cbc"):
+            pytest.skip("CBC is not installed")
+        done = shell(command)
+        assert done.returncode in ([2] if "error:" in shown else [0, 1]), done.stdout
+        pattern = ".*".join(map(re.escape, re.split(r"\.\.\.\n?", shown)))
+        assert not shown or re.fullmatch(pattern, done.stdout, re.DOTALL), (command, done.stdout)
+
+
+@having("python")
+def test_python(page, scratch):
+    Path("example.py").write_text("\n".join(blocks(page, "python")), "utf-8")
+    done = shell("python example.py")
+    assert done.returncode == 0, done.stdout
+
+
+@having("twtl")
+def test_missions(page):
+    assert all(twtlc.parse(text).formula for text in blocks(page, "twtl"))
+
+
+def test_the_readmes_mission_is_the_sample():
+    shown, sample = (
+        twtlc.parse(blocks(PAGES[0], "twtl")[0]),
+        twtlc.load(SAMPLES / "inspection.twtl"),
+    )
+    assert twtlc.solve(shown).robots == twtlc.solve(sample).robots
+
+
+def test_the_table_of_differences():
+    text = (ROOT / "docs" / "other-tools.md").read_text("utf-8")
+    rows = re.findall(r"(?m)^\| `(\[.*?)` \| `(.*?)` \| (\w+)", text)
+    verdicts = [twtlc.check(twtlc.parse(f.replace("\\", "")), word).verdict for f, word, _ in rows]
+    assert verdicts == [verdict for *_, verdict in rows] != []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8").lower())
+            assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
+
+
+def test_one_command_redraws_the_tutorials_pictures(scratch):
+    pictures = ROOT / "docs" / "pictures"
+    assert shell(f'sh "{pictures / "draw.sh"}" .').returncode == 0
+    drawn = {path.name for path in scratch.glob("*.svg")}
+    assert drawn == {path.name for path in pictures.glob("*.svg")} - {"scaling.svg"}
