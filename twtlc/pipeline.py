@@ -59,7 +59,7 @@ class Pipeline:
         """The product with simplified guards."""
         if isinstance(source, Guards) and not (whole or expand):
             return source
-        earlier = self.product(source, whole=whole, expand=expand)
+        self.made["product"] = earlier = self.product(source, whole=whole, expand=expand)
         with self.timing("guards"):
             self.made["guards"] = made = guards(earlier)
         return made

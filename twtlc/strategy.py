@@ -176,7 +176,8 @@ class Search:
         def progress(cost: float, bound: float) -> None:
             if show:
                 bound = max(self._bound, min(bound, others))
-                show(min(self._cost(), cost if decoder.exact else inf), min(bound, self._cost()))
+                is_plan = decoder.exact or not decoder.bounding
+                show(min(self._cost(), cost if is_plan else inf), min(bound, self._cost()))
 
         settings = replace(
             self._settings,

@@ -55,6 +55,8 @@ def execute(arguments, seconds, gigabytes):
         _, child.returncode, usage = os.wait4(child.pid, 0)
         wall = time.perf_counter() - start
         killer.cancel()
+        if child.returncode == 70:
+            raise SystemExit(f"twtlc {' '.join(arguments)}: a fault")
         output.seek(0)
         return output.read(), wall, usage.ru_maxrss // (2**20 if sys.platform == "darwin" else 1024)
 

@@ -6,7 +6,7 @@ def test_expanding_puts_a_penalty_on_each_way_to_take_an_edge():
     mission = twtlc.parse("mission A & C  relax A -> B cost 2  relax C -> D cost 3")
     expanded = twtlc.product(mission, expand=True)
     ways = {(t.guard.text, t.penalty) for t in expanded.automata[0].transitions}
-    assert ways == {("A & C", 0), ("C & B", 2), ("A & D", 3), ("B & D", 5)}
+    assert ways == {("A & C", 0), ("B & C", 2), ("A & D", 3), ("B & D", 5)}
     assert expanded.machines == ()
 
 

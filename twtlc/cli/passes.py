@@ -1,7 +1,7 @@
 """The commands that run passes up to `emit`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
@@ -75,76 +75,59 @@ def dfa(file: str, output: Path | None, whole: bool, stats: bool, as_json: bool)
     _deliver(files, files.pipeline.dfa(source, whole=whole), output, stats, as_json)
 
 
-@command()
-@frame.file_argument
-@frame.output_option
-@frame.whole_option
-@frame.expand_option
-@frame.stats_option
-@frame.json_option
-def product(
-    file: str, output: Path | None, whole: bool, expand: bool, stats: bool, as_json: bool
-) -> None:
-    """Pass 3: join the edit machines (product.json)."""
-    files, source = _open(file)
-    made = files.pipeline.product(source, whole=whole, expand=expand)
-    _deliver(files, made, output, stats, as_json)
+def _multiplying(name: str, summary: str) -> click.Command:
+    @frame.file_argument
+    @frame.output_option
+    @frame.whole_option
+    @frame.expand_option
+    @frame.stats_option
+    @frame.json_option
+    def run(file: str, output: Path | None, stats: bool, as_json: bool, **joins: bool) -> None:
+        files, source = _open(file)
+        _deliver(files, getattr(files.pipeline, name)(source, **joins), output, stats, as_json)
 
-
-@command()
-@frame.file_argument
-@frame.output_option
-@frame.whole_option
-@frame.expand_option
-@frame.stats_option
-@frame.json_option
-def guards(
-    file: str, output: Path | None, whole: bool, expand: bool, stats: bool, as_json: bool
-) -> None:
-    """Pass 4: simplify each guard to a small DNF (guards.json)."""
-    files, source = _open(file)
-    made = files.pipeline.guards(source, whole=whole, expand=expand)
-    _deliver(files, made, output, stats, as_json)
-
-
-def _compile(
-    file: str,
-    output: Path | None,
-    encoding: str | None,
-    weight: float | None,
-    keep: Path | None,
-    stats: bool,
-    as_json: bool,
-) -> None:
-    from twtlc.cli.keep import kept, open_folder
-    from twtlc.formats.mps import write_mps
-    from twtlc.formats.outputs import decoder_path, files_for
-
-    files, source = _open(file, weight)
-    open_folder(keep)
-    files.reserve(output, output and decoder_path(output))
-    model = files.pipeline.emit(source, encoding or "timed")
-    contents = kept(files, keep, source, model) if keep else {}
-    files.write(contents | (files_for(model, output) if output else {}))
-    if stats or as_json:
-        _print_stats(files, model, as_json)
-    elif not (output or keep):
-        say(write_mps(model.program).encode())
-        note("note: -o model.mps also writes the decoder, which `decode` needs")
-
-
-def _compiling(name: str, summary: str) -> click.Command:
-    def run(**arguments: Any) -> None:
-        _compile(**arguments)
-
-    run.__doc__ = (
-        f"{summary}\n\nThe model is MPS or LP by the suffix of -o. Its decoder goes beside it."
-    )
-    options = [frame.file_argument, frame.output_option, frame.encoding_option, frame.lambda_option]
-    for option in reversed([*options, frame.keep_option, frame.stats_option, frame.json_option]):
-        run = option(run)
+    run.__doc__ = summary
     return command(name)(run)
 
 
+def _compiling(name: str, summary: str) -> click.Command:
+    @frame.file_argument
+    @frame.output_option
+    @frame.encoding_option
+    @frame.lambda_option
+    @frame.keep_option
+    @frame.stats_option
+    @frame.json_option
+    def run(
+        file: str,
+        output: Path | None,
+        encoding: str | None,
+        weight: float | None,
+        keep: Path | None,
+        stats: bool,
+        as_json: bool,
+    ) -> None:
+        from twtlc.cli.keep import kept, open_folder
+        from twtlc.formats.mps import write_mps
+        from twtlc.formats.outputs import decoder_path, files_for
+
+        files, source = _open(file, weight)
+        open_folder(keep)
+        files.reserve(output, output and decoder_path(output))
+        model = files.pipeline.emit(source, encoding or "timed")
+        contents = kept(files, keep, source, model) if keep else {}
+        files.write(contents | (files_for(model, output) if output else {}))
+        if stats or as_json:
+            _print_stats(files, model, as_json)
+        elif not (output or keep):
+            say(write_mps(model.program).encode())
+            note("note: -o model.mps also writes the decoder, which `decode` needs")
+
+    run.__doc__ = f"{summary}\n\nThe suffix of -o picks MPS or LP. The decoder goes beside it."
+    return command(name)(run)
+
+
+product = _multiplying("product", "Pass 3: join the edit machines (product.json).")
+guards = _multiplying("guards", "Pass 4: simplify each guard to a small DNF (guards.json).")
 emit = _compiling("emit", "Pass 5: write the mixed-integer model (model.mps).")
 compile_ = _compiling("compile", "Write an exact model of a mission, for any solver.")

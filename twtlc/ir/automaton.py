@@ -76,7 +76,7 @@ class Automaton(Data, frozen=True):
 
     def backwards(self) -> list[int]:
         """The states, each after all that it leads to."""
-        later = {state: [t.target for t in out] for state, out in self.leaving().items()}
+        later = {state: {t.target: None for t in out} for state, out in self.leaving().items()}
         return list(TopologicalSorter(later).static_order())
 
     def horizon(self) -> int:

@@ -14,7 +14,7 @@ from twtlc.ir.formula import (
     any_of,
     children,
 )
-from twtlc.limits import require
+from twtlc.limits import require, tick
 
 Node: TypeAlias = int
 NEVER, ALWAYS = 0, 1
@@ -67,6 +67,9 @@ class Diagrams:
             return b if a else NEVER
         found = self._meets.get((a, b))
         if found is None:
+            if not len(self._meets) % 65536:
+                tick()
+                require("states", len(self._meets) // 25, "the automaton's guards keep growing")
             level = min(self._nodes[a][0], self._nodes[b][0])
             (a0, a1), (b0, b1) = self._split(a, level), self._split(b, level)
             found = self._meets[a, b] = self._node(level, self.meet(a0, b0), self.meet(a1, b1))

@@ -19,7 +19,7 @@ from twtlc.passes.bdd import Diagrams
 from twtlc.passes.primes import Minimizer
 from twtlc.passes.trim import trim
 
-_DEPTH = 200
+_DEPTH, _WIDTH = 200, 64
 
 
 def guards(product: Product) -> Guards:
@@ -50,11 +50,9 @@ def guards(product: Product) -> Guards:
         simpler: dict[Transition, Guard | str] = {}
         for state in automaton.backwards():
             tick()
+            rivals = leaving[state] if can_stop and len(leaving[state]) <= _WIDTH else []
             for edge in leaving[state]:
-                others = (
-                    [other for other in leaving[state] if other is not edge] if can_stop else []
-                )
-                better = tuple(other.guard for other in others if order.outdoes(other, edge))
+                better = tuple(t.guard for t in rivals if t is not edge and order.outdoes(t, edge))
                 simpler[edge] = simplify(edge.guard, better)
         pairs = [(edge, simpler[edge]) for edge in automaton.transitions]
         kept = tuple(replace(edge, guard=new) for edge, new in pairs if isinstance(new, Guard))
@@ -72,7 +70,7 @@ def guards(product: Product) -> Guards:
 class _Simulation:
     """Which states accept all that another does, as soon and as cheaply.
 
-    "No" is always a safe answer, so the search gives up when it is deep or has run long.
+    "No" is always a safe answer, so the search gives up when it is deep or wide, or has run long.
     """
 
     def __init__(self, automaton: Automaton) -> None:
@@ -95,7 +93,11 @@ class _Simulation:
         if other == self._accept or self._distance[state] > self._distance[other]:
             return False
         if (state, other) not in self._known:
-            if depth > _DEPTH or len(self._known) > self._budget:
+            if (
+                depth > _DEPTH
+                or len(self._leaving[state]) > _WIDTH
+                or len(self._known) > self._budget
+            ):
                 return False
             matched = all(self._matches(state, edge, depth + 1) for edge in self._leaving[other])
             self._known[state, other] = matched

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from twtlc.errors import InputError
 from twtlc.ir.automaton import Automata, Automaton, Dfa, Guard, Product, Transition
 from twtlc.ir.base import total
-from twtlc.ir.formula import Constant, Formula, Label, Literal, map_children
+from twtlc.ir.formula import Constant, Formula, Label, Literal, labels_in, map_children
 from twtlc.ir.rules import Machine
 from twtlc.ir.text import shorten
 from twtlc.limits import require, tick
@@ -38,7 +38,7 @@ def product(source: Automata, *, whole: bool = False, expand: bool = False) -> P
         if not machine.is_optional()
         or any(literal.label in read for edit in machine.edits for literal in edit.credit)
     )
-    diagrams = Diagrams(source.mission.labels)
+    diagrams = Diagrams(_label_order(source.mission.labels, machines))
     if (whole or expand) and len(automata) > 1:
         if any(t.penalty for automaton in automata for t in automaton.transitions):
             raise InputError("automata with penalties of their own cannot be joined into one")
@@ -52,6 +52,15 @@ def product(source: Automata, *, whole: bool = False, expand: bool = False) -> P
         edited=source.edited,
         mission=source.mission,
     )
+
+
+def _label_order(labels: list[str], machines: tuple[Machine, ...]) -> list[str]:
+    """Each label with its stand-ins next to it. Far apart, they make diagrams exponential."""
+    stand_ins = defaultdict(list)
+    for edit in (edit for machine in machines for edit in machine.edits):
+        for literal in edit.credit:
+            stand_ins[literal.label] += labels_in(edit.when)
+    return list(dict.fromkeys(each for label in labels for each in (label, *stand_ins[label])))
 
 
 def _join(automata: tuple[Automaton, ...], diagrams: Diagrams) -> Automaton:
@@ -143,6 +152,7 @@ class _Expansion:
             diagrams, found = self._diagrams, []
             covered: dict[Modes, Node] = defaultdict(int)
             for way in sorted(self._combine(guard, modes), key=lambda w: (w.penalty, len(w.rules))):
+                tick()
                 forced = {literal.label: literal.positive for literal in way.credit}
                 letters = diagrams.meet(way.when, diagrams.of(_force(guard.condition, forced)))
                 # A way that only takes letters which cheaper ways take adds nothing.
