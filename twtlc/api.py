@@ -45,8 +45,8 @@ def guards(source: Mission | Automata) -> Guards:
     return Pipeline().guards(source)
 
 
-def emit(source: Mission | Automata, *, encoding: str = "timed") -> Model:
-    """An exact mixed-integer model: `timed`, `milpe` or `direct`."""
+def emit(source: Mission | Automata, *, encoding: str | None = None) -> Model:
+    """An exact model. `encoding` is `timed`, `milpe`, `direct`, or None to let twtlc pick."""
     return Pipeline().emit(source, encoding)
 
 

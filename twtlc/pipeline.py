@@ -64,7 +64,7 @@ class Pipeline:
             self.made["guards"] = made = guards(earlier)
         return made
 
-    def emit(self, source: Source, encoding: str = "timed") -> Model:
+    def emit(self, source: Source, encoding: str | None = None) -> Model:
         """An exact model."""
         mission_of(source).need_world()
         if not isinstance(source, Guards | Mission) or encoding != "direct":

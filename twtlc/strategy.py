@@ -8,6 +8,7 @@ best plan and the best bound so far.
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 from heapq import heappop, heappush
 from itertools import count
 from math import inf
@@ -21,6 +22,7 @@ from twtlc.encodings.pinned import Fork, Guess
 from twtlc.encodings.shapes import Outline, UnsuitedError, outline
 from twtlc.errors import FaultError, Interrupted, LimitError, OutOfTimeError, warn
 from twtlc.ir.automaton import Automata
+from twtlc.ir.base import exact
 from twtlc.ir.model import Model, Solution
 from twtlc.ir.plan import Plan, Stats
 from twtlc.ir.rules import LateRule
@@ -32,6 +34,7 @@ from twtlc.passes.solve import Settings, solve
 from twtlc.pipeline import Pipeline, Source, mission_of
 
 _MOST_CASES = 80
+_MANY_PLACES = 300
 _HEURISTIC_SECONDS = 30
 
 
@@ -39,7 +42,7 @@ class Search:
     """The best plan and the best bound for one mission. `budget` caps the revision cost."""
 
     def __init__(
-        self, source: Source, settings: Settings, pipeline: Pipeline, budget: float = inf
+        self, source: Source, settings: Settings, pipeline: Pipeline, budget: Fraction | None = None
     ) -> None:
         self._source, self._settings, self._pipeline = source, settings, pipeline
         self._mission, self._budget = mission_of(source), budget
@@ -75,11 +78,12 @@ class Search:
     def _search(self, encoding: str | None) -> None:
         with suppress(OutOfTimeError):
             if encoding is None and not self._edited:
-                self._relax()
+                with suppress(LimitError):  # The exact model will say so, if it is too large too.
+                    self._relax()
             if not self._settled():
-                self._prove(encoding or "timed")
+                self._prove(encoding)
 
-    def _prove(self, encoding: str) -> None:
+    def _prove(self, encoding: str | None) -> None:
         try:
             model = self._pipeline.emit(self._source, encoding)
         except LimitError as error:
@@ -93,6 +97,13 @@ class Search:
     def _relax(self) -> None:
         with self._pipeline.timing("emit"):
             shape = outline(self._mission)
+        labels = self._mission.labels
+        if sum(len(shape.atlas.places(x, shape.atlas.horizon)) for x in labels) > _MANY_PLACES:
+            # The relaxation grows with the square of this, so first make sure of some plan.
+            with self._pipeline.timing("emit"):
+                few = outline(self._mission)._replace(cautious=True)
+                few.atlas.shortlist(labels)
+            self._by_shape(few)
         self._by_shape(shape)
         if not self._settled():
             with self._pipeline.timing("emit"):
@@ -103,8 +114,9 @@ class Search:
     def _by_shape(self, shape: Outline) -> None:
         # Lateness is a number to `routing`, where `pinned` would have to branch on it.
         late = any(isinstance(rule, LateRule) for rule in self._mission.rules)
+        known = self._best
         for route in (self._route, self._pin) if late else (self._pin, self._route):
-            if not self._settled():
+            if not (self._settled() or (shape.cautious and self._best is not known)):
                 with suppress(UnsuitedError):
                     route(shape)
 
@@ -170,7 +182,7 @@ class Search:
         if self.stamps and not model.decoder.stamp:
             model = stamped(model)
         decoder, show = model.decoder, self._settings.progress
-        if self._budget < inf:
+        if self._budget is not None:
             model.program.cap_revision(self._budget)
 
         def progress(cost: float, bound: float) -> None:
@@ -205,7 +217,8 @@ class Search:
             return
         with self._pipeline.timing("decode"):
             for draft in drafts(decoder, solution.values, self._maker):
-                if draft.cost < self._cost() and reaches(draft.revision_cost, self._budget):
+                affordable = self._budget is None or exact(draft.revision_cost) <= self._budget
+                if affordable and draft.cost < self._cost():
                     self._best, self.found = draft, (model, solution)
                 if reaches(self._cost(), solution.objective):
                     return

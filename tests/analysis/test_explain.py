@@ -11,6 +11,7 @@ from twtlc.analysis.parts import parts_of
 
 STAR = "edge s <-> a  edge s <-> b  edge s <-> c time 4  place d\n"
 STAR += "label A at a  label B at b  label C at c  label D at d  robots 2 at s\n"
+NO_A = "edits m { start x accept x  x -> x when !A }"
 
 
 def explain(text):
@@ -28,7 +29,7 @@ def assert_sound(mission, found):
     assert found.complete
     assert optimum(keeping(mission, parts)) is None
     if optimum(keeping(mission, [])) is not None:
-        assert len(parts) == len(found.conflict) > 0
+        assert len(parts) == sum(not part.text.startswith("edits") for part in found.conflict) > 0
         for part in parts:
             assert optimum(keeping(mission, [p for p in parts if p is not part])) is not None
     for repair in found.repairs:
@@ -67,6 +68,15 @@ def test_random_conflicts_are_minimal():
         ("[A & B & C]^[0,9]", ["A", "B", "C"], "A, B and C need 3 robots at once, and there are 2"),
         ("[A]^[0,3] * [D]^[0,9]", ["D"], "nothing leads to D"),
         ("[B & A & !A]^[0,3]", ["A", "!A"], "this formula is false on every word"),
+        ("[H^5 A]^[0,1] * (B | [H^3 A]^[0,0])", ["[H^5 A]^[0,1]"], "does not fit"),
+        (
+            "[H^4 A]^[0,1] * w task w = [H^2 A]^[0,1] relax w late 3 cost 1",
+            ["[H^4 A]^[0,1]"],
+            "fit",
+        ),
+        ("t task t = [C]^[0,1] relax t -> [C]^[0,2] cost 1", ["C"], "closes at step 1"),
+        ("[C]^[0,1 // or 9\n]", ["C"], "closes at step 1"),
+        (f"[A]^[0,3] {NO_A}", ["A", NO_A], "the edit machine rules out"),
         ("[B]^[0,2] * [H^5 A]^[0,3]", ["[H^5 A]^[0,3]"], "does not fit in 4 steps"),
     ],
 )

@@ -1,8 +1,12 @@
 from itertools import count
 
+import pytest
+
 import twtlc
 from tests.support import exhaustive
 from tests.support.missions import PREFERENCES, SCALE, SHAPES, mostly, random_mission
+from twtlc.analysis.tradeoff import tradeoff
+from twtlc.passes.solve import Settings
 
 THREE_WAYS = """
 edge s -> a cost 10  edge s -> b cost 8  label A at a  label B at b  robots 1 at s
@@ -35,3 +39,16 @@ def test_a_point_that_no_lambda_selects_is_found():
 
 def test_a_front_cut_short_says_so():
     assert not twtlc.tradeoff(twtlc.parse(THREE_WAYS), time_limit=0).complete
+
+
+@pytest.mark.parametrize("encoding", [None, "timed"])
+@pytest.mark.parametrize("prices", [(0.333333, 2.5), (0.1, 1.41421356), (0.001, 10000)])
+def test_penalties_with_many_digits(prices, encoding):
+    mission = twtlc.parse(
+        "edge s <-> a cost 0.1  edge s <-> b cost 3  edge a <-> b cost 2  label A at a "
+        "label B at b  robots 1 at s  mission [A]^[0,2] & [H^1 B]^[0,3] "
+        "relax A -> true cost {}  relax B -> true cost {}".format(*prices)
+    )
+    points = tradeoff(mission, Settings(), encoding).points
+    costs = [(exhaustive.exact(p.revision_cost), exhaustive.exact(p.control_cost)) for p in points]
+    assert costs == exhaustive.frontier(mission)

@@ -97,3 +97,38 @@ def test_costs_too_far_apart_get_a_warning():
     with pytest.warns(twtlc.MissionWarning, match="range from 1e-06 to 1000000000"):
         plan = twtlc.solve(twtlc.parse(f"{text} robots 2 at a  mission [B & C]^[0,3]"))
     assert plan.cost == 1000000000.000001
+
+
+def test_a_chain_of_relaxable_tasks_compiles_to_a_model_of_linear_size():
+    def variables(count):
+        tasks = "".join(
+            f"task t{n} = [H^1 {'AB'[n % 2]}]^[0,3] relax t{n} late 5 cost 1 "
+            f"relax t{n} -> true cost 7 "
+            for n in range(count)
+        )
+        chain = " * ".join(f"t{n}" for n in range(count))
+        mission = twtlc.parse(f"{LINE} robots 1 at m {tasks} mission {chain}")
+        return len(twtlc.emit(mission).program.names)
+
+    assert variables(20) < 2.2 * variables(10) < 5 * variables(5)
+
+
+def test_direct_refuses_a_machine_that_every_plan_must_run():
+    text = f"{LINE} robots 1 at a  mission A  edits m {{ start s accept s  s -> s cost 1 }}"
+    with pytest.raises(twtlc.InputError, match="every plan must run this one"):
+        twtlc.solve(twtlc.parse(text), encoding="direct")
+
+
+def test_a_cost_past_what_the_solver_reads_is_refused():
+    text = f"{LINE} robots 1 at m  mission A  relax A -> true cost 1e12  lambda 1e9"
+    with pytest.raises(twtlc.LimitError, match="lambda times a penalty"):
+        twtlc.solve(twtlc.parse(text))
+
+
+def test_labels_on_large_regions_get_a_plan_even_if_no_bound_fits():
+    world = (
+        "grid 30 x 30  label A at (15,15)..(29,29)  label B at (0,10)..(14,29) robots 1 at (0,0)"
+    )
+    with twtlc.limited(variables=5000):
+        plan = twtlc.solve(twtlc.parse(f"{world} mission [H^1 A]^[0,60] * [H^1 B]^[0,40]"))
+    assert (plan.status, plan.cost) == ("feasible", 31)

@@ -11,7 +11,7 @@ from itertools import combinations
 
 from msgspec.structs import replace
 
-from twtlc.analysis.parts import outer_formulas, parts_of, rewritten, unused_name
+from twtlc.analysis.parts import has_plan, outer_formulas, parts_of, rewritten, unused_name
 from twtlc.checker.words import Judge
 from twtlc.encodings.atlas import earliest_steps
 from twtlc.encodings.letters import can_hold
@@ -22,6 +22,7 @@ from twtlc.ir.formula import (
     Hold,
     Label,
     Literal,
+    Or,
     Task,
     Then,
     Window,
@@ -30,7 +31,7 @@ from twtlc.ir.formula import (
     labels_in,
 )
 from twtlc.ir.mission import Mission
-from twtlc.ir.rules import Machine, StepRule
+from twtlc.ir.rules import LateRule, Machine, ReplaceRule, StepRule
 from twtlc.ir.text import listed, plural, quote
 
 
@@ -54,31 +55,47 @@ def _on_no_word(mission: Mission) -> bool:
     return not Judge(mission).can_satisfy([])
 
 
+def _demanding(mission: Mission) -> list[Machine]:
+    return [rule for rule in mission.rules if isinstance(rule, Machine) and not rule.is_optional()]
+
+
+def _without(mission: Mission, machines: list[Machine]) -> Mission:
+    return replace(mission, rules=tuple(rule for rule in mission.rules if rule not in machines))
+
+
 def beyond_parts(mission: Mission) -> tuple[list[Formula | Machine], str]:
     """The cause, when there is no plan even with every part left out."""
-    machines = [r for r in mission.rules if isinstance(r, Machine) and not r.is_optional()]
-    bare = replace(mission, rules=tuple(rule for rule in mission.rules if rule not in machines))
-    if machines and not _on_no_word(keeping(bare, [])):
+    bare = _without(mission, machines := _demanding(mission))
+
+    def is_false(formula: Formula) -> bool:
+        return _on_no_word(keeping(replace(bare, formula=formula), []))
+
+    if not is_false(formula := mission.formula):
         return [*machines], "no run of the edit machine accepts when the mission finishes"
-    windows = [each for each in outer_formulas(mission) if isinstance(each, Window)]
-    for window in reversed(windows):
-        if _on_no_word(keeping(replace(bare, formula=window), [])):
-            length = plural(window.closes - window.opens + 1, "step")
-            return [
-                window
-            ], f"this formula is false on every word: its body does not fit in {length}"
-    return [mission.formula], "this formula is false on every word"
+    # Down to the smallest formula that the mission cannot do without.
+    while not isinstance(formula := mission.resolve(formula), Or) and (
+        inner := next(filter(is_false, children(formula)), None)
+    ):
+        formula = inner
+    why = "this formula is false on every word"
+    if isinstance(formula, Window):
+        why += f": its body does not fit in {plural(formula.closes - formula.opens + 1, 'step')}"
+    return [formula], why
 
 
-def reason(mission: Mission, conflict: list[Formula]) -> str:
-    """Why the parts in `conflict` cannot hold together, as plainly as can be proved."""
-    if _on_no_word(keeping(mission, conflict)):
-        return "this formula is false on every word"
-    ruled = " and no rule makes up for it" if mission.rules else ""
+def reason(mission: Mission, conflict: list[Formula]) -> tuple[list[Formula | Machine], str]:
+    """The parts in `conflict` with any machines to blame, and why, as plainly as can be proved."""
+    machines = _demanding(mission)
+    if machines and has_plan(keeping(_without(mission, machines), conflict)):
+        return [*conflict, *machines], "the edit machine rules out every plan that meets this"
+    if _on_no_word(keeping(_without(mission, machines), conflict)):
+        return [*conflict], "this formula is false on every word"
+    why = next(_too_far(mission, conflict[0]), None) if len(conflict) == 1 else None
+    if why := why or _too_many(mission, conflict):
+        return [*conflict], why + ", and no rule makes up for it" * bool(mission.rules)
     if len(conflict) == 1:
-        why = next(_too_far(mission, conflict[0]), None) or _too_many(mission, conflict)
-        return (why or "no team on this map can meet this part") + ruled * bool(why)
-    return _too_many(mission, conflict) or "the team can meet any fewer of these parts, but not all"
+        return [*conflict], "the team cannot meet this part when it is due"
+    return [*conflict], "the team can meet any fewer of these parts, but not all"
 
 
 def _needed(part: Formula, *, positive: bool = True) -> list[str]:
@@ -116,8 +133,10 @@ def _deadline(mission: Mission, part: Formula) -> int:
         if formula is part:
             latest = max(latest, end)
         elif isinstance(formula, Task):
-            body = mission.tasks[formula.name]
-            stack.append((body, start + mission.horizon(formula) - mission.horizon(body), end))
+            rules = mission.task_rules.get(formula.name, [])
+            late = max((rule.steps for rule in rules if isinstance(rule, LateRule)), default=0)
+            stack.append((mission.tasks[formula.name], start + late, end))
+            stack += [(rule.formula, start, end) for rule in rules if isinstance(rule, ReplaceRule)]
         elif isinstance(formula, Window):
             stack.append((formula.body, end, end))
         else:

@@ -61,7 +61,7 @@ def _explain(mission: Mission) -> Explanation:
         if has_plan(conflict.keeping(mission, [])):
             for fewer in shrink(parts, lambda kept: not has_plan(conflict.keeping(mission, kept))):
                 culprits = parts = fewer
-            reason = conflict.reason(mission, parts)
+            culprits, reason = conflict.reason(mission, parts)
         else:
             culprits, reason = conflict.beyond_parts(mission)
         complete = True

@@ -26,11 +26,12 @@ from twtlc.ir.mission import Closure, Group, Mission
 from twtlc.ir.plan import Relaxation
 from twtlc.ir.rules import LateRule, Machine, ReplaceRule, Rule
 from twtlc.ir.text import listed, plural, quote, shorten
-from twtlc.limits import seconds_left, within
+from twtlc.limits import require, seconds_left, within
 from twtlc.passes.solve import Settings
 from twtlc.pipeline import Pipeline
 from twtlc.strategy import Search
 
+_DEADLINE = re.compile(r"\d+(?=(?:\s|(?://|#).*\n)*\]\Z)")
 Parser = Callable[[str], Mission]
 Edits = Iterator[tuple[str, str]]
 """Candidates, the best first: what was done, and the text after it."""
@@ -105,6 +106,7 @@ def later_deadlines(mission: Mission, _: Parser) -> Edits:
     world = mission.need_world()
     reach = earliest_steps(world, mission.starts, {}, sum(edge.time for edge in world.edges))
     enough = (2 * max(reach.values()) + 2) * 2 + sum(map(base.horizon, parts_of(base)))
+    require("horizon", base.horizon() + enough * len(windows), "the longer deadlines")
     if not has_plan(rewritten(base, {id(each): partial(widened, enough) for each in windows})):
         return
     most = 4
@@ -121,7 +123,8 @@ def later_deadlines(mission: Mission, _: Parser) -> Edits:
     changes, texts = [], []
     for window, relaxation in used or ():
         first, end = offsets(mission.source, window.span)
-        bound = list(re.finditer(r"\d+(?=\s*\])", mission.source[first:end]))[-1]
+        bound = _DEADLINE.search(mission.source[first:end])
+        assert bound
         closes = int(bound[0]) + (relaxation.late or 0)
         changes.append(((first + bound.start(), first + bound.end()), str(closes)))
         texts.append(f"{_quoted(mission, window.span)} by {plural(relaxation.late or 0, 'step')}")

@@ -5,11 +5,10 @@ and again, each time with the revision cost capped just below that of the plan b
 """
 
 from fractions import Fraction
-from math import inf
 
 from msgspec.structs import replace
 
-from twtlc.errors import Interrupted
+from twtlc.errors import InputError, Interrupted
 from twtlc.ir.analysis import Tradeoff
 from twtlc.ir.base import exact, times, total, unit
 from twtlc.ir.mission import Mission
@@ -21,12 +20,14 @@ from twtlc.strategy import Search
 
 def tradeoff(mission: Mission, settings: Settings, encoding: str | None = None) -> Tradeoff:
     """The Pareto front, as far as the time limit allows."""
+    if encoding == "direct":
+        raise InputError("the direct encoding ignores rules, so it cannot weigh them")
     penalties = [edit.penalty for machine in mission.machines for edit in machine.edits]
     step = unit(penalties + [r.penalty for rules in mission.task_rules.values() for r in rules])
     control_only = replace(mission, weight=0.0)
     points: list[Plan] = []
-    budget, complete = inf, True
-    while complete and budget >= 0:
+    budget, complete = None, True
+    while complete and (budget is None or budget >= 0):
         try:
             plan = Search(control_only, settings, Pipeline(), budget).run(encoding)
         except KeyboardInterrupt:
@@ -35,7 +36,7 @@ def tradeoff(mission: Mission, settings: Settings, encoding: str | None = None) 
         if plan.cost is None:
             break
         points = [plan, *(point for point in points if _costs(point)[0] < _costs(plan)[0])]
-        budget = float(_costs(plan)[1] - step)
+        budget = _costs(plan)[1] - step
     return _priced(mission, points, complete=complete)
 
 
@@ -52,10 +53,10 @@ def _priced(mission: Mission, points: list[Plan], *, complete: bool) -> Tradeoff
     priced = [
         replace(
             point,
-            status="optimal" if cost == bound else "feasible",
+            status="optimal" if complete and cost == bound else "feasible",
             cost=cost,
             bound=bound,
-            lambda_range=_winning_range(points, index),
+            lambda_range=_winning_range(points, index) if complete else None,
         )
         for index, (point, cost) in enumerate(zip(points, costs, strict=True))
     ]

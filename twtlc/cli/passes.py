@@ -114,7 +114,7 @@ def _compiling(name: str, summary: str) -> click.Command:
         files, source = _open(file, weight)
         open_folder(keep)
         files.reserve(output, output and decoder_path(output))
-        model = files.pipeline.emit(source, encoding or "timed")
+        model = files.pipeline.emit(source, encoding)
         contents = kept(files, keep, source, model) if keep else {}
         files.write(contents | (files_for(model, output) if output else {}))
         if stats or as_json:

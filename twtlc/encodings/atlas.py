@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from heapq import heappop, heappush
 from math import inf
 from typing import Any, NamedTuple
@@ -53,11 +53,29 @@ class Atlas:
             self.robots[group.place] += group.count
         self.earliest = earliest_steps(self.world, self.robots, self.opens, horizon)
         self._trees: dict[tuple[str, frozenset[str]], dict[int, list[Any]]] = {}
+        self._labels = self.world.labels
         self._labelled = {place for places in self.world.labels.values() for place in places}
 
     def places(self, label: str, step: int) -> list[str]:
         """The places of `label` that a robot can have reached by `step`."""
-        return [p for p in self.world.labels.get(label, ()) if self.earliest.get(p, inf) <= step]
+        return [p for p in self._labels.get(label, ()) if self.earliest.get(p, inf) <= step]
+
+    def shortlist(self, labels: list[str]) -> None:
+        """Keep only each label's places that are nearest to a start or to another label."""
+        groups = [[place] for place in self.robots] + [self.places(x, self.horizon) for x in labels]
+        nearness = []
+        for group in groups:
+            tick()
+            nearness.append(earliest_steps(self.world, group, {}, self.horizon))
+        kept = {}
+        for label in labels:
+            places = self.places(label, self.horizon)
+            best = [min(places, key=partial(self._detour, near)) for near in nearness if places]
+            kept[label] = tuple(dict.fromkeys(best))
+        self._labels = kept
+
+    def _detour(self, near: dict[str, int], place: str) -> tuple[float, int]:
+        return near.get(place, inf), self.earliest[place]
 
     @cached_property
     def _ids(self) -> dict[str, int]:

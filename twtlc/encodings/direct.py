@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from twtlc.encodings.atlas import Atlas
 from twtlc.encodings.team import Team
-from twtlc.errors import warn
+from twtlc.errors import InputError, warn
 from twtlc.ir.formula import And, Constant, Formula, Hold, Label, Not, Or, Task, Then, Window
 from twtlc.ir.mission import Mission
 from twtlc.ir.model import ONE, Decoder, Model, Program, Sum, add, minus
@@ -20,6 +20,10 @@ _TRUE: Sum = {ONE: 1}
 
 def encode(mission: Mission) -> Model:
     """The model of the mission as written."""
+    for machine in mission.machines:
+        if not machine.is_optional():
+            message = "the direct encoding has no edit machines, and every plan must run this one"
+            raise InputError(mission.at(machine.span, message, "use another encoding"))
     if mission.rules:
         warn(mission.at(mission.rules[0].span, "the direct encoding ignores every rule"))
         mission = replace(mission, rules=())

@@ -6,6 +6,7 @@ from itertools import product
 
 from twtlc.encodings.team import Team
 from twtlc.ir.automaton import Choice
+from twtlc.ir.base import total
 from twtlc.ir.formula import And, Constant, Formula, Label, Literal, Not, Or, children, literals_in
 from twtlc.ir.model import ONE, Program, Sum, add, minus
 from twtlc.ir.rules import Edit, Machine
@@ -17,7 +18,7 @@ def flag_values(program: Program, choices: Iterable[Choice]) -> dict[str, Sum]:
     for choice in choices:
         picks, before, paid = [], None, 0.0
         for option in sorted(choice.options, key=lambda option: option.late):
-            price = float(f"{option.penalty - paid:.15g}")
+            price = total([option.penalty, -paid])
             flags[option.flag] = flag = {program.variable("pick", option.flag, penalty=price): 1.0}
             if before:
                 program.at_most(flag, before, "later", option.flag)

@@ -65,6 +65,7 @@ class Outline(NamedTuple):
     conjuncts: list[Formula]
     atlas: Atlas
     cautious: bool
+    """Whether it may miss plans, so that its models give no bound."""
 
 
 def outline(mission: Mission, *, cautious: bool = False) -> Outline:

@@ -37,7 +37,7 @@ class Explanation(Struct, frozen=True):
     reason: str = ""
     repairs: tuple[Repair, ...] = ()
     complete: bool = True
-    """False if time ran out, so that the conflict may not be minimal or repairs may be missing."""
+    """False if a limit cut it short: the conflict may not be minimal, or a repair missing."""
     source: str = ""
     """The text that the parts point into and the repairs start from."""
 

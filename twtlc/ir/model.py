@@ -3,13 +3,15 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from fractions import Fraction
 from hashlib import blake2s
 from typing import Literal, NamedTuple, TypeAlias
 
 from msgspec import msgpack
 
+from twtlc.errors import LimitError
 from twtlc.ir.automaton import Guards
-from twtlc.ir.base import Data, Natural, unit
+from twtlc.ir.base import Data, Natural, exact, unit
 from twtlc.ir.mission import Artifact, Mission
 from twtlc.ir.text import plural
 from twtlc.limits import require, tick
@@ -19,6 +21,7 @@ Sum: TypeAlias = dict[Variable, float]
 """A linear expression: each variable's coefficient."""
 ONE: Variable = 0
 """The variable that is fixed to 1. It carries a sum's constant."""
+_BASE, _HUGE = 1000, 10**18
 _UNSAFE = re.compile(r"[^A-Za-z0-9_,]")
 
 
@@ -122,15 +125,31 @@ class Program:
         ends = [sorted((c * self.lower[v], c * self.upper[v])) for v, c in terms.items()]
         return sum(low for low, _ in ends), sum(high for _, high in ends)
 
-    def cap_revision(self, most: float) -> None:
-        """Allow a revision cost of at most `most`, in whole units so that no tolerance blurs it."""
-        step = float(unit(self.revision.values()))
-        units = {variable: round(price / step) for variable, price in self.revision.items()}
-        self.at_most(dict(units), {ONE: int(most / step + 1e-6)}, "budget")
+    def cap_revision(self, most: Fraction) -> None:
+        """Allow a revision cost of at most `most`.
+
+        In one row, the solver's tolerance would blur the last digits of the penalties. So they are
+        added as on paper: in whole units, a few digits to a row, with a carry to the next.
+        """
+        step = unit(self.revision.values())
+        left = {variable: int(exact(price) / step) for variable, price in self.revision.items()}
+        room = int(most / step)
+        carry: Sum = {}
+        while max(left.values(), default=0) >= _BASE:
+            digits: Sum = {**{v: units % _BASE for v, units in left.items()}, **carry}
+            out = self.variable("carry", upper=self.span(digits)[1] // _BASE + 1)
+            self.at_most(digits, {ONE: room % _BASE, out: _BASE}, "budget")
+            left = {variable: units // _BASE for variable, units in left.items()}
+            room, carry = room // _BASE, {out: 1}
+        self.at_most({**left, **carry}, {ONE: min(room, _HUGE)}, "budget")
 
     def objective(self) -> Sum:
         """The cost of each variable that has one."""
         costs = add([self.control, add([self.revision], self.weight)])
+        if max(costs.values(), default=0) > _HUGE:
+            raise LimitError(
+                "lambda times a penalty, or one route's cost, is past the limit of 10^18"
+            )
         return {variable: float(f"{cost:.15g}") for variable, cost in costs.items() if cost}
 
     def stamp(self) -> str:

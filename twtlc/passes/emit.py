@@ -1,21 +1,24 @@
 """Pass 5: the simplified automata as a mixed-integer program whose solutions are the plans."""
 
+from contextlib import suppress
+
 from msgspec.structs import replace
 
 from twtlc.encodings import direct, milpe, timed
-from twtlc.errors import InputError
+from twtlc.errors import InputError, LimitError
 from twtlc.ir.automaton import Guards
 from twtlc.ir.mission import Mission
 from twtlc.ir.model import Model
+from twtlc.limits import current, limited
 from twtlc.passes.guards import guards
 from twtlc.passes.product import product
 
 ENCODINGS = ("timed", "milpe", "direct")
 
 
-def emit(source: Guards | Mission, encoding: str = "timed") -> Model:
+def emit(source: Guards | Mission, encoding: str | None = None) -> Model:
     """Encode exactly. `direct` reads only the mission; the others need its `Guards`."""
-    if encoding not in ENCODINGS:
+    if encoding not in (None, *ENCODINGS):
         raise InputError(f"there is no encoding `{encoding}`; choose from {', '.join(ENCODINGS)}")
     if isinstance(source, Mission):
         assert encoding == "direct"
@@ -24,11 +27,33 @@ def emit(source: Guards | Mission, encoding: str = "timed") -> Model:
         if source.edited:
             raise InputError("the direct encoding reads the formula, so it would ignore your edits")
         return direct.encode(source.mission)
-    if encoding == "timed":
-        return timed.encode(source)
+    if encoding == "milpe":
+        return _milpe(source)
+    if encoding is None and source.choices and len(source.automata) == 1:
+        return _smaller(source)
+    return timed.encode(source)
+
+
+def _milpe(source: Guards) -> Model:
     if source.machines or len(source.automata) > 1:
         source = guards(product(source, expand=True))
     return milpe.encode(source)
+
+
+def _smaller(source: Guards) -> Model:
+    """Along a chain of relaxable tasks `timed` grows with the square, and `milpe` linearly."""
+    world = source.mission.need_world()
+    least = (len(world.places) + len(world.edges)) * len(source.automata[0].transitions)
+    try:
+        model = timed.encode(source)
+    except LimitError:
+        if least > current().variables:
+            raise
+        return _milpe(source)
+    if least < (size := len(model.program.names)):
+        with suppress(LimitError), limited(variables=size, states=size):
+            return min(model, _milpe(source), key=lambda each: len(each.program.names))
+    return model
 
 
 def stamped(model: Model) -> Model:

@@ -56,7 +56,7 @@ def product(source: Automata, *, whole: bool = False, expand: bool = False) -> P
 
 def _label_order(labels: list[str], machines: tuple[Machine, ...]) -> list[str]:
     """Each label with its stand-ins next to it. Far apart, they make diagrams exponential."""
-    stand_ins = defaultdict(list)
+    stand_ins: dict[str, list[str]] = defaultdict(list)
     for edit in (edit for machine in machines for edit in machine.edits):
         for literal in edit.credit:
             stand_ins[literal.label] += labels_in(edit.when)

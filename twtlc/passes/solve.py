@@ -13,7 +13,7 @@ from typing import Any
 import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING
 
-from twtlc.errors import Diagnostic, FaultError, InputError, warn
+from twtlc.errors import Diagnostic, FaultError, InputError, OutOfTimeError, warn
 from twtlc.formats.mps import write_mps
 from twtlc.ir.base import number
 from twtlc.ir.model import Model, Solution
@@ -21,6 +21,7 @@ from twtlc.limits import seconds_left, tick
 
 _WIDEST_RANGE = 1e9
 _TOLERANCE = 1e-5
+_GRACE = 1.5
 
 
 @dataclass(frozen=True)
@@ -174,8 +175,10 @@ def _run(scip: Any, progress: Callable[[float, float], None] | None, scale: floa
     Thread(target=work, daemon=True).start()
     while not done.is_set():
         try:
-            if interrupted:
+            if interrupted or seconds_left() < -_GRACE:
                 scip.interruptSolve()
+            if seconds_left() < -2 * _GRACE:  # Parts of presolving heed neither clock nor signal.
+                raise OutOfTimeError
             if not done.wait(0.1) and progress:
                 progress(*bounds)
         except KeyboardInterrupt:

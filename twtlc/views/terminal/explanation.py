@@ -26,7 +26,10 @@ def describe_explanation(found: Explanation, file: str) -> str:
         text += ["", f"{count}. {repair.text} (cost {number(repair.cost)})"]
         text += _changes(source, repair.mission.split("\n"))
     if not found.complete:
-        text += ["", "Time ran out: the conflict may not be minimal, and repairs may be missing."]
+        text += [
+            "",
+            "A limit cut this short: the conflict may not be minimal, or a repair missing.",
+        ]
     return lines(text)
 
 

@@ -39,7 +39,10 @@ def describe_tradeoff(tradeoff: Tradeoff) -> str:
     for point in tradeoff.points:
         first, *rest = [used.text for used in point.relaxations or ()] or ["nothing"]
         costs = number(point.revision_cost or 0), number(point.control_cost or 0)
-        rows += [[*costs, _range(point), first], *(["", "", "", text] for text in rest)]
+        rows += [
+            [*costs, _range(point) if tradeoff.complete else "unknown", first],
+            *(["", "", "", text] for text in rest),
+        ]
     stopped = ["The search stopped early: points may be missing, and the first may be beaten."]
     return lines(table(rows) + stopped * (not tradeoff.complete))
 
