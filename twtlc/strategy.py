@@ -34,7 +34,7 @@ from twtlc.passes.solve import Settings, solve
 from twtlc.pipeline import Pipeline, Source, mission_of
 
 _MOST_CASES = 80
-_MANY_PLACES = 300
+_MANY_PLACES = 150
 _HEURISTIC_SECONDS = 30
 
 
@@ -99,11 +99,16 @@ class Search:
             shape = outline(self._mission)
         labels = self._mission.labels
         if sum(len(shape.atlas.places(x, shape.atlas.horizon)) for x in labels) > _MANY_PLACES:
-            # The relaxation grows with the square of this, so first make sure of some plan.
+            # Models grow with the square of this. Any plan's cost rules most of the places out.
             with self._pipeline.timing("emit"):
                 few = outline(self._mission)._replace(cautious=True)
                 few.atlas.shortlist(labels)
             self._by_shape(few)
+            if self._settled():
+                return
+            if self._best:
+                with self._pipeline.timing("emit"):
+                    shape.atlas.afford(self._best.cost)
         self._by_shape(shape)
         if not self._settled():
             with self._pipeline.timing("emit"):

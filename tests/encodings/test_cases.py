@@ -125,10 +125,10 @@ def test_a_cost_past_what_the_solver_reads_is_refused():
         twtlc.solve(twtlc.parse(text))
 
 
-def test_labels_on_large_regions_get_a_plan_even_if_no_bound_fits():
+def test_labels_on_large_regions_need_only_a_small_model():
     world = (
         "grid 30 x 30  label A at (15,15)..(29,29)  label B at (0,10)..(14,29) robots 1 at (0,0)"
     )
     with twtlc.limited(variables=5000):
         plan = twtlc.solve(twtlc.parse(f"{world} mission [H^1 A]^[0,60] * [H^1 B]^[0,40]"))
-    assert (plan.status, plan.cost) == ("feasible", 31)
+    assert (plan.status, plan.cost) == ("optimal", 31)

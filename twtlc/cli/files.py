@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Mapping
+from importlib import import_module
 from pathlib import Path
 from typing import TypeVar
 
@@ -47,7 +48,14 @@ class Files:
             text = self.text(file)
             if text.lstrip().startswith("{") or Path(file).suffix.lower() == ".json":
                 return read_artifact(text, name, default)
-            self._missions.append((text, folder))
+        if text.startswith(("NAME twtlc", "Minimize\n cost:")):
+            message = "this is a model, which needs its decoder beside it"
+            raise InputError(
+                Diagnostic(message, name, fix="save it with -o model.mps, and solve that")
+            )
+        self._missions.append((text, folder))
+        import_module("lark")  # The passes' times leave out imports.
+        with self.pipeline.timing("parse"):
             return parse(text, file=name, folder=folder)
 
     def expect(self, file: str, kind: type[Kind]) -> Kind:

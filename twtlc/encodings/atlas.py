@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property, partial
-from heapq import heappop, heappush
+from heapq import heapify, heappop, heappush
 from math import inf
 from typing import Any, NamedTuple
 
@@ -54,6 +54,7 @@ class Atlas:
         self.earliest = earliest_steps(self.world, self.robots, self.opens, horizon)
         self._trees: dict[tuple[str, frozenset[str]], dict[int, list[Any]]] = {}
         self._labels = self.world.labels
+        self._spare: dict[str, float] = {}
         self._labelled = {place for places in self.world.labels.values() for place in places}
 
     def places(self, label: str, step: int) -> list[str]:
@@ -73,6 +74,24 @@ class Atlas:
             best = [min(places, key=partial(self._detour, near)) for near in nearness if places]
             kept[label] = tuple(dict.fromkeys(best))
         self._labels = kept
+
+    def afford(self, cost: float) -> None:
+        """Leave out what no plan that costs at most `cost` can use.
+
+        A robot pays at least the cheapest way from a start to where a route begins, and then the
+        route. So a model on what is left still has every such plan.
+        """
+        ids, places = self._ids, self._places
+        heap, spare = [(0.0, ids[place]) for place in self.robots], {}
+        heapify(heap)
+        while heap and heap[0][0] <= cost * (1 + 1e-9):
+            paid, place = heappop(heap)
+            if places[place] not in spare:
+                spare[places[place]] = cost * (1 + 1e-9) - paid
+                for target, _, fare, _, _ in self._leaving[place]:
+                    heappush(heap, (paid + fare, target))
+        self._spare = spare
+        self._labels = {x: tuple(filter(spare.__contains__, at)) for x, at in self._labels.items()}
 
     def _detour(self, near: dict[str, int], place: str) -> tuple[float, int]:
         return near.get(place, inf), self.earliest[place]
@@ -133,7 +152,7 @@ class Atlas:
         waiting: dict[int, list[Any]] = {
             0: [(0, 0.0, self.earliest[source], ids[source], -1, None)]
         }
-        times, timeless = [0], not self.opens
+        times, timeless, spare = [0], not self.opens, self._spare.get(source, inf)
         while times:
             labels = waiting.pop(heappop(times))
             labels.sort(key=_cost_then_ready)
@@ -152,7 +171,7 @@ class Atlas:
                     arrival = ready + steps
                     if arrival < opens:
                         arrival = opens
-                    if arrival > horizon:
+                    if arrival > horizon or cost + fare > spare:
                         continue
                     if target in settled:
                         last = settled[target][-1]

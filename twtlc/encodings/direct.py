@@ -28,10 +28,10 @@ def encode(mission: Mission) -> Model:
         warn(mission.at(mission.rules[0].span, "the direct encoding ignores every rule"))
         mission = replace(mission, rules=())
     program, horizon = Program(mission.weight), mission.horizon()
-    team = Team(program, Atlas(mission, horizon))
+    team = Team(program, Atlas(mission, horizon), exact=True)
     team.watch(team.atlas.earliest)
     program.equal(_Circuit(program, team, mission).done(mission.formula, 0, horizon), _TRUE, "met")
-    team.close(exact=True)
+    team.close()
     decoder = Decoder(
         encoding="direct",
         exact=True,

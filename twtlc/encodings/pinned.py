@@ -77,7 +77,7 @@ class _Chain:
         self._mission, self._atlas, self._fixed = shape.mission, shape.atlas, fixed
         self._cautious = shape.cautious
         self._program = Program(shape.mission.weight)
-        self._team = Team(self._program, shape.atlas)
+        self._team = Team(self._program, shape.atlas, exact=False)
         self._choices = task_choices(shape.mission)
         self._flags = flag_values(self._program, self._choices.values())
         self._demands: dict[int, list[tuple[Formula, Sum]]] = defaultdict(list)
@@ -181,7 +181,7 @@ class _Chain:
             if not is_memoryless(machine):
                 self._run_machine(letters, m, machine)
         letters.close()
-        team.close(exact=False)
+        team.close()
         if any(place in self._atlas.opens for place in self._atlas.robots):
             program.at_most({ONE: 1}, {}, "starts_kept_out")
         decoder = Decoder(

@@ -19,13 +19,16 @@ from twtlc.encodings.atlas import Atlas, Route
 from twtlc.ir.model import ONE, Arc, Program, Sum, Variable
 
 _PARKED = -1
+_MOST_WATCHED = 40
+"""A relaxed model takes the absence of a label with more places for granted."""
 
 
 class Team:
     """Counts of robots at places and steps, made on demand and joined into a flow by `close`."""
 
-    def __init__(self, program: Program, atlas: Atlas) -> None:
-        self._program, self.atlas = program, atlas
+    def __init__(self, program: Program, atlas: Atlas, *, exact: bool) -> None:
+        """If `exact`, every absence is enforced and no robot crosses a watched place unseen."""
+        self._program, self.atlas, self._exact = program, atlas, exact
         self._size = sum(atlas.robots.values())
         self._nodes: dict[str, dict[int, Variable]] = defaultdict(dict)
         self._watched: set[str] = set()
@@ -48,7 +51,8 @@ class Team:
         """A value that is 1 only if no robot is at `label`."""
         if (label, step) not in self._absent:
             self._absent[label, step] = {ONE: 1}
-            if robots := self.present(label, step):
+            worth_it = self._exact or len(self.atlas.places(label, step)) <= _MOST_WATCHED
+            if worth_it and (robots := self.present(label, step)):
                 self._watched.update(self.atlas.places(label, step))
                 empty = self._program.variable("empty", label, step)
                 robots[empty] = self._size
@@ -60,9 +64,9 @@ class Team:
         """Count the robots at `places` exactly."""
         self._watched.update(places)
 
-    def close(self, *, exact: bool) -> None:
-        """Add the flow. If `exact`, no robot crosses a watched place unseen."""
-        atlas, barriers = self.atlas, frozenset(self._watched if exact else ())
+    def close(self) -> None:
+        """Add the flow."""
+        atlas, barriers = self.atlas, frozenset(self._watched if self._exact else ())
         last = max(step for nodes in self._nodes.values() for step in nodes)
         for place in sorted(barriers):
             for step in range(atlas.earliest[place], last + 1):

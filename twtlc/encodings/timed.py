@@ -21,7 +21,7 @@ def encode(source: Guards) -> Model:
     mission = source.mission
     program = Program(mission.weight)
     horizon = max(automaton.horizon() for automaton in source.automata)
-    team = Team(program, Atlas(mission, horizon))
+    team = Team(program, Atlas(mission, horizon), exact=True)
     letters = Letters(program, team, source.machines, flag_values(program, source.choices))
     reading = [
         _run_automaton(program, letters, source, automaton, number)
@@ -32,7 +32,7 @@ def encode(source: Guards) -> Model:
         for m, machine in stateful:
             _run_machine(program, letters, m, machine, running)
     letters.close()
-    team.close(exact=True)
+    team.close()
     decoder = Decoder(
         encoding="timed",
         exact=True,

@@ -4,6 +4,7 @@ A term's moves pair disjoint guards with the terms that remain. Letters that no 
 it fail. Guards are decision diagrams over the labels that the term reads, so nothing lists letters.
 """
 
+import re
 from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
 
@@ -49,6 +50,7 @@ class Terms:
         self._shortest: dict[Term, int] = {}
         self._flags: list[list[Node]] = [[]]
         self._texts: dict[Term, tuple[str, int]] = {DONE: ("done", 4), FAILED: ("false", 4)}
+        self._ranks = {label: rank for rank, label in enumerate(mission.labels)}
         self._attempts: dict[frozenset[Term], list[str]] = {}
 
     def _term(self, *shape: Any) -> Term:
@@ -250,8 +252,12 @@ class Terms:
             return quote(fields[0]), 4
         joint, own = (" & ", 2) if kind == "all" else (" | ", 1)
         parts = [self.text(part, own) for part in sorted(fields[0])[:100]]
-        # By label, so that a conjunct keeps its place from one state to the next.
-        return joint.join(sorted(parts, key=lambda text: text.lstrip("[(!H^0123456789 "))), own
+        return joint.join(sorted(parts, key=self._first_label)), own
+
+    def _first_label(self, text: str) -> int:
+        """Parts are shown in the mission's order of labels, so each keeps its place over time."""
+        names = re.findall(r"[\w']+", text)
+        return next((self._ranks[name] for name in names if name in self._ranks), 0)
 
 
 def _survivors(alive: frozenset[Term], left: Term) -> frozenset[Term]:

@@ -222,3 +222,5 @@ addEventListener("resize", () => {
 resetAll();
 const plan = JSON.parse(byId("data").textContent);
 if (plan) startPlayer(plan, viewers);
+// Robots glide between steps, but not in from the corner when the page opens.
+setTimeout(() => document.body.classList.add("ready"), 200);
