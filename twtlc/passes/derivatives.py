@@ -230,9 +230,6 @@ class Terms:
                 text += f"+{len(self._flags[flags]) + min(closes, 0)}"
             if attempts not in self._attempts:
                 self._attempts[attempts] = sorted((self.text(a, 1) for a in attempts), key=len)
-            if attempts and not flags and closes < self._shortest[body]:  # No new attempt fits.
-                own = 1 if len(attempts) > 1 else self._texts[min(attempts)][1]
-                return " | ".join(self._attempts[attempts]), own
             return " | ".join([*self._attempts[attempts], text]), 1 if attempts else 4
         if kind == "hold":
             condition = self.diagrams.condition(fields[0])
