@@ -60,7 +60,7 @@ def test_check_prints_a_line_per_word(tmp_path):
 
 def test_check_needs_only_finish_and_robots(tmp_path):
     move = {"from": "base", "to": "hall", "depart": 0, "arrive": 1}
-    plan = {"finish": 1, "robots": [{"name": "r1", "start": "base", "moves": [move]}]}
+    plan = {"finish": 1.0, "robots": [{"name": "r1", "start": "base", "moves": [move]}]}
     (path := tmp_path / "plan.json").write_text(json.dumps(plan))
     assert run_json("check", "-", path, stdin=TINY)["cost"] == 3
     path.write_text(json.dumps(plan | {"finish": 0}))

@@ -77,7 +77,9 @@ def read_artifact(text: str, file: str, default: type[Artifact] | None = None) -
         kind, digest = _kind(str(data["format"]), file), data.pop("digest", None)
         if kind is Plan and "robots" in data:
             data.setdefault("status", "feasible")
-        artifact = msgspec.convert(data, kind, dec_hook=_guard, str_keys=True)
+        # Other programs write plans too, and some write step 3 as 3.0.
+        strict = kind is not Plan
+        artifact = msgspec.convert(data, kind, strict=strict, dec_hook=_guard, str_keys=True)
     except msgspec.ValidationError as error:
         raise InputError(Diagnostic(f"the artifact is wrongly edited: {error}", file)) from None
     except RecursionError:
