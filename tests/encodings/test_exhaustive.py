@@ -47,7 +47,8 @@ def test_missions_with_preferences(kind):
         return twtlc.solve(mission).cost != twtlc.solve(replace(mission, rules=())).cost
 
     missions = (random_mission(seed, SHAPES[seed // 6 % 4], kinds(seed), 3) for seed in count())
-    sample = mostly(missions, matters, 30 * SCALE)
+    short = (mission for mission in missions if mission.horizon() < 7)  # Brute force is steep.
+    sample = mostly(short, matters, 30 * SCALE)
     changed = [cross_check(m) != exhaustive.optimum(replace(m, rules=())) for m in sample]
     assert sum(changed) >= len(changed) / 2
 
