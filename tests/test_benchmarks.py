@@ -1,4 +1,5 @@
-"""The known optimum of every benchmark and sample."""
+"""The known optimum of every benchmark and sample. The map of `case-*` and `table1-*` is our own,
+so their costs are not the paper's."""
 
 import pytest
 
