@@ -34,6 +34,12 @@ def test_a_refusal_names_its_limit(text, flags, named):
     assert named in run("compile", "-", *flags, stdin=text, code=2).stderr
 
 
+@pytest.mark.parametrize("encoding", ["milpe", "direct"])
+def test_a_model_known_to_be_too_large_is_refused_before_it_is_built(encoding):
+    text = "grid 70 x 70  label A at (9,9)  robots 1 at (0,0)  mission [H^1 A]^[0,400]"
+    assert "has at least" in run("compile", "-", "--encoding", encoding, stdin=text, code=2).stderr
+
+
 def test_a_horizon_of_ten_thousand_solves():
     plan = twtlc.solve(twtlc.parse(f"{WORLD} mission [H^2 A]^[9000,10000] * [B]^[0,5]"))
     assert (plan.status, plan.cost, plan.finish) == ("optimal", 3, 9004)

@@ -14,6 +14,7 @@ from twtlc.errors import InputError, warn
 from twtlc.ir.formula import And, Constant, Formula, Hold, Label, Not, Or, Task, Then, Window
 from twtlc.ir.mission import Mission
 from twtlc.ir.model import ONE, Decoder, Model, Program, Sum, add, minus
+from twtlc.limits import require
 
 _TRUE: Sum = {ONE: 1}
 
@@ -29,6 +30,8 @@ def encode(mission: Mission) -> Model:
         mission = replace(mission, rules=())
     program, horizon = Program(mission.weight), mission.horizon()
     team = Team(program, Atlas(mission, horizon), exact=True)
+    size = sum(horizon + 1 - step for step in team.atlas.earliest.values())
+    require("variables", size, f"the direct model has at least {size:,} variables")
     team.watch(team.atlas.earliest)
     program.equal(_Circuit(program, team, mission).done(mission.formula, 0, horizon), _TRUE, "met")
     team.close()

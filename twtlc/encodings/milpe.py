@@ -24,6 +24,7 @@ from twtlc.encodings.letters import flag_values, needs
 from twtlc.ir.automaton import Guards, Transition
 from twtlc.ir.model import ONE, Arc, Decoder, Model, Program, Sum, add, minus
 from twtlc.ir.world import World
+from twtlc.limits import require
 
 _Spot = tuple[str, int]
 """A place, and how many steps short of it a robot is; 0 is the place itself."""
@@ -67,6 +68,9 @@ def encode(source: Guards) -> Model:
     pairs: dict[tuple[int, int], list[Transition]] = defaultdict(list)
     for transition in automaton.transitions:
         pairs[transition.source, transition.target].append(transition)
+
+    flows = len(hops) * sum(q != automaton.start for q, _ in pairs)
+    require("variables", flows, f"the milpe model has at least {flows:,} variables")
 
     nodes: dict[tuple[_Spot, int], int] = {}
     into: dict[tuple[_Spot, int], Sum] = defaultdict(dict)

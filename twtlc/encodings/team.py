@@ -17,6 +17,7 @@ from itertools import pairwise
 
 from twtlc.encodings.atlas import Atlas, Route
 from twtlc.ir.model import ONE, Arc, Program, Sum, Variable
+from twtlc.limits import require
 
 _PARKED = -1
 _MOST_WATCHED = 40
@@ -68,6 +69,8 @@ class Team:
         """Add the flow."""
         atlas, barriers = self.atlas, frozenset(self._watched if self._exact else ())
         last = max(step for nodes in self._nodes.values() for step in nodes)
+        size = sum(last + 1 - atlas.earliest[place] for place in barriers)
+        require("variables", size, f"the model has at least {size:,} variables")
         for place in sorted(barriers):
             for step in range(atlas.earliest[place], last + 1):
                 self._node(place, step)
