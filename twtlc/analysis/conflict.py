@@ -14,7 +14,7 @@ from msgspec.structs import replace
 from twtlc.analysis.parts import has_plan, outer_formulas, parts_of, rewritten, unused_name
 from twtlc.checker.words import Judge
 from twtlc.encodings.atlas import earliest_steps
-from twtlc.encodings.letters import can_hold
+from twtlc.encodings.letters import required_labels
 from twtlc.ir.formula import (
     TRUE,
     And,
@@ -28,7 +28,6 @@ from twtlc.ir.formula import (
     Window,
     children,
     is_condition,
-    labels_in,
 )
 from twtlc.ir.mission import Mission
 from twtlc.ir.rules import LateRule, Machine, ReplaceRule, StepRule
@@ -101,13 +100,12 @@ def reason(mission: Mission, conflict: list[Formula]) -> tuple[list[Formula | Ma
 def _needed(part: Formula, *, positive: bool = True) -> list[str]:
     """The labels that must be present, or absent, on each step of a part."""
     condition = part.body if isinstance(part, Hold) else part
-    labels = labels_in(condition) if is_condition(condition) else []
-    return [x for x in labels if not can_hold(condition, Literal(x, positive).__ne__)]
+    return required_labels(condition, positive=positive) if is_condition(condition) else []
 
 
 def _too_far(mission: Mission, part: Formula) -> Iterator[str]:
     world = mission.need_world()
-    reach = earliest_steps(world, mission.starts, {}, sum(edge.time for edge in world.edges))
+    reach = earliest_steps(world, mission.starts, {})
     deadline, duration = _deadline(mission, part), mission.horizon(part)
     for label in _needed(part):
         steps = min((reach[place] for place in world.labels[label] if place in reach), default=None)

@@ -104,7 +104,7 @@ def later_deadlines(mission: Mission, _: Parser) -> Edits:
     base = replace(base, rules=tuple(r for r in mission.rules if not isinstance(r, LateRule)))
     windows: list[Formula] = [each for each in outer_formulas(base) if isinstance(each, Window)]
     world = mission.need_world()
-    reach = earliest_steps(world, mission.starts, {}, sum(edge.time for edge in world.edges))
+    reach = earliest_steps(world, mission.starts, {})
     enough = (2 * max(reach.values()) + 2) * 2 + sum(map(base.horizon, parts_of(base)))
     require("horizon", base.horizon() + enough * len(windows), "the longer deadlines")
     if not has_plan(rewritten(base, {id(each): partial(widened, enough) for each in windows})):

@@ -15,7 +15,7 @@ from twtlc.ir.automaton import Automata
 from twtlc.ir.mission import Artifact, Mission
 from twtlc.ir.plan import Plan
 from twtlc.limits import current, require
-from twtlc.pipeline import Pipeline, Source
+from twtlc.pipeline import Pipeline, Source, mission_of
 from twtlc.syntax import decode_text, map_files, parse, read_text
 
 Kind = TypeVar("Kind", bound=Artifact)
@@ -82,7 +82,7 @@ class Files:
         if isinstance(found, Automata) and found.edited:
             message = "this command reads the mission, so it would ignore the artifact's edits"
             raise InputError(Diagnostic(message, file, fix="give it the mission file"))
-        return found if isinstance(found, Mission) else found.mission
+        return mission_of(found)
 
     def is_input(self, path: Path) -> bool:
         """Whether `path` is a file that was read."""

@@ -15,7 +15,7 @@ from twtlc.cli.progress import showing_progress
 from twtlc.errors import Diagnostic, InputError, Interrupted, OutOfTimeError, printable, warn
 from twtlc.formats.artifacts import to_json, write_artifact
 from twtlc.formats.mps import write_mps
-from twtlc.formats.outputs import files_for
+from twtlc.formats.outputs import files_for, model_suffix
 from twtlc.formats.solutions import read_solution, write_solution
 from twtlc.ir.base import number
 from twtlc.ir.formula import TRUE
@@ -111,7 +111,7 @@ def solve_model(file: str, settings: Settings, to: Delivery, solution_path: Path
     files.reserve(solution_path)
     with showing_progress(settings) as settings, files.pipeline.timing("solve"):
         try:
-            solution = solve_text(text, Path(file).suffix.lower(), file, settings)
+            solution = solve_text(text, model_suffix(file), file, settings)
         except OutOfTimeError:
             solution = Solution(proven=False)
     if solution_path:
@@ -135,9 +135,7 @@ def _summarize(solution: Solution, to: Delivery) -> int:
 
 def decode_solution(model_file: str, solution_file: str, to: Delivery) -> int:
     """`decode`."""
-    files, suffix = Files(), Path(model_file).suffix.lower()
-    if suffix not in (".mps", ".lp"):
-        raise InputError(Diagnostic("a model's name ends in .mps or .lp", model_file))
+    files, suffix = Files(), model_suffix(model_file)
     model, text = files.text(model_file), files.text(solution_file)
     decoder = _decoder(files, model_file, model)
     to.reserve(files)

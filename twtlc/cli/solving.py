@@ -53,10 +53,11 @@ def solve(
     FILE is a mission, an artifact or a model (pass 6). -o takes plan.json or plan.csv.
     """
     from twtlc.cli import plans
+    from twtlc.formats.outputs import MODEL_SUFFIXES
     from twtlc.passes.solve import Settings
 
     settings, to = Settings(gap, not scip_defaults, scip), plans.Delivery(output, as_json, stats)
-    if Path(file).suffix.lower() not in (".mps", ".lp"):
+    if Path(file).suffix.lower() not in MODEL_SUFFIXES:
         return plans.solve_mission(file, settings, to, weight, encoding, keep, solution)
     if encoding or keep or weight is not None:
         raise click.UsageError("--encoding, --lambda and --keep need a mission, not a model.")

@@ -22,7 +22,7 @@ class Route(NamedTuple):
 
 
 def earliest_steps(
-    world: World, starts: Iterable[str], opens: Mapping[str, int], horizon: int
+    world: World, starts: Iterable[str], opens: Mapping[str, int], horizon: float = inf
 ) -> dict[str, int]:
     """The first step, up to `horizon`, at which a robot can stand at each place."""
     leaving = defaultdict(list)

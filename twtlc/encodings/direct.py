@@ -13,7 +13,7 @@ from twtlc.encodings.team import Team
 from twtlc.errors import InputError, warn
 from twtlc.ir.formula import And, Constant, Formula, Hold, Label, Not, Or, Task, Then, Window
 from twtlc.ir.mission import Mission
-from twtlc.ir.model import ONE, Decoder, Model, Program, Sum, add, minus
+from twtlc.ir.model import ONE, Model, Program, Sum, add, minus
 from twtlc.limits import require
 
 _TRUE: Sum = {ONE: 1}
@@ -35,15 +35,7 @@ def encode(mission: Mission) -> Model:
     team.watch(team.atlas.earliest)
     program.equal(_Circuit(program, team, mission).done(mission.formula, 0, horizon), _TRUE, "met")
     team.close()
-    decoder = Decoder(
-        encoding="direct",
-        exact=True,
-        horizon=horizon,
-        origins=team.origins,
-        arcs=tuple(team.arcs),
-        subject=mission,
-    )
-    return Model(program, decoder)
+    return Model(program, team.decoder("direct", mission))
 
 
 class _Circuit:

@@ -7,7 +7,18 @@ from itertools import product
 from twtlc.encodings.team import Team
 from twtlc.ir.automaton import Choice
 from twtlc.ir.base import total
-from twtlc.ir.formula import And, Constant, Formula, Label, Literal, Not, Or, children, literals_in
+from twtlc.ir.formula import (
+    And,
+    Constant,
+    Formula,
+    Label,
+    Literal,
+    Not,
+    Or,
+    children,
+    labels_in,
+    literals_in,
+)
 from twtlc.ir.model import ONE, Program, Sum, add, minus
 from twtlc.ir.rules import Edit, Machine
 
@@ -89,6 +100,21 @@ def can_hold(
     return combine(can_hold(part, possible, positive) for part in children(condition))
 
 
+def required_labels(condition: Formula, *, positive: bool) -> list[str]:
+    """The labels that `condition` cannot hold without, or if not `positive`, cannot hold with."""
+    return [x for x in labels_in(condition) if not can_hold(condition, Literal(x, positive).__ne__)]
+
+
+def crediting_edits(machines: Sequence[Machine]) -> dict[Literal, list[tuple[int, int]]]:
+    """For each literal, the edits that credit it, as numbers of a machine and of its edit."""
+    found: dict[Literal, list[tuple[int, int]]] = {}
+    for m, machine in enumerate(machines):
+        for number, edit in enumerate(machine.edits):
+            for literal in edit.credit:
+                found.setdefault(literal, []).append((m, number))
+    return found
+
+
 def is_memoryless(machine: Machine) -> bool:
     """Whether a machine has one state and can idle there, as a one-step rule does."""
     return len(machine.states()) == 1 and machine.is_optional()
@@ -101,11 +127,7 @@ class Letters:
         self, program: Program, team: Team, machines: Sequence[Machine], flags: dict[str, Sum]
     ) -> None:
         self._program, self._team, self._machines, self._flags = program, team, machines, flags
-        self._crediting: dict[Literal, list[tuple[int, int]]] = defaultdict(list)
-        for m, machine in enumerate(machines):
-            for number, edit in enumerate(machine.edits):
-                for literal in edit.credit:
-                    self._crediting[literal].append((m, number))
+        self._crediting = crediting_edits(machines)
         self._taken: list[dict[tuple[int, int], Sum]] = [{} for _ in machines]
         self._counted: list[list[Sum]] = [[] for _ in machines]
 

@@ -23,7 +23,7 @@ from twtlc.encodings.shapes import Outline, Pattern, UnsuitedError, pattern, pat
 from twtlc.encodings.team import Team
 from twtlc.ir.choices import task_choices
 from twtlc.ir.formula import Formula, Not, Or, Task, Then, Window, all_of, holds
-from twtlc.ir.model import ONE, Decoder, Model, Program, Sum, add, minus
+from twtlc.ir.model import ONE, Model, Program, Sum, add, minus
 from twtlc.ir.rules import Machine, ReplaceRule
 
 Fork = tuple[int, ...]
@@ -184,17 +184,8 @@ class _Chain:
         team.close()
         if any(place in self._atlas.opens for place in self._atlas.robots):
             program.at_most({ONE: 1}, {}, "starts_kept_out")
-        decoder = Decoder(
-            encoding="pinned",
-            exact=False,
-            bounding=not (self._cautious or self._fixed),
-            horizon=self._atlas.horizon,
-            origins=team.origins,
-            opens=self._atlas.opens,
-            arcs=tuple(team.arcs),
-            subject=self._mission,
-        )
-        return Model(program, decoder)
+        bounding = not (self._cautious or self._fixed)
+        return Model(program, team.decoder("pinned", self._mission, bounding=bounding))
 
     def _run_machine(self, letters: Letters, m: int, machine: Machine) -> None:
         """The machine reads the steps of the chosen attempts, which are steps of the real plan.

@@ -17,10 +17,10 @@ from itertools import combinations, permutations
 from typing import NamedTuple
 
 from twtlc.encodings.atlas import Route
-from twtlc.encodings.letters import needs
+from twtlc.encodings.letters import crediting_edits, needs
 from twtlc.encodings.schedule import Errand, Moment, Schedule
 from twtlc.encodings.shapes import Outline, UnsuitedError
-from twtlc.ir.formula import And, Literal, Or, Then, literals_in
+from twtlc.ir.formula import And, Or, Then, literals_in
 from twtlc.ir.model import ONE, Arc, Decoder, Model, Program, Sum, add, minus
 from twtlc.ir.rules import Machine
 
@@ -54,11 +54,7 @@ class _Routing:
         self._size = 0
         # Places grouped by the first label that they are called at for.
         self._sites: dict[str, str] = {}
-        self._ways: dict[Literal, list[tuple[int, int]]] = defaultdict(list)
-        for m, machine in enumerate(self._mission.machines):
-            for number, edit in enumerate(machine.edits):
-                for literal in edit.credit:
-                    self._ways[literal].append((m, number))
+        self._ways = crediting_edits(self._mission.machines)
         # For each machine's edit, and each errand, on how many steps it is used.
         self._uses: dict[tuple[int, int], dict[int, Sum]] = defaultdict(lambda: defaultdict(dict))
         self._into: dict[int, Sum] = defaultdict(dict)

@@ -4,18 +4,16 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from twtlc.encodings.atlas import Atlas
-from twtlc.encodings.letters import can_hold
+from twtlc.encodings.letters import required_labels
 from twtlc.ir.formula import (
     And,
     Formula,
     Hold,
-    Literal,
     Not,
     Or,
     Then,
     Window,
     is_condition,
-    labels_in,
     literals_in,
 )
 from twtlc.ir.mission import Mission
@@ -82,9 +80,7 @@ def outline(mission: Mission, *, cautious: bool = False) -> Outline:
     atlas = Atlas(mission, horizon)
     opens: dict[str, int] = {}
     for condition, first, last, duration in _certain_holds(mission, mission.formula, 0, 0):
-        for label in labels_in(condition):
-            if can_hold(condition, Literal(label, False).__ne__):
-                continue
+        for label in required_labels(condition, positive=False):
             for place in atlas.places(label, horizon):
                 if cautious and place not in atlas.robots:
                     opens[place] = max(opens.get(place, 0), last + duration + 1)

@@ -16,7 +16,9 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 from twtlc.encodings.atlas import Atlas, Route
-from twtlc.ir.model import ONE, Arc, Program, Sum, Variable
+from twtlc.ir.automaton import Guards
+from twtlc.ir.mission import Mission
+from twtlc.ir.model import ONE, Arc, Decoder, Program, Sum, Variable
 from twtlc.limits import require
 
 _PARKED = -1
@@ -36,8 +38,8 @@ class Team:
         self._absent: dict[tuple[str, int], Sum] = {}
         self._into: dict[int, Sum] = defaultdict(dict)
         self._out_of: dict[int, Sum] = defaultdict(dict)
-        self.arcs: list[Arc] = []
-        self.origins = {place: self._node(place, 0) for place in atlas.robots}
+        self._arcs: list[Arc] = []
+        self._origins = {place: self._node(place, 0) for place in atlas.robots}
 
     def _node(self, place: str, step: int) -> Variable:
         if step not in self._nodes[place]:
@@ -85,6 +87,21 @@ class Team:
         for place, read in steps.items():
             self._conserve(place, read)
 
+    def decoder(
+        self, encoding: str, subject: Mission | Guards, *, bounding: bool = True
+    ) -> Decoder:
+        """What the closed flow's variables mean."""
+        return Decoder(
+            encoding=encoding,
+            exact=self._exact,
+            bounding=bounding,
+            horizon=self.atlas.horizon,
+            origins=self._origins,
+            opens=self.atlas.opens,
+            arcs=tuple(self._arcs),
+            subject=subject,
+        )
+
     def _arc(
         self, name: tuple[object, ...], tail: int, head: int, steps: int, route: Route | None = None
     ) -> None:
@@ -93,7 +110,7 @@ class Team:
         flow = self._program.variable(str(kind), *about, upper=self._size, cost=cost)
         self._out_of[tail][flow] = self._into[head][flow] = 1
         edges = route.edges if route else ()
-        self.arcs.append(Arc(self._program.names[flow], tail, head, steps, edges, head >= 0))
+        self._arcs.append(Arc(self._program.names[flow], tail, head, steps, edges, head >= 0))
 
     def _linger(self, place: str, read: list[int]) -> None:
         nodes, watched = self._nodes[place], place in self._watched

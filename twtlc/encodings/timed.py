@@ -12,7 +12,7 @@ from twtlc.encodings.team import Team
 from twtlc.encodings.unrolling import Node, unroll
 from twtlc.ir.automaton import Automaton, Guard, Guards
 from twtlc.ir.formula import Formula
-from twtlc.ir.model import ONE, Decoder, Model, Program, Sum, add
+from twtlc.ir.model import ONE, Model, Program, Sum, add
 from twtlc.ir.rules import Machine
 
 
@@ -33,15 +33,7 @@ def encode(source: Guards) -> Model:
             _run_machine(program, letters, m, machine, running)
     letters.close()
     team.close()
-    decoder = Decoder(
-        encoding="timed",
-        exact=True,
-        horizon=horizon,
-        origins=team.origins,
-        arcs=tuple(team.arcs),
-        subject=source if source.edited else mission,
-    )
-    return Model(program, decoder)
+    return Model(program, team.decoder("timed", source if source.edited else mission))
 
 
 def _run_automaton(

@@ -46,10 +46,16 @@ def files_for(result: Artifact | Model, path: Path) -> dict[Path, bytes]:
     return {path: write_artifact(result)}
 
 
+def model_suffix(model: str | Path) -> str:
+    """The suffix that gives a model's format. Raises if it gives none."""
+    if (suffix := Path(model).suffix.lower()) not in MODEL_SUFFIXES:
+        raise InputError(Diagnostic("a model's name ends in .mps or .lp", str(model)))
+    return suffix
+
+
 def decoder_path(model: Path) -> Path:
     """Where to write a model's decoder. The user did not name it, so it replaces only a decoder."""
-    if model.suffix.lower() not in MODEL_SUFFIXES:
-        raise InputError(Diagnostic("a model's name ends in .mps or .lp", str(model)))
+    model_suffix(model)
     path = model.with_suffix(".json")
     if path.exists():
         try:

@@ -13,7 +13,7 @@ from msgspec.structs import replace
 
 from twtlc.encodings.atlas import earliest_steps
 from twtlc.ir.automaton import Automaton, Guard, Guards, Product, Removal, Transition
-from twtlc.ir.formula import all_of, any_of
+from twtlc.ir.formula import all_of, any_of, labels_in
 from twtlc.limits import tick
 from twtlc.passes.bdd import Diagrams
 from twtlc.passes.primes import Minimizer
@@ -30,9 +30,7 @@ def guards(product: Product) -> Guards:
         reach = earliest_steps(mission.world, mission.starts, {}, horizon)
         read = {t.guard for automaton in product.automata for t in automaton.transitions}
         labels = {literal.label for guard in read for literal in guard.literals}
-        labels |= {
-            x.label for m in product.machines for e in m.edits for x in Guard(e.when).literals
-        }
+        labels |= {x for m in product.machines for e in m.edits for x in labels_in(e.when)}
         sights = {sight for place, sight in mission.world.letters(labels).items() if place in reach}
     flags = {option.flag for choice in product.choices for option in choice.options}
     minimizer = Minimizer(sights, len(mission.starts), product.machines, flags)

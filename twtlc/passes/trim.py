@@ -1,17 +1,15 @@
 """Dropping the parts of an automaton that no accepted word uses."""
 
-from collections import defaultdict
-from collections.abc import Iterable
-
 from msgspec.structs import replace
 
 from twtlc.ir.automaton import Automaton, Removal
+from twtlc.ir.reach import reachable
 
 
 def trim(automaton: Automaton, *, record: bool = False) -> Automaton:
     """Keep what lies on a path from start to accept. With `record`, list the rest as removed."""
-    reached = _closure(automaton.start, ((t.source, t.target) for t in automaton.transitions))
-    useful = _closure(automaton.accept, ((t.target, t.source) for t in automaton.transitions))
+    reached = reachable([automaton.start], ((t.source, t.target) for t in automaton.transitions))
+    useful = reachable([automaton.accept], ((t.target, t.source) for t in automaton.transitions))
     alive = (reached & useful) | {automaton.start, automaton.accept}
     kept, removed = [], list(automaton.removed)
     for transition in automaton.transitions:
@@ -27,16 +25,3 @@ def trim(automaton: Automaton, *, record: bool = False) -> Automaton:
         return trimmed
     dead = {state: text for state, text in automaton.states.items() if state not in alive}
     return replace(trimmed, removed=tuple(removed), removed_states=automaton.removed_states | dead)
-
-
-def _closure(first: int, edges: Iterable[tuple[int, int]]) -> set[int]:
-    following = defaultdict(list)
-    for source, target in edges:
-        following[source].append(target)
-    seen, stack = {first}, [first]
-    while stack:
-        for state in following[stack.pop()]:
-            if state not in seen:
-                seen.add(state)
-                stack.append(state)
-    return seen

@@ -19,12 +19,12 @@ from twtlc.ir.formula import (
     walk,
 )
 from twtlc.ir.mission import Mission
+from twtlc.ir.reach import reachable
 from twtlc.ir.rules import LateRule, Machine, ReplaceRule, Rule, StepRule
 from twtlc.ir.text import plural, quote, shorten
 from twtlc.ir.world import World
 from twtlc.syntax.conditions import can_hold
 from twtlc.syntax.nesting import check_nesting, meanings, tasks_in
-from twtlc.syntax.reach import reachable
 from twtlc.syntax.report import Report, code, suggest
 from twtlc.syntax.text import require_bytes
 

@@ -1,11 +1,14 @@
 """Reachability, for places, states and tasks alike."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
+from typing import TypeVar
+
+T = TypeVar("T", bound=Hashable)
 
 
-def reachable(starts: Iterable[str], links: Iterable[tuple[str, str]]) -> set[str]:
+def reachable(starts: Iterable[T], links: Iterable[tuple[T, T]]) -> set[T]:
     """The starts, and all that links lead to from them."""
-    onward: dict[str, list[str]] = {}
+    onward: dict[T, list[T]] = {}
     for source, target in links:
         onward.setdefault(source, []).append(target)
     seen = set(starts)
