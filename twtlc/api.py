@@ -52,11 +52,11 @@ def emit(source: Mission | Automata, *, encoding: str | None = None) -> Model:
 
 def solve_model(model: Model, *, time_limit: float | None = None, gap: float = 0.0) -> Solution:
     """SCIP's solution of a model."""
-    from twtlc.passes import solve
+    from twtlc.solvers import scip
 
     with within(time_limit):
         try:
-            return solve.solve(model, solve.Settings(gap))
+            return scip.solve(model, scip.Settings(gap))
         except OutOfTimeError:
             return Solution(proven=False)
 
@@ -85,8 +85,8 @@ def solve(
     `scip` sets SCIP parameters, on top of its own defaults if `scip_defaults`. `progress` is called
     with the best cost and the bound. Ctrl-C raises `Interrupted`, whose `result` is the best plan.
     """
-    from twtlc.passes.solve import Settings
-    from twtlc.strategy import Search
+    from twtlc.search.strategy import Search
+    from twtlc.solvers.scip import Settings
 
     with within(time_limit):
         settings = Settings(gap, not scip_defaults, scip or {}, progress)
@@ -125,7 +125,7 @@ def explain(mission: Mission, *, time_limit: float | None = None) -> Explanation
 def tradeoff(mission: Mission, *, time_limit: float | None = None) -> Tradeoff:
     """Every Pareto-optimal pair of control cost and revision cost, each with its plan."""
     from twtlc.analysis import tradeoff
-    from twtlc.passes.solve import Settings
+    from twtlc.solvers.scip import Settings
 
     with within(time_limit):
         return tradeoff.tradeoff(mission, Settings())

@@ -5,6 +5,8 @@ from itertools import count
 
 import pytest
 from msgspec.structs import replace
+from twtlc.search.pinned import model as pinned
+from twtlc.search.routing import model as routing
 
 import twtlc
 from tests.support import exhaustive
@@ -17,8 +19,7 @@ from tests.support.missions import (
     random_mission,
 )
 from tests.support.plans import assert_best, assert_prompt
-from twtlc.encodings import pinned, routing
-from twtlc.encodings.shapes import UnsuitedError, outline
+from twtlc.search.patterns import UnsuitedError, decompose
 
 
 def cross_check(mission):
@@ -72,7 +73,7 @@ def test_a_relaxation_never_exceeds_the_optimum(encode, monkeypatch):
     for seed in range(120 * SCALE):
         mission = random_mission(seed, SHAPES[seed % 4], mixed_preferences(seed), size=3)
         try:
-            bound = twtlc.solve_model(encode(outline(mission))).bound
+            bound = twtlc.solve_model(encode(decompose(mission))).bound
         except UnsuitedError:
             continue
         best = exhaustive.optimum(mission)
@@ -83,7 +84,7 @@ def test_a_relaxation_never_exceeds_the_optimum(encode, monkeypatch):
 
 
 def test_leaving_out_what_a_first_plans_cost_rules_out(monkeypatch):
-    monkeypatch.setattr("twtlc.strategy._MANY_PLACES", 0)
+    monkeypatch.setattr("twtlc.search.strategy._MANY_PLACES", 0)
     missions = (random_mission(n, SHAPES[n % 4], mixed_preferences(n, 1), 3) for n in count())
     for mission in mostly(missions, lambda each: bool(twtlc.solve(each).cost), 45 * SCALE):
         assert_best(mission, twtlc.solve(mission), exhaustive.optimum(mission))

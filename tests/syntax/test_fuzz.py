@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tests.maps.map_samples import EDGE_LIST, GRID, SITE
 from tests.syntax.helpers import map_statement, meaning, offsets
-from tests.syntax.map_samples import EDGE_LIST, GRID, SITE
 from twtlc.errors import InputError
 from twtlc.ir.formula import FALSE, TRUE, And, Hold, Label, Not, Or, Then, Window, walk
 from twtlc.ir.text import KEYWORDS, quote, show

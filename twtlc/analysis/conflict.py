@@ -13,8 +13,8 @@ from msgspec.structs import replace
 
 from twtlc.analysis.parts import has_plan, outer_formulas, parts_of, rewritten, unused_name
 from twtlc.checker.words import Judge
-from twtlc.encodings.atlas import earliest_steps
 from twtlc.encodings.letters import required_labels
+from twtlc.graphs.roadmap import earliest_steps
 from twtlc.ir.formula import (
     TRUE,
     And,

@@ -16,9 +16,9 @@ from twtlc.ir.formula import Formula
 from twtlc.ir.mission import Mission
 from twtlc.ir.rules import Machine
 from twtlc.limits import seconds_left, within
-from twtlc.passes.solve import Settings
 from twtlc.pipeline import Pipeline
-from twtlc.strategy import Search
+from twtlc.search.strategy import Search
+from twtlc.solvers.scip import Settings
 from twtlc.syntax import parse, unparse
 
 _REPAIRS: list[tuple[Any, Callable[[Mission, repairs.Parser], repairs.Edits]]] = [

@@ -18,9 +18,9 @@ from twtlc.ir.formula import (
     map_children,
 )
 from twtlc.ir.mission import Mission
-from twtlc.passes.solve import Settings
 from twtlc.pipeline import Pipeline
-from twtlc.strategy import Search
+from twtlc.search.strategy import Search
+from twtlc.solvers.scip import Settings
 
 T = TypeVar("T")
 

@@ -18,8 +18,8 @@ from twtlc.analysis.parts import (
     shrink,
     unused_name,
 )
-from twtlc.encodings.atlas import earliest_steps
 from twtlc.errors import OutOfTimeError
+from twtlc.graphs.roadmap import earliest_steps
 from twtlc.ir.base import Span
 from twtlc.ir.formula import TRUE, Formula, Task, Window, literals_in
 from twtlc.ir.mission import Closure, Group, Mission
@@ -27,9 +27,9 @@ from twtlc.ir.plan import Relaxation
 from twtlc.ir.rules import LateRule, Machine, ReplaceRule, Rule
 from twtlc.ir.text import listed, plural, quote, shorten
 from twtlc.limits import require, seconds_left, within
-from twtlc.passes.solve import Settings
 from twtlc.pipeline import Pipeline
-from twtlc.strategy import Search
+from twtlc.search.strategy import Search
+from twtlc.solvers.scip import Settings
 
 _DEADLINE = re.compile(r"\d+(?=(?:\s|(?://|#).*\n)*\]\Z)")
 Parser = Callable[[str], Mission]

@@ -13,9 +13,9 @@ from twtlc.ir.analysis import Tradeoff
 from twtlc.ir.base import exact, times, total, unit
 from twtlc.ir.mission import Mission
 from twtlc.ir.plan import Plan
-from twtlc.passes.solve import Settings
 from twtlc.pipeline import Pipeline
-from twtlc.strategy import Search
+from twtlc.search.strategy import Search
+from twtlc.solvers.scip import Settings
 
 
 def tradeoff(mission: Mission, settings: Settings, encoding: str | None = None) -> Tradeoff:

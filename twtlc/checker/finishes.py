@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import TypeAlias
 
-from twtlc.checker.chances import Chances
 from twtlc.checker.circuit import NO, YES, Assignment, Circuit, Value
 from twtlc.checker.edits import CreditedWord, truth
 from twtlc.checker.sentences import describe_task
+from twtlc.checker.starts import ViableStarts
 from twtlc.ir.base import times
 from twtlc.ir.formula import And, Formula, Hold, Not, Or, Task, Then, Window
 from twtlc.ir.mission import Mission
@@ -56,7 +56,7 @@ class FormulaReader:
 
     def __init__(self, mission: Mission, word: CreditedWord) -> None:
         self._mission, self._word, self._circuit = mission, word, word.circuit
-        self._chances = Chances(word)
+        self._viable = ViableStarts(word)
         self._known: dict[tuple[int, int], Finishes] = {}
         # A task's rules, each with a value per step of lateness, or one for a replacement.
         self._picks: dict[str, list[tuple[ReplaceRule | LateRule, list[Value]]]] = {}
@@ -124,7 +124,7 @@ class FormulaReader:
         tick()
         cases = []
         width = max(min(deadline, self._word.last) - first + 1, 0)
-        starts = self._chances.of(body) >> first & (1 << width) - 1
+        starts = self._viable.of(body) >> first & (1 << width) - 1
         while starts and (start := first + (starts & -starts).bit_length() - 1) <= deadline:
             starts &= starts - 1
             for step, value in self.finishes(body, start).items():

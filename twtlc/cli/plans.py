@@ -23,9 +23,9 @@ from twtlc.ir.mission import Mission
 from twtlc.ir.model import Decoder, Solution
 from twtlc.ir.plan import Plan, Stats
 from twtlc.passes.decode import decode
-from twtlc.passes.solve import Settings, audit, solve_text
 from twtlc.pipeline import mission_of
-from twtlc.strategy import Search
+from twtlc.search.strategy import Search
+from twtlc.solvers.scip import Settings, audit, solve_text
 from twtlc.views.terminal.plan import describe_plan
 from twtlc.views.terminal.stats import describe_stats
 

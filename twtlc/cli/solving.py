@@ -54,7 +54,7 @@ def solve(
     """
     from twtlc.cli import plans
     from twtlc.formats.outputs import MODEL_SUFFIXES
-    from twtlc.passes.solve import Settings
+    from twtlc.solvers.scip import Settings
 
     settings, to = Settings(gap, not scip_defaults, scip), plans.Delivery(output, as_json, stats)
     if Path(file).suffix.lower() not in MODEL_SUFFIXES:

@@ -8,9 +8,9 @@ from functools import cache
 
 from msgspec.structs import replace
 
-from twtlc.encodings.atlas import Atlas
 from twtlc.encodings.team import Team
 from twtlc.errors import InputError, warn
+from twtlc.graphs.roadmap import Roadmap
 from twtlc.ir.formula import And, Constant, Formula, Hold, Label, Not, Or, Task, Then, Window
 from twtlc.ir.mission import Mission
 from twtlc.ir.model import ONE, Model, Program, Sum, add, minus
@@ -29,10 +29,10 @@ def encode(mission: Mission) -> Model:
         warn(mission.at(mission.rules[0].span, "the direct encoding ignores every rule"))
         mission = replace(mission, rules=())
     program, horizon = Program(mission.weight), mission.horizon()
-    team = Team(program, Atlas(mission, horizon), exact=True)
-    size = sum(horizon + 1 - step for step in team.atlas.earliest.values())
+    team = Team(program, Roadmap(mission, horizon), exact=True)
+    size = sum(horizon + 1 - step for step in team.roadmap.earliest.values())
     require("variables", size, f"the direct model has at least {size:,} variables")
-    team.watch(team.atlas.earliest)
+    team.watch(team.roadmap.earliest)
     program.equal(_Circuit(program, team, mission).done(mission.formula, 0, horizon), _TRUE, "met")
     team.close()
     return Model(program, team.decoder("direct", mission))

@@ -132,7 +132,7 @@ class Letters:
         self._counted: list[list[Sum]] = [[] for _ in machines]
 
     def _observable(self, literal: Literal, step: int) -> bool:
-        return not literal.positive or bool(self._team.atlas.places(literal.label, step))
+        return not literal.positive or bool(self._team.roadmap.places(literal.label, step))
 
     def _can_take(self, edit: Edit, step: int) -> bool:
         return can_hold(edit.when, lambda literal: self._observable(literal, step))

@@ -15,7 +15,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from itertools import pairwise
 
-from twtlc.encodings.atlas import Atlas, Route
+from twtlc.graphs.roadmap import Roadmap, Route
 from twtlc.ir.automaton import Guards
 from twtlc.ir.mission import Mission
 from twtlc.ir.model import ONE, Arc, Decoder, Program, Sum, Variable
@@ -29,17 +29,17 @@ _MOST_WATCHED = 40
 class Team:
     """Counts of robots at places and steps, made on demand and joined into a flow by `close`."""
 
-    def __init__(self, program: Program, atlas: Atlas, *, exact: bool) -> None:
+    def __init__(self, program: Program, roadmap: Roadmap, *, exact: bool) -> None:
         """If `exact`, every absence is enforced and no robot crosses a watched place unseen."""
-        self._program, self.atlas, self._exact = program, atlas, exact
-        self._size = sum(atlas.robots.values())
+        self._program, self.roadmap, self._exact = program, roadmap, exact
+        self._size = sum(roadmap.robots.values())
         self._nodes: dict[str, dict[int, Variable]] = defaultdict(dict)
         self._watched: set[str] = set()
         self._absent: dict[tuple[str, int], Sum] = {}
         self._into: dict[int, Sum] = defaultdict(dict)
         self._out_of: dict[int, Sum] = defaultdict(dict)
         self._arcs: list[Arc] = []
-        self._origins = {place: self._node(place, 0) for place in atlas.robots}
+        self._origins = {place: self._node(place, 0) for place in roadmap.robots}
 
     def _node(self, place: str, step: int) -> Variable:
         if step not in self._nodes[place]:
@@ -48,15 +48,15 @@ class Team:
 
     def present(self, label: str, step: int) -> Sum:
         """The number of robots at `label`."""
-        return {self._node(place, step): 1 for place in self.atlas.places(label, step)}
+        return {self._node(place, step): 1 for place in self.roadmap.places(label, step)}
 
     def absent(self, label: str, step: int) -> Sum:
         """A value that is 1 only if no robot is at `label`."""
         if (label, step) not in self._absent:
             self._absent[label, step] = {ONE: 1}
-            worth_it = self._exact or len(self.atlas.places(label, step)) <= _MOST_WATCHED
+            worth_it = self._exact or len(self.roadmap.places(label, step)) <= _MOST_WATCHED
             if worth_it and (robots := self.present(label, step)):
-                self._watched.update(self.atlas.places(label, step))
+                self._watched.update(self.roadmap.places(label, step))
                 empty = self._program.variable("empty", label, step)
                 robots[empty] = self._size
                 self._program.at_most(robots, {ONE: self._size}, "nobody", label, step)
@@ -69,19 +69,19 @@ class Team:
 
     def close(self) -> None:
         """Add the flow."""
-        atlas, barriers = self.atlas, frozenset(self._watched if self._exact else ())
+        roadmap, barriers = self.roadmap, frozenset(self._watched if self._exact else ())
         last = max(step for nodes in self._nodes.values() for step in nodes)
-        size = sum(last + 1 - atlas.earliest[place] for place in barriers)
+        size = sum(last + 1 - roadmap.earliest[place] for place in barriers)
         require("variables", size, f"the model has at least {size:,} variables")
         for place in sorted(barriers):
-            for step in range(atlas.earliest[place], last + 1):
+            for step in range(roadmap.earliest[place], last + 1):
                 self._node(place, step)
         steps = {place: sorted(nodes) for place, nodes in self._nodes.items() if nodes}
         targets = {place for place, read in steps.items() if read[-1] > 0}
         for source, read in steps.items():
             self._linger(source, read)
             if read[0] < last:
-                for target, routes in atlas.routes(source, targets, barriers).items():
+                for target, routes in roadmap.routes(source, targets, barriers).items():
                     if target != source or source in self._watched:
                         self._travel(source, read, target, steps[target], routes)
         for place, read in steps.items():
@@ -95,9 +95,9 @@ class Team:
             encoding=encoding,
             exact=self._exact,
             bounding=bounding,
-            horizon=self.atlas.horizon,
+            horizon=self.roadmap.horizon,
             origins=self._origins,
-            opens=self.atlas.opens,
+            opens=self.roadmap.opens,
             arcs=tuple(self._arcs),
             subject=subject,
         )
@@ -119,9 +119,9 @@ class Team:
             if watched and step:
                 lobbies = _lobby(nodes[step]), _lobby(nodes[later])
                 self._arc(("queue", place, step), *lobbies, later - step)
-            if watched and place in self.atlas.exits:
-                number = self.atlas.exits[place]
-                way_out = Route(0, self.atlas.world.edges[number].cost, 0, (number,))
+            if watched and place in self.roadmap.exits:
+                number = self.roadmap.exits[place]
+                way_out = Route(0, self.roadmap.world.edges[number].cost, 0, (number,))
                 self._arc(("park", place, step), nodes[step], _PARKED, 0, way_out)
         for step in read if watched else ():
             if step:
@@ -156,7 +156,7 @@ class Team:
         program, watched = self._program, place in self._watched
         for step in read:
             node = self._nodes[place][step]
-            team: Sum = {ONE: self.atlas.robots.get(place, 0)}
+            team: Sum = {ONE: self.roadmap.robots.get(place, 0)}
             arriving = self._into[node] if step else team
             program.equal({node: 1}, arriving, "arrive", place, step)
             # A robot that the flow lets go of stays where it is.

@@ -6,10 +6,10 @@ each machine over (state, step), and they meet only in each step's letter.
 
 from collections import defaultdict
 
-from twtlc.encodings.atlas import Atlas
 from twtlc.encodings.letters import Letters, flag_values, is_memoryless
 from twtlc.encodings.team import Team
 from twtlc.encodings.unrolling import Node, unroll
+from twtlc.graphs.roadmap import Roadmap
 from twtlc.ir.automaton import Automaton, Guard, Guards
 from twtlc.ir.formula import Formula
 from twtlc.ir.model import ONE, Model, Program, Sum, add
@@ -21,7 +21,7 @@ def encode(source: Guards) -> Model:
     mission = source.mission
     program = Program(mission.weight)
     horizon = max(automaton.horizon() for automaton in source.automata)
-    team = Team(program, Atlas(mission, horizon), exact=True)
+    team = Team(program, Roadmap(mission, horizon), exact=True)
     letters = Letters(program, team, source.machines, flag_values(program, source.choices))
     reading = [
         _run_automaton(program, letters, source, automaton, number)

@@ -9,6 +9,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from twtlc.automata.bdd import ALWAYS, Diagrams, Node
+from twtlc.automata.minimal import minimal
+from twtlc.automata.trim import trim
 from twtlc.errors import InputError
 from twtlc.ir.automaton import Automata, Automaton, Dfa, Guard, Product, Transition
 from twtlc.ir.base import total
@@ -16,9 +19,6 @@ from twtlc.ir.formula import Constant, Formula, Label, Literal, labels_in, map_c
 from twtlc.ir.rules import Machine
 from twtlc.ir.text import shorten
 from twtlc.limits import require, tick
-from twtlc.passes.bdd import ALWAYS, Diagrams, Node
-from twtlc.passes.dfa import minimal
-from twtlc.passes.trim import trim
 
 Modes = tuple[tuple[str, int], ...]
 """Each machine's state, and how much of its limit it has used."""

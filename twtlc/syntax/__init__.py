@@ -1,8 +1,8 @@
 """The front end: from the text of missions, maps and words to checked data, and back."""
 
+from twtlc.sources.text import decode_text, read_text
 from twtlc.syntax.mission import load, map_files, parse, parse_condition
 from twtlc.syntax.printer import unparse
-from twtlc.syntax.text import decode_text, read_text
 from twtlc.syntax.verify import verify
 from twtlc.syntax.words import parse_word, parse_words
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from twtlc import limits
 from twtlc.ir.formula import And, Constant, Formula, Hold, Label, Not, Or, Task, Then, Window
 from twtlc.ir.text import shorten
-from twtlc.syntax.report import Report
+from twtlc.sources.report import Report
 from twtlc.syntax.tree import Token, Tree, kind, parts, span_of, text_of
 from twtlc.syntax.values import name_of, real, whole
 

@@ -19,9 +19,9 @@ from twtlc.ir.mission import Mission
 from twtlc.ir.reach import reachable
 from twtlc.ir.rules import LateRule, Machine, StepRule
 from twtlc.ir.text import plural
+from twtlc.sources.report import Report, code
 from twtlc.syntax.conditions import can_hold
 from twtlc.syntax.nesting import meanings, tasks_in
-from twtlc.syntax.report import Report, code
 from twtlc.syntax.verify import conditions_of, credits_of
 
 

@@ -13,14 +13,14 @@ from twtlc.ir.formula import TRUE, Formula, Label, is_condition, walk
 from twtlc.ir.mission import Mission
 from twtlc.ir.rules import ReplaceRule, Rule
 from twtlc.ir.text import shorten
+from twtlc.sources.report import MOST_ERRORS, Report, code, nearest
+from twtlc.sources.text import read_text, require_bytes, tidy
 from twtlc.syntax.formulas import FormulaReader
 from twtlc.syntax.lint import lint, used_tasks
 from twtlc.syntax.mistakes import STATEMENTS
 from twtlc.syntax.nesting import check_nesting
 from twtlc.syntax.parser import Parsed, parse_trees
-from twtlc.syntax.report import MOST_ERRORS, Report, code, nearest
 from twtlc.syntax.rules import Inliner, WordRuleReader, is_task_rule, read_task_rule
-from twtlc.syntax.text import read_text, require_bytes, tidy
 from twtlc.syntax.tree import Node, Tree, kind, span_of
 from twtlc.syntax.values import cost, name_of
 from twtlc.syntax.verify import check_labels, check_meaning, formulas_of

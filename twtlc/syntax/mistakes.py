@@ -8,8 +8,8 @@ from typing import TypeAlias
 from unicodedata import name as character_name
 
 from twtlc.ir.text import shorten
+from twtlc.sources.report import nearest
 from twtlc.syntax.grammar import END, STRAY, literals, scan
-from twtlc.syntax.report import nearest
 from twtlc.syntax.tree import Token
 
 STATEMENTS = {

@@ -10,7 +10,7 @@ from twtlc.ir.formula import Formula, Task, children, walk
 from twtlc.ir.mission import Mission
 from twtlc.ir.rules import ReplaceRule
 from twtlc.ir.text import quote, shorten
-from twtlc.syntax.report import Report, code
+from twtlc.sources.report import Report, code
 
 MOST_PARTS = 1_000_000
 """How large a formula may be with every task that it names written out."""

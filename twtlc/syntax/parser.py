@@ -5,9 +5,9 @@ from itertools import pairwise
 from typing import Any
 
 from twtlc import limits
+from twtlc.sources.report import Report
 from twtlc.syntax.grammar import END, grammar, literals, scan
 from twtlc.syntax.mistakes import STATEMENTS, Mistake, explain
-from twtlc.syntax.report import Report
 from twtlc.syntax.tree import Token, Tree, span_of
 
 _AFTER_A_NAME = {"ARROW", "AND", "OR", "THEN"}

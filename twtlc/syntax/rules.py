@@ -26,9 +26,9 @@ from twtlc.ir.formula import (
 from twtlc.ir.mission import Mission
 from twtlc.ir.rules import Edit, LateRule, Machine, ReplaceRule, Rule, StepRule
 from twtlc.ir.text import shorten, show
+from twtlc.sources.report import Report, code, suggest
 from twtlc.syntax.formulas import FormulaReader
 from twtlc.syntax.nesting import MOST_PARTS, tasks_in, too_large
-from twtlc.syntax.report import Report, code, suggest
 from twtlc.syntax.tree import Node, Tree, kind, parts, span_of, text_of, token_at
 from twtlc.syntax.values import cost, name_of, options, whole
 from twtlc.syntax.verify import USE_A_TASK_RULE, unequal_sides

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from twtlc.ir.base import LARGEST_COST
 from twtlc.ir.text import shorten
-from twtlc.syntax.report import Report
-from twtlc.syntax.text import canonical, plain_spaces
+from twtlc.sources.report import Report
+from twtlc.sources.text import canonical, plain_spaces
 from twtlc.syntax.tree import Tree, span_of, token_at
 
 _ESCAPE = re.compile(r'\\(["\\“”])|\\u\{([0-9a-fA-F]{1,6})\}')

@@ -23,10 +23,10 @@ from twtlc.ir.reach import reachable
 from twtlc.ir.rules import LateRule, Machine, ReplaceRule, Rule, StepRule
 from twtlc.ir.text import plural, quote, shorten
 from twtlc.ir.world import World
+from twtlc.sources.report import Report, code, suggest
+from twtlc.sources.text import require_bytes
 from twtlc.syntax.conditions import can_hold
 from twtlc.syntax.nesting import check_nesting, meanings, tasks_in
-from twtlc.syntax.report import Report, code, suggest
-from twtlc.syntax.text import require_bytes
 
 USE_A_TASK_RULE = "use a task rule: `task t = …  relax t -> … cost 1`"
 

@@ -7,9 +7,9 @@ from twtlc.ir.base import Span
 from twtlc.ir.mission import Mission
 from twtlc.ir.plan import Word
 from twtlc.ir.text import shorten
+from twtlc.sources.report import Report, code, suggest
+from twtlc.sources.text import tidy
 from twtlc.syntax.grammar import END, scan
-from twtlc.syntax.report import Report, code, suggest
-from twtlc.syntax.text import tidy
 from twtlc.syntax.tree import Token, span_of
 from twtlc.syntax.values import name_of
 

@@ -7,10 +7,10 @@ from math import ceil
 
 from graphviz import Digraph
 
+from twtlc.ir.grid import cell_of
 from twtlc.ir.mission import Mission
 from twtlc.ir.text import plural, shorten
 from twtlc.ir.world import Edge, World
-from twtlc.syntax.grid import cell_of
 from twtlc.views.pictures import style
 from twtlc.views.pictures.canvas import Canvas, Point, round_step, runs
 from twtlc.views.pictures.routes import Party, last_place

@@ -6,10 +6,10 @@ from typing import NamedTuple
 from graphviz import Digraph
 
 from twtlc.errors import Diagnostic, InputError
+from twtlc.ir.grid import cell_of
 from twtlc.ir.mission import Mission
 from twtlc.ir.plan import Plan
 from twtlc.ir.text import plural, shorten
-from twtlc.syntax.grid import cell_of
 from twtlc.views.pictures.canvas import Point
 from twtlc.views.pictures.grid import Grid, draw_grid
 from twtlc.views.pictures.network import draw_network, places_to_draw

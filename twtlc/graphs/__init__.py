@@ -1,0 +1,1 @@
+"""Maps as arrays: shortest paths, contraction and flows."""

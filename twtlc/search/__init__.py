@@ -1,0 +1,1 @@
+"""The methods that `solve` runs around one incumbent."""

@@ -1,0 +1,1 @@
+"""One chain of windows, with every phase pinned to its deadline."""

@@ -1,0 +1,1 @@
+"""Any mission as vehicle routing."""

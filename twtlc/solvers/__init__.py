@@ -1,0 +1,1 @@
+"""The only importers of solver packages. Time limits and signals are dealt with here."""

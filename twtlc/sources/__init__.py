@@ -1,0 +1,1 @@
+"""Users' files as text, and the errors found in them."""
