@@ -1,7 +1,8 @@
 import pytest
 
 import twtlc
-from twtlc.ir.plan import Move, Plan, Robot
+from twtlc.ir.plan import Plan
+from twtlc.ir.routes import Move, Robot
 
 MISSION = twtlc.parse("""
 edge a <-> b cost 5   edge a -> b cost 1 time 3   edge b -> c time 2

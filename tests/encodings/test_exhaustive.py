@@ -5,8 +5,6 @@ from itertools import count
 
 import pytest
 from msgspec.structs import replace
-from twtlc.search.pinned import model as pinned
-from twtlc.search.routing import model as routing
 
 import twtlc
 from tests.support import exhaustive
@@ -20,6 +18,8 @@ from tests.support.missions import (
 )
 from tests.support.plans import assert_best, assert_prompt
 from twtlc.search.patterns import UnsuitedError, decompose
+from twtlc.search.pinned import model as pinned
+from twtlc.search.routing import model as routing
 
 
 def cross_check(mission):

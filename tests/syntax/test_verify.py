@@ -10,8 +10,8 @@ from msgspec.structs import replace
 from tests.syntax.helpers import WORLD
 from twtlc.errors import InputError
 from twtlc.ir.formula import Hold, Label, Literal, Not, Task, Window
-from twtlc.ir.mission import Group
 from twtlc.ir.rules import LateRule, StepRule
+from twtlc.ir.team import Group
 from twtlc.ir.world import Edge
 from twtlc.syntax import parse, verify
 

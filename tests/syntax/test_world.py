@@ -1,5 +1,5 @@
 from tests.syntax.helpers import covered, edges_of, map_statement
-from twtlc.ir.mission import Group
+from twtlc.ir.team import Group
 from twtlc.syntax import load, map_files, parse
 
 

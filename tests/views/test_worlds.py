@@ -6,7 +6,7 @@ from msgspec.structs import replace
 import twtlc
 from tests.support.paths import REAL, needs_real
 from tests.views.drawn import FLOOR, SURVEY, dot, svg, texts, words
-from twtlc.ir.plan import Move, Robot
+from twtlc.ir.routes import Move, Robot
 from twtlc.views.pictures.grid import Grid
 from twtlc.views.pictures.windows import stretches
 

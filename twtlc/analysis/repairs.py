@@ -22,9 +22,11 @@ from twtlc.errors import OutOfTimeError
 from twtlc.graphs.roadmap import earliest_steps
 from twtlc.ir.base import Span
 from twtlc.ir.formula import TRUE, Formula, Task, Window, literals_in
-from twtlc.ir.mission import Closure, Group, Mission
+from twtlc.ir.grid import cell_of
+from twtlc.ir.mission import Closure, Mission
 from twtlc.ir.plan import Relaxation
 from twtlc.ir.rules import LateRule, Machine, ReplaceRule, Rule
+from twtlc.ir.team import Group
 from twtlc.ir.text import listed, plural, quote, shorten
 from twtlc.limits import require, seconds_left, within
 from twtlc.pipeline import Pipeline
@@ -167,7 +169,7 @@ def more_robots(mission: Mission, parse: Parser) -> Edits:
 
 
 def _place(mission: Mission, place: str) -> str:
-    is_cell = mission.need_world().grid and re.fullmatch(r"\d+,\d+", place)
+    is_cell = mission.need_world().grid and cell_of(place)
     return f"({place})" if is_cell else quote(place)
 
 

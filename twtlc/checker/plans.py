@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from twtlc.checker.words import Judge
 from twtlc.ir.base import times, total
-from twtlc.ir.plan import Move, Robot, Validity
+from twtlc.ir.plan import Validity
+from twtlc.ir.routes import Move, Robot
 from twtlc.ir.text import plural, quote
 from twtlc.ir.world import Edge
 

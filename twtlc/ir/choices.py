@@ -11,7 +11,7 @@ def task_choices(mission: Mission) -> dict[str, Choice]:
 
     A lateness that several rules allow has the price of the cheapest.
     """
-    taken = {*mission.labels, *(mission.world.labels if mission.world else ())}
+    taken = {*mission.propositions, *(mission.world.labels if mission.world else ())}
 
     def flag(name: str) -> str:
         while name in taken:

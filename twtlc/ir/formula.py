@@ -1,4 +1,4 @@
-"""TWTL formulas. A condition is a formula of constants, labels, `!`, `&` and `|` only."""
+"""TWTL formulas. A condition is a formula of constants, propositions, `!`, `&` and `|` only."""
 
 from collections.abc import Callable, Container, Iterable, Iterator
 from typing import Annotated, TypeAlias
@@ -6,7 +6,7 @@ from typing import Annotated, TypeAlias
 from msgspec import Meta
 from msgspec.structs import replace
 
-from twtlc.ir.base import Data, Natural, Span
+from twtlc.ir.base import Data, Natural, Positive, Span
 
 
 class _Node(Data, frozen=True, kw_only=True, tag_field="op", tag=str.lower):
@@ -20,15 +20,26 @@ class Constant(_Node, frozen=True):
 
 
 class Label(_Node, frozen=True):
-    """A label, which holds where the letter has it."""
+    """A proposition, which holds where the letter has its name."""
 
     name: str
+
+
+class Count(Label, frozen=True):
+    """`3 camera at each A`. Its name is its spelling, so make one with `counts.count`."""
+
+    label: str
+    least: Positive | None = 1
+    """None stands for `all`."""
+    trait: str | None = None
+    each: bool = False
 
 
 class Task(_Node, frozen=True):
-    """A use of a named task."""
+    """A use of a named task. Inside a `by` that is written out, it is one robot's."""
 
     name: str
+    robot: str | None = None
 
 
 class Not(_Node, frozen=True):
@@ -70,13 +81,38 @@ class Window(_Node, frozen=True):
     closes: Natural
 
 
-Formula: TypeAlias = Constant | Label | Task | Not | And | Or | Then | Hold | Window
+class Always(_Node, frozen=True):
+    """`always^[opens,closes] body`."""
+
+    body: "Formula"
+    opens: Natural
+    closes: Natural
+
+
+class While(_Node, frozen=True):
+    """`body while condition`."""
+
+    body: "Formula"
+    condition: "Formula"
+
+
+class By(_Node, frozen=True):
+    """`body by one` or `by trait`; with `every`, `by all` or `by all trait`."""
+
+    body: "Formula"
+    every: bool = False
+    trait: str | None = None
+
+
+Formula: TypeAlias = (
+    Constant | Label | Count | Task | Not | And | Or | Then | Hold | Window | Always | While | By
+)
 TRUE, FALSE = Constant(True), Constant(False)
-_LISTS, _WRAPPERS = (And, Or, Then), (Not, Hold, Window)
+_LISTS, _WRAPPERS = (And, Or, Then), (Not, Hold, Window, Always, By)
 
 
 class Literal(Data, frozen=True, order=True):
-    """A label or its negation."""
+    """A proposition, by its name, or its negation."""
 
     label: str
     positive: bool = True
@@ -93,6 +129,8 @@ def children(formula: Formula) -> tuple[Formula, ...]:
     """The direct subformulas. A task's use has none."""
     if isinstance(formula, _LISTS):
         return formula.parts
+    if isinstance(formula, While):
+        return formula.body, formula.condition
     return (formula.body,) if isinstance(formula, _WRAPPERS) else ()
 
 
@@ -100,7 +138,9 @@ def map_children(formula: Formula, change: Callable[[Formula], Formula]) -> Form
     """`formula` with each direct subformula changed."""
     if isinstance(formula, And | Or | Then):
         return replace(formula, parts=tuple([change(part) for part in formula.parts]))
-    if isinstance(formula, Not | Hold | Window):
+    if isinstance(formula, While):
+        return replace(formula, body=change(formula.body), condition=change(formula.condition))
+    if isinstance(formula, _WRAPPERS):
         return replace(formula, body=change(formula.body))
     return formula
 
@@ -114,7 +154,7 @@ def walk(formula: Formula) -> Iterator[Formula]:
 
 
 def labels_in(formula: Formula) -> list[str]:
-    """The labels that `formula` names, in reading order."""
+    """The propositions that `formula` names, in reading order."""
     return list(dict.fromkeys(node.name for node in walk(formula) if isinstance(node, Label)))
 
 

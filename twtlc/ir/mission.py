@@ -1,14 +1,37 @@
 """A mission file with its names resolved and its maps read."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
 from msgspec import field
 
 from twtlc.errors import Diagnostic, InputError
-from twtlc.ir.base import Cost, Data, Positive, Span
-from twtlc.ir.formula import And, Formula, Hold, Not, Or, Task, Then, Window, labels_in
+from twtlc.ir.base import Cost, Data, Span
+from twtlc.ir.counts import Demand, count_named, for_robot
+from twtlc.ir.formula import (
+    FALSE,
+    TRUE,
+    Always,
+    And,
+    By,
+    Count,
+    Formula,
+    Hold,
+    Label,
+    Literal,
+    Not,
+    Or,
+    Task,
+    Then,
+    While,
+    Window,
+    children,
+    walk,
+)
+from twtlc.ir.routes import Past
 from twtlc.ir.rules import LateRule, Machine, ReplaceRule, Rule, StepRule
+from twtlc.ir.team import Group, Kind, Member, members
 from twtlc.ir.text import plural, shorten, show
 from twtlc.ir.world import World
 
@@ -25,13 +48,6 @@ class Pictured(Data, frozen=True):
 
 class Artifact(Pictured, frozen=True, tag_field="format"):
     """What a pass writes."""
-
-
-class Group(Data, frozen=True):
-    """Robots that start at one place."""
-
-    count: Positive
-    place: str
 
 
 class Closure(Data, frozen=True):
@@ -54,6 +70,10 @@ class Mission(Artifact, frozen=True, dict=True, tag="twtlc.mission/1"):
     file: str = ""
     source: str = ""
     """The text that spans point into. It is only ever shown, never read again."""
+    kinds: dict[str, Kind] = {}  # noqa: RUF012 (msgspec copies it)
+    clock_cost: Cost = 0.0
+    past: Past | None = None
+    """When replanning, what every plan has to keep."""
 
     def __repr__(self) -> str:
         facts = [plural(len(self.rules), "rule")]
@@ -62,8 +82,13 @@ class Mission(Artifact, frozen=True, dict=True, tag="twtlc.mission/1"):
         return f"<Mission {shorten(show(self.formula), 60)}: {', '.join(facts)}>"
 
     @cached_property
+    def robots(self) -> tuple[Member, ...]:
+        """The team, robot by robot, in the order of the file."""
+        return members(self.team, self.kinds)
+
+    @cached_property
     def starts(self) -> tuple[str, ...]:
-        """The start of each robot: r1, r2, …"""
+        """The start of each robot."""
         return tuple(group.place for group in self.team for _ in range(group.count))
 
     @cached_property
@@ -81,14 +106,96 @@ class Mission(Artifact, frozen=True, dict=True, tag="twtlc.mission/1"):
                 found.setdefault(rule.task, []).append(rule)
         return found
 
+    def _formulas(self) -> Iterator[Formula]:
+        yield from (self.formula, *self.tasks.values())
+        yield from (rule.formula for rule in self.rules if isinstance(rule, ReplaceRule))
+        for edit in (edit for machine in self.machines for edit in machine.edits):
+            yield from (*map(self.condition, edit.credit), edit.when)
+
     @cached_property
     def labels(self) -> list[str]:
-        """The labels that the formula, the tasks or the rules name, in reading order."""
-        formulas = [self.formula, *self.tasks.values()]
-        formulas += [rule.formula for rule in self.rules if isinstance(rule, ReplaceRule)]
-        for edit in (edit for machine in self.machines for edit in machine.edits):
-            formulas += [*(literal.formula() for literal in edit.credit), edit.when]
-        return list(dict.fromkeys(label for each in formulas for label in labels_in(each)))
+        """The labels that the formula, the tasks or the rules name, also in counts."""
+        nodes = (n for each in self._formulas() for n in walk(each) if isinstance(n, Label))
+        return list(dict.fromkeys(n.label if isinstance(n, Count) else n.name for n in nodes))
+
+    @cached_property
+    def propositions(self) -> list[str]:
+        """The labels and counts that are read or credited, with each `by` written out."""
+        found: dict[str, None] = {}
+        stack, seen = list(self._formulas())[::-1], set()
+        while stack:
+            node = stack.pop()
+            if isinstance(node, Label):
+                found[node.name] = None
+            elif isinstance(node, By) and self.team:
+                stack.append(self.written_out(node))
+            elif isinstance(node, Task) and node.robot and (node.name, node.robot) not in seen:
+                seen.add((node.name, node.robot))
+                stack += reversed(self.meanings(node))
+            else:
+                stack += reversed(children(node))
+        return list(found)
+
+    @cached_property
+    def _plain_labels(self) -> set[str]:
+        if self.world:
+            return set(self.world.labels)
+        formulas = self.formula, *self.tasks.values()
+        return {node.name for each in formulas for node in walk(each) if type(node) is Label}
+
+    def proposition(self, name: str) -> Label:
+        """The label or the count that has this name."""
+        return (None if name in self._plain_labels else count_named(name)) or Label(name)
+
+    def condition(self, literal: Literal) -> Formula:
+        """A literal as a condition."""
+        proposition = self.proposition(literal.label)
+        return proposition if literal.positive else Not(proposition)
+
+    def demands(self, name: str, step: int | None = None) -> list[Demand]:
+        """What must all be met for a proposition to be true, at `step` or else after the past."""
+        node, labels = self.proposition(name), self.need_world().labels
+        if not isinstance(node, Count):
+            return [Demand(labels.get(name, ()), None, 1)]
+        places, least = labels.get(node.label, ()), node.least
+        if least is None:
+            lost = self.past.lost(step) if self.past else set()
+            least = sum(each.has(node.trait) and each.name not in lost for each in self.robots)
+        if node.each:
+            return [Demand((p,), node.trait, least) for p in places] or [Demand((), None, 1)]
+        return [Demand(places, node.trait, least)]
+
+    @cached_property
+    def _written_out(self) -> dict[int, tuple[By, Formula]]:
+        return {}
+
+    def written_out(self, job: By) -> Formula:
+        """The `|` or `&` that a `by` is short for, with a part for each of `doers`, in order."""
+        if id(job) not in self._written_out:
+            parts = tuple(for_robot(job.body, robot.name) for robot in self.doers(job))
+            join, nobody = (And, TRUE) if job.every else (Or, FALSE)
+            # The job is kept too, so that no other formula can come to have its id.
+            self._written_out[id(job)] = job, join(parts, span=job.span) if parts else nobody
+        return self._written_out[id(job)][1]
+
+    def doers(self, job: By) -> list[Member]:
+        """The robots that a `by` ranges over."""
+        if not self.team:
+            fix = "add a world and a team: `edge base <-> lab  robots 2 at base`"
+            raise InputError(self.at(job.span, "`by` needs a team to range over", fix))
+        return [robot for robot in self.robots if robot.has(job.trait)]
+
+    @cached_property
+    def _meanings(self) -> dict[tuple[str, str | None], list[Formula]]:
+        return {}
+
+    def meanings(self, use: Task) -> list[Formula]:
+        """A task's own formula, then each that a rule may put in its place, for the use's robot."""
+        if (key := (use.name, use.robot)) not in self._meanings:
+            rules = [r for r in self.task_rules.get(use.name, ()) if isinstance(r, ReplaceRule)]
+            found = [self.tasks[use.name], *(rule.formula for rule in rules)]
+            self._meanings[key] = [for_robot(f, use.robot) for f in found] if use.robot else found
+        return self._meanings[key]
 
     @cached_property
     def _task_horizons(self) -> dict[str, int]:
@@ -101,8 +208,10 @@ class Mission(Artifact, frozen=True, dict=True, tag="twtlc.mission/1"):
                 return duration
             case Window(_, _, closes):
                 return closes
-            case Not(body):
+            case Not(body) | While(body) | By(body):
                 return self.horizon(body)
+            case Always(body, _, closes):
+                return closes + self.horizon(body)
             case And(parts) | Or(parts):
                 return max([self.horizon(part) for part in parts])
             case Then(parts):
@@ -128,14 +237,19 @@ class Mission(Artifact, frozen=True, dict=True, tag="twtlc.mission/1"):
         match formula:
             case Window(body, opens):
                 return opens + self.shortest(body)
+            case While(body):
+                return self.shortest(body)
+            case By(body):
+                return self.shortest(body) if self.team and self.doers(formula) else 0
+            case Always(body, _, closes):
+                return closes + self.shortest(body)
             case And(parts) | Or(parts):
                 return (max if isinstance(formula, And) else min)([self.shortest(p) for p in parts])
             case Then(parts):
                 return sum([self.shortest(part) + 1 for part in parts]) - 1
             case Task(name):
                 if name not in self._task_shortest:
-                    rules = [r for r in self.task_rules.get(name, ()) if isinstance(r, ReplaceRule)]
-                    meanings = [self.tasks[name], *(rule.formula for rule in rules)]
+                    meanings = self.meanings(Task(name))
                     self._task_shortest[name] = min([self.shortest(each) for each in meanings])
                 return self._task_shortest[name]
         return self.horizon(formula)
@@ -143,7 +257,7 @@ class Mission(Artifact, frozen=True, dict=True, tag="twtlc.mission/1"):
     def resolve(self, formula: Formula) -> Formula:
         """`formula`, or what it stands for if it names a task that has no rules."""
         while isinstance(formula, Task) and formula.name not in self.task_rules:
-            formula = self.tasks[formula.name]
+            formula = self.meanings(formula)[0]
         return formula
 
     def flatten(self, formula: Formula, kind: type[And | Or | Then]) -> list[Formula]:

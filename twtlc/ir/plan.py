@@ -2,39 +2,15 @@
 
 from typing import Literal, TypeAlias
 
-from msgspec import Struct, field
+from msgspec import Struct
 
 from twtlc.ir.base import Data, Natural, number
 from twtlc.ir.mission import Artifact
+from twtlc.ir.routes import Closing, Robot
 from twtlc.ir.text import plural
 
 Word: TypeAlias = tuple[tuple[str, ...], ...]
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
-
-
-class Move(Struct, frozen=True, omit_defaults=True):
-    """One edge taken. `depart` is the last step at `source` and `arrive` the first at `target`."""
-
-    source: str = field(name="from")
-    target: str = field(name="to")
-    depart: int
-    arrive: int
-    cost: float | None = None
-
-
-class Robot(Struct, frozen=True):
-    """One robot's route."""
-
-    name: str
-    start: str
-    moves: tuple[Move, ...]
-
-    def stays(self, finish: int) -> list[tuple[str, int, int]]:
-        """Each place that it stands at up to `finish`, with its first and last step there."""
-        places = [self.start, *(move.target for move in self.moves)]
-        firsts = [0, *(move.arrive for move in self.moves)]
-        lasts = [*(min(move.depart, finish) for move in self.moves), finish]
-        return [stay for stay in zip(places, firsts, lasts, strict=True) if stay[1] <= finish]
 
 
 class Relaxation(Struct, frozen=True, omit_defaults=True):
@@ -50,8 +26,30 @@ class Relaxation(Struct, frozen=True, omit_defaults=True):
     late: int | None = None
 
 
+class Job(Struct, frozen=True, omit_defaults=True):
+    """A `by` formula, the robots that did it, and the steps at which it started and finished."""
+
+    text: str
+    robots: tuple[str, ...]
+    start: int
+    finish: int
+    line: int | None = None
+
+
+class Replanning(Struct, frozen=True, omit_defaults=True):
+    """How a plan from `replan` came about, and how it differs from the one before."""
+
+    step: Natural
+    closed: tuple[Closing, ...] = ()
+    rerouted: tuple[str, ...] = ()
+    """The robots whose routes changed."""
+    given_up: tuple[Relaxation, ...] = ()
+    """The relaxations that are new, or dearer than they were."""
+    extra_cost: float | None = None
+
+
 class Stats(Struct, frozen=True):
-    """How a plan was found. `route` names the model that gave the proof or the best bound."""
+    """How a plan was found. `route` names the method that gave the proof or the best bound."""
 
     variables: int = 0
     constraints: int = 0
@@ -74,6 +72,10 @@ class Plan(Artifact, frozen=True, forbid_unknown_fields=False, tag="twtlc.plan/1
     stats: Stats | None = None
     lambda_range: tuple[float, float | None] | None = None
     """In a trade-off, the values of lambda for which it is the cheapest; None is no upper end."""
+    jobs: tuple[Job, ...] = ()
+    coordinates: dict[str, tuple[float, float]] = {}  # noqa: RUF012 (msgspec copies it)
+    """Where each place on a route is, in the map's own coordinates."""
+    replanned: Replanning | None = None
 
     def __repr__(self) -> str:
         if self.cost is None or self.robots is None:

@@ -1,10 +1,12 @@
 """Places, edges and labels."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
+from math import cos, sin
 
 from msgspec import field
 
 from twtlc.ir.base import Cost, Data, Positive
+from twtlc.ir.grid import cell_of, cells
 
 
 class Edge(Data, frozen=True, gc=False):
@@ -14,6 +16,29 @@ class Edge(Data, frozen=True, gc=False):
     target: str = field(name="to")
     cost: Cost = 1.0
     time: Positive = 1
+    only: str | None = field(default=None, name="for")
+    """The trait that a robot needs to take it."""
+
+
+class Ban(Data, frozen=True):
+    """A place, or the edges from it to `target`, closed for the robots with a trait."""
+
+    trait: str
+    place: str
+    target: str | None = None
+
+
+class Frame(Data, frozen=True):
+    """Where a grid lies in its map's own coordinates, in which y points up."""
+
+    x: float
+    y: float
+    """The centre of cell (0,0)."""
+    cell: float
+    """The side of a cell."""
+    yaw: float = 0.0
+    image: bytes = b""
+    """A PNG that covers the grid exactly, for pictures."""
 
 
 class World(Data, frozen=True):
@@ -24,9 +49,32 @@ class World(Data, frozen=True):
     labels: dict[str, tuple[str, ...]]
     """Each label's places; none for a label that is true nowhere."""
     positions: dict[str, tuple[float, float]] = {}  # noqa: RUF012 (msgspec copies it)
-    """Where pictures put places. Grid cells need no entry."""
+    """The coordinates of places. Grid cells need no entry."""
     grid: tuple[Positive, Positive] | None = None
     """Columns and rows."""
+    frame: Frame | None = None
+    bans: tuple[Ban, ...] = ()
+    capacity: Positive | None = None
+    """How many robots fit on a place that `capacities` does not list; None is any number."""
+    capacities: dict[str, Positive] = {}  # noqa: RUF012 (msgspec copies it)
+
+    def has_capacities(self) -> bool:
+        """Whether robots can be in each other's way."""
+        return bool(self.capacity or self.capacities)
+
+    def room(self, place: str) -> int | None:
+        """How many robots fit on a place; None is any number."""
+        return self.capacities.get(place, self.capacity)
+
+    def coordinates(self, place: str) -> tuple[float, float] | None:
+        """Where a place is in the map's own coordinates, if it has any."""
+        if place in self.positions or not self.frame or not (cell := cell_of(place)):
+            return self.positions.get(place)
+        frame = self.frame
+        right, up = cell[0] * frame.cell, -cell[1] * frame.cell
+        x = frame.x + right * cos(frame.yaw) - up * sin(frame.yaw)
+        y = frame.y + right * sin(frame.yaw) + up * cos(frame.yaw)
+        return round(x, 9) + 0.0, round(y, 9) + 0.0
 
     def letters(self, labels: Iterable[str] | None = None) -> dict[str, frozenset[str]]:
         """What each labelled place shows, of all labels or only of those given."""
@@ -35,3 +83,18 @@ class World(Data, frozen=True):
             for place in self.labels.get(label, ()):
                 shown.setdefault(place, set()).add(label)
         return {place: frozenset(letter) for place, letter in shown.items()}
+
+
+def grid_edges(size: tuple[int, int], present: Container[str]) -> list[Edge]:
+    """The edges both ways between neighbouring cells that are present."""
+    width, height = size
+    names = [name if name in present else "" for name in cells(range(width), range(height))]
+    edges = []
+    for index, here in enumerate(names):
+        if here:
+            east = names[index + 1] if (index + 1) % width else ""
+            south = names[index + width] if index + width < len(names) else ""
+            for there in (east, south):
+                if there:
+                    edges += [Edge(here, there), Edge(there, here)]
+    return edges

@@ -10,11 +10,11 @@ from msgspec import to_builtins
 from twtlc.errors import InputError
 from twtlc.ir.base import number
 from twtlc.ir.formula import Constant, Formula, Hold, Literal, Then, all_of
-from twtlc.ir.grid import cell_of, cells, grid_edges
+from twtlc.ir.grid import cell_of, cells
 from twtlc.ir.mission import Mission
 from twtlc.ir.rules import Edit, LateRule, Machine, ReplaceRule, Rule, StepRule
 from twtlc.ir.text import quote, show
-from twtlc.ir.world import Edge, World
+from twtlc.ir.world import Edge, World, grid_edges
 from twtlc.sources.report import code
 from twtlc.syntax.mission import parse
 

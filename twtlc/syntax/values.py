@@ -1,15 +1,13 @@
 """The names and numbers that tokens stand for."""
 
-import re
 from collections.abc import Sequence
 
 from twtlc.ir.base import LARGEST_COST
-from twtlc.ir.text import shorten
+from twtlc.ir.text import shorten, unquote
 from twtlc.sources.report import Report
 from twtlc.sources.text import canonical, plain_spaces
 from twtlc.syntax.tree import Tree, span_of, token_at
 
-_ESCAPE = re.compile(r'\\(["\\“”])|\\u\{([0-9a-fA-F]{1,6})\}')
 _APOSTROPHES = str.maketrans("’′", "''")
 
 
@@ -19,18 +17,6 @@ def name_of(tree: Tree) -> str:
     if token.type == "STRING":
         return unquote(canonical(plain_spaces(token.text)))
     return token.text if token.text.isascii() else canonical(token.text.translate(_APOSTROPHES))
-
-
-def unquote(text: str) -> str:
-    """What stands between quotes. A backslash that starts no escape is kept, as in a path."""
-
-    def unescape(match: re.Match[str]) -> str:
-        if match[1]:
-            return match[1]
-        point = int(match[2], 16)
-        return match[0] if point > 0x10FFFF or 0xD800 <= point <= 0xDFFF else chr(point)
-
-    return _ESCAPE.sub(unescape, text[1:-1])
 
 
 def real(tree: Tree) -> float:

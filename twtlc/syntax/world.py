@@ -9,14 +9,16 @@ from typing import Any
 from twtlc import limits
 from twtlc.errors import InputError
 from twtlc.ir.base import Span
-from twtlc.ir.grid import cell_of, cells, grid_edges
-from twtlc.ir.mission import Closure, Group
-from twtlc.ir.world import Edge, World
+from twtlc.ir.grid import cell_of, cells
+from twtlc.ir.mission import Closure
+from twtlc.ir.team import Group
+from twtlc.ir.text import unquote
+from twtlc.ir.world import Edge, World, grid_edges
 from twtlc.maps import find_map, read_graph, read_map
 from twtlc.maps.site import Site
 from twtlc.sources.report import Report, code, suggest
 from twtlc.syntax.tree import Node, Tree, kind, parts, span_of, token_at
-from twtlc.syntax.values import cost, name_of, options, real, unquote, whole
+from twtlc.syntax.values import cost, name_of, options, real, whole
 
 WORLD_STATEMENTS = ("grid", "map", "edge", "place", "closed", "label", "robots")
 

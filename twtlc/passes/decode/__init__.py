@@ -10,7 +10,8 @@ from twtlc.checker.words import Judge
 from twtlc.errors import FaultError, InputError
 from twtlc.ir.mission import Mission
 from twtlc.ir.model import Arc, Decoder, Solution
-from twtlc.ir.plan import Move, Plan, Robot
+from twtlc.ir.plan import Plan
+from twtlc.ir.routes import Move, Robot
 from twtlc.ir.world import Edge
 from twtlc.limits import overtime
 from twtlc.passes.decode.polish import Candidate, Evaluator

@@ -15,7 +15,7 @@ from twtlc.checker.plans import observe
 from twtlc.checker.words import Judge
 from twtlc.errors import OutOfTimeError
 from twtlc.ir.base import times, total
-from twtlc.ir.plan import Move, Robot
+from twtlc.ir.routes import Move, Robot
 from twtlc.limits import overtime, tick
 
 _MOST_WORK = 1_500_000

@@ -9,7 +9,8 @@ from twtlc.checker.words import Judge
 from twtlc.errors import InputError
 from twtlc.ir.base import number
 from twtlc.ir.mission import Mission
-from twtlc.ir.plan import Move, Plan, Robot
+from twtlc.ir.plan import Plan
+from twtlc.ir.routes import Move, Robot
 from twtlc.ir.text import plural, quote, shorten
 from twtlc.views.pictures.style import EDIT, FAILURE, MUTED, ROUTES, Line
 

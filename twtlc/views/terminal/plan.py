@@ -4,8 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
 
 from twtlc.ir.base import number
+from twtlc.ir.grid import cell_of
 from twtlc.ir.mission import Mission
-from twtlc.ir.plan import Move, Plan, Robot
+from twtlc.ir.plan import Plan
+from twtlc.ir.routes import Move, Robot
 from twtlc.ir.text import listed, plural, shorten
 from twtlc.views.terminal.layout import WIDTH, given_up, lines, table
 
@@ -62,7 +64,7 @@ def _names(group: list[Robot]) -> str:
 
 
 def _place(place: str, mission: Mission) -> str:
-    is_cell = mission.need_world().grid and place.replace(",", "", 1).isdecimal()
+    is_cell = mission.need_world().grid and cell_of(place)
     return f"({place})" if is_cell else shorten(place, 40)
 
 

@@ -1,0 +1,57 @@
+"""What robots do, and what they have done."""
+
+from msgspec import Struct, field
+
+from twtlc.ir.base import Data, Natural
+
+
+class Move(Struct, frozen=True, omit_defaults=True):
+    """One edge taken. `depart` is the last step at `source` and `arrive` the first at `target`."""
+
+    source: str = field(name="from")
+    target: str = field(name="to")
+    depart: int
+    arrive: int
+    cost: float | None = None
+
+
+class Robot(Struct, frozen=True, omit_defaults=True):
+    """One robot's route. If it was `lost`, that is the last step at which it counts."""
+
+    name: str
+    start: str
+    moves: tuple[Move, ...]
+    kind: str | None = None
+    lost: Natural | None = None
+
+    def stays(self, finish: int) -> list[tuple[str, int, int]]:
+        """Each place that it stands at up to `finish`, with its first and last step there."""
+        finish = finish if self.lost is None else min(finish, self.lost)
+        places = [self.start, *(move.target for move in self.moves)]
+        firsts = [0, *(move.arrive for move in self.moves)]
+        lasts = [*(min(move.depart, finish) for move in self.moves), finish]
+        return [stay for stay in zip(places, firsts, lasts, strict=True) if stay[1] <= finish]
+
+
+class Closing(Data, frozen=True):
+    """From `step` on, no robot sets off toward `place`; or, with a `target`, from it to that."""
+
+    step: Natural
+    place: str
+    target: str | None = None
+
+
+class Past(Data, frozen=True):
+    """A run up to `step`, which a new plan keeps."""
+
+    step: Natural
+    robots: tuple[Robot, ...]
+    """In the team's order, with the moves that depart before `step`, each at its true cost."""
+    closed: tuple[Closing, ...] = ()
+    intended: tuple[Robot, ...] = ()
+    """The whole routes that the robots were on, which a new plan should keep where it can."""
+
+    def lost(self, step: int | None = None) -> set[str]:
+        """The robots that count no more at `step`, or else after the past."""
+        step = self.step + 1 if step is None else step
+        return {each.name for each in self.robots if each.lost is not None and each.lost < step}
