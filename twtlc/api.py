@@ -53,10 +53,11 @@ def emit(source: Mission | Automata, *, encoding: str | None = None) -> Model:
 def solve_model(model: Model, *, time_limit: float | None = None, gap: float = 0.0) -> Solution:
     """SCIP's solution of a model."""
     from twtlc.solvers import scip
+    from twtlc.solvers.settings import Settings
 
     with within(time_limit):
         try:
-            return scip.solve(model, scip.Settings(gap))
+            return scip.solve(model, Settings(gap))
         except OutOfTimeError:
             return Solution(proven=False)
 
@@ -79,18 +80,23 @@ def solve(
     scip: Mapping[str, object] | None = None,
     scip_defaults: bool = False,
     progress: Callable[[float, float], None] | None = None,
+    method: str | Iterable[str] = (),
+    scip_only: bool = False,
+    threads: int | None = None,
 ) -> Plan:
-    """The cheapest plan, by the quickest sound route unless an `encoding` is named.
+    """The cheapest plan, by every method that suits it unless a `method` or `encoding` is named.
 
     `scip` sets SCIP parameters, on top of its own defaults if `scip_defaults`. `progress` is called
     with the best cost and the bound. Ctrl-C raises `Interrupted`, whose `result` is the best plan.
     """
-    from twtlc.search.strategy import Search
-    from twtlc.solvers.scip import Settings
+    from twtlc.search.loop import Search
+    from twtlc.search.methods import chosen
+    from twtlc.solvers.settings import Settings
 
     with within(time_limit):
-        settings = Settings(gap, not scip_defaults, scip or {}, progress)
-        return Search(source, settings, Pipeline()).run(encoding)
+        settings = Settings(gap, not scip_defaults, scip or {}, progress, threads)
+        methods = chosen([method] if isinstance(method, str) else [*method], scip_only=scip_only)
+        return Search(source, settings, encoding=encoding, methods=methods).run()
 
 
 @overload
@@ -125,7 +131,7 @@ def explain(mission: Mission, *, time_limit: float | None = None) -> Explanation
 def tradeoff(mission: Mission, *, time_limit: float | None = None) -> Tradeoff:
     """Every Pareto-optimal pair of control cost and revision cost, each with its plan."""
     from twtlc.analysis import tradeoff
-    from twtlc.solvers.scip import Settings
+    from twtlc.solvers.settings import Settings
 
     with within(time_limit):
         return tradeoff.tradeoff(mission, Settings())

@@ -25,15 +25,19 @@ class Pipeline:
 
     seconds: dict[str, float] = field(default_factory=lambda: dict.fromkeys(PASSES, 0.0))
     made: dict[str, Automata] = field(default_factory=dict)
+    _nested: float = 0.0
 
     @contextmanager
-    def timing(self, name: str) -> Iterator[None]:
-        """Count a block's time towards a pass."""
-        start = time.perf_counter()
+    def timing(self, name: str | None) -> Iterator[None]:
+        """Count a block's time towards a pass, or none. Blocks within it count on their own."""
+        start, before = time.perf_counter(), self._nested
         try:
             yield
         finally:
-            self.seconds[name] += time.perf_counter() - start
+            whole = time.perf_counter() - start
+            if name:
+                self.seconds[name] += whole - (self._nested - before)
+            self._nested = before + whole
 
     def dfa(self, source: Source, *, whole: bool = False) -> Dfa:
         """The formula's automata."""

@@ -6,7 +6,7 @@ import twtlc
 from tests.support import exhaustive
 from tests.support.missions import PREFERENCES, SCALE, SHAPES, mostly, random_mission
 from twtlc.analysis.tradeoff import tradeoff
-from twtlc.solvers.scip import Settings
+from twtlc.solvers.settings import Settings
 
 THREE_WAYS = """
 edge s -> a cost 10  edge s -> b cost 8  label A at a  label B at b  robots 1 at s

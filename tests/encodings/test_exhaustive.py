@@ -84,7 +84,7 @@ def test_a_relaxation_never_exceeds_the_optimum(encode, monkeypatch):
 
 
 def test_leaving_out_what_a_first_plans_cost_rules_out(monkeypatch):
-    monkeypatch.setattr("twtlc.search.strategy._MANY_PLACES", 0)
+    monkeypatch.setattr("twtlc.search.pinned._MANY_PLACES", 0)
     missions = (random_mission(n, SHAPES[n % 4], mixed_preferences(n, 1), 3) for n in count())
     for mission in mostly(missions, lambda each: bool(twtlc.solve(each).cost), 45 * SCALE):
         assert_best(mission, twtlc.solve(mission), exhaustive.optimum(mission))

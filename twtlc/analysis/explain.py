@@ -16,9 +16,7 @@ from twtlc.ir.formula import Formula
 from twtlc.ir.mission import Mission
 from twtlc.ir.rules import Machine
 from twtlc.limits import seconds_left, within
-from twtlc.pipeline import Pipeline
-from twtlc.search.strategy import Search
-from twtlc.solvers.scip import Settings
+from twtlc.search.loop import Search
 from twtlc.syntax import parse, unparse
 
 _REPAIRS: list[tuple[Any, Callable[[Mission, repairs.Parser], repairs.Edits]]] = [
@@ -70,7 +68,7 @@ def _explain(mission: Mission) -> Explanation:
         try:
             with within(min(seconds_left() / (len(_REPAIRS) - number), _SECONDS_EACH)):
                 for text, source in candidates(mission, lambda text: _reparse(mission, text)):
-                    plan = Search(_reparse(mission, source), Settings(), Pipeline()).run()
+                    plan = Search(_reparse(mission, source)).run()
                     complete &= plan.status != "unknown"
                     if plan.cost is not None:
                         found.append(Repair(kind, text, source, plan.cost))

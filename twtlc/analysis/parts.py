@@ -18,16 +18,14 @@ from twtlc.ir.formula import (
     map_children,
 )
 from twtlc.ir.mission import Mission
-from twtlc.pipeline import Pipeline
-from twtlc.search.strategy import Search
-from twtlc.solvers.scip import Settings
+from twtlc.search.loop import Search
 
 T = TypeVar("T")
 
 
 def has_plan(mission: Mission) -> bool:
     """Whether any plan exists."""
-    return Search(mission, Settings(), Pipeline()).has_plan()
+    return Search(mission).has_plan()
 
 
 def is_part(formula: Formula) -> bool:

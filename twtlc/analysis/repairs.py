@@ -29,9 +29,7 @@ from twtlc.ir.rules import LateRule, Machine, ReplaceRule, Rule
 from twtlc.ir.team import Group
 from twtlc.ir.text import listed, plural, quote, shorten
 from twtlc.limits import require, seconds_left, within
-from twtlc.pipeline import Pipeline
-from twtlc.search.strategy import Search
-from twtlc.solvers.scip import Settings
+from twtlc.search.loop import Search
 
 _DEADLINE = re.compile(r"\d+(?=(?:\s|(?://|#).*\n)*\]\Z)")
 Parser = Callable[[str], Mission]
@@ -78,7 +76,7 @@ def _cheapest_rules(
         world=replace(world, edges=tuple(replace(edge, cost=0.0) for edge in world.edges)),
     )
     with within(seconds_left() * 0.7):
-        plan = Search(priced, Settings(), Pipeline()).run()
+        plan = Search(priced).run()
     if plan.status == "unknown":
         raise OutOfTimeError
     if plan.relaxations is None:

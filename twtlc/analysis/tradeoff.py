@@ -13,9 +13,8 @@ from twtlc.ir.analysis import Tradeoff
 from twtlc.ir.base import exact, times, total, unit
 from twtlc.ir.mission import Mission
 from twtlc.ir.plan import Plan
-from twtlc.pipeline import Pipeline
-from twtlc.search.strategy import Search
-from twtlc.solvers.scip import Settings
+from twtlc.search.loop import Search
+from twtlc.solvers.settings import Settings
 
 
 def tradeoff(mission: Mission, settings: Settings, encoding: str | None = None) -> Tradeoff:
@@ -29,7 +28,7 @@ def tradeoff(mission: Mission, settings: Settings, encoding: str | None = None) 
     budget, complete = None, True
     while complete and (budget is None or budget >= 0):
         try:
-            plan = Search(control_only, settings, Pipeline(), budget).run(encoding)
+            plan = Search(control_only, settings, budget=budget, encoding=encoding).run()
         except KeyboardInterrupt:
             raise Interrupted(_priced(mission, points, complete=False)) from None
         complete = plan.status in ("optimal", "infeasible")

@@ -15,6 +15,7 @@ import click
 
 from twtlc.errors import InputError, MissionWarning, OutOfTimeError, printable
 from twtlc.limits import Limits, limited, within
+from twtlc.search.methods import METHODS
 
 DONE, NO, BAD_INPUT, TIMED_OUT, FAULT, INTERRUPTED = 0, 1, 2, 3, 70, 130
 _PLAIN_MARKS = str.maketrans({"→": "->", "–": "-", "×": "x", "█": "#", "·": ".", "…": "~"})
@@ -45,6 +46,16 @@ lambda_option = click.option(
 )
 encoding_option = click.option(
     "--encoding", type=click.Choice(["timed", "milpe", "direct"]), help="Use this exact model."
+)
+method_option = click.option(
+    "--method",
+    type=click.Choice([method.name for method in METHODS]),
+    multiple=True,
+    help="Use only this method. May be repeated.",
+)
+scip_only_option = click.option("--scip-only", is_flag=True, help="Use no solver but SCIP.")
+threads_option = click.option(
+    "--threads", type=click.IntRange(1), metavar="N", help="Use N cores, not all."
 )
 time_limit_option = click.option(
     "--time-limit", type=_Number(0), metavar="SECONDS", help="Stop with the best so far."

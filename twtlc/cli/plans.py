@@ -24,8 +24,10 @@ from twtlc.ir.model import Decoder, Solution
 from twtlc.ir.plan import Plan, Stats
 from twtlc.passes.decode import decode
 from twtlc.pipeline import mission_of
-from twtlc.search.strategy import Search
-from twtlc.solvers.scip import Settings, audit, solve_text
+from twtlc.search.loop import Search
+from twtlc.search.methods import Method
+from twtlc.solvers.scip import audit, solve_text
+from twtlc.solvers.settings import Settings
 from twtlc.views.terminal.plan import describe_plan
 from twtlc.views.terminal.stats import describe_stats
 
@@ -63,6 +65,7 @@ def solve_mission(
     to: Delivery,
     weight: float | None,
     encoding: str | None,
+    methods: list[Method],
     keep: Path | None,
     solution_path: Path | None,
 ) -> int:
@@ -79,23 +82,24 @@ def solve_mission(
     to.reserve(files)
     files.reserve(solution_path)
     with showing_progress(settings) as settings:
-        search = Search(source, settings, files.pipeline)
-        search.stamps = bool(keep or solution_path)
+        search = Search(source, settings, files.pipeline, encoding=encoding, methods=methods)
+        incumbent = search.incumbent
+        incumbent.stamps = bool(keep or solution_path)
         try:
-            plan = search.run(encoding)
+            plan = search.run()
         except Interrupted as stop:
             assert isinstance(stop.result, Plan)
             plan, interrupted = stop.result, True
     code = to.hand_over(files, plan, mission_of(source))
     contents, model = {}, None
-    if solved := search.found or search.proof:
+    if solved := incumbent.found or incumbent.proof:
         model, solution = solved
         text = write_solution(solution, model.decoder.stamp).encode()
         contents = {path: text for path in (solution_path, keep and keep / "model.sol") if path}
     if keep:
         contents |= kept(files, keep, source, model) | files_for(plan, keep / "plan.json")
-        if search.proof and search.proof[0] is not model:
-            contents[keep / "bound.mps"] = write_mps(search.proof[0].program).encode()
+        if incumbent.proof and incumbent.proof[0] is not model:
+            contents[keep / "bound.mps"] = write_mps(incumbent.proof[0].program).encode()
     files.write(contents)
     if plan.status == "infeasible":
         note(f"To see why, and what would fix it: twtlc explain {printable(shlex.quote(file))}")

@@ -8,7 +8,7 @@ from dataclasses import replace
 from math import inf
 
 from twtlc.cli.frame import note
-from twtlc.solvers.scip import Settings
+from twtlc.solvers.settings import Settings
 
 _CLEAR = "\r\x1b[K"
 

@@ -116,7 +116,7 @@ def tradeoff(
     from twtlc.errors import Interrupted
     from twtlc.formats.artifacts import to_json
     from twtlc.ir.analysis import Tradeoff
-    from twtlc.solvers.scip import Settings
+    from twtlc.solvers.settings import Settings
     from twtlc.views import draw
     from twtlc.views.terminal.verdicts import describe_tradeoff
 

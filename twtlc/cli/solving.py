@@ -6,6 +6,7 @@ import click
 
 from twtlc.cli import frame
 from twtlc.cli.frame import command
+from twtlc.search.methods import chosen
 
 
 def _parameters(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
@@ -22,6 +23,9 @@ def _parameters(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -
 @frame.lambda_option
 @frame.time_limit_option
 @frame.gap_option
+@frame.threads_option
+@frame.method_option
+@frame.scip_only_option
 @frame.encoding_option
 @frame.keep_option
 @click.option(
@@ -42,6 +46,9 @@ def solve(
     stats: bool,
     weight: float | None,
     gap: float,
+    threads: int | None,
+    method: tuple[str, ...],
+    scip_only: bool,
     encoding: str | None,
     keep: Path | None,
     solution: Path | None,
@@ -54,13 +61,16 @@ def solve(
     """
     from twtlc.cli import plans
     from twtlc.formats.outputs import MODEL_SUFFIXES
-    from twtlc.solvers.scip import Settings
+    from twtlc.solvers.settings import Settings
 
-    settings, to = Settings(gap, not scip_defaults, scip), plans.Delivery(output, as_json, stats)
+    settings = Settings(gap, not scip_defaults, scip, threads=threads)
+    methods, to = chosen(method, scip_only=scip_only), plans.Delivery(output, as_json, stats)
     if Path(file).suffix.lower() not in MODEL_SUFFIXES:
-        return plans.solve_mission(file, settings, to, weight, encoding, keep, solution)
-    if encoding or keep or weight is not None:
-        raise click.UsageError("--encoding, --lambda and --keep need a mission, not a model.")
+        return plans.solve_mission(file, settings, to, weight, encoding, methods, keep, solution)
+    if encoding or method or keep or weight is not None:
+        raise click.UsageError(
+            "--encoding, --method, --lambda and --keep need a mission, not a model."
+        )
     return plans.solve_model(file, settings, to, solution)
 
 

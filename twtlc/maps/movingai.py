@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping
 
 from twtlc.ir.base import Span
-from twtlc.ir.world import grid_edges
 from twtlc.ir.text import plural
+from twtlc.ir.world import grid_edges
 from twtlc.maps.graph import refusal, whole_line
 from twtlc.maps.site import Site
 from twtlc.sources.report import Report

@@ -1,103 +1,122 @@
-"""The best plan and the best bound that the models solved so far have given."""
+"""The best plan and the best bound so far. It is all that the methods share."""
 
-from dataclasses import replace
+from collections.abc import Sequence
 from fractions import Fraction
+from functools import cached_property
 from math import inf
 
-from msgspec import structs
+from msgspec.structs import replace
 
 from twtlc.checker.words import Judge
-from twtlc.errors import FaultError
+from twtlc.graphs.fleet import Fleet
+from twtlc.ir.automaton import Automata
 from twtlc.ir.base import exact
 from twtlc.ir.model import Model, Solution
 from twtlc.ir.plan import Plan, Stats
-from twtlc.passes.decode import candidates, finished, reaches
+from twtlc.ir.routes import Robot
+from twtlc.limits import overtime
+from twtlc.passes.decode import finished, reaches
 from twtlc.passes.decode.polish import Candidate, Evaluator
-from twtlc.passes.emit import stamped
 from twtlc.pipeline import Pipeline, Source, mission_of
-from twtlc.solvers.scip import Settings, solve
+from twtlc.solvers.settings import Settings
 
 
 class Incumbent:
     """What is known about one mission. `budget` caps the revision cost."""
 
     def __init__(
-        self, source: Source, settings: Settings, pipeline: Pipeline, budget: Fraction | None = None
+        self,
+        source: Source,
+        settings: Settings,
+        pipeline: Pipeline,
+        budget: Fraction | None = None,
+        encoding: str | None = None,
     ) -> None:
-        self._source, self._settings, self._pipeline = source, settings, pipeline
-        self._mission, self._budget = mission_of(source), budget
-        self._evaluator = Evaluator(Judge(self._mission))
-        self._best: Candidate | None = None
-        self._bound = 0.0
-        self._stats = Stats()
+        self.source, self.settings, self.pipeline = source, settings, pipeline
+        self.mission, self.budget, self.encoding = mission_of(source), budget, encoding
+        self.edited = isinstance(source, Automata) and source.edited
+        self.best: Candidate | None = None
+        self.colliding: list[Candidate] = []
+        """Plans that would have been the best but for a capacity, in the order offered."""
+        self.bound = 0.0
+        """No plan costs less. Infinite once it is proved that there is none."""
+        self.news = 0
+        """How many plans have been kept, as `best` or as `colliding`."""
+        self.stats: Stats | None = None
         self.found: tuple[Model, Solution] | None = None
-        """The model and the solution that gave the best plan."""
+        """The model and the solution that gave the best plan, if it came from SCIP."""
         self.proof: tuple[Model, Solution] | None = None
         """Those that gave the best bound."""
         self.stamps = False
         """Whether to stamp each model, as one that will be saved must be."""
 
-    def _cost(self) -> float:
-        return self._best.cost if self._best else inf
+    @cached_property
+    def fleet(self) -> Fleet:
+        """The world and the team as arrays."""
+        return Fleet(self.mission)
 
-    def _settled(self) -> bool:
-        if self._best is None:
-            return self._bound == inf
-        return reaches(self._cost() * (1 - self._settings.gap), self._bound)
+    @cached_property
+    def evaluator(self) -> Evaluator:
+        """What judges the plans that are offered."""
+        return Evaluator(Judge(self.pipeline.guards(self.source) if self.edited else self.mission))
 
-    def _attempt(self, model: Model, others: float = inf) -> Solution:
-        """Solve a model, and keep what it gives. `others` bounds the plans that it leaves out."""
-        if self.stamps and not model.decoder.stamp:
-            model = stamped(model)
-        decoder, show = model.decoder, self._settings.progress
-        if self._budget is not None:
-            model.program.cap_revision(self._budget)
+    @property
+    def cost(self) -> float:
+        """The cost of the best plan; infinite if there is none."""
+        return self.best.cost if self.best else inf
 
-        def progress(cost: float, bound: float) -> None:
-            if show:
-                bound = max(self._bound, min(bound, others))
-                is_plan = decoder.exact or not decoder.bounding
-                show(min(self._cost(), cost if is_plan else inf), min(bound, self._cost()))
+    @property
+    def settled(self) -> bool:
+        """Whether the gap is closed, as far as the user asked."""
+        if self.best is None:
+            return self.bound == inf
+        return reaches(self.cost * (1 - self.settings.gap), self.bound)
 
-        settings = replace(
-            self._settings,
-            progress=show and progress,
-            cutoff=self._cost(),
-            floor=self._bound if decoder.exact else 0.0,
-        )
-        with self._pipeline.timing("solve"):
-            solution = solve(model, settings)
-        self._absorb(model, solution, others)
-        if solution.interrupted:
-            raise KeyboardInterrupt
-        return solution
+    def offer(self, robots: Sequence[Robot], last: int) -> Candidate | None:
+        """Check routes, and keep them if they are the best. None unless the mission finishes on
+        them by step `last`.
+        """
+        with self.pipeline.timing("decode"), overtime(1.0):
+            candidate = self.evaluator.judged(robots, last)
+        return candidate if candidate and self.keep(candidate) else None
 
-    def _absorb(self, model: Model, solution: Solution, others: float) -> None:
-        """Take a solution's bound, and its plan if that passes the check."""
-        decoder, program = model.decoder, model.program
-        if decoder.subject is not self._evaluator.judge.subject:  # Edited automata, or no rules.
-            self._evaluator = Evaluator(Judge(decoder.subject))
-        bound = min(solution.bound, others)
-        if self.proof is None or bound > self._bound:
-            self._bound, self.proof = bound, (model, solution)
-            self._stats = Stats(len(program.names), len(program.rows), route=decoder.encoding)
-        if solution.values is None or solution.objective is None:
-            return
-        with self._pipeline.timing("decode"):
-            for candidate in candidates(decoder, solution.values, self._evaluator):
-                affordable = self._budget is None or exact(candidate.revision_cost) <= self._budget
-                if affordable and candidate.cost < self._cost():
-                    self._best, self.found = candidate, (model, solution)
-                if reaches(self._cost(), solution.objective):
-                    return
-        if decoder.exact:
-            raise FaultError(f"a solution of the {decoder.encoding} model failed its check")
+    def keep(self, candidate: Candidate) -> bool:
+        """Keep a checked plan if it is the best. False if it is over the budget."""
+        if self.budget is not None and exact(candidate.revision_cost) > self.budget:
+            return False
+        if candidate.cost < self.cost:
+            self.news += 1
+            if candidate.collides:
+                self.colliding.append(candidate)
+            else:
+                self.best, self.found = candidate, None
+                self.show()
+        return True
 
-    def _answer(self) -> Plan:
-        if self._best is None:
-            plan = Plan("infeasible" if self._bound == inf else "unknown")
+    def prove(self, bound: float, stats: Stats) -> bool:
+        """Take a lower bound on the cost of every plan that is cheaper than the best so far.
+
+        `stats` names the method. True if the bound is the best so far.
+        """
+        bound = min(bound, self.cost)
+        if self.stats and bound <= self.bound:
+            return False
+        self.bound, self.stats, self.proof = max(bound, 0.0), stats, None
+        self.show()
+        return True
+
+    def show(self, cost: float = inf, bound: float = 0.0) -> None:
+        """Report progress, with a cost or a bound that a solver has reached but not handed in."""
+        if self.settings.progress:
+            cost = min(cost, self.cost)
+            self.settings.progress(cost, min(max(bound, self.bound), cost))
+
+    def answer(self) -> Plan:
+        """The best plan, made prompt and checked once more, with its bound."""
+        if self.best is None:
+            plan = Plan("infeasible" if self.bound == inf else "unknown")
         else:
-            with self._pipeline.timing("decode"):
-                plan = finished(self._evaluator.polished(self._best), self._bound, self._evaluator)
-        seconds = {name: round(spent, 6) for name, spent in self._pipeline.seconds.items()}
-        return structs.replace(plan, stats=structs.replace(self._stats, seconds=seconds))
+            with self.pipeline.timing("decode"):
+                plan = finished(self.evaluator.polished(self.best), self.bound, self.evaluator)
+        seconds = {name: round(spent, 6) for name, spent in self.pipeline.seconds.items()}
+        return replace(plan, stats=replace(self.stats or Stats(), seconds=seconds))

@@ -4,7 +4,6 @@ import os
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from math import fsum, inf
 from pathlib import Path
 from threading import Event, Thread
@@ -18,25 +17,11 @@ from twtlc.formats.mps import write_mps
 from twtlc.ir.base import number
 from twtlc.ir.model import Model, Solution
 from twtlc.limits import seconds_left, tick
+from twtlc.solvers.settings import Settings
 
 _WIDEST_RANGE = 1e9
 _TOLERANCE = 1e-5
 _GRACE = 1.5
-
-
-@dataclass(frozen=True)
-class Settings:
-    """How SCIP is to run."""
-
-    gap: float = 0.0
-    tuned: bool = True
-    parameters: Mapping[str, object] = field(default_factory=dict)
-    progress: Callable[[float, float], None] | None = None
-    """Called a few times a second with the best cost and the bound."""
-    cutoff: float = inf
-    """Only solutions that cost less than this are of interest."""
-    floor: float = 0.0
-    """No solution costs less than this."""
 
 
 @contextmanager

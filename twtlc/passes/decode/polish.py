@@ -23,12 +23,13 @@ _MOST_WORK = 1_500_000
 
 
 class Candidate(NamedTuple):
-    """A valid plan."""
+    """Routes on which the mission finishes. They are a plan unless the robots collide."""
 
     robots: list[Robot]
     finish: int
     cost: float
     revision_cost: float
+    collides: bool = False
 
 
 class Evaluator:
