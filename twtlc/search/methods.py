@@ -29,8 +29,13 @@ class Method(NamedTuple):
 
 # At equal effort, the earlier row goes first.
 METHODS = (
+    Method("resume", None, False),
+    Method("collisions", None, False),
+    Method("flow", "ortools", True),
     Method("pinned", "scip", True),
-    Method("routing", "scip", True),
+    Method("routing", "ortools", True),
+    Method("product", None, False),
+    Method("improve", None, False),
     Method("exact", "scip", False),
 )
 
