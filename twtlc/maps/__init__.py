@@ -9,9 +9,12 @@ from typing import Any
 from unicodedata import normalize
 
 from twtlc.maps.graph import Entry, Graph, refusal, to_site
+from twtlc.maps.options import MapOptions
 from twtlc.maps.site import Site
 from twtlc.sources.report import Report
 from twtlc.sources.text import plain_spaces, read_text
+
+__all__ = ["MapOptions", "files_of", "find_map", "read_graph", "read_map"]
 
 _SUFFIXES = {
     ".yaml": "lomap_yaml",
@@ -37,8 +40,15 @@ def find_map(written: str, folder: Path) -> Path:
     return folder / next((each for each in spellings if os.path.exists(folder / each)), written)
 
 
-def read_map(path: Path, chosen: Mapping[str, str]) -> Site:
-    """The map in a file. `chosen` may name the edge attributes that give `cost` and `time`."""
+def files_of(path: Path) -> list[Path]:
+    """A map's file and those that it names, such as an image. Raises nothing."""
+    return [path]
+
+
+def read_map(path: Path, options: MapOptions | Mapping[str, str]) -> Site:
+    """The map in a file."""
+    given = vars(options) if isinstance(options, MapOptions) else options
+    chosen = {key: name for key in ("cost", "time") if (name := given.get(key)) is not None}
     report = Report(str(path), plain_spaces(read_text(path)))
     if not report.source.strip():
         raise refusal(report, 0, "the map is empty")

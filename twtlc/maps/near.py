@@ -1,0 +1,83 @@
+"""The place nearest a point of the map's own coordinates."""
+
+from math import cos, dist, hypot, inf, radians, sin
+
+from twtlc.errors import Diagnostic, InputError
+from twtlc.ir.grid import cell_of
+from twtlc.ir.world import Frame, World
+from twtlc.maps.site import Site
+from twtlc.sources.report import code
+
+Point = tuple[float, float]
+
+_REACH_METRES = 1.0
+_REACH_CELLS = 2
+"""A point of an occupancy map is near a free cell within the longer of these two."""
+
+
+def nearest(site: Site, x: float, y: float) -> str:
+    """The nearest place; of several as near, the first. A point far from them all is an error."""
+    if not (site.positions or site.frame):
+        fix = (
+            "write a cell as `(3,4)`" if site.grid else "name the place, or add `place NAME xy 1 2`"
+        )
+        raise InputError(Diagnostic("`near` needs coordinates, and this map has none", fix=fix))
+    if not hypot(x, y) < 1e15:
+        raise InputError(Diagnostic("this point is too far away", fix="check its coordinates"))
+    if (place := _within_reach(site, (x, y))) is not None:
+        return place
+    world = World((), (), {}, site.positions, site.grid, site.frame)
+    known = {p: xy for p in site.places if (xy := world.coordinates(p))}
+    place = min(known, key=lambda p: _distance(site, known[p], (x, y)))
+    message = f"the point ({x:.10g}, {y:.10g}) is far from any free place"
+    fix = "the nearest is {} at ({:.10g}, {:.10g})".format(code(place), *known[place])
+    if site.geographic:
+        fix += "; the longitude comes first"
+    raise InputError(Diagnostic(message, fix=fix))
+
+
+def _within_reach(site: Site, point: Point) -> str | None:
+    found = [_near_position(site, point)] if site.positions else []
+    found += [_near_cell(site, site.frame, point)] if site.frame else []
+    away, place = min(found, key=lambda each: each[0])
+    return place if away < inf else None
+
+
+def _distance(site: Site, a: Point, b: Point) -> float:
+    # A degree of longitude shrinks towards the poles.
+    squeeze = cos(radians((a[1] + b[1]) / 2)) if site.geographic else 1.0
+    return hypot((a[0] - b[0]) * squeeze, a[1] - b[1])
+
+
+def _near_position(site: Site, point: Point) -> tuple[float, str]:
+    """A graph states no scale, so a point is near if it is within the longest edge of a place."""
+    at = site.positions
+    place = min(at, key=lambda p: _distance(site, at[p], point))
+    away = _distance(site, at[place], point)
+    ends = ((at.get(edge.source), at.get(edge.target)) for edge in site.edges)
+    reach = max((_distance(site, a, b) for a, b in ends if a and b), default=0.0)
+    if not reach:
+        gaps = (_distance(site, at[place], xy) for xy in at.values())
+        reach = min(filter(None, gaps), default=_REACH_METRES)
+    return away if away <= reach else inf, place
+
+
+def _near_cell(site: Site, frame: Frame, point: Point) -> tuple[float, str]:
+    east, north = point[0] - frame.x, point[1] - frame.y
+    column = (east * cos(frame.yaw) + north * sin(frame.yaw)) / frame.cell
+    row = (east * sin(frame.yaw) - north * cos(frame.yaw)) / frame.cell
+    # Rounded, so that a point on the line between two cells always goes to the first.
+    spot = round(column, 9), round(row, 9)
+    reach = max(_REACH_METRES / frame.cell, _REACH_CELLS)
+    columns, rows = (
+        range(max(int(at - reach), 0), min(int(at + reach) + 1, size))
+        for at, size in zip(spot, site.grid or (0, 0), strict=True)
+    )
+    if len(columns) * len(rows) < len(site.places):
+        free = [(x, y) for y in rows for x in columns if f"{x},{y}" in site.places]
+    else:
+        free = [cell for place in site.places if (cell := cell_of(place))]
+    cell = min(free, key=lambda each: dist(each, spot), default=None)
+    if cell is None or dist(cell, spot) > reach:
+        return inf, ""
+    return dist(cell, spot) * frame.cell, "{},{}".format(*cell)
