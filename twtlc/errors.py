@@ -1,6 +1,9 @@
 """What twtlc raises and warns about."""
 
 import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 
 
@@ -82,9 +85,28 @@ class MissionWarning(UserWarning):
         super().__init__(cause.render("warning"))
 
 
+_listener: ContextVar[Callable[[Diagnostic], object] | None] = ContextVar("listener", default=None)
+
+
 def warn(cause: Diagnostic | str) -> None:
-    """Issue a `MissionWarning`."""
-    warnings.warn(MissionWarning(Diagnostic(cause) if isinstance(cause, str) else cause), None, 2)
+    """Issue a `MissionWarning`, unless warnings are diverted."""
+    cause = Diagnostic(cause) if isinstance(cause, str) else cause
+    if listener := _listener.get():
+        listener(cause)
+    else:
+        warnings.warn(MissionWarning(cause), None, 2)
+
+
+@contextmanager
+def diverted_warnings(to: Callable[[Diagnostic], object] = lambda _: None) -> Iterator[None]:
+    """Drop a block's warnings, or hand them `to` a function. Other threads keep theirs, which they
+    would not under `warnings.catch_warnings`.
+    """
+    token = _listener.set(to)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
 
 
 class Interrupted(KeyboardInterrupt):

@@ -3,10 +3,11 @@
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from math import inf
+from threading import RLock
 
 from twtlc.errors import Diagnostic, LimitError, OutOfTimeError
 
@@ -15,6 +16,32 @@ DEPTH = 1500
 
 # Formulas are walked by recursion, a few frames per level; the horizon never is.
 sys.setrecursionlimit(max(sys.getrecursionlimit(), 10 * DEPTH))
+_FRAMES = 10 * DEPTH
+_lock = RLock()
+_deep_blocks: set[object] = set()
+_host_frames = 0
+
+
+@contextmanager
+def deep() -> Iterator[None]:
+    """Room for the deepest formula. Every public function has `@deep()`.
+
+    All threads share the recursion limit, so the last block to end puts it back.
+    """
+    global _host_frames
+    block = object()
+    try:
+        with _lock:
+            if not _deep_blocks:
+                _host_frames = sys.getrecursionlimit()
+            _deep_blocks.add(block)
+            sys.setrecursionlimit(max(sys.getrecursionlimit(), _FRAMES))
+        yield
+    finally:
+        with _lock, suppress(RecursionError):
+            _deep_blocks.discard(block)
+            if not _deep_blocks and sys.getrecursionlimit() == _FRAMES:
+                sys.setrecursionlimit(_host_frames)
 
 
 @dataclass(frozen=True)

@@ -63,19 +63,17 @@ class Circuit:
     def at_most(self, count: int, values: Sequence[Value]) -> None:
         """No more than `count` of `values` are true."""
         if len(values) > count:
-            from pysat.card import CardEnc
+            from twtlc.solvers.sat import at_most
 
-            encoded = CardEnc.atmost(list(values), count, top_id=self._top)
-            self._clauses += encoded.clauses
-            self._top = max(self._top, encoded.nv)
+            clauses, self._top = at_most(count, values, self._top)
+            self._clauses += clauses
 
     def cheapest(self, goals: Sequence[Value]) -> tuple[float, Assignment] | None:
         """The least price at which one of `goals` is true, and an assignment that pays it."""
         if self._top == YES and not self._prices:
             possible = YES in goals and [NO] not in self._clauses
             return (0.0, lambda value: value == YES) if possible else None
-        from pysat.examples.rc2 import RC2, RC2Stratified
-        from pysat.formula import WCNF
+        from twtlc.solvers.sat import lightest
 
         # Whole weights. All the free choices together weigh less than one unit of price.
         scale = (len(self._prices) + 1) / unit(price for _, price in self._prices)
@@ -83,13 +81,7 @@ class Circuit:
         weights: dict[Value, int] = {}
         for value, price in self._prices:
             weights[value] = weights.get(value, 0) + weight[price]
-        problem = WCNF()
-        problem.hard, problem.nv = [*self._clauses, list(goals) or [NO]], self._top
-        for value, amount in weights.items():
-            problem.append([-value], weight=amount)
-        solver = RC2Stratified if len(set(weights.values())) > 1 else RC2
-        with solver(problem, exhaust=True, minz=True) as search:
-            model = search.compute()
+        model = lightest([*self._clauses, list(goals) or [NO]], self._top, weights)
         if model is None:
             return None
         true = set(model)
@@ -101,7 +93,6 @@ class Circuit:
 
     def satisfiable(self, goals: Sequence[Value]) -> bool:
         """Whether one of `goals` can be true, at any price."""
-        from pysat.solvers import Glucose4
+        from twtlc.solvers.sat import Solver
 
-        with Glucose4(bootstrap_with=[*self._clauses, list(goals) or [NO]]) as solver:
-            return bool(solver.solve())
+        return Solver([*self._clauses, list(goals) or [NO]]).solve()

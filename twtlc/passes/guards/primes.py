@@ -5,13 +5,11 @@ Letters that the world cannot show are don't-cares: a term may take them or leav
 
 from collections.abc import Iterable, Sequence
 
-from pysat.card import CardEnc
-from pysat.solvers import Glucose4
-
 from twtlc.ir.automaton import Guard
 from twtlc.ir.formula import And, Constant, Formula, Label, Literal, Not, children
 from twtlc.ir.rules import Machine
 from twtlc.limits import require, tick
+from twtlc.solvers.sat import Solver, at_most
 
 Term = tuple[Literal, ...]
 
@@ -31,9 +29,8 @@ class Minimizer:
         machines: Sequence[Machine],
         free: set[str],
     ) -> None:
-        self._solver = Glucose4()
+        self._solver = Solver([[1]])
         self._top = 1
-        self._solver.add_clause([1])
         self._free, self._known = free, sights is not None
         self._showing: dict[str, list[int]] = {}
         self._observed: dict[str, int] = {}
@@ -46,9 +43,8 @@ class Minimizer:
                 self._showing.setdefault(label, []).append(variable)
         # Leaving out a very large count only forgoes some don't-cares.
         if len(occupied) > robots and len(occupied) * robots < 20_000:
-            count = CardEnc.atmost(occupied, robots, top_id=self._top)
-            self._solver.append_formula(count.clauses)
-            self._top = max(self._top, count.nv)
+            clauses, self._top = at_most(robots, occupied, self._top)
+            self._solver.add(clauses)
 
     def _new(self) -> int:
         self._top += 1
@@ -56,7 +52,7 @@ class Minimizer:
 
     def _any(self, inputs: Iterable[int]) -> int:
         inputs, gate = list(inputs), self._new()
-        self._solver.append_formula([[-gate, *inputs], *([gate, -each] for each in inputs)])
+        self._solver.add([[-gate, *inputs], *([gate, -each] for each in inputs)])
         return gate
 
     def _seen(self, label: str) -> int:
@@ -74,7 +70,7 @@ class Minimizer:
             for sign in (1, -1):
                 edits = [e for e in self._edits if Literal(label, sign > 0) in e.credit]
                 causes = [self._encode(edit.when, observed=True) for edit in edits]
-                self._solver.add_clause([-sign * credited, sign * seen, *causes])
+                self._solver.add([[-sign * credited, sign * seen, *causes]])
             self._credited[label] = credited
         return self._credited[label] if literal.positive else -self._credited[label]
 
@@ -102,7 +98,7 @@ class Minimizer:
         while solver.solve([inside, *terms]):
             tick()
             require("states", 200 * len(terms), "a guard's normal form keeps growing")
-            model = solver.get_model()
+            model = solver.model()
             term = [value for value in literals if model[abs(value) - 1] == value]
             # Negative literals make robots avoid places, which is dear to model: they go first.
             positive = [value for value in term if literals[value].positive]
@@ -115,7 +111,7 @@ class Minimizer:
 
     def _prime(self, term: list[int], outside: list[int]) -> list[int]:
         self._solver.solve(outside + term)
-        core = set(self._solver.get_core() or ()) | (set(outside) & set(term))
+        core = set(self._solver.core()) | (set(outside) & set(term))
         term = [value for value in term if value in core]
         for value in sorted(term):
             rest = [other for other in term if other != value]

@@ -1,0 +1,82 @@
+"""SAT and MaxSAT, by PySAT. No other module knows it.
+
+On the main thread PySAT's classes install a handler for Ctrl-C that jumps out of the solver and
+leaves the process unsound. So its C functions are called directly, and told that this is not the
+main thread. They work in short slices, between which Python sees the deadline and Ctrl-C.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import pycard  # type: ignore[import-not-found]
+import pysolvers  # type: ignore[import-not-found]
+from pysat.solvers import Glucose4
+
+from twtlc.limits import tick
+
+_NOT_MAIN, _RELEASE_GIL, _SEQUENTIAL_COUNTER = 0, 1, 1
+_SLICE_CONFLICTS, _SLICE_PROPAGATIONS = 2_000, 2_000_000
+
+
+class Solver:
+    """An incremental SAT solver. A literal is a variable's number, or its negative."""
+
+    def __init__(self, clauses: Iterable[Sequence[int]] = ()) -> None:
+        self._glucose = Glucose4()
+        self.add(clauses)
+
+    def add(self, clauses: Iterable[Sequence[int]]) -> None:
+        """Require each of `clauses`."""
+        handle, add = self._glucose.glucose, pysolvers.glucose41_add_cl
+        for count, clause in enumerate(clauses, 1):
+            add(handle, clause)
+            if not count % 50_000:
+                tick()
+
+    def solve(self, assumptions: Sequence[int] = ()) -> bool:
+        """Whether the clauses can hold together with the `assumptions`."""
+        while (answer := self.attempt(assumptions)) is None:
+            tick()
+        return answer
+
+    def attempt(self, assumptions: Sequence[int], conflicts: int = _SLICE_CONFLICTS) -> bool | None:
+        """As `solve`, or None if that takes more than `conflicts`."""
+        glucose = self._glucose
+        glucose.conf_budget(conflicts)
+        glucose.prop_budget(_SLICE_PROPAGATIONS)
+        answer: bool | None = pysolvers.glucose41_solve_lim(
+            glucose.glucose, assumptions, _NOT_MAIN, _RELEASE_GIL
+        )
+        glucose.status = answer
+        return answer
+
+    def model(self) -> list[int]:
+        """After a yes: the true literal of each variable, in order."""
+        return self._glucose.get_model() or []
+
+    def core(self) -> list[int]:
+        """After a no: some of the assumptions that cannot hold together."""
+        return self._glucose.get_core() or []
+
+
+def at_most(count: int, literals: Sequence[int], top: int) -> tuple[list[list[int]], int]:
+    """Clauses that let at most `count` of `literals` hold, and the last variable that they use.
+
+    Their own variables come after `top`.
+    """
+    encoded = pycard.encode_atmost([*literals], count, top, _SEQUENTIAL_COUNTER, _NOT_MAIN)
+    return (encoded[0], max(top, encoded[1])) if encoded else ([], top)
+
+
+def lightest(clauses: list[list[int]], top: int, weights: Mapping[int, int]) -> list[int] | None:
+    """A model of `clauses` in which the true literals weigh least."""
+    from pysat.examples.rc2 import RC2, RC2Stratified
+    from pysat.formula import WCNF
+
+    problem = WCNF()
+    problem.hard, problem.nv = clauses, top
+    for literal, weight in weights.items():
+        problem.append([-literal], weight=weight)
+    solver = RC2Stratified if len(set(weights.values())) > 1 else RC2
+    with solver(problem, exhaust=True, minz=True) as search:
+        model: list[int] | None = search.compute()
+    return model
