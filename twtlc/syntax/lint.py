@@ -112,7 +112,7 @@ def _check_labels(
     credited = {x.label for r in mission.rules for c in credits_of(r) for x in c if x.positive}
     settled = possible | credited
     for label in _asked_for(formulas):
-        if label.name not in settled and mission.world:
+        if label.name not in settled and mission.world and type(label) is Label:
             settled.add(label.name)
             somewhere = mission.world.labels[label.name]
             why = "no edges lead there from a start" if somewhere else "it is at no open place"

@@ -21,6 +21,7 @@ from twtlc.syntax.mistakes import STATEMENTS
 from twtlc.syntax.nesting import check_nesting
 from twtlc.syntax.parser import Parsed, parse_trees
 from twtlc.syntax.rules import Inliner, WordRuleReader, is_task_rule, read_task_rule
+from twtlc.syntax.team import read_kind
 from twtlc.syntax.tree import Node, Tree, kind, span_of
 from twtlc.syntax.values import cost, name_of
 from twtlc.syntax.verify import check_labels, check_meaning, formulas_of
@@ -96,7 +97,7 @@ class _MissionReader:
         report, formulas = self.report, self.formulas
         self._named("edits")
         task_rules, word_rules = self._rules()
-        weight = self._only("lambda")
+        weight, clock = self._only("lambda"), self._only("clock")
         written = Mission(
             self._formula(),
             {name: formulas.read(task.children[3]) for name, task in self.tasks.items()},
@@ -104,6 +105,8 @@ class _MissionReader:
             cost(weight, "lambda", report) if weight else 1.0,
             file=report.file,
             source=report.source,
+            kinds={name: read_kind(each, report) for name, each in self._named("kind").items()},
+            clock_cost=cost(clock, "the clock's cost", report) if clock else 0.0,
         )
         sides = [formulas.read(tree) for rule in word_rules for tree in _formulas_in(rule)]
         written = self._with_world(written, sides, folder, graph)
@@ -176,13 +179,13 @@ class _MissionReader:
         return [statement for statement in self.statements if statement.kind in kinds]
 
     def _only(self, keyword: str) -> Tree | None:
-        """What follows a keyword that a file may hold once."""
+        """The value of a statement that a file may hold once."""
         found = self._all(keyword)
         for extra in found[1:]:
             message = f"this is a second `{keyword}`; the first is on line {span_of(found[0]).line}"
             join = ", or join the two with `&`, `|` or `*`" if keyword == "mission" else ""
             self.report.error(span_of(extra.children[0]), message, f"remove one{join}")
-        return found[0].children[1] if found else None
+        return found[0].children[-1] if found else None
 
     def _named(self, keyword: str) -> dict[str, Node]:
         found: dict[str, Node] = {}

@@ -1,16 +1,16 @@
 """From text to syntax trees, carrying on after an error at the next statement."""
 
+from collections import deque
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Any
 
 from twtlc import limits
 from twtlc.sources.report import Report
 from twtlc.syntax.grammar import END, grammar, literals, scan
+from twtlc.syntax.keywords import LOOKAHEAD, is_keyword
 from twtlc.syntax.mistakes import STATEMENTS, Mistake, explain
 from twtlc.syntax.tree import Token, Tree, span_of
-
-_AFTER_A_NAME = {"ARROW", "AND", "OR", "THEN"}
 
 
 @dataclass
@@ -46,23 +46,24 @@ def _parse_from(first: Token, end: int, report: Report) -> list[Tree] | Mistake:
     state, keywords = parser.parser_state, literals()
     statement: list[Token] = []
     tokens = scan(report.source, first.offset, first.line)
-    token = next(tokens)
+    ahead = deque(islice(tokens, LOOKAHEAD), LOOKAHEAD)
+    ahead.extend([ahead[-1]] * (LOOKAHEAD - len(ahead)))
+    token = ahead[0]
     try:
         while token.offset < end:
-            following = next(tokens)
-            if token.type == "NAME" and token.text in keywords:
-                alone = following.type == END and not statement
-                if _is_keyword(token.text, following, parser.choices(), alone):
+            if token.text in keywords and token.type == "NAME":
+                if is_keyword(ahead, statement, state):
                     token.type = keywords[token.text]
             state.feed_token(token)
             if token.text in STATEMENTS and token.type != "NAME":
                 statement = []
                 limits.tick()
-            # No level of a formula puts more than three symbols on the stack.
-            if len(state.state_stack) > 4 * limits.DEPTH:
+            # No level of a formula puts more than six symbols on the stack.
+            if len(state.state_stack) > 7 * limits.DEPTH:
                 raise report.too_deep(span_of(token))
             statement.append(token)
-            token = following
+            ahead.append(next(tokens, ahead[-1]))
+            token = ahead[0]
         token = token if token.type == END else Token(END, "", end, token.line, token.column)
         trees: list[Tree] = state.feed_token(token, True).children
     except UnexpectedToken:
@@ -76,17 +77,6 @@ def _expected(statement: list[Token]) -> set[str]:
     for token in statement:
         parser.feed_token(token)
     return set(parser.accepts())
-
-
-def _is_keyword(word: str, following: Token, choices: dict[str, Any], alone: bool) -> bool:
-    """Whether a word that is spelt like a keyword is one here."""
-    if word == "H":
-        return following.text == "^"
-    if literals()[word] not in choices:
-        return False
-    if word.lower() in ("true", "false"):
-        return True
-    return "NAME" not in choices or not (alone or following.type in _AFTER_A_NAME)
 
 
 def _skip(source: str, begin: Token, blamed: Token, skipped: list[Token]) -> Token:

@@ -19,6 +19,7 @@ from twtlc.ir.formula import (
     Or,
     Task,
     Then,
+    While,
     all_of,
     is_condition,
     map_children,
@@ -102,7 +103,10 @@ class Inliner:
         return map_children(meaning, self.everywhere)
 
     def in_holds(self, formula: Formula) -> Formula:
-        """`formula` with the tasks in its holds written out."""
+        """`formula` with the tasks in its holds and after `while` written out."""
+        if isinstance(formula, While):
+            condition = self.everywhere(formula.condition)
+            return replace(formula, body=self.in_holds(formula.body), condition=condition)
         return map_children(
             formula, self.everywhere if isinstance(formula, Hold) else self.in_holds
         )

@@ -6,9 +6,14 @@ from twtlc.ir.base import LARGEST_COST
 from twtlc.ir.text import shorten, unquote
 from twtlc.sources.report import Report
 from twtlc.sources.text import canonical, plain_spaces
-from twtlc.syntax.tree import Tree, span_of, token_at
+from twtlc.syntax.tree import Tree, kind, span_of, token_at
 
 _APOSTROPHES = str.maketrans("’′", "''")
+
+
+def is_name(tree: Tree) -> bool:
+    """Whether it is a bare or quoted name, and not a keyword."""
+    return kind(tree) in ("NAME", "STRING")
 
 
 def name_of(tree: Tree) -> str:

@@ -4,16 +4,24 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from math import isfinite
 
+from msgspec.structs import replace
+
 from twtlc.errors import Diagnostic
 from twtlc.ir.base import LARGEST_COST, Span
 from twtlc.ir.formula import (
+    Always,
+    And,
+    By,
+    Count,
     Formula,
     Hold,
     Label,
     Literal,
     Not,
+    Or,
     Task,
     Then,
+    While,
     Window,
     children,
     walk,
@@ -28,6 +36,8 @@ from twtlc.sources.text import require_bytes
 from twtlc.syntax.conditions import can_hold
 from twtlc.syntax.nesting import check_nesting, meanings, tasks_in
 
+_TIMED = {Hold: "a hold", Window: "a window", Then: "a sequence"}
+_TIMED |= {Always: "an `always`", While: "a `while`", By: "a `by`"}
 USE_A_TASK_RULE = "use a task rule: `task t = …  relax t -> … cost 1`"
 
 
@@ -72,11 +82,12 @@ def check_labels(world: World, tasks: Iterable[str], uses: Iterable[Label], repo
     """Report the first use of each label that the world does not declare."""
     seen = set(world.labels)
     for use in uses:
-        if use.name not in seen:
-            seen.add(use.name)
-            name = shorten(quote(use.name), 60)
-            fix = suggest(use.name, [*world.labels, *tasks], f"add `label {name} at PLACE`")
-            if use.name in world.places:
+        label = use.label if isinstance(use, Count) else use.name
+        if label not in seen:
+            seen.add(label)
+            name = shorten(quote(label), 60)
+            fix = suggest(label, [*world.labels, *tasks], f"add `label {name} at PLACE`")
+            if label in world.places:
                 fix = f"it is a place, and formulas read labels: add `label {name} at {name}`"
             report.error(use.span, f"unknown label `{name}`", fix)
 
@@ -113,7 +124,8 @@ def _label_uses(mission: Mission) -> Iterator[Label]:
     for formula in formulas_of(mission):
         yield from (node for node in walk(formula) if isinstance(node, Label))
     for rule in mission.rules:
-        yield from (Label(x.label, span=rule.span) for each in credits_of(rule) for x in each)
+        names = (x.label for each in credits_of(rule) for x in each)
+        yield from (replace(mission.proposition(name), span=rule.span) for name in names)
 
 
 def _check_cost(value: float, what: str, span: Span | None, report: Report) -> None:
@@ -186,7 +198,11 @@ def _check_formula(formula: Formula, mission: Mission, relaxed: set[str], report
             _check_steps(0, node.duration, node, report)
             _check_condition(node.body, "a hold", mission, report)
             continue
-        elif isinstance(node, Window):
+        elif isinstance(node, While):
+            _check_condition(node.condition, "`while`", mission, report)
+            stack.append((node.body, negated))
+            continue
+        elif isinstance(node, Window | Always):
             _check_steps(node.opens, node.closes, node, report)
         stack.extend((child, negated or isinstance(node, Not)) for child in children(node))
 
@@ -207,8 +223,8 @@ def _check_condition(formula: Formula, where: str, mission: Mission, report: Rep
             message = f"task {code(node.name)} {has}cannot stand in {where}"
             report.error(node.span, message, "write its condition out there")
             return
-        if isinstance(node, Hold | Window | Then):
-            what = {Hold: "a hold", Window: "a window", Then: "a sequence"}[type(node)]
+        if isinstance(node, Hold | Window | Then | Always | While | By):
+            what = _TIMED[type(node)]
             message = f"{where} takes a condition on one step, but this is {what}"
             report.error(node.span, message, "use only labels, `!`, `&` and `|` there")
             return
@@ -236,9 +252,20 @@ def _check_rule(rule: Rule, mission: Mission, report: Report) -> None:
         if rule.steps < 1:
             report.error(rule.span, "the lateness must be at least 1")
         report.require("horizon", rule.steps, f"the lateness is {rule.steps:,} steps", rule.span)
-        if not isinstance(mission.resolve(mission.tasks[rule.task]), Window):
+        if not _has_deadlines(mission.tasks[rule.task], mission):
             message = f"task {code(rule.task)} is not a window, so it has no deadline to miss"
             report.error(rule.span, message, "make it a window, such as `[…]^[0,10]`")
+
+
+def _has_deadlines(formula: Formula, mission: Mission) -> bool:
+    """Whether it is a window, or an `|` or `&` of such, with any `by` and `while` around."""
+    match mission.resolve(formula):
+        case And(parts) | Or(parts):
+            return all([_has_deadlines(part, mission) for part in parts])
+        case By(body) | While(body):
+            return _has_deadlines(body, mission)
+        case other:
+            return isinstance(other, Window)
 
 
 def _check_machine(machine: Machine, report: Report) -> None:

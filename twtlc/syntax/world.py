@@ -13,14 +13,24 @@ from twtlc.ir.grid import cell_of, cells
 from twtlc.ir.mission import Closure
 from twtlc.ir.team import Group
 from twtlc.ir.text import unquote
-from twtlc.ir.world import Edge, World, grid_edges
+from twtlc.ir.world import Ban, Edge, World, grid_edges
 from twtlc.maps import find_map, read_graph, read_map
 from twtlc.maps.site import Site
 from twtlc.sources.report import Report, code, suggest
 from twtlc.syntax.tree import Node, Tree, kind, parts, span_of, token_at
 from twtlc.syntax.values import cost, name_of, options, real, whole
 
-WORLD_STATEMENTS = ("grid", "map", "edge", "place", "closed", "label", "robots")
+WORLD_STATEMENTS = (
+    "grid",
+    "map",
+    "edge",
+    "place",
+    "closed",
+    "label",
+    "capacity",
+    "robots",
+    "robot",
+)
 
 
 def map_path(statement: Tree, folder: Path) -> Path:
@@ -44,6 +54,8 @@ class WorldReader:
         self.shut: dict[str, Span] = {}
         self.cut: set[tuple[str, str]] = set()
         self.closures: list[Closure] = []
+        self.bans: dict[Ban, None] = {}
+        self.capacities: dict[str | None, int] = {}
         self.team: list[Group] = []
         self._links: set[tuple[str, str]] = set()
 
@@ -53,7 +65,8 @@ class WorldReader:
         phases = [
             {"edge": self._edge, "place": self._place},
             {"closed": self._closed},
-            {"label": self._label, "robots": self._robots},
+            {"label": self._label, "capacity": self._capacity},
+            {"robots": self._robots, "robot": self._robot},
         ]
         for phase in phases:
             for statement in statements:
@@ -63,7 +76,7 @@ class WorldReader:
         site, shut, cut = self.site, self.shut, self.cut
         if not any(statement.kind == "robots" for statement in statements):
             for start in site.starts:
-                self._stand(1, start, shut.get(start))
+                self._stand(Group(1, start), shut.get(start))
         edges = site.edges
         if shut or cut:
             edges = [e for e in edges if e.source not in shut and e.target not in shut]
@@ -74,6 +87,9 @@ class WorldReader:
             {name: tuple(p for p in at if p not in shut) for name, at in site.labels.items()},
             {place: xy for place, xy in site.positions.items() if place not in shut},
             site.grid,
+            bans=tuple(ban for ban in self.bans if shut.keys().isdisjoint((ban.place, ban.target))),
+            capacity=self.capacities.pop(None, None),
+            capacities={p: room for p, room in self.capacities.items() if p and p not in shut},
         )
 
     def _read_maps(self, statements: list[Node], graph: Any) -> None:
@@ -191,12 +207,13 @@ class WorldReader:
         given = options(rest, self.report)
         price = cost(given["cost"], "a cost", self.report) if "cost" in given else 1.0
         time = whole(given["time"], "an edge's time", self.report, 1) if "time" in given else 1
-        self.site.edges.append(Edge(source, target, price, time))
+        only = name_of(given["for"]) if "for" in given else None
+        self.site.edges.append(Edge(source, target, price, time, only))
         if source == target:
             message = "this edge leads back to its own place, where waiting is free already"
             self.report.warn(span_of(statement), message, "remove it, unless it is a real round")
         elif kind(arrow) == "BOTH":
-            self.site.edges.append(Edge(target, source, price, time))
+            self.site.edges.append(Edge(target, source, price, time, only))
 
     def _place(self, statement: Node) -> None:
         place = self._declare(statement.children[1])
@@ -207,14 +224,19 @@ class WorldReader:
             self.site.positions[place] = x, y
 
     def _closed(self, statement: Node) -> None:
-        for item in statement.children[1::2]:
+        items, trait = statement.children[1::2], None
+        if kind(statement.children[-2]) == "FOR":
+            trait = name_of(items.pop())
+        for item in items:
             self.closures.append(Closure(span_of(item), span_of(statement)))
             if kind(item) == "link":
-                self._close_link(item)
+                self._close_link(item, trait)
+            elif trait is not None:
+                self.bans |= dict.fromkeys(Ban(trait, place) for place in self._area(item))
             else:
                 self.shut |= dict.fromkeys(self._area(item), span_of(item))
 
-    def _close_link(self, link: Tree) -> None:
+    def _close_link(self, link: Tree, trait: str | None) -> None:
         first, arrow, second = parts(link)
         if not all([self._area(first), self._area(second)]):
             return
@@ -228,7 +250,16 @@ class WorldReader:
             fix = "the edge runs the other way: swap its ends" if turn else "remove this item"
             message = f"there is no edge from {code(source)} to {code(target)}"
             self.report.error(span_of(link), message, fix)
-        self.cut |= pairs
+        if trait is None:
+            self.cut |= pairs
+        else:
+            self.bans |= dict.fromkeys(Ban(trait, *pair) for pair in sorted(pairs & self._links))
+
+    def _capacity(self, statement: Node) -> None:
+        room = whole(statement.children[1], "a capacity", self.report, 1)
+        places = [p for area in statement.children[3::2] for p in self._area(area)]
+        for place in places if statement.children[3:] else [None]:
+            self.capacities[place] = room
 
     def _label(self, statement: Node) -> None:
         at = self.site.labels.setdefault(name_of(statement.children[1]), {})
@@ -242,18 +273,26 @@ class WorldReader:
     def _robots(self, statement: Node) -> None:
         robots = sum(group.count for group in self.team)
         for group in statement.children[1::2]:
-            number, _, start = parts(group)
-            count, place = whole(number, "a number of robots", self.report, 1), self._name(start)
+            number, *sort, _, start = parts(group)
+            count = whole(number, "a number of robots", self.report, 1)
             robots += count
             self.report.require("robots", robots, f"the team has {robots:,} robots", span_of(group))
-            if place in self.site.places:
-                self._stand(count, place, span_of(start))
-            else:
-                self._unknown(place, start)
+            self._start(Group(count, self._name(start), *map(name_of, sort)), start)
 
-    def _stand(self, count: int, place: str, span: Span | None) -> None:
+    def _robot(self, statement: Node) -> None:
+        _, name, *sort, _, start = statement.children
+        self._start(Group(1, self._name(start), *map(name_of, sort), name=name_of(name)), start)
+
+    def _start(self, group: Group, start: Tree) -> None:
+        if group.place in self.site.places:
+            self._stand(group, span_of(start))
+        else:
+            self._unknown(group.place, start)
+
+    def _stand(self, group: Group, span: Span | None) -> None:
+        place = group.place
         if closed := self.shut.get(place):
             message = f"a robot starts at {code(place)}, which is closed on line {closed.line}"
             self.report.error(span, message, "start it elsewhere with `robots`, or open the place")
         else:
-            self.team.append(Group(count, place))
+            self.team.append(group)
