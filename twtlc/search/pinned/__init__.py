@@ -6,6 +6,7 @@ from itertools import count
 from math import inf
 
 from twtlc.checker.plans import observe
+from twtlc.ir.formula import Window
 from twtlc.ir.rules import LateRule
 from twtlc.limits import tick
 from twtlc.passes.decode import reaches, routes
@@ -22,6 +23,14 @@ _MANY_PLACES = 150
 def run(incumbent: Incumbent) -> Turns:
     """Bound the mission, and offer the plans that the bounds suggest."""
     mission = incumbent.mission
+    world = mission.need_world()
+    if mission.kinds or mission.past or mission.clock_cost or world.bans or world.has_capacities():
+        return
+    if any(edge.only for edge in world.edges) or set(mission.propositions) - set(world.labels):
+        return
+    late = [mission.tasks[rule.task] for rule in mission.rules if isinstance(rule, LateRule)]
+    if not all(isinstance(mission.resolve(task), Window) for task in late):
+        return
     # Lateness is a number to `routing`, where this would have to branch on it.
     yield 0.5 if any(isinstance(rule, LateRule) for rule in mission.rules) else 0.05
     with suppress(UnsuitedError):
