@@ -1,218 +1,152 @@
-"""The semantics by brute force. It shares nothing with twtlc but the parsed mission."""
+"""The semantics by brute force. It shares nothing with twtlc but the parsed mission.
+
+`meaning` says what formulas and rules mean, and `floor` what robots can do. Here they meet.
+"""
 
 from fractions import Fraction
 from functools import cache
-from itertools import product
+from heapq import heapify, heappop, heappush
+from itertools import count
+from math import inf
 
-from twtlc.ir.formula import And, Constant, Hold, Label, Not, Or, Task, Then, Window, walk
-from twtlc.ir.rules import LateRule, Machine, ReplaceRule, StepRule
+from tests.support.floor import Floor
+from tests.support.meaning import DONE, FAILED, Editor, after, duty, exact, finish, variants
 
-
-def exact(number):
-    return Fraction(str(number))
-
-
-def horizon(f):
-    match f:
-        case Hold(d, _):
-            return d
-        case Window(_, _, b):
-            return b
-        case Not(body):
-            return horizon(body)
-        case And(parts) | Or(parts):
-            return max(map(horizon, parts))
-        case Then(parts):
-            return sum(map(horizon, parts)) + len(parts) - 1
-    return 0
+__all__ = ["cheapest_reading", "exact", "finish", "frontier", "optimum", "plan_costs", "readings"]
+_UNIT = 10**9
 
 
-def finish(f, word, t=0):
-    """The step at which a formula without tasks finishes within `word`, or None."""
-    if t >= len(word):
-        return None
-    match f:
-        case Constant(value):
-            return t if value else None
-        case Label(name):
-            return t if name in word[t] else None
-        case Hold(d, body):
-            return t + d if all(finish(body, word, s) == s for s in range(t, t + d + 1)) else None
-        case Not(body):
-            end = t + horizon(body)
-            return end if end < len(word) and finish(body, word, t) is None else None
-        case And(parts):
-            ends = [finish(part, word, t) for part in parts]
-            return None if None in ends else max(ends)
-        case Or(parts):
-            ends = [finish(part, word, t) for part in parts]
-        case Window(body, a, b):
-            ends = [finish(body, word, s) for s in range(t + a, t + b + 1)]
-            ends = [end for end in ends if end is not None and end <= t + b]
-        case Then(parts):
-            for part in parts:
-                if (end := finish(part, word, t)) is None:
-                    return None
-                t = end + 1
-            return end
-    return min((end for end in ends if end is not None), default=None)
+def _units(cost):
+    """A cost as an integer if it can be, as fractions are slow."""
+    cost = Fraction(cost) * _UNIT
+    return cost.numerator if cost.denominator == 1 else cost
 
 
-def variants(mission):
-    """Each formula that the task rules can make, with its penalty."""
-    options = {name: [(None, 0, 0)] for name in mission.tasks}
-    for rule in mission.rules:
-        if isinstance(rule, ReplaceRule):
-            options[rule.task].append((rule.formula, 0, exact(rule.penalty)))
-        elif isinstance(rule, LateRule):
-            lateness = range(1, rule.steps + 1)
-            options[rule.task] += [(None, j, j * exact(rule.penalty)) for j in lateness]
-
-    def inline(f, picks):
-        match f:
-            case Task(name):
-                other, late, _ = picks[name]
-                body = inline(other or mission.tasks[name], picks)
-                return Window(body.body, body.opens, body.closes + late) if late else body
-            case And(parts) | Or(parts) | Then(parts):
-                return type(f)(tuple(inline(part, picks) for part in parts))
-            case Not(body):
-                return Not(inline(body, picks))
-            case Window(body, a, b):
-                return Window(inline(body, picks), a, b)
-        return f
-
-    return [
-        (inline(mission.formula, dict(zip(options, picks, strict=True))), sum(p[2] for p in picks))
-        for picks in product(*options.values())
-    ]
-
-
-class Editor:
-    """Every way in which the step rules and machines can edit one letter."""
+class _Reader:
+    """Reads observed letters. A stage is the number of what is left to do and the rules' modes."""
 
     def __init__(self, mission):
-        self.rules = [rule for rule in mission.rules if isinstance(rule, StepRule | Machine)]
-        self.start = tuple(r.start if isinstance(r, Machine) else (0, 0) for r in self.rules)
-        self.step = cache(self._step)
+        self.editor, self.numbers, self.stages = Editor(mission), {}, []
+        self.variants = variants(mission)
+        self.first = [(self.stage(duty(f), self.editor.start), price) for f, price in self.variants]
+        self.read = cache(self._read)
 
-    def accepts(self, modes):
-        return all(
-            mode in rule.accept if isinstance(rule, Machine) else mode[0] == 0
-            for rule, mode in zip(self.rules, modes, strict=True)
-        )
+    def stage(self, *key):
+        if key not in self.numbers:
+            self.numbers[key] = len(self.stages)
+            self.stages.append(key)
+        return self.numbers[key]
 
-    def _options(self, rule, mode, letter):
-        if isinstance(rule, Machine):
-            for edit in rule.edits:
-                if edit.source == mode and finish(edit.when, [letter]) == 0:
-                    yield edit.target, edit.credit, exact(edit.penalty)
-            return
-        position, used = mode
-        if not position:
-            yield mode, (), 0
-            used += rule.limit is not None
-        if used <= (rule.limit or 0) and finish(rule.when[position], [letter]) == 0:
-            price = 0 if position else exact(rule.penalty)
-            yield ((position + 1) % len(rule.when), used), rule.credit[position], price
-
-    def _step(self, modes, letter):
-        found = set()
-        options = [self._options(*pair, letter) for pair in zip(self.rules, modes, strict=True)]
-        for picks in product(*options):
-            on = {x.label for _, credit, _ in picks for x in credit if x.positive}
-            off = {x.label for _, credit, _ in picks for x in credit if not x.positive}
-            if not on & off:
-                after = tuple(mode for mode, _, _ in picks)
-                found.add((after, (letter | on) - off, sum(price for _, _, price in picks)))
+    def _read(self, stage, letter):
+        """Each stage that a letter can lead to, with its least price. DONE is the finish."""
+        (todo, modes), found = self.stages[stage], {}
+        for later, credited, price in self.editor.step(modes, letter):
+            left = after(todo, credited)
+            if left != FAILED and (left != DONE or self.editor.accepts(later)):
+                target = DONE if left == DONE else self.stage(left, later)
+                found[target] = min(found.get(target, inf), price)
         return found
+
+
+def readings(mission, word):
+    """The least revision cost for each step at which the mission can finish on a word."""
+    reader, found = _Reader(mission), {}
+    stages = reader.first
+    for step, letter in enumerate(word):
+        best = {}
+        for stage, paid in stages:
+            for target, price in reader.read(stage, frozenset(letter)).items():
+                best[target] = min(best.get(target, inf), paid + price)
+        if DONE in best:
+            found[step] = best.pop(DONE)
+        stages = best.items()
+    return found
 
 
 def cheapest_reading(mission, word):
     """The least revision cost of a word and then its earliest finish, or None."""
-    editor, formulas, found = Editor(mission), variants(mission), []
-    states = {((), editor.start, 0)}
-    for step, letter in enumerate(word):
-        states = {
-            ((*prefix, credited), after, paid + price)
-            for prefix, modes, paid in states
-            for after, credited, price in editor.step(modes, frozenset(letter))
-        }
-        found += [
-            (paid + price, step)
-            for prefix, modes, paid in states
-            for formula, price in formulas
-            if editor.accepts(modes) and finish(formula, prefix) == step
-        ]
-    return min(found, default=None)
+    return min(((cost, step) for step, cost in readings(mission, word).items()), default=None)
 
 
-def _front(pairs):
-    front = []
-    for revision, control in sorted(pairs):
-        if not front or control < front[-1][1]:
-            front.append((revision, control))
-    return front
+def word_of(mission, plan):
+    """The observed word of a plan, in every label and in the counts that the mission reads."""
+    floor = Floor(mission, [f for f, _ in variants(mission)], every_label=True)
+    return [floor.letter(floor.team_at(plan.robots, step)) for step in range(plan.finish + 1)]
+
+
+def plan_costs(mission, plan):
+    """Assert that a plan is valid, and return its true control cost and revision cost."""
+    travel = Floor(mission, []).travel(plan.robots, plan.finish)
+    found = readings(mission, word_of(mission, plan))
+    assert plan.finish in found, f"the mission does not finish at step {plan.finish}"
+    return travel + exact(mission.clock_cost) * plan.finish, found[plan.finish]
+
+
+def _search(mission, weight):
+    """Dijkstra on two costs, over all that the team can do. Yields (control, revision) pairs.
+
+    With a `weight`, the revision cost is added to the control cost instead.
+    """
+    reader, order = _Reader(mission), count()
+    floor = Floor(mission, [f for f, _ in reader.variants])
+    tick = _units(exact(mission.clock_cost))
+
+    @cache
+    def split(price):
+        return (0, _units(price)) if weight is None else (_units(weight * price), 0)
+
+    @cache
+    def read(stage, letter):
+        return [(target, *split(price)) for target, price in reader.read(stage, letter).items()]
+
+    @cache
+    def choices(step, team):
+        """Where the team can be at `step`, and what getting there costs, by the letter."""
+        found = {}
+        options = floor.team_steps(team) if step > floor.now else {floor.history(step): 0}
+        for later, cost in options.items():
+            paid = _units(cost) + (tick if step else 0)
+            found.setdefault(floor.letter(later), []).append((paid, later))
+        return {letter: sorted(each, key=lambda x: x[0]) for letter, each in found.items()}
+
+    # A state is the next step, which matters only in the past, the stage and the team.
+    paid, heap, least, pushed = _units(floor.paid), [], {}, {}
+    for stage, price in reader.first:
+        control, revision = split(price)
+        heap.append((paid + control, revision, next(order), (0, stage, None)))
+    heapify(heap)
+    while heap:
+        control, revision, _, state = heappop(heap)
+        if revision >= min(least.get(state, inf), least.get(DONE, inf)):
+            continue
+        least[state] = revision
+        if state == DONE:
+            yield Fraction(control, _UNIT), Fraction(revision, _UNIT)
+            continue
+        step, stage, team = state
+        step_after = min(step, floor.now) + 1
+        for letter, options in choices(step, team).items():
+            for target, extra, price in read(stage, letter):
+                for cost, later in options[:1] if target == DONE else options:
+                    new = DONE if target == DONE else (step_after, target, later)
+                    costs, old = (control + extra + cost, revision + price), pushed.get(new)
+                    if old is None or costs[0] < old[0] or costs[1] < old[1]:
+                        pushed[new] = costs
+                        heappush(heap, (*costs, next(order), new))
 
 
 def frontier(mission):
-    """Every Pareto-optimal (revision cost, control cost), by trying all that the team can do."""
-    world, editor, formulas = mission.world, Editor(mission), variants(mission)
-    read = {x.name for f, _ in formulas for x in walk(f) if isinstance(x, Label)}
-
-    def robot_steps(place, short):
-        if short:  # On an edge to `place`: go on, or wait at its very end.
-            return [((place, short - 1), 0), ((place, max(short - 1, 1)), 0)]
-        edges = [edge for edge in world.edges if edge.source == place]
-        leave = [
-            ((e.target, s), exact(e.cost)) for e in edges for s in {e.time - 1 or 1, e.time - 1}
-        ]
-        return [((place, 0), 0), *leave]
-
-    @cache
-    def team_steps(team):
-        best = {}
-        for picks in product(*(robot_steps(*robot) for robot in team)):
-            after, cost = tuple(sorted(robot for robot, _ in picks)), sum(c for _, c in picks)
-            best[after] = min(best.get(after, cost), cost)
-        return best
-
-    @cache
-    def letter(team):
-        standing = {place for place, short in team if not short}
-        return frozenset(x for x, places in world.labels.items() if standing & set(places))
-
-    @cache
-    def status(prefix):
-        """The cheapest formula that finishes just now, and whether any has yet to finish."""
-        ends = [(finish(f, prefix), horizon(f), price) for f, price in formulas]
-        now = [price for end, _, price in ends if end == len(prefix) - 1]
-        return min(now, default=None), any(e is None and h >= len(prefix) for e, h, _ in ends)
-
-    found = []
-    states = {((), editor.start, tuple(sorted((place, 0) for place in mission.starts))): [(0, 0)]}
-    while states:
-        edited = {}
-        for (prefix, modes, team), costs in states.items():
-            for after, credited, price in editor.step(modes, letter(team)):
-                key = (*prefix, credited & read), after, team
-                edited.setdefault(key, []).extend((r + price, c) for r, c in costs)
-        states = {}
-        for (prefix, modes, team), costs in edited.items():
-            price, goes_on = status(prefix)
-            if price is not None and editor.accepts(modes):
-                found = _front(found + [(r + price, c) for r, c in costs])
-            # Costs only grow, so what a finished plan already beats can be left.
-            costs = [(r, c) for r, c in _front(costs) if all(r < a or c < b for a, b in found)]
-            for after, cost in team_steps(team).items() if goes_on and costs else ():
-                states.setdefault((prefix, modes, after), []).extend(
-                    (r, c + cost) for r, c in costs
-                )
-    return found
+    """Every Pareto-optimal (revision cost, control cost)."""
+    return sorted((revision, control) for control, revision in _search(mission, None))
 
 
-def optimum(mission, front=None):
+_optima = {}
+
+
+def optimum(mission):
     """The least cost, or None if there is no plan."""
-    front = frontier(mission) if front is None else front
-    costs = [control + exact(mission.weight) * revision for revision, control in front]
-    return float(min(costs)) if costs else None
+    if id(mission) not in _optima:
+        best = next(_search(mission, exact(mission.weight)), None)
+        # The mission is kept too, so that no other can come to have its id.
+        _optima[id(mission)] = mission, best and float(best[0])
+    return _optima[id(mission)][1]

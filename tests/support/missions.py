@@ -2,12 +2,29 @@
 
 import os
 import random
+import warnings
+from contextlib import contextmanager, suppress
+from itertools import count
+
+from msgspec.structs import replace
 
 import twtlc
+from tests.support.exhaustive import optimum
+from tests.support.floor import Floor
+from twtlc.ir.formula import Always, By, Count, Label, While, map_children
+from twtlc.ir.routes import Closing, Move, Past, Robot
+from twtlc.ir.rules import LateRule
 
 SCALE = int(os.environ.get("TWTLC_FUZZ", "1"))
 SHAPES = ("any", "chain", "side_by_side", "keep_out")
 PREFERENCES = ("step", "word", "machine", "replace", "drop", "late")
+FEATURES = (
+    *("kinds", "access", "counts", "count_rules", "by", "while", "always"),
+    *("capacity", "clock", "wide_late", "zones", "tolls"),
+)
+"""`access` is edges and places for some. A toll is a zone that a rule lets robots cross."""
+FLOORS = ("grid", "corridor")
+"""Features that choose the map. With neither, it is a small graph."""
 
 
 class Writer:
@@ -148,8 +165,290 @@ class Writer:
         return "\n".join([*lines, f"lambda {self.pick([1, 1, 1, 0.5, 2, 0])}"])
 
 
-def random_mission(seed, shape, preferences=(), size=4):
-    return twtlc.parse(Writer(f"{seed} {shape} {preferences}", size).text(shape, preferences))
+class TeamWriter(Writer):
+    """Writes missions with some features, for `team` robots or a random few."""
+
+    def __init__(self, seed, size=4, features=(), team=None):
+        super().__init__(seed, size)
+        self.has = set(features)
+        self.has |= {"counts"} if "count_rules" in self.has else set()
+        self.has |= {"zones"} if "tolls" in self.has else set()
+        several = self.has & {"counts", "by", "capacity"}
+        self.team = team or self.pick([2, 2, 2, 3] if several else [1, 2, 2])
+        typed = self.has & {"kinds", "access"}
+        self.kinds = ["drone", *self.random.choices(["rover", "rover", "drone", ""], k=self.team)]
+        self.kinds = self.kinds[: self.team] if typed else [""] * self.team
+        self.traits = [f"r{self.number(1, self.team)}"]
+        self.traits += ["camera", *filter(None, self.kinds)] if typed else []
+        self.in_job, self.jobs, self.counts = False, set(), []
+
+    def often(self, feature, p):
+        return feature in self.has and self.chance(p)
+
+    def literal(self, labels="AB", negative=0.2):
+        if self.in_job or not self.often("counts", 0.65):
+            return super().literal(labels, negative)
+        trait, many = self.pick(self.traits), self.number(2, max(self.team, 2))
+        who = self.pick(
+            [f"{many} at", "2 at", "all at", f"{trait} at", f"{trait} at", f"all {trait} at"] * 2
+            + ["1 at each", "1 at each", f"{trait} at each", "2 at each", f"2 {trait} at"]
+        )
+        self.counts.append(f"({who} {self.pick(labels)})")
+        return "!" * self.chance(negative) + self.counts[-1]
+
+    @contextmanager
+    def job(self, active=True):
+        """Inside `by`, nothing may count robots, not even through a task or its rules."""
+        before, self.in_job = self.in_job, self.in_job or active
+        yield
+        self.in_job = before
+
+    def wrapped(self, write, p):
+        """What `write` gives, perhaps with `while` and `by` around it."""
+        by = not self.in_job and self.often("by", p)
+        with self.job(by):
+            text = write()
+            if self.often("while", p):
+                text = f"({text} while {self.pick(['!C', '!C', self.condition('ABC')])})"
+        trait = self.pick(self.traits)
+        return (
+            f"({text} by {self.pick(['one', 'one', 'all', trait, trait, f'all {trait}'])})"
+            if by
+            else text
+        )
+
+    def formula(self, room, depth=3):
+        if room and depth and self.often("always", 0.3):
+            return self.always(room, lambda left: self.formula(left, depth - 1))
+        return self.wrapped(lambda: Writer.formula(self, room, depth), 0.2 if depth else 0)
+
+    def always(self, room, write):
+        closes = self.number(1, (room + 1) // 2)
+        return f"(always^[{self.pick([0, 0, 1, closes])},{closes}] ({write(room - closes)}))"
+
+    def task(self, room):
+        def windows():
+            if not self.often("wide_late", 0.7):
+                return self.window(room)
+            return f"({self.window(room)} {self.pick('&|')} {self.window(self.number(0, room))})"
+
+        if room and self.often("always", 0.5):
+            return self.always(room, self.task)
+        if self.tasks and self.chance(0.05) and (0 in self.jobs or not self.in_job):
+            return "t0"
+        self.jobs |= {len(self.tasks)} if self.in_job else set()
+        self.tasks.append(self.wrapped(windows, 0.5))
+        return f"t{len(self.tasks) - 1}"
+
+    def chain(self, room):
+        return self.wrapped(lambda: Writer.chain(self, room), 0.6)
+
+    def mission(self, shape):
+        text = super().mission(shape)
+        if "zones" not in self.has or shape == "keep_out":
+            return text
+        last = self.number(self.size // 2, self.size)
+        return self.pick([f"H^{last} !C & ({text})"] * 3 + [f"![C]^[0,{last}] & ({text})"])
+
+    def floor(self):
+        """The map's lines, its places and the pairs that are joined."""
+        if "grid" in self.has:
+            width, height = self.pick([(3, 2), (3, 2), (4, 2), (3, 3)][: 4 if self.team < 3 else 2])
+            cells = [(x, y) for x in range(width) for y in range(height)]
+            wall = cells.pop(self.number(1, len(cells) - 1)) if self.chance(0.4) else None
+            name = "({0[0]},{0[1]})".format
+            near = [
+                (a, b) for a in cells for b in cells if b in [(a[0] + 1, a[1]), (a[0], a[1] + 1)]
+            ]
+            lines = [f"grid {width} x {height}", *([f"closed {name(wall)}"] if wall else [])]
+            return lines, [*map(name, cells)], [(name(a), name(b)) for a, b in near]
+        places = [f"p{n}" for n in range(self.number(3, 5) + (self.size > 6))]
+        if "corridor" in self.has:  # With a dead end off it, in which a robot can make way.
+            pairs = [*zip(places[:-1], places[1:], strict=True)]
+            pairs.append((self.pick(places[1:-1]), "bay"))
+            places.append("bay")
+            ways = [f"<-> {b} time {self.pick([1] * 7 + [2])}" for _, b in pairs]
+        else:
+            pairs = [(self.pick(places[:n]), places[n]) for n in range(1, len(places))]
+            pairs += [self.random.sample(places, 2) for _ in range(self.number(1, len(places) - 1))]
+            ways = [
+                f"{self.pick(['<->'] * 7 + ['->'])} {b} cost {self.pick([0, 1, 1, 2, 3, 4, 2.5])}"
+                f" time {self.pick([1, 1, 1, 1, 1, 2, 2, 3])}"
+                for _, b in pairs
+            ]
+        return [f"edge {a} {way}" for (a, _), way in zip(pairs, ways, strict=True)], places, pairs
+
+    def world(self):
+        lines, places, pairs = self.floor()
+        if "capacity" in self.has and self.team <= len(places):
+            starts = self.random.sample(places, self.team)
+            narrow = ", ".join(self.random.sample(places, len(places) - 1))
+            roomy = f"capacity 1 capacity 2 at {self.pick(places)}"
+            lines.append(self.pick(["capacity 1"] * 3 + [f"capacity 1 at {narrow}", roomy]))
+            if self.team > 2 and self.chance(0.2):
+                lines[-1], starts[1] = "capacity 2", starts[0]
+        else:
+            starts = [self.pick([places[0], places[0], *places]) for _ in range(self.team)]
+        free = [place for place in places if place not in starts] or places
+        for label in "ABC":
+            among = free if self.chance(0.9 if label == "C" else 0.6) else places
+            where = self.random.sample(among, min(self.pick([1, 1, 2]), len(among)))
+            lines.append(f"label {label} at {', '.join(where)}")
+        if any(self.kinds):
+            factors = ["", "cost 2", "cost 0.5", "time 2", "cost 0.5 time 2", "cost 3"]
+            factors = self.random.sample(factors, 2) if "kinds" in self.has else ["", ""]
+            lines += [f"kind drone has camera {factors[0]}", f"kind rover {factors[1]}"]
+        for _ in range(self.number(1, 3) * ("access" in self.has)):
+            trait, (a, b) = self.pick(self.traits), self.pick(pairs)
+            shortcut = "edge {} <-> {} cost 0.5".format(*self.random.sample(places, 2))
+            shut = [f"closed {self.pick(free)}"] * (free is not places)
+            lines.append(f"{self.pick([shortcut, f'closed {a} -> {b}', *shut])} for {trait}")
+        lines += [f"clock cost {self.pick([0.5, 1, 1, 3])}"] * ("clock" in self.has)
+        team = [f"1 {kind} at {place}" for kind, place in zip(self.kinds, starts, strict=True)]
+        return [*lines, "robots " + ", ".join(team)]
+
+    def rule(self, kind, number):
+        cost = f"cost {self.pick([0.25, 0.5, 1, 2])}"
+        if kind == "toll":
+            return f"relax !C -> true {cost}{self.pick(['', '', ' limit 1'])}"
+        if kind == "count":
+            wanted = self.pick(self.counts or ["(2 at A)", "(r1 at A)"])
+            seen = self.pick([wanted[-2], wanted[-2], "true", self.literal("ABC")])
+            return f"relax {'!' * self.chance(0.1)}{wanted} -> {seen} {cost}"
+        with self.job(kind == "replace" and bool(self.jobs)):
+            return super().rule(kind, number)
+
+    def text(self, shape, preferences=()):
+        late = ("late",) * ("wide_late" in self.has and "late" not in preferences)
+        lines = [super().text(shape, (*preferences, *late))]
+        lines += [self.rule("toll", 0)] if "tolls" in self.has else []
+        lines += [self.rule("count", 0)] if "count_rules" in self.has else []
+        return "\n".join(lines)
+
+
+def random_mission(seed, shape, preferences=(), size=4, features=(), team=None):
+    """A mission with some of `FEATURES` and `FLOORS`, for `team` robots or a random few."""
+    assert set(features) <= {*FEATURES, *FLOORS}, features
+    seed = f"{seed} {shape} {preferences}"
+    if features or team:
+        writer = TeamWriter(f"{seed} {features}", size, features, team)
+    else:
+        writer = Writer(seed, size)
+    with warnings.catch_warnings(action="ignore", category=twtlc.MissionWarning):
+        return twtlc.parse(writer.text(shape, preferences))
+
+
+def mixed_features(seed, most=4):
+    chooser = random.Random(f"features {seed}")
+    floor = chooser.choice([(), (), ("grid",), ("corridor",)])
+    return (*chooser.sample(FEATURES, chooser.randint(1, most)), *floor)
+
+
+def missions(features=None, *, rules=1, size=4, team=None, past=False, seed=0):
+    """Endless missions of every shape, each with up to `rules` preferences besides.
+
+    `features` is a name, a tuple of them, or None for a new mix each time.
+    """
+    features = (features,) if isinstance(features, str) else features
+    for n in count(seed * 1_000_000):
+        chosen = mixed_features(n) if features is None else features
+        mission = random_mission(n, SHAPES[n % 4], mixed_preferences(n, rules), size, chosen, team)
+        yield random_past(mission, n) if past else mission
+
+
+def without(mission, feature):
+    """A mission with one of `FEATURES`, or its `past`, taken out."""
+
+    def plain(f):
+        if isinstance(f, {"by": By, "while": While, "always": Always}.get(feature, ())):
+            return plain(f.body)
+        if feature == "counts" and isinstance(f, Count):
+            return Label(f.label)
+        if feature == "zones" and f.__class__ is Label and f.name == "C":
+            return Label("nowhere")
+        return map_children(f, plain)
+
+    world, rules = mission.world, mission.rules
+    match feature:
+        case "kinds":
+            kinds = {name: replace(kind, cost=1, time=1) for name, kind in mission.kinds.items()}
+            return replace(mission, kinds=kinds)
+        case "access":
+            edges = tuple(replace(edge, only=None) for edge in world.edges)
+            return replace(mission, world=replace(world, edges=edges, bans=()))
+        case "capacity":
+            return replace(mission, world=replace(world, capacity=None, capacities={}))
+        case "count_rules" | "tolls":
+            return replace(mission, rules=rules[:-1])
+        case "wide_late":
+            return replace(mission, rules=tuple(r for r in rules if not isinstance(r, LateRule)))
+        case "clock":
+            return replace(mission, clock_cost=0)
+        case "past":
+            return replace(mission, past=None)
+    tasks = {name: plain(task) for name, task in mission.tasks.items()}
+    return replace(mission, formula=plain(mission.formula), tasks=tasks)
+
+
+def matters(mission, feature=None):
+    """Whether a mission has a plan, whose cost a feature changes; with no feature, is not 0."""
+    best = optimum(mission)
+    return best is not None and best != (optimum(without(mission, feature)) if feature else 0)
+
+
+def telling(features, size, **options):
+    """A sample of `missions` in which, two times in three, the first feature `matters`."""
+    named = [features] if isinstance(features, str) else features or ()
+    feature = next((each for each in named if each in FEATURES), None)
+    return mostly(missions(features, **options), lambda each: matters(each, feature), size)
+
+
+def random_past(mission, seed, plan=None):
+    """The mission with a random legal past, in which robots may be lost, late or under way.
+
+    The robots wander, or else mostly follow `plan`. Some losses and closings are from earlier.
+    """
+    chooser, floor = random.Random(f"past {seed}"), Floor(replace(mission, past=None), [])
+    now = chooser.choice([0, 1, 1, 2, 2, chooser.randint(0, mission.horizon() + 1)])
+
+    def when():
+        return chooser.choice([now, now, chooser.randint(0, now)])
+
+    edges = chooser.choices(mission.world.edges, k=chooser.choice([0, 1, 1, 2]))
+    ends = [chooser.choice([(e.target,), (e.source, e.target)]) for e in edges]
+    closed = tuple(Closing(when(), *each) for each in ends)
+    odds = 0.2 if len(floor.crew) > 1 else 0.05
+    robots = [
+        Robot(r.name, r.start, (), r.kind, when() if chooser.random() < odds else None)
+        for r in mission.robots
+    ]
+    floor.past = Past(now, tuple(robots), closed)
+
+    def moved(r, step):
+        robot = robots[r]
+        place, free = (
+            (robot.moves[-1].target, robot.moves[-1].arrive) if robot.moves else (robot.start, 0)
+        )
+        options = floor.edges(r, place, step)
+        if plan and chooser.random() < 0.95:
+            due = [m for m in plan.robots[r].moves[len(robot.moves) :][:1] if m.depart <= step]
+            options = [x for x in options if due and (x[0], x[1]) == (due[0].target, due[0].cost)]
+        gone = robot.lost is not None and robot.lost <= step
+        if free > step or gone or not options or chooser.random() < (0.15 if plan else 0.45):
+            return robot
+        target, cost, time = chooser.choice(options)
+        arrive = step + time + (time > 1 and chooser.random() < 0.3)
+        return replace(robot, moves=(*robot.moves, Move(place, target, step, arrive, float(cost))))
+
+    def legal(routes):
+        floor.past = Past(now, tuple(routes), closed)
+        with suppress(AssertionError):
+            return floor.travel(routes, now) is not None
+
+    for step in range(now):
+        tries = ([moved(r, step) for r in range(len(robots))] for _ in range(4))
+        robots = next(filter(legal, tries), robots)
+    return replace(mission, past=Past(now, tuple(robots), closed, plan.robots if plan else ()))
 
 
 def mixed_preferences(seed, most=3):

@@ -1,0 +1,46 @@
+"""A search, held to the brute force."""
+
+from math import inf
+
+from msgspec import json
+from pytest import approx
+
+from tests.support import exhaustive
+from twtlc.search.loop import Search
+from twtlc.search.methods import chosen
+
+
+def described(mission):
+    """What it takes to see a mission again."""
+    return mission.source + (f"\n// {json.encode(mission.past).decode()}" if mission.past else "")
+
+
+def assert_valid(mission, plan):
+    """The plan is legal, keeps the past, finishes when it says, and costs what it says."""
+    try:
+        control, revision = exhaustive.plan_costs(mission, plan)
+        whole = control + exhaustive.exact(mission.weight) * revision
+        costs = plan.control_cost, plan.revision_cost, plan.cost
+        assert costs == approx((control, revision, whole)), f"it costs {control} and {revision}"
+    except AssertionError as error:
+        raise AssertionError(f"{error}\n{described(mission)}\n{plan.robots}") from None
+
+
+def assert_sound(mission, method=(), **options):
+    """Run a method, a list of them, or all. No plan, bound or status may be wrong.
+
+    Returns whether the optimum, or that there is no plan, was proved. `options` go to `Search`.
+    """
+    search = Search(
+        mission, methods=chosen([method] if isinstance(method, str) else method), **options
+    )
+    plan, best = search.run(), exhaustive.optimum(mission)
+    best, bound = inf if best is None else best, search.incumbent.bound
+    facts = f"{plan!r} with bound {bound}, but the optimum is {best}\n{described(mission)}"
+    assert bound <= best + 1e-6, facts
+    if plan.cost is not None:
+        assert_valid(mission, plan)
+        assert plan.bound - 1e-6 <= best <= plan.cost + 1e-6, facts
+    if proved := plan.status in ("optimal", "infeasible"):
+        assert (inf if plan.cost is None else plan.cost) == approx(best), facts
+    return proved
