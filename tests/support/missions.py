@@ -4,7 +4,7 @@ import os
 import random
 import warnings
 from contextlib import contextmanager, suppress
-from itertools import count
+from itertools import count, pairwise
 
 from msgspec.structs import replace
 
@@ -264,7 +264,7 @@ class TeamWriter(Writer):
             return lines, [*map(name, cells)], [(name(a), name(b)) for a, b in near]
         places = [f"p{n}" for n in range(self.number(3, 5) + (self.size > 6))]
         if "corridor" in self.has:  # With a dead end off it, in which a robot can make way.
-            pairs = [*zip(places[:-1], places[1:], strict=True)]
+            pairs = list(pairwise(places))
             pairs.append((self.pick(places[1:-1]), "bay"))
             places.append("bay")
             ways = [f"<-> {b} time {self.pick([1] * 7 + [2])}" for _, b in pairs]
