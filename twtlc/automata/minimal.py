@@ -1,11 +1,12 @@
 """Minimizing an acyclic deterministic automaton."""
 
 from collections.abc import Callable, Hashable
+from itertools import pairwise
 from typing import TypeVar
 
 from twtlc.automata.bdd import Diagrams, Node
 from twtlc.ir.automaton import Automaton, Guard, Transition
-from twtlc.limits import require, tick
+from twtlc.limits import current, require, tick
 
 State = TypeVar("State", bound=Hashable)
 
@@ -23,6 +24,7 @@ def minimal(
     From the accepting end, each state is replaced by the first with the same guards to the same
     states. By induction, two states accept the same words exactly if they are merged.
     """
+    leaving = _explore(start, accept, moves)
     classes: dict[State, int | None] = {accept: 0}
     known: dict[tuple[tuple[int, Node], ...], int] = {(): 0}
     members = [accept]
@@ -32,7 +34,7 @@ def minimal(
         if state in classes:
             stack.pop()
             continue
-        out = moves(state)
+        out = leaving[state]
         if waiting := [target for target in out if target not in classes]:
             stack += waiting
             continue
@@ -46,7 +48,6 @@ def minimal(
             members.append(state)
         if not len(classes) % 512:
             tick()
-            require("states", len(classes), "the automaton's states keep growing")
     first = classes[start]
     if first is None:
         return Automaton(name, 0, 1, {0: describe(start), 1: "done"}, ())
@@ -64,3 +65,29 @@ def minimal(
     ]
     states = {position: describe(members[number]) for number, position in ids.items()}
     return Automaton(name, 0, ids[0], states, tuple(transitions))
+
+
+def _explore(
+    start: State, accept: State, moves: Callable[[State], dict[State, Node]]
+) -> dict[State, dict[State, Node]]:
+    """The moves of every state, breadth first, so that exponential growth shows early.
+
+    Layers that have grown steadily are taken to go on so for half as many again.
+    """
+    leaving: dict[State, dict[State, Node]] = {accept: {}}
+    layer, widths = [start], []
+    while layer:
+        widths.append(len(layer))
+        expected = len(leaving) + len(layer)
+        if expected > current().states / 50 and (ahead := min(len(widths) // 2, 20)) > 2:
+            last = widths[-4:]
+            growth = min(wider / narrower for narrower, wider in pairwise(last))
+            if growth > 1.2:
+                expected += int(sum(len(layer) * growth**n for n in range(1, ahead + 1)))
+        require("states", expected, "the automaton's states keep growing")
+        for state in layer:
+            leaving[state] = moves(state)
+            if not len(leaving) % 256:
+                tick()
+        layer = list({to: None for state in layer for to in leaving[state] if to not in leaving})
+    return leaving

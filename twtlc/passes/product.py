@@ -38,7 +38,7 @@ def product(source: Automata, *, whole: bool = False, expand: bool = False) -> P
         if not machine.is_optional()
         or any(literal.label in read for edit in machine.edits for literal in edit.credit)
     )
-    diagrams = Diagrams(_label_order(source.mission.labels, machines))
+    diagrams = Diagrams(_label_order(source.mission.propositions, machines))
     if (whole or expand) and len(automata) > 1:
         if any(t.penalty for automaton in automata for t in automaton.transitions):
             raise InputError("automata with penalties of their own cannot be joined into one")

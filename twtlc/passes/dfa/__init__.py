@@ -2,27 +2,44 @@
 
 Each automaton accepts a word exactly if its conjunct finishes on the word's last letter. Task
 rules are flags that guards read like labels, so a chain of relaxable tasks stays linear in size.
+The one exception to determinism is a `by one` that nothing follows: see `with_doers_picked`.
 """
 
 from twtlc.automata.minimal import minimal
 from twtlc.ir.automaton import Dfa
 from twtlc.ir.choices import task_choices
-from twtlc.ir.formula import And, Formula
+from twtlc.ir.formula import And
 from twtlc.ir.mission import Mission
 from twtlc.ir.text import shorten, show
 from twtlc.limits import require
-from twtlc.passes.dfa.derivatives import DONE, Terms
+from twtlc.passes.dfa.conjuncts import conjuncts, with_doers_picked
+from twtlc.passes.dfa.derivatives import Derivatives
+from twtlc.passes.dfa.terms import DONE, Term, Terms
+from twtlc.passes.dfa.wording import Wording
 
 
 def dfa(mission: Mission, *, whole: bool = False) -> Dfa:
     """Translate a mission's formula. With `whole`, into a single automaton."""
     choices = task_choices(mission)
     terms = Terms(mission, choices)
-    conjuncts: list[Formula] = [mission.formula] if whole else mission.flatten(mission.formula, And)
+    moves, text = Derivatives(terms).moves, Wording(terms).text
     automata, states = [], 0
-    for start, conjunct in {terms.of(conjunct): conjunct for conjunct in conjuncts}.items():
-        name = shorten(show(conjunct), 300)
-        automata.append(minimal(name, start, DONE, terms.moves, terms.text, terms.diagrams))
+    for start, name in _starts(terms, whole=whole).items():
+        automata.append(minimal(name, start, DONE, moves, text, terms.diagrams))
         states += len(automata[-1].states)
         require("states", states, f"the automata have {states:,} states")
     return Dfa(automata=tuple(automata), choices=tuple(choices.values()), mission=mission)
+
+
+def _starts(terms: Terms, *, whole: bool) -> dict[Term, str]:
+    """The start of each automaton, with its name."""
+    mission, starts = terms.mission, {}
+    if whole:
+        return {terms.of(mission.formula): shorten(show(mission.formula), 300)}
+    can_stop = all(machine.can_stop() for machine in mission.machines)
+    for conjunct in mission.flatten(mission.formula, And):
+        name, parts = shorten(show(conjunct), 300), conjuncts(terms, terms.of(conjunct))
+        for number, part in enumerate(parts, 1):
+            start = with_doers_picked(terms, part) if terms.jobs and can_stop else part
+            starts[start] = f"{name}, part {number}" if parts[1:] else name
+    return starts

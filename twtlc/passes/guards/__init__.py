@@ -4,7 +4,8 @@ Two kinds of letter are don't-cares. The first is the letters that this team can
 map. The second is the letters that truly lead to a state at least as good as the guard's target.
 Letting those in keeps the optimum: by induction from the last step, a word that the wider
 automaton accepts has a prefix that the original accepts at no greater penalty, and a plan may be
-cut short to that prefix if every machine can stop there. This removes most negative literals.
+cut short to that prefix if every machine can stop there. A shorter plan pays for no more moves
+or steps, breaks no capacity and keeps its past. This removes most negative literals.
 """
 
 from functools import cache
@@ -13,11 +14,11 @@ from msgspec.structs import replace
 
 from twtlc.automata.bdd import Diagrams
 from twtlc.automata.trim import trim
-from twtlc.graphs.roadmap import earliest_steps
 from twtlc.ir.automaton import Automaton, Guard, Guards, Product, Removal, Transition
 from twtlc.ir.formula import all_of, any_of, labels_in
 from twtlc.limits import tick
 from twtlc.passes.guards.primes import Minimizer
+from twtlc.passes.guards.sights import Sights
 
 _DEPTH, _WIDTH = 200, 64
 
@@ -25,20 +26,19 @@ _DEPTH, _WIDTH = 200, 64
 def guards(product: Product) -> Guards:
     """Simplify every guard for the mission's world and team, if it has them."""
     mission, sights = product.mission, None
+    flags = {option.flag for choice in product.choices for option in choice.options}
     if mission.world and mission.team:
         horizon = max(automaton.horizon() for automaton in product.automata)
-        reach = earliest_steps(mission.world, mission.starts, {}, horizon)
         read = {t.guard for automaton in product.automata for t in automaton.transitions}
         labels = {literal.label for guard in read for literal in guard.literals}
         labels |= {x for m in product.machines for e in m.edits for x in labels_in(e.when)}
-        sights = {sight for place, sight in mission.world.letters(labels).items() if place in reach}
-    flags = {option.flag for choice in product.choices for option in choice.options}
-    minimizer = Minimizer(sights, len(mission.starts), product.machines, flags)
+        sights = Sights(mission, labels - flags, horizon)
+    minimizer = Minimizer(sights, product.machines, flags)
 
     @cache
     def simplify(guard: Guard, harmless: tuple[Guard, ...]) -> Guard | str:
         if terms := minimizer.cover(guard, harmless):
-            return Guard(any_of(all_of(literal.formula() for literal in term) for term in terms))
+            return Guard(any_of(all_of(map(mission.condition, term)) for term in terms))
         return minimizer.why_impossible(guard)
 
     can_stop = all(machine.can_stop() for machine in product.machines)

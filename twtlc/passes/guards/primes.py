@@ -4,41 +4,40 @@ Letters that the world cannot show are don't-cares: a term may take them or leav
 """
 
 from collections.abc import Iterable, Sequence
+from itertools import combinations
 
 from twtlc.ir.automaton import Guard
-from twtlc.ir.formula import And, Constant, Formula, Label, Literal, Not, children
+from twtlc.ir.formula import And, Constant, Formula, Label, Literal, Not, children, labels_in
 from twtlc.ir.rules import Machine
 from twtlc.limits import require, tick
+from twtlc.passes.guards.sights import Sights
 from twtlc.solvers.sat import Solver, at_most
 
 Term = tuple[Literal, ...]
+_RELATED = 60
+"""How many of a guard's propositions are compared in pairs."""
 
 
 class Minimizer:
     """Simplifies guards over the credited letters that a team can produce.
 
-    `sights` has the letter of each place in reach, or is None if there is no world. A letter is
-    the union of at most `robots` of them, changed only where some edit's condition holds. Labels
-    in `free` can have either value.
+    A credited letter is one that `sights` allows, or any if that is None, changed only where some
+    edit's condition holds. Labels in `free` can have either value.
     """
 
-    def __init__(
-        self,
-        sights: set[frozenset[str]] | None,
-        robots: int,
-        machines: Sequence[Machine],
-        free: set[str],
-    ) -> None:
+    def __init__(self, sights: Sights | None, machines: Sequence[Machine], free: set[str]) -> None:
         self._solver = Solver([[1]])
         self._top = 1
-        self._free, self._known = free, sights is not None
+        self._free, self._sights = free, sights
+        self._related: set[tuple[str, str]] = set()
         self._showing: dict[str, list[int]] = {}
         self._observed: dict[str, int] = {}
         self._credited: dict[str, int] = {}
         self._guards: dict[Guard, int] = {}
         self._edits = [edit for machine in machines for edit in machine.edits if edit.credit]
-        occupied = [self._new() for _ in sights or ()]
-        for variable, sight in zip(occupied, sorted(sights or (), key=sorted), strict=True):
+        letters, robots = (sights.letters, sights.robots) if sights else ([], 0)
+        occupied = [self._new() for _ in letters]
+        for variable, sight in zip(occupied, letters, strict=True):
             for label in sorted(sight):
                 self._showing.setdefault(label, []).append(variable)
         # Leaving out a very large count only forgoes some don't-cares.
@@ -57,11 +56,36 @@ class Minimizer:
 
     def _seen(self, label: str) -> int:
         if label not in self._observed:
-            bound = self._known and label not in self._free
-            self._observed[label] = (
-                self._any(self._showing.get(label, ())) if bound else self._new()
-            )
+            if self._sights is None or label in self._free:
+                self._observed[label] = self._new()
+            elif count := self._sights.count(label):
+                self._observed[label] = seen = self._new()
+                if (fixed := self._sights.constant(label)) is not None:
+                    self._solver.add([[seen if fixed else -seen]])
+                elif self._sights.needs_a_robot(label):
+                    self._solver.add([[-seen, self._seen(count.label)]])
+            else:
+                self._observed[label] = self._any(self._showing.get(label, ()))
         return self._observed[label]
+
+    def _relate(self, guards: Iterable[Guard]) -> None:
+        """Add what is known of each count that `guards` depend on, beside each other proposition.
+
+        It is known of the observed letter only: crediting one count credits no other.
+        """
+        if not (sights := self._sights) or not sights.has_counts:
+            return
+        read = {literal.label for guard in guards for literal in guard.literals} - self._free
+        edits = [edit for edit in self._edits if any(x.label in read for x in edit.credit)]
+        read.update(label for edit in edits for label in labels_in(edit.when))
+        for pair in combinations(sorted(read)[:_RELATED], 2):
+            if pair not in self._related and any(map(sights.count, pair)):
+                self._related.add(pair)
+                for a, b in (pair, pair[::-1]):
+                    if sights.implies(a, b):
+                        self._solver.add([[-self._seen(a), self._seen(b)]])
+                if sights.excludes(*pair):
+                    self._solver.add([[-self._seen(each) for each in pair]])
 
     def _read(self, literal: Literal) -> int:
         label = literal.label
@@ -93,6 +117,7 @@ class Minimizer:
         """Terms that take all of `guard`'s letters, and others only from the `harmless` guards."""
         solver, inside = self._solver, self._guard(guard)
         outside = [-inside, *(-self._guard(other) for other in harmless)]
+        self._relate([guard, *harmless])
         literals = {self._read(literal): literal for literal in sorted(guard.literals)}
         terms: dict[int, list[int]] = {}  # by the variable that is true when the term is not
         while solver.solve([inside, *terms]):
@@ -122,6 +147,8 @@ class Minimizer:
     def why_impossible(self, guard: Guard) -> str:
         """Why no letter satisfies `guard`."""
         absent = [x.label for x in sorted(guard.literals) if x.positive and self._never(x)]
+        if counts := [x for x in absent if self._sights and self._sights.count(x)]:
+            return f"the team can never have {', '.join(counts)}"
         if absent:
             return f"no robot can reach {', '.join(absent)}"
         return "the team cannot show these labels together"
