@@ -180,7 +180,7 @@ class TeamWriter(Writer):
         self.kinds = self.kinds[: self.team] if typed else [""] * self.team
         self.traits = [f"r{self.number(1, self.team)}"]
         self.traits += ["camera", *filter(None, self.kinds)] if typed else []
-        self.in_job, self.jobs, self.counts = False, set(), []
+        self.in_job, self.jobs, self.counts, self.extra = False, set(), [], []
 
     def often(self, feature, p):
         return feature in self.has and self.chance(p)
@@ -209,7 +209,9 @@ class TeamWriter(Writer):
         with self.job(by):
             text = write()
             if self.often("while", p):
-                text = f"({text} while {self.pick(['!C', '!C', self.condition('ABC')])})"
+                text = (
+                    f"({text} while {self.pick(['!C'] * 3 + ['(!C | B)', self.condition('ABC')])})"
+                )
         trait = self.pick(self.traits)
         return (
             f"({text} by {self.pick(['one', 'one', 'all', trait, trait, f'all {trait}'])})"
@@ -240,14 +242,40 @@ class TeamWriter(Writer):
         self.tasks.append(self.wrapped(windows, 0.5))
         return f"t{len(self.tasks) - 1}"
 
+    def window(self, room):
+        if not self.has or self.chance(0.4):
+            return super().window(room)
+        # A plain visit can usually be made, so that what is in the way decides the cost.
+        return f"[{'H^1 ' * (room > 2 and self.chance(0.25))}{self.literal(negative=0)}]^[0,{room}]"
+
     def chain(self, room):
         return self.wrapped(lambda: Writer.chain(self, room), 0.6)
 
+    def crossing(self):
+        """Errands that bring robots into each other's way."""
+        if self.has & {"counts", "by"}:
+            first, second = self.random.sample(range(1, self.team + 1), 2)
+            form = "[{1}]^[0,{2}] by r{0}" if "by" in self.has else "[r{0} at {1}]^[0,{2}]"
+            goals = [(first, "A", self.size), (second, "B", self.size)][: self.pick([1, 2, 2])]
+            self.tasks += [form.format(*goal) for goal in goals]
+            self.jobs |= {0, 1} if "by" in self.has else set()
+        else:  # Like robots clash only if both must pass a door at once, or both must leave.
+            goals = self.pick(["A & B", "!C", "!C", "!C & A"]), self.pick(["A", "B", "B", "H^1 B"])
+            self.tasks += [f"[{goals[0]}]^[0,{self.pick([1, 2, 2, 3])}]"]
+            self.tasks += [f"[{goals[1]}]^[0,{self.size}]"]
+            self.extra += ["relax t0 late 2 cost 0.5"] * self.chance(0.7)
+        return " & ".join(f"t{n}" for n in range(len(self.tasks)))
+
     def mission(self, shape):
-        text = super().mission(shape)
-        if "zones" not in self.has or shape == "keep_out":
+        if self.team > 1 and self.often("capacity", 0.6):
+            text = self.crossing()
+        elif self.has & {"zones", "while"} and self.chance(0.3):  # With time for a detour.
+            text = self.task(self.size + 1)
+        else:
+            text = super().mission(shape)
+        if "zones" not in self.has or "!C" in text:
             return text
-        last = self.number(self.size // 2, self.size)
+        last = self.number(self.size // 2, self.size + 1)
         return self.pick([f"H^{last} !C & ({text})"] * 3 + [f"![C]^[0,{last}] & ({text})"])
 
     def floor(self):
@@ -267,6 +295,9 @@ class TeamWriter(Writer):
             pairs = list(pairwise(places))
             pairs.append((self.pick(places[1:-1]), "bay"))
             places.append("bay")
+            if self.chance(0.3):
+                pairs.append((self.pick([pairs[-1][0], *places]), "nook"))
+                places.append("nook")
             ways = [f"<-> {b} time {self.pick([1] * 7 + [2])}" for _, b in pairs]
         else:
             pairs = [(self.pick(places[:n]), places[n]) for n in range(1, len(places))]
@@ -278,31 +309,58 @@ class TeamWriter(Writer):
             ]
         return [f"edge {a} {way}" for (a, _), way in zip(pairs, ways, strict=True)], places, pairs
 
-    def world(self):
-        lines, places, pairs = self.floor()
+    def layout(self, places, pairs):
+        """The starts and each label's places, often with a door or a zone in the way."""
         if "capacity" in self.has and self.team <= len(places):
             starts = self.random.sample(places, self.team)
+        else:
+            starts = [self.pick([places[0], places[0], *places]) for _ in range(self.team)]
+        near = {p: [b if a == p else a for a, b in pairs if p in (a, b)] for p in places}
+        doors = [place for place in places if len(set(near[place])) > 2]
+        if doors and self.team == 2 and self.often("capacity", 0.6):
+            door = self.pick(doors)
+            around = sorted(near[door], key=lambda p: (len(near[p]), self.random.random()))
+            around = list(dict.fromkeys(around))  # Dead ends first.
+            starts, (a, b, *_) = around[:2], [*around[2:], door]
+            return starts, [[a], [b], starts if "zones" not in self.has else [self.pick(places)]]
+        free = [place for place in places if place not in starts]
+        paths = [
+            (b, c) for a in starts for b in near[a] for c in near[b] if b in free and c in free
+        ]
+        if paths and self.has & {"zones", "while"} and self.chance(0.8):
+            detours = [(b, c) for b, c in paths if set(near[c]) - {b}]
+            zone, goal = self.pick(detours or paths)
+            if "grid" not in self.has and self.chance(0.6):
+                self.extra.append(f"edge {starts[0]} -> {goal} cost 7 time {self.number(1, 2)}")
+            other = self.pick([goal, *(place for place in places if place != zone)])
+            return starts, [[goal], [other], [zone]]
+        among = [free if free and self.chance(p) else places for p in (0.6, 0.6, 0.9)]
+        return starts, [self.random.sample(x, min(self.pick([1, 1, 2]), len(x))) for x in among]
+
+    def world(self):
+        lines, places, pairs = self.floor()
+        starts, labelled = self.layout(places, pairs)
+        free = [place for place in places if place not in starts]
+        lines += [f"label {x} at {', '.join(at)}" for x, at in zip("ABC", labelled, strict=True)]
+        if "capacity" in self.has and len(set(starts)) == self.team:
             narrow = ", ".join(self.random.sample(places, len(places) - 1))
             roomy = f"capacity 1 capacity 2 at {self.pick(places)}"
             lines.append(self.pick(["capacity 1"] * 3 + [f"capacity 1 at {narrow}", roomy]))
             if self.team > 2 and self.chance(0.2):
                 lines[-1], starts[1] = "capacity 2", starts[0]
-        else:
-            starts = [self.pick([places[0], places[0], *places]) for _ in range(self.team)]
-        free = [place for place in places if place not in starts] or places
-        for label in "ABC":
-            among = free if self.chance(0.9 if label == "C" else 0.6) else places
-            where = self.random.sample(among, min(self.pick([1, 1, 2]), len(among)))
-            lines.append(f"label {label} at {', '.join(where)}")
         if any(self.kinds):
             factors = ["", "cost 2", "cost 0.5", "time 2", "cost 0.5 time 2", "cost 3"]
             factors = self.random.sample(factors, 2) if "kinds" in self.has else ["", ""]
             lines += [f"kind drone has camera {factors[0]}", f"kind rover {factors[1]}"]
-        for _ in range(self.number(1, 3) * ("access" in self.has)):
-            trait, (a, b) = self.pick(self.traits), self.pick(pairs)
+        for _ in range(self.number(2, 4) * ("access" in self.has)):
+            trait = self.pick(self.traits)
+            a, b = self.pick([pair for pair in pairs if pair[0] in starts] + pairs)
             shortcut = "edge {} <-> {} cost 0.5".format(*self.random.sample(places, 2))
-            shut = [f"closed {self.pick(free)}"] * (free is not places)
-            lines.append(f"{self.pick([shortcut, f'closed {a} -> {b}', *shut])} for {trait}")
+            shortcut += " time 2" * self.chance(0.2)
+            shut = [f"closed {self.pick(free)}"] if free else []
+            lines.append(
+                f"{self.pick([shortcut, shortcut, f'closed {a} -> {b}', *shut])} for {trait}"
+            )
         lines += [f"clock cost {self.pick([0.5, 1, 1, 3])}"] * ("clock" in self.has)
         team = [f"1 {kind} at {place}" for kind, place in zip(self.kinds, starts, strict=True)]
         return [*lines, "robots " + ", ".join(team)]
@@ -320,7 +378,7 @@ class TeamWriter(Writer):
 
     def text(self, shape, preferences=()):
         late = ("late",) * ("wide_late" in self.has and "late" not in preferences)
-        lines = [super().text(shape, (*preferences, *late))]
+        lines = [super().text(shape, (*preferences, *late)), *self.extra]
         lines += [self.rule("toll", 0)] if "tolls" in self.has else []
         lines += [self.rule("count", 0)] if "count_rules" in self.has else []
         return "\n".join(lines)
@@ -353,7 +411,10 @@ def missions(features=None, *, rules=1, size=4, team=None, past=False, seed=0):
     for n in count(seed * 1_000_000):
         chosen = mixed_features(n) if features is None else features
         mission = random_mission(n, SHAPES[n % 4], mixed_preferences(n, rules), size, chosen, team)
-        yield random_past(mission, n) if past else mission
+        if past:  # Few pasts leave a plan, so look for one that does.
+            cuts = [random_past(mission, f"{n} {k}") for k in range(1 + n % 3)]
+            mission = next((each for each in cuts if optimum(each) is not None), cuts[0])
+        yield mission
 
 
 def without(mission, feature):
@@ -397,10 +458,18 @@ def matters(mission, feature=None):
 
 
 def telling(features, size, **options):
-    """A sample of `missions` in which, two times in three, the first feature `matters`."""
+    """A sample of `missions` in which, two times in three, the first feature `matters`.
+
+    Where that is very rare, as for a capacity with like robots on a grid, any cost will do.
+    """
     named = [features] if isinstance(features, str) else features or ()
     feature = next((each for each in named if each in FEATURES), None)
-    return mostly(missions(features, **options), lambda each: matters(each, feature), size)
+    tries = count()
+
+    def is_telling(mission):
+        return matters(mission, feature if next(tries) < 20 * size else None)
+
+    return mostly(missions(features, **options), is_telling, size)
 
 
 def random_past(mission, seed, plan=None):
