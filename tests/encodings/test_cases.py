@@ -17,9 +17,23 @@ CASES = {
         "mission true * [A]^[0,5] * [B]^[0,1]",
         3,
     ),
-    "a robot waits on a short edge": (
+    "a robot cannot wait on an edge of time 1": (
         "edge a -> b  label A at a  label B at b  robots 1 at a  mission A * H^2 (!A & !B) * B",
-        1,
+        None,
+    ),
+    "a slower edge is taken for its stopping point": (
+        "edge a -> b  edge a -> b cost 4 time 2  label A at a  label B at b  robots 1 at a "
+        "mission A * H^2 (!A & !B) * B",
+        4,
+    ),
+    "a longer route is taken for a place to wait at": (
+        "edge a -> b  edge a -> m  edge m -> b  label A at a  label B at b  robots 1 at a "
+        "mission A * H^2 (!A & !B) * B",
+        2,
+    ),
+    "a robot cannot end the plan on an edge of time 1": (
+        "edge a -> b  edge a -> c cost 5  label A at a, b  robots 1 at a  mission A * !A",
+        5,
     ),
     "a robot is still on an edge at the end": (
         "edge a -> b cost 2 time 50  label A at a  robots 1 at a  mission A * !A",

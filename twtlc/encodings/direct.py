@@ -8,10 +8,26 @@ from functools import cache
 
 from msgspec.structs import replace
 
+from twtlc.encodings.roadmap import Roadmap
 from twtlc.encodings.team import Team
 from twtlc.errors import InputError, warn
-from twtlc.graphs.roadmap import Roadmap
-from twtlc.ir.formula import And, Constant, Formula, Hold, Label, Not, Or, Task, Then, Window
+from twtlc.graphs.fleet import Fleet
+from twtlc.ir.formula import (
+    Always,
+    And,
+    By,
+    Constant,
+    Formula,
+    Hold,
+    Label,
+    Literal,
+    Not,
+    Or,
+    Task,
+    Then,
+    While,
+    Window,
+)
 from twtlc.ir.mission import Mission
 from twtlc.ir.model import ONE, Model, Program, Sum, add, minus
 from twtlc.limits import require
@@ -29,11 +45,15 @@ def encode(mission: Mission) -> Model:
         warn(mission.at(mission.rules[0].span, "the direct encoding ignores every rule"))
         mission = replace(mission, rules=())
     program, horizon = Program(mission.weight), mission.horizon()
-    team = Team(program, Roadmap(mission, horizon), exact=True)
-    size = sum(horizon + 1 - step for step in team.roadmap.earliest.values())
+    roadmap = Roadmap(Fleet(mission), mission.propositions, horizon)
+    size = sum(int((horizon + 1 - steps).clip(0).sum()) for steps in roadmap.earliest)
     require("variables", size, f"the direct model has at least {size:,} variables")
-    team.watch(team.roadmap.earliest)
-    program.equal(_Circuit(program, team, mission).done(mission.formula, 0, horizon), _TRUE, "met")
+    team = Team(program, roadmap, exact=True)
+    team.watch_all()
+    circuit = _Circuit(program, team, mission)
+    program.equal(circuit.done(mission.formula, 0, horizon), _TRUE, "met")
+    for step in range(horizon if mission.clock_cost else 0):
+        program.charge(_not(circuit.done(mission.formula, 0, step)), mission.clock_cost)
     team.close()
     return Model(program, team.decoder("direct", mission))
 
@@ -47,8 +67,8 @@ class _Circuit:
         self._seen = cache(self._observe)
 
     def _observe(self, label: str, step: int) -> Sum:
-        seen = _not(self._team.absent(label, step))
-        self._program.at_most(seen, self._team.present(label, step), "somebody", label, step)
+        seen = _not(self._team.observed(Literal(label, positive=False), step))
+        self._program.at_most(seen, self._team.observed(Literal(label), step), "seen", label, step)
         return seen
 
     def _all(self, values: list[Sum], *about: object) -> Sum:
@@ -81,8 +101,20 @@ class _Circuit:
                 return _TRUE if value else {}
             case Label(name):
                 return self._seen(name, start)
-            case Task(name):
-                return self.done(self._mission.tasks[name], start, by)
+            case Task():
+                return self.done(self._mission.meanings(formula)[0], start, by)
+            case By():
+                return self.done(self._mission.written_out(formula), start, by)
+            case Always(body, opens, closes):
+                starts = range(start + opens, start + closes + 1)
+                return self._all([self.done(body, t, by) for t in starts], start, by)
+            case While(body, condition):
+                # The condition holds at each step unless the body has finished before it.
+                kept = [
+                    self._any([self.done(condition, t, t), self.done(body, start, t - 1)], start, t)
+                    for t in range(start, by + 1)
+                ]
+                return self._all([self.done(body, start, by), *kept], start, by)
             case Not(body):
                 judged = by == start + self._mission.horizon(body)
                 return _not(self.done(body, start, by)) if judged else {}

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import product
 
 from twtlc.encodings.team import Team
-from twtlc.ir.automaton import Choice
+from twtlc.ir.automaton import Automata, Choice
 from twtlc.ir.base import total
 from twtlc.ir.formula import (
     And,
@@ -115,6 +115,15 @@ def crediting_edits(machines: Sequence[Machine]) -> dict[Literal, list[tuple[int
     return found
 
 
+def propositions_read(source: Automata) -> list[str]:
+    """What guards and edits read of the observed letter."""
+    flags = {option.flag for choice in source.choices for option in choice.options}
+    guards = {t.guard for automaton in source.automata for t in automaton.transitions}
+    read = {literal.label for guard in guards for literal in guard.literals} - flags
+    read.update(x for m in source.machines for edit in m.edits for x in labels_in(edit.when))
+    return sorted(read)
+
+
 def is_memoryless(machine: Machine) -> bool:
     """Whether a machine has one state and can idle there, as a one-step rule does."""
     return len(machine.states()) == 1 and machine.is_optional()
@@ -132,7 +141,7 @@ class Letters:
         self._counted: list[list[Sum]] = [[] for _ in machines]
 
     def _observable(self, literal: Literal, step: int) -> bool:
-        return not literal.positive or bool(self._team.roadmap.places(literal.label, step))
+        return self._team.roadmap.possible(literal, step)
 
     def _can_take(self, edit: Edit, step: int) -> bool:
         return can_hold(edit.when, lambda literal: self._observable(literal, step))
@@ -162,15 +171,11 @@ class Letters:
             )
             return
         helps = [self.edit(m, number, step) for m, number in self._crediting.get(literal, ())]
-        supply = add([self._observed(literal, step), *helps])
+        supply = add([self._team.observed(literal, step), *helps])
         if supply.get(ONE, 0) < 1:
             program.at_most(amount, supply, "need", *about)
         for m, number in self._crediting.get(~literal, ()):
             program.at_most(add([amount, self.edit(m, number, step)]), {ONE: 1}, "keep", *about)
-
-    def _observed(self, literal: Literal, step: int) -> Sum:
-        read = self._team.present if literal.positive else self._team.absent
-        return read(literal.label, step)
 
     def edit(self, m: int, number: int, step: int) -> Sum:
         """Whether machine `m` takes one of its edits at `step`."""
@@ -184,7 +189,7 @@ class Letters:
                 }
                 for literal, share in needs(program, [(edit.when, taken)], step):
                     program.at_most(
-                        share, self._observed(literal, step), "when", _name(literal), step
+                        share, self._team.observed(literal, step), "when", _name(literal), step
                     )
                 self.count(m, edit, taken)
             self._taken[m][step, number] = taken

@@ -15,19 +15,32 @@
 
 The corrections: a penalty is paid once and not per robot; it belongs to a term and not to a pair
 of states; and negative literals forbid arrivals (`forbid`).
+
+Beyond the paper, each squad has a flow of its own, a count asks for that many arrivals, and each
+automaton edge after the first pays the clock.
 """
 
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
-from twtlc.encodings.letters import flag_values, needs
+from twtlc.encodings.letters import flag_values, needs, propositions_read
+from twtlc.encodings.roadmap import Roadmap
+from twtlc.errors import Diagnostic, InputError
+from twtlc.graphs.fleet import Fleet
+from twtlc.graphs.graph import Graph
 from twtlc.ir.automaton import Guards, Transition
+from twtlc.ir.formula import Literal
+from twtlc.ir.mission import Mission
 from twtlc.ir.model import ONE, Arc, Decoder, Model, Program, Sum, add, minus
-from twtlc.ir.world import World
 from twtlc.limits import require
 
-_Spot = tuple[str, int]
-"""A place, and how many steps short of it a robot is; 0 is the place itself."""
+
+class _Spot(NamedTuple):
+    """Where robots of a squad are: `short` steps short of a place, or -1 before the first step."""
+
+    squad: int
+    place: int
+    short: int = 0
 
 
 class _Hop(NamedTuple):
@@ -39,38 +52,51 @@ class _Hop(NamedTuple):
     route: tuple[int, ...] = ()
 
 
-def _hops(world: World, watched: set[str], horizon: int) -> list[_Hop]:
-    """The map in single steps. A robot between two watched places can wait on even a short edge."""
-    hops = [_Hop((place, 0), (place, 0)) for place in world.places]
-    approach: dict[str, int] = defaultdict(int)
-    for number, edge in enumerate(world.edges):
-        hides = edge.time == 1 and {edge.source, edge.target} <= watched
+def _hops(squad: int, graph: Graph, horizon: int) -> list[_Hop]:
+    """The map in single steps. Robots wait at places, and at the last stopping point of an edge."""
+    hops = [_Hop(_Spot(squad, place), _Spot(squad, place)) for place in range(graph.size)]
+    approach: dict[int, int] = defaultdict(int)
+    columns = graph.tail, graph.head, graph.time, graph.cost, graph.edge
+    for tail, head, time, cost, edge in zip(*(x.tolist() for x in columns), strict=True):
         # No robot gets to the end of an edge that is longer than the mission.
-        for short in [min(edge.time - 1, horizon + 1), *([1] if hides else [])]:
-            hops.append(_Hop((edge.source, 0), (edge.target, short), edge.cost, (number,)))
-            approach[edge.target] = max(approach[edge.target], short)
+        short = int(min(time - 1, horizon + 1))
+        hops.append(_Hop(_Spot(squad, tail), _Spot(squad, head, short), cost, (edge,)))
+        approach[head] = max(approach[head], short)
     for place, length in approach.items():
-        hops += [_Hop((place, short), (place, short - 1)) for short in range(1, length + 1)]
-        hops += [_Hop((place, 1), (place, 1))] if length else []
+        spots = [_Spot(squad, place, short) for short in range(length + 1)]
+        hops += map(_Hop, spots[1:], spots)
+        hops += [_Hop(spot, spot) for spot in spots[1:2]]
     return hops
+
+
+def lacks(mission: Mission) -> str | None:
+    """What a mission uses that this encoding does not have."""
+    if mission.past:
+        return "a past to replan from"
+    return "`capacity`" if mission.need_world().has_capacities() else None
 
 
 def encode(source: Guards) -> Model:
     """The paper's model. `source` must be one automaton with the machines multiplied in."""
     (automaton,), mission = source.automata, source.mission
-    world, program, team = mission.need_world(), Program(mission.weight), Counter(mission.starts)
-    horizon, size = automaton.horizon(), len(mission.starts)
-    flags = flag_values(program, source.choices)
-    literals = {literal for t in automaton.transitions for literal in t.guard.literals}
-    watched = {p for x in literals if not x.positive for p in world.labels.get(x.label, ())}
-    hops = _hops(world, watched, horizon)
-    entries = [_Hop((place, -1), (place, 0)) for place in team]
+    if feature := lacks(mission):
+        message = f"the milpe encoding cannot express {feature}"
+        raise InputError(Diagnostic(message, mission.file, fix="use --encoding timed"))
+    program, fleet, horizon = Program(mission.weight), Fleet(mission), automaton.horizon()
+    roadmap = Roadmap(fleet, propositions_read(source), horizon)
+    flags, sizes = flag_values(program, source.choices), list(map(len, roadmap.starts))
+    hops = [hop for s, squad in enumerate(roadmap.squads) for hop in _hops(s, squad.graph, horizon)]
+    team = Counter(_Spot(s, p, -1) for s, starts in enumerate(roadmap.starts) for p in starts)
+    entries = [_Hop(spot, spot._replace(short=0)) for spot in team]
     pairs: dict[tuple[int, int], list[Transition]] = defaultdict(list)
     for transition in automaton.transitions:
         pairs[transition.source, transition.target].append(transition)
 
     flows = len(hops) * sum(q != automaton.start for q, _ in pairs)
     require("variables", flows, f"the milpe model has at least {flows:,} variables")
+
+    def name(spot: _Spot) -> str:
+        return fleet.name(spot.place) + (f"_{spot.short}" if spot.short > 0 else "")
 
     nodes: dict[tuple[_Spot, int], int] = {}
     into: dict[tuple[_Spot, int], Sum] = defaultdict(dict)
@@ -79,23 +105,24 @@ def encode(source: Guards) -> Model:
     accepted: Sum = {}
     arcs = []
     for (q, r), transitions in pairs.items():
-        xi = program.variable("xi", q, r)
+        steps = int(q != automaton.start)
+        xi = program.variable("xi", q, r, cost=steps * mission.clock_cost)
         taken[q][xi] = 1
         if r == automaton.accept:
             accepted[xi] = 1
-        arriving: dict[str, Sum] = defaultdict(dict)
-        carried: Sum = {}
-        for hop in entries if q == automaton.start else hops:
-            ends = (f"{p}_{short}" if short > 0 else p for p, short in (hop.tail, hop.head))
-            z = program.variable("z", *ends, q, r, upper=size, cost=hop.cost)
-            carried[z] = out_of[hop.tail, q][z] = into[hop.head, r][z] = 1
-            if lands := not hop.head[1]:
-                arriving[hop.head[0]][z] = 1
+        arriving: dict[_Spot, Sum] = defaultdict(dict)
+        carried: list[Sum] = [{} for _ in sizes]
+        for hop in hops if steps else entries:
+            squad, ends = hop.tail.squad, (name(hop.tail), name(hop.head))
+            z = program.variable("z", *ends, q, r, upper=sizes[squad], cost=hop.cost)
+            carried[squad][z] = out_of[hop.tail, q][z] = into[hop.head, r][z] = 1
+            if lands := not hop.head.short:
+                arriving[hop.head][z] = 1
             tail = nodes.setdefault((hop.tail, q), len(nodes))
             head = nodes.setdefault((hop.head, r), len(nodes))
-            steps = int(q != automaton.start)
             arcs.append(Arc(program.names[z], tail, head, steps, hop.route, lands))
-        program.equal(carried, {xi: size}, "carry", q, r)
+        for robots, size in zip(carried, sizes, strict=True):
+            program.equal(robots, {xi: size}, "carry", q, r)
         terms: list[Sum] = [
             {program.variable("term", q, r, penalty=each.penalty): 1} for each in transitions
         ]
@@ -106,28 +133,47 @@ def encode(source: Guards) -> Model:
                 flag = flags[literal.label]
                 value = flag if literal.positive else minus({ONE: 1}, flag)
                 program.at_most(share, value, "need", literal.label, q, r)
-                continue
-            robots = add(arriving[place] for place in world.labels.get(literal.label, ()))
-            if literal.positive:
-                program.at_most(share, robots, "need", literal.label, q, r)
             else:
-                program.at_most(
-                    robots, add([minus({xi: 1}, share)], size), "forbid", literal.label, q, r
-                )
-    for place, count in team.items():
-        program.equal(out_of[(place, -1), automaton.start], {ONE: count}, "begin", place)
+                _read(program, roadmap, literal, share, {xi: 1}, arriving, f"{q},{r}")
+    for spot, count in team.items():
+        program.equal(out_of[spot, automaton.start], {ONE: count}, "begin", name(spot))
     for spot, q in nodes:
         if q not in (automaton.start, automaton.accept):
-            program.equal(into[spot, q], out_of[spot, q], "flow", *spot, q)
+            program.equal(into[spot, q], out_of[spot, q], "flow", name(spot), q)
     for q, leaving in taken.items():
         program.at_most(leaving, {ONE: 1}, "one_edge", q)
     program.equal(accepted, {ONE: 1}, "accept")
+    squad_of = {member: s for s, squad in enumerate(roadmap.squads) for member in squad.members}
+    firsts = [_Spot(squad_of[member], place, -1) for member, place in fleet.starts.items()]
     decoder = Decoder(
         encoding="milpe",
         exact=True,
         horizon=horizon,
-        origins={place: nodes.get(((place, -1), automaton.start), -1) for place in team},
+        entries=tuple(nodes.get((spot, automaton.start), -1) for spot in firsts),
         arcs=tuple(arcs),
         subject=source if source.edited else mission,
     )
     return Model(program, decoder)
+
+
+def _read(
+    program: Program,
+    roadmap: Roadmap,
+    literal: Literal,
+    share: Sum,
+    taken: Sum,
+    arriving: dict[_Spot, Sum],
+    about: str,
+) -> None:
+    """If `share` is 1, the robots that arrive on a `taken` automaton edge show a literal."""
+    demands, shares = roadmap.demands(literal.label), [share]
+    if not literal.positive and len(demands) != 1:
+        shares = [{program.variable("short", literal.label, about): 1} for _ in demands]
+        program.equal(add(shares), share, "short_somewhere", literal.label, about)
+    for number, ((squads, places), least) in enumerate(demands):
+        robots = add(arriving[_Spot(squad, place)] for squad in squads for place in places)
+        if literal.positive:
+            program.at_most(add([share], least), robots, "need", literal.label, about)
+        elif (size := sum(len(roadmap.starts[squad]) for squad in squads)) >= least:
+            room = minus(add([taken], size), add([shares[number]], size - least + 1))
+            program.at_most(robots, room, "forbid", literal.label, about)

@@ -1,172 +1,166 @@
-"""The team as a flow, with a node only where a place is read at a step.
+"""The team as one flow per squad, and the propositions that its positions make true.
 
-Any plan gives such a flow at no greater cost: follow each robot from one node that it stands at
-to the next, along a route that is no slower and no dearer than its own. A flow gives a plan with
-at least those robots at each node.
-
-Where the absence of robots is read too, the place is *watched*, and the count must be exact. So
-robots arrive through a lobby (the last edge, where they may wait unseen), may step out and come
-back, and may park on an edge for good. If routes also never cross a watched place, and it has a
-node at every step, then a flow gives a plan with exactly those robots there.
+Capacities hold up to the last step that is read, and not only up to the finish. That loses no
+plan, as a team that stands still from the finish on goes on fitting.
 """
 
-from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable
-from itertools import pairwise
+from itertools import count, pairwise
 
-from twtlc.graphs.roadmap import Roadmap, Route
+import numpy as np
+
+from twtlc.encodings.flow import Flow, Lane
+from twtlc.encodings.roadmap import Crowd, Roadmap
 from twtlc.ir.automaton import Guards
+from twtlc.ir.formula import Literal
 from twtlc.ir.mission import Mission
-from twtlc.ir.model import ONE, Arc, Decoder, Program, Sum, Variable
-from twtlc.limits import require
+from twtlc.ir.model import ONE, Decoder, Program, Sum, Variable, add
 
-_PARKED = -1
 _MOST_WATCHED = 40
 """A relaxed model takes the absence of a label with more places for granted."""
 
 
 class Team:
-    """Counts of robots at places and steps, made on demand and joined into a flow by `close`."""
+    """Values of propositions at steps, made on demand and tied to the flows by `close`."""
 
     def __init__(self, program: Program, roadmap: Roadmap, *, exact: bool) -> None:
-        """If `exact`, every absence is enforced and no robot crosses a watched place unseen."""
+        """If `exact`, every absence and capacity is enforced. If not, the model is a relaxation."""
         self._program, self.roadmap, self._exact = program, roadmap, exact
-        self._size = sum(roadmap.robots.values())
-        self._nodes: dict[str, dict[int, Variable]] = defaultdict(dict)
-        self._watched: set[str] = set()
-        self._absent: dict[tuple[str, int], Sum] = {}
-        self._into: dict[int, Sum] = defaultdict(dict)
-        self._out_of: dict[int, Sum] = defaultdict(dict)
-        self._arcs: list[Arc] = []
-        self._origins = {place: self._node(place, 0) for place in roadmap.robots}
+        self._fleet, ids = roadmap.fleet, count()
+        self.flows = [
+            Flow(program, roadmap, squad, ids, exact=exact) for squad in range(len(roadmap.squads))
+        ]
+        self._tight = self._fleet.capacity < len(self._fleet.starts)
+        """Whether each place can be too small."""
+        self._values: dict[tuple[Literal, int], Sum] = {}
+        self._thresholds: dict[tuple[Crowd, int], dict[int, Variable]] = defaultdict(dict)
+        self._standing: dict[tuple[int, int], dict[int, Variable]] = defaultdict(dict)
+        program.charge({ONE: 1}, self._fleet.paid)
 
-    def _node(self, place: str, step: int) -> Variable:
-        if step not in self._nodes[place]:
-            self._nodes[place][step] = self._program.variable("at", place, step, upper=self._size)
-        return self._nodes[place][step]
+    def observed(self, literal: Literal, step: int) -> Sum:
+        """A whole number that can be above 0 only if `literal` is observed at `step`.
 
-    def present(self, label: str, step: int) -> Sum:
-        """The number of robots at `label`."""
-        return {self._node(place, step): 1 for place in self.roadmap.places(label, step)}
+        For a negative literal it is 0 or 1.
+        """
+        if (literal, step) not in self._values:
+            value: Sum
+            if not self.roadmap.possible(literal, step):
+                value = {}
+            elif not self.roadmap.possible(~literal, step):
+                value = {ONE: 1}
+            else:
+                value = (self._present if literal.positive else self._absent)(literal.label, step)
+            self._values[literal, step] = value
+        return self._values[literal, step]
 
-    def absent(self, label: str, step: int) -> Sum:
-        """A value that is 1 only if no robot is at `label`."""
-        if (label, step) not in self._absent:
-            self._absent[label, step] = {ONE: 1}
-            worth_it = self._exact or len(self.roadmap.places(label, step)) <= _MOST_WATCHED
-            if worth_it and (robots := self.present(label, step)):
-                self._watched.update(self.roadmap.places(label, step))
-                empty = self._program.variable("empty", label, step)
-                robots[empty] = self._size
-                self._program.at_most(robots, {ONE: self._size}, "nobody", label, step)
-                self._absent[label, step] = {empty: 1}
-        return self._absent[label, step]
+    def _present(self, name: str, step: int) -> Sum:
+        met = [self._at_least(*demand, name, step) for demand in self.roadmap.demands(name)]
+        if len(met) == 1:
+            return met[0]
+        every: Sum = {self._program.variable("each", name, step): 1}
+        for one in met:
+            self._program.at_most(every, one, "at_each", name, step)
+        return every
 
-    def watch(self, places: Iterable[str]) -> None:
-        """Count the robots at `places` exactly."""
-        self._watched.update(places)
+    def _at_least(self, crowd: Crowd, least: int, name: str, step: int) -> Sum:
+        if least == 1:
+            return self._size(crowd, step)
+        if least not in (thresholds := self._thresholds[crowd, step]):
+            thresholds[least] = self._program.variable("enough", name, step)
+        return {thresholds[least]: 1}
+
+    def _size(self, crowd: Crowd, step: int) -> Sum:
+        return {self._counted(*spot, step): 1 for spot in self.roadmap.spots(crowd, step)}
+
+    def _counted(self, squad: int, place: int, step: int) -> Variable:
+        """A squad's robots at a place. A relaxed flow also has those that are only passing through
+        a node, or waiting to move on; so there, no more are counted than fit.
+        """
+        robots = self.flows[squad].at(place, step)
+        if self._exact or not self._tight[place]:
+            return robots
+        if squad not in (standing := self._standing[place, step]):
+            about, room = (self._fleet.name(place), step), self._fleet.capacity[place]
+            standing[squad] = self._program.variable("stand", *about, upper=float(room))
+            self._program.at_most({standing[squad]: 1}, {robots: 1}, "there", *about)
+        return standing[squad]
+
+    def _absent(self, name: str, step: int) -> Sum:
+        program, short = self._program, []
+        demands = [(self.roadmap.spots(c, step), c, n) for c, n in self.roadmap.demands(name)]
+        if not self._exact and sum(len(spots) for spots, _, _ in demands) > _MOST_WATCHED:
+            return {ONE: 1}
+        for spots, crowd, least in demands:
+            for squad, place in spots:
+                self.flows[squad].watched.add(place)
+            robots: Sum = {self.flows[squad].at(place, step): 1 for squad, place in spots}
+            most, few = self.roadmap.most(crowd, step), program.variable("empty", name, step)
+            program.at_most({**robots, few: most - least + 1}, {ONE: most}, "nobody", name, step)
+            short.append(few)
+        if len(short) == 1:
+            return {short[0]: 1}
+        some: Sum = {program.variable("not_each", name, step): 1}
+        program.at_most(some, dict.fromkeys(short, 1), "short_somewhere", name, step)
+        return some
+
+    def watch_all(self) -> None:
+        """Count the robots at every place exactly."""
+        for flow in self.flows:
+            flow.watched.update(range(len(self._fleet.number)))
 
     def close(self) -> None:
-        """Add the flow."""
-        roadmap, barriers = self.roadmap, frozenset(self._watched if self._exact else ())
-        last = max(step for nodes in self._nodes.values() for step in nodes)
-        size = sum(last + 1 - roadmap.earliest[place] for place in barriers)
-        require("variables", size, f"the model has at least {size:,} variables")
-        for place in sorted(barriers):
-            for step in range(roadmap.earliest[place], last + 1):
-                self._node(place, step)
-        steps = {place: sorted(nodes) for place, nodes in self._nodes.items() if nodes}
-        targets = {place for place, read in steps.items() if read[-1] > 0}
-        for source, read in steps.items():
-            self._linger(source, read)
-            if read[0] < last:
-                for target, routes in roadmap.routes(source, targets, barriers).items():
-                    if target != source or source in self._watched:
-                        self._travel(source, read, target, steps[target], routes)
-        for place, read in steps.items():
-            self._conserve(place, read)
+        """Add the flows, and the capacities."""
+        program = self._program
+        for (crowd, step), thresholds in self._thresholds.items():
+            # Each threshold adds its lead over the one below, which is as tight as can be.
+            rising = sorted(thresholds)
+            leads: Sum = {thresholds[b]: b - a for a, b in pairwise([0, *rising])}
+            program.at_most(leads, self._size(crowd, step), "count", step)
+            for a, b in pairwise(rising):
+                program.at_most({thresholds[b]: 1}, {thresholds[a]: 1}, "fewer", step)
+        steps = (step for flow in self.flows for nodes in flow.nodes.values() for step in nodes)
+        last = max(steps, default=0)
+        for flow in self.flows:
+            if self._exact:
+                flow.watched.update(np.flatnonzero(self._tight).tolist())
+                flow.watch_lanes()
+            flow.close(last)
+        self._fit()
+
+    def _fit(self) -> None:
+        program, fleet, standing = self._program, self._fleet, self._standing
+        lanes: dict[tuple[Lane, int], list[Variable]] = defaultdict(list)
+        for squad, flow in enumerate(self.flows if self._exact else ()):
+            for place, nodes in flow.nodes.items():
+                for step, robots in nodes.items() if self._tight[place] else ():
+                    standing[place, step][squad] = robots
+            for key, variables in flow.under_way.items():
+                lanes[key] += variables
+        for (place, step), squads in standing.items():
+            if step > fleet.now:
+                room: Sum = {ONE: float(fleet.capacity[place])}
+                there = dict.fromkeys(squads.values(), 1.0)
+                program.at_most(there, room, "room", fleet.name(place), step)
+        for (lane, step), variables in lanes.items():
+            on_it = add({variable: 1} for variable in variables)
+            program.at_most(on_it, {ONE: 1}, "lane", *map(fleet.name, lane), step)
 
     def decoder(
         self, encoding: str, subject: Mission | Guards, *, bounding: bool = True
     ) -> Decoder:
-        """What the closed flow's variables mean."""
+        """What the closed flows' variables mean."""
+        entries = {
+            member: flow.entry(member)
+            for flow, squad in zip(self.flows, self.roadmap.squads, strict=True)
+            for member in squad.members
+        }
         return Decoder(
             encoding=encoding,
             exact=self._exact,
             bounding=bounding,
             horizon=self.roadmap.horizon,
-            origins=self._origins,
-            opens=self.roadmap.opens,
-            arcs=tuple(self._arcs),
+            entries=tuple(map(entries.get, range(len(self._fleet.done)))),
+            opens={self._fleet.name(place): step for place, step in self.roadmap.opens.items()},
+            arcs=tuple(arc for flow in self.flows for arc in flow.arcs),
             subject=subject,
         )
-
-    def _arc(
-        self, name: tuple[object, ...], tail: int, head: int, steps: int, route: Route | None = None
-    ) -> None:
-        kind, *about = name
-        cost = route.cost if route else 0
-        flow = self._program.variable(str(kind), *about, upper=self._size, cost=cost)
-        self._out_of[tail][flow] = self._into[head][flow] = 1
-        edges = route.edges if route else ()
-        self._arcs.append(Arc(self._program.names[flow], tail, head, steps, edges, head >= 0))
-
-    def _linger(self, place: str, read: list[int]) -> None:
-        nodes, watched = self._nodes[place], place in self._watched
-        for step, later in pairwise(read):
-            self._arc(("wait", place, step), nodes[step], nodes[later], later - step)
-            if watched and step:
-                lobbies = _lobby(nodes[step]), _lobby(nodes[later])
-                self._arc(("queue", place, step), *lobbies, later - step)
-            if watched and place in self.roadmap.exits:
-                number = self.roadmap.exits[place]
-                way_out = Route(0, self.roadmap.world.edges[number].cost, 0, (number,))
-                self._arc(("park", place, step), nodes[step], _PARKED, 0, way_out)
-        for step in read if watched else ():
-            if step:
-                self._arc(("enter", place, step), _lobby(nodes[step]), nodes[step], 0)
-
-    def _travel(
-        self,
-        source: str,
-        departures: list[int],
-        target: str,
-        arrivals: list[int],
-        routes: list[Route],
-    ) -> None:
-        """An arc to the first node that each route reaches; robots can wait for the later ones."""
-        best: dict[tuple[int, int], Route] = {}
-        for route in routes:
-            reached = -1
-            for step in reversed(departures):
-                index = bisect_left(arrivals, max(step + route.time, route.ready))
-                # Of departures that reach the same node, the last will do if waiting is unseen.
-                if index < len(arrivals) and (index != reached or source in self._watched):
-                    reached, key = index, (step, arrivals[index])
-                    if key not in best or route.cost < best[key].cost:
-                        best[key] = route
-        for (step, arrival), route in sorted(best.items()):
-            head = self._nodes[target][arrival]
-            head = _lobby(head) if target in self._watched else head
-            name = "go", source, step, target, arrival
-            self._arc(name, self._nodes[source][step], head, arrival - step, route)
-
-    def _conserve(self, place: str, read: list[int]) -> None:
-        program, watched = self._program, place in self._watched
-        for step in read:
-            node = self._nodes[place][step]
-            team: Sum = {ONE: self.roadmap.robots.get(place, 0)}
-            arriving = self._into[node] if step else team
-            program.equal({node: 1}, arriving, "arrive", place, step)
-            # A robot that the flow lets go of stays where it is.
-            leave = program.equal if watched and step < read[-1] else program.at_most
-            if self._out_of[node]:
-                leave(self._out_of[node], {node: 1}, "leave", place, step)
-            if watched and step:
-                lobby = _lobby(node)
-                program.at_most(self._out_of[lobby], self._into[lobby], "lobby", place, step)
-
-
-def _lobby(node: int) -> int:
-    return _PARKED - node

@@ -6,10 +6,11 @@ each machine over (state, step), and they meet only in each step's letter.
 
 from collections import defaultdict
 
-from twtlc.encodings.letters import Letters, flag_values, is_memoryless
+from twtlc.encodings.letters import Letters, flag_values, is_memoryless, propositions_read
+from twtlc.encodings.roadmap import Roadmap
 from twtlc.encodings.team import Team
 from twtlc.encodings.unrolling import Node, unroll
-from twtlc.graphs.roadmap import Roadmap
+from twtlc.graphs.fleet import Fleet
 from twtlc.ir.automaton import Automaton, Guard, Guards
 from twtlc.ir.formula import Formula
 from twtlc.ir.model import ONE, Model, Program, Sum, add
@@ -21,14 +22,17 @@ def encode(source: Guards) -> Model:
     mission = source.mission
     program = Program(mission.weight)
     horizon = max(automaton.horizon() for automaton in source.automata)
-    team = Team(program, Roadmap(mission, horizon), exact=True)
+    roadmap = Roadmap(Fleet(mission), propositions_read(source), horizon)
+    team = Team(program, roadmap, exact=True)
     letters = Letters(program, team, source.machines, flag_values(program, source.choices))
     reading = [
         _run_automaton(program, letters, source, automaton, number)
         for number, automaton in enumerate(source.automata)
     ]
-    if stateful := [(m, each) for m, each in enumerate(source.machines) if not is_memoryless(each)]:
+    stateful = [(m, each) for m, each in enumerate(source.machines) if not is_memoryless(each)]
+    if stateful or mission.clock_cost:
         running = _running(program, reading)
+        program.charge(add(running[1:]), mission.clock_cost)
         for m, machine in stateful:
             _run_machine(program, letters, m, machine, running)
     letters.close()

@@ -10,7 +10,7 @@ its latest repeatable letter. A run whose shadow falls in with it can be stretch
 
 This is sound only for a lone automaton, since another conjunct would see the extra step; only if
 every machine can sit the step out; and only for a guard that no edit helps to satisfy, so that
-the observed letter satisfies it unedited.
+the observed letter satisfies it unedited. The clock must be free, and the past cannot be stretched.
 """
 
 from collections.abc import Callable
@@ -32,6 +32,8 @@ def unroll(
     """For each step, the transitions that an accepted run may take. Empty if there is no run."""
     leaving = automaton.leaving()
     can_freeze = len(source.automata) == 1 and all(m.can_idle() for m in source.machines)
+    can_freeze &= not source.mission.clock_cost
+    past = source.mission.past.step if source.mission.past else -1
     credited = {x for machine in source.machines for edit in machine.edits for x in edit.credit}
     implies = cache(_implies)
 
@@ -55,7 +57,7 @@ def unroll(
                 shadow = None if node[1] is None else follow(node[1], edge.guard)
                 if shadow == edge.target:
                     continue
-                if can_freeze and credited.isdisjoint(edge.guard.literals):
+                if can_freeze and step > past and credited.isdisjoint(edge.guard.literals):
                     repeated = follow(edge.target, edge.guard)
                     idles = repeated is not None and _idles(leaving[repeated], edge)
                     shadow = repeated if idles else shadow

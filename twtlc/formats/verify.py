@@ -5,7 +5,7 @@ from graphlib import CycleError
 
 from twtlc.errors import Diagnostic, InputError
 from twtlc.ir.automaton import Automata, Automaton, Dfa
-from twtlc.ir.formula import is_condition, labels_in
+from twtlc.ir.formula import Count, is_condition, labels_in
 from twtlc.ir.mission import Artifact, Mission
 from twtlc.ir.model import Decoder
 from twtlc.ir.plan import Plan
@@ -49,7 +49,7 @@ def _automata_faults(artifact: Automata) -> Iterator[str]:
     flags = [option.flag for choice in artifact.choices for option in choice.options]
     if not artifact.automata:
         yield "there is no automaton"
-    if len(set(flags)) < len(flags) or set(flags) & set(mission.labels):
+    if len(set(flags)) < len(flags) or set(flags) & set(mission.propositions):
         yield "each option needs a flag of its own"
     for choice in artifact.choices:
         late = sorted((option.late, option.penalty) for option in choice.options if option.late)
@@ -67,10 +67,16 @@ def _automata_faults(artifact: Automata) -> Iterator[str]:
             read += [*labels_in(edit.when), *(literal.label for literal in edit.credit)]
             if not is_condition(edit.when) or any(~x in edit.credit for x in edit.credit):
                 yield f"an edit of {machine.text} needs a condition, and credits that agree"
-    if mission.world:
-        yield from (
-            f"unknown label {quote(x)}" for x in sorted(read) if x not in mission.world.labels
-        )
+    traits = {trait for robot in mission.robots for trait in robot.traits}
+    traits.update(x for name, kind in mission.kinds.items() for x in (name, *kind.has))
+    if mission.world is None:
+        return
+    for proposition in map(mission.proposition, sorted(set(read))):
+        count = proposition if isinstance(proposition, Count) else None
+        if (label := count.label if count else proposition.name) not in mission.world.labels:
+            yield f"unknown label {quote(label)}"
+        if count and count.trait is not None and mission.team and count.trait not in traits:
+            yield f"unknown trait {quote(count.trait)}"
 
 
 def _automaton_faults(automaton: Automaton) -> Iterator[str]:
@@ -95,7 +101,13 @@ def _decoder_faults(decoder: Decoder) -> Iterator[str]:
     mission = decoder.subject if isinstance(decoder.subject, Mission) else decoder.subject.mission
     edges = len(mission.need_world().edges)
     require("horizon", decoder.horizon, f"the decoder's horizon is {decoder.horizon:,}")
-    if set(decoder.origins) != set(mission.starts):
-        yield "`origins` does not match the team"
+    lost = [robot.lost is not None for robot in mission.past.robots] if mission.past else None
+    if decoder.origins or not decoder.entries:
+        if set(decoder.origins) != set(mission.starts) or decoder.entries or mission.past:
+            yield "`origins` does not match the team"
+    elif [node is None for node in decoder.entries] != (lost or [False] * len(mission.starts)):
+        yield "`entries` does not match the team"
+    if not set(decoder.opens) <= set(mission.need_world().places):
+        yield "`opens` names a place that the world does not have"
     if any(edge >= edges for arc in decoder.arcs for edge in arc.route):
         yield "a route names an edge that the world does not have"

@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from hashlib import blake2s
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Annotated, Literal, NamedTuple, TypeAlias
 
-from msgspec import msgpack
+from msgspec import Meta, msgpack
 
 from twtlc.errors import LimitError
 from twtlc.ir.automaton import Guards
-from twtlc.ir.base import Data, Natural, exact, unit
+from twtlc.ir.base import Data, Natural, exact, times, total, unit
 from twtlc.ir.mission import Artifact, Mission
 from twtlc.ir.text import plural
 from twtlc.limits import require, tick
@@ -101,6 +101,11 @@ class Program:
             self.revision[variable] = penalty
         return variable
 
+    def charge(self, amount: Sum, cost: float) -> None:
+        """Add `cost` times `amount` to the control cost."""
+        for variable, factor in amount.items() if cost else ():
+            self.control[variable] = total([self.control.get(variable, 0.0), times(factor, cost)])
+
     def at_most(self, left: Sum, right: Sum, kind: str, *about: object) -> None:
         """Require `left <= right`."""
         self._row(minus(left, right), "<=", kind, about)
@@ -167,8 +172,10 @@ class Arc(Data, frozen=True):
     head: int
     steps: Natural
     """How long it takes; or, with a `clock`, how long after that variable's value it ends."""
-    route: tuple[Natural, ...] = ()
-    """The edges that it sets off along, as positions in the world's list."""
+    route: tuple[Annotated[int, Meta(ge=-1)], ...] = ()
+    """The edges that it sets off along, as positions in the world's list. -1 is the rest of the
+    move that a robot was making when the plan was remade.
+    """
     lands: bool = True
     """Whether it ends at a place. If not, the robot is still on the route's last edge."""
     clock: str | None = None
@@ -188,8 +195,10 @@ class Decoder(Artifact, frozen=True, kw_only=True, tag="twtlc.decoder/1"):
     variables: Natural = 0
     constraints: Natural = 0
     horizon: Natural
-    origins: dict[str, int]
-    """The node at which the robots of each start place begin."""
+    entries: tuple[int | None, ...] = ()
+    """The node at which each robot begins; None for one that is lost."""
+    origins: dict[str, int] = {}  # noqa: RUF012 (msgspec copies it)
+    """In place of `entries`, the first release has a node for the robots of each start place."""
     opens: dict[str, int] = {}  # noqa: RUF012 (msgspec copies it)
     """The first step at which each kept-out place may be entered."""
     arcs: tuple[Arc, ...]

@@ -29,7 +29,8 @@ def emit(source: Guards | Mission, encoding: str | None = None) -> Model:
         return direct.encode(source.mission)
     if encoding == "milpe":
         return _milpe(source)
-    if encoding is None and source.choices and len(source.automata) == 1:
+    lone = len(source.automata) == 1
+    if encoding is None and source.choices and lone and not milpe.lacks(source.mission):
         return _smaller(source)
     return timed.encode(source)
 

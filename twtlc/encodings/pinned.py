@@ -12,6 +12,12 @@ LP is tight. A *fork* can be fixed to one of its branches, and between them the 
 every plan. A window's branches are its patterns, each done at once or on a deadline. In the
 second case the letter just before the attempt fails the holds, since otherwise the attempt before
 would have succeeded.
+
+The past cannot be stretched. So each fork in it must be fixed before there is a model: a choice to
+one alternative, and a window to an attempt that began in the past, or to any that begins later.
+
+A `while` condition is left out, and the clock is charged only for the shortest that the formula
+can be. Both can only lower the bound.
 """
 
 from collections import defaultdict
@@ -19,12 +25,14 @@ from collections.abc import Mapping, Sequence, Set
 from typing import NamedTuple
 
 from twtlc.encodings.letters import Letters, flag_values, is_memoryless
+from twtlc.encodings.patterns import Pattern, pattern, patterns
+from twtlc.encodings.roadmap import Roadmap
 from twtlc.encodings.team import Team
 from twtlc.ir.choices import task_choices
-from twtlc.ir.formula import Formula, Not, Or, Task, Then, Window, all_of, holds
+from twtlc.ir.formula import Formula, Or, Task, Then, While, Window, holds, labels_in, literals_in
 from twtlc.ir.model import ONE, Model, Program, Sum, add, minus
 from twtlc.ir.rules import Machine, ReplaceRule
-from twtlc.search.patterns import Decomposition, Pattern, UnsuitedError, pattern, patterns
+from twtlc.limits import tick
 
 Fork = tuple[int, ...]
 """A choice or a window, named by the parts that lead down to it."""
@@ -44,24 +52,30 @@ class Branching(NamedTuple):
     """A window's pattern and its earlier starts. The branch before `branch` does it at once."""
 
 
-def encode(parts: Decomposition, fixed: Mapping[Fork, int]) -> tuple[Model, list[Branching]]:
-    """The relaxed model of the plans that take the `fixed` branches, and its open forks."""
-    if len(parts.conjuncts) > 1:
-        raise UnsuitedError
-    chain = _Chain(parts, fixed)
-    for conjunct in parts.conjuncts:
-        chain.lay(conjunct, 0, {ONE: 1}, ())
-    return chain.close(), chain.branchings
+class OpenForkError(Exception):
+    """A fork in the past has to be fixed first, to one of `branches`."""
+
+    def __init__(self, fork: Fork, branches: Sequence[int]) -> None:
+        self.fork, self.branches = fork, branches
+
+
+def encode(
+    roadmap: Roadmap, formula: Formula, fixed: Mapping[Fork, int], *, bounding: bool = True
+) -> tuple[Model, list[Branching]]:
+    """The relaxed model of a chain's plans that take the `fixed` branches, and its open forks.
+
+    It is not `bounding` if the roadmap leaves plans out.
+    """
+    chain = _Chain(roadmap, fixed)
+    chain.lay(formula, 0, {ONE: 1}, ())
+    return chain.close(bounding=bounding and not fixed), chain.branchings
 
 
 def suspects(branchings: list[Branching], word: Sequence[Set[str]]) -> list[Branching]:
     """The branchings that may be why `word` is no plan, each with the branch to try first."""
 
     def succeeds(each: Pattern, start: int) -> bool:
-        steps = (
-            (c, start + step) for c, first, last in each.holds for step in range(first, last + 1)
-        )
-        return all(holds(condition, word[step]) for condition, step in steps)
+        return all(holds(condition, word[step]) for condition, step in each.steps(start))
 
     found = []
     for branching in branchings:
@@ -75,21 +89,28 @@ def suspects(branchings: list[Branching], word: Sequence[Set[str]]) -> list[Bran
 
 
 class _Chain:
-    def __init__(self, parts: Decomposition, fixed: Mapping[Fork, int]) -> None:
-        self._mission, self._roadmap, self._fixed = parts.mission, parts.roadmap, fixed
-        self._cautious = parts.cautious
-        self._program = Program(parts.mission.weight)
-        self._team = Team(self._program, parts.roadmap, exact=False)
-        self._choices = task_choices(parts.mission)
+    def __init__(self, roadmap: Roadmap, fixed: Mapping[Fork, int]) -> None:
+        self._mission = mission = roadmap.fleet.mission
+        self._roadmap, self._fixed = roadmap, fixed
+        self._past = mission.past.step if mission.past else -1
+        self._program = Program(mission.weight)
+        self._team = Team(self._program, roadmap, exact=False)
+        self._letters = Letters(self._program, self._team, mission.machines, {})
+        self._choices = task_choices(mission)
         self._flags = flag_values(self._program, self._choices.values())
         self._demands: dict[int, list[tuple[Formula, Sum]]] = defaultdict(list)
         self.branchings: list[Branching] = []
 
-    def lay(self, formula: Formula, start: int, used: Sum, fork: Fork) -> int:
-        """Lay out `formula` from `start`, to hold if `used` is 1. Returns the step after it."""
+    def lay(
+        self, formula: Formula, start: int, used: Sum, fork: Fork, late: Sequence[Sum] = ()
+    ) -> int:
+        """Lay out `formula` from `start`, to hold if `used` is 1. Returns the step after it.
+
+        `late` has a flag for each step by which its windows may be late.
+        """
         formula = self._mission.resolve(formula)
         if isinstance(formula, Window):
-            return self._window(formula, [], start, used, fork)
+            return self._window(formula, late, start, used, fork)
         if found := pattern(self._mission, formula):
             return self._demand(found, start, used)
         if isinstance(formula, Then):
@@ -97,18 +118,29 @@ class _Chain:
                 start = self.lay(part, start, used, (*fork, number))
             return start
         if isinstance(formula, Or):
-            shares = self._split(len(formula.parts), used, fork)
-            ends = {n: self.lay(formula.parts[n], start, x, (*fork, n)) for n, x in shares.items()}
+            parts, shares = formula.parts, self._choose(len(formula.parts), start, used, fork)
+            ends = {n: self.lay(parts[n], start, x, (*fork, n), late) for n, x in shares.items()}
             return self._join(shares, ends, fork)
-        if isinstance(formula, Task):
-            return self._task(formula.name, start, used, fork)
-        raise UnsuitedError
+        if isinstance(formula, While):
+            return self.lay(formula.body, start, used, fork, late)
+        assert isinstance(formula, Task)
+        return self._task(formula.name, start, used, fork)
 
     def _demand(self, each: Pattern, start: int, used: Sum) -> int:
         for step in range(each.length):
-            now = [condition for condition, first, last in each.holds if first <= step <= last]
-            self._demands[start + step].append((all_of(now), used))
+            self._demands[start + step].append((each.at(step), used))
         return start + each.length
+
+    def _choose(self, count: int, start: int, used: Sum, fork: Fork) -> dict[int, Sum]:
+        if start <= self._past:
+            return {self._settle(fork, range(count)): used}
+        return self._split(count, used, fork)
+
+    def _settle(self, fork: Fork, branches: Sequence[int]) -> int:
+        """The branch that a fork in the past takes."""
+        if fork not in self._fixed and len(branches) != 1:
+            raise OpenForkError(fork, branches)
+        return self._fixed.get(fork, branches[0])
 
     def _split(self, count: int, used: Sum, fork: Fork) -> dict[int, Sum]:
         if fork in self._fixed:
@@ -127,41 +159,48 @@ class _Chain:
         return end
 
     def _task(self, name: str, start: int, used: Sum, fork: Fork) -> int:
-        program, body = self._program, self._mission.resolve(self._mission.tasks[name])
+        program, body = self._program, self._mission.tasks[name]
         flags = [self._flags[option.flag] for option in self._choices[name].options]
         swaps = [rule for rule in self._mission.task_rules[name] if isinstance(rule, ReplaceRule)]
-        shares, ends = self._split(len(swaps) + 1, used, fork), {}
+        shares, ends = self._choose(len(swaps) + 1, start, used, fork), {}
         for n, share in shares.items():
             if n < len(swaps):
                 program.at_most(share, flags[n], "swap", name)
                 ends[n] = self.lay(swaps[n].formula, start, share, (*fork, n))
                 continue
             program.at_most(add([share, *flags[:n]]), {ONE: 1}, "as_is", name)
-            if isinstance(body, Window):
-                ends[n] = self._window(body, flags[n:], start, share, (*fork, n))
-            else:
-                ends[n] = self.lay(body, start, share, (*fork, n))
+            ends[n] = self.lay(body, start, share, (*fork, n), flags[n:])
         return self._join(shares, ends, fork)
 
-    def _window(self, window: Window, late: list[Sum], start: int, used: Sum, fork: Fork) -> int:
+    def _window(
+        self, window: Window, late: Sequence[Sum], start: int, used: Sum, fork: Fork
+    ) -> int:
         """Each pattern has a branch for at once, one for the deadline, and one per step late."""
-        if (found := patterns(self._mission, window.body)) is None:
-            raise UnsuitedError
-        program, opens, each_has = self._program, start + window.opens, len(late) + 2
+        found, program = patterns(self._mission, window.body), self._program
+        assert found is not None
+        opens, due, each_has = start + window.opens, start + window.closes + 1, len(late) + 2
+
+        def attempt(each: Pattern, first: int, *, at_once: bool) -> int:
+            if (end := first + each.length) > due:
+                program.at_most(used, late[end - due - 1], "late", *fork)
+            if not at_once and (before := each.before()):
+                self._demands[first - 1].append((before, used))
+            return self._demand(each, first, used)
+
+        if opens <= self._past:
+            begun = self._begun(found, opens, due + len(late))
+            if chosen := begun[self._settle((*fork, -1), range(len(begun)))]:
+                return attempt(*chosen, at_once=chosen[1] == opens)
+            opens = self._past + 1
         if fork in self._fixed:
             number, mode = divmod(self._fixed[fork], each_has)
-            each, due = found[number], start + window.closes + 1
-            end = due + mode - 1 if mode else opens + each.length
-            first = end - each.length
-            if first < opens + bool(mode) or end > due + len(late):
+            each = found[number]
+            first = due + mode - 1 - each.length if mode else opens
+            if first < opens + bool(mode) or first + each.length > due + len(late):
                 program.at_most(used, {}, "too_short", *fork)
-                return start + 1
-            if end > due:
-                program.at_most(used, late[end - due - 1], "late", *fork)
-            if mode and not any(offset for _, offset, _ in each.holds):
-                self._demands[first - 1].append((Not(all_of(c for c, _, _ in each.holds)), used))
-            return self._demand(each, first, used)
-        end, shares = start + window.closes + len(late) + 1, self._split(len(found), used, fork)
+                return max(start, self._past) + 1
+            return attempt(each, first, at_once=not mode)
+        end, shares = due + len(late), self._split(len(found), used, fork)
         for (number, share), each in zip(shares.items(), found, strict=True):
             if (first := end - each.length) < opens:
                 program.at_most(share, {}, "too_short", *fork)
@@ -172,11 +211,37 @@ class _Chain:
             self.branchings.append(
                 Branching(name, fork, len(found) * each_has, branch, bool(late), attempts)
             )
-        return end
+        return max(end, self._past + 1)
 
-    def close(self) -> Model:
-        program, team, machines = self._program, self._team, self._mission.machines
-        letters = Letters(program, team, machines, {})
+    def _begun(
+        self, found: list[Pattern], opens: int, due: int
+    ) -> list[tuple[Pattern, int] | None]:
+        """The attempts begun in the past that may be a window's first to succeed. None stands for
+        all later attempts. A success that no edit can spoil rules out what ends later.
+        """
+        fleet, can_hold = self._roadmap.fleet, self._letters.can_hold
+        spoilt = {~x for m in self._mission.machines for edit in m.edits for x in edit.credit}
+
+        def certain(condition: Formula, step: int) -> bool:
+            if step > self._past or not spoilt.isdisjoint(literals_in(condition)):
+                return False
+            return holds(condition, [x for x in labels_in(condition) if fleet.known(x)[step]])
+
+        attempts = [(each, first) for first in range(opens, self._past + 1) for each in found]
+        begun: list[tuple[Pattern, int] | None] = []
+        for each, first in sorted(attempts, key=lambda attempt: attempt[0].length + attempt[1]):
+            tick()
+            if first + each.length > due or not all(can_hold(*x) for x in each.steps(first)):
+                continue
+            if first == opens or not (before := each.before()) or can_hold(before, first - 1):
+                begun.append((each, first))
+                if all(certain(*x) for x in each.steps(first)):
+                    return begun
+        return [*begun, None]
+
+    def close(self, *, bounding: bool) -> Model:
+        program, team, letters, mission = self._program, self._team, self._letters, self._mission
+        machines, opens = mission.machines, self._roadmap.opens
         for step, cases in sorted(self._demands.items()):
             letters.demand(step, cases)
         for m, machine in enumerate(machines):
@@ -184,9 +249,9 @@ class _Chain:
                 self._run_machine(letters, m, machine)
         letters.close()
         team.close()
-        if any(place in self._roadmap.opens for place in self._roadmap.robots):
+        program.charge({ONE: mission.shortest(mission.formula)}, mission.clock_cost)
+        if any(place in opens for place in self._roadmap.fleet.starts.values()):
             program.at_most({ONE: 1}, {}, "starts_kept_out")
-        bounding = not (self._cautious or self._fixed)
         return Model(program, team.decoder("pinned", self._mission, bounding=bounding))
 
     def _run_machine(self, letters: Letters, m: int, machine: Machine) -> None:

@@ -1,0 +1,250 @@
+"""One squad as an integer flow, with a node only where a place is read at a step.
+
+Any plan gives such a flow at no greater cost: follow each robot from one node that it stands at
+to the next, along a route that is no slower and no dearer than its own. A flow gives a plan with
+at least those robots at each node.
+
+Where more robots could do harm, the place is *watched*, and the count must be exact. So robots
+arrive through a lobby, where they wait unseen; may step out and come back; and may leave for good.
+
+In an exact flow, routes never cross a watched place, and it has a node at every step. Then a flow
+gives a plan with exactly those robots there, provided that a robot in a lobby has somewhere to
+wait: at a stopping point, or at a place on its route that is not watched. Only a route of one edge
+between two watched places can lack that, if its time is 1; and if it is a lane, waiting on it is
+in the way. Such edges are *tight*. They are laid out one by one, and all routes are found without
+them, so that a route with somewhere to wait is never dropped for a faster one with nowhere.
+"""
+
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise, zip_longest
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from twtlc.encodings.roadmap import Roadmap
+from twtlc.graphs.graph import Graph
+from twtlc.graphs.routes import Route
+from twtlc.ir.model import ONE, Arc, Program, Sum, Variable
+from twtlc.limits import require
+
+Lane: TypeAlias = tuple[int, int]
+"""Two places of capacity 1, the lower number first."""
+_GONE = -1
+
+
+class Trip(NamedTuple):
+    """The robots that `variable` counts go from `source` to `target`, which they reach at `step`
+    or, if it is watched, later.
+    """
+
+    variable: Variable
+    source: int
+    target: int
+    step: int
+
+
+class Flow:
+    """Counts of one squad's robots, made on demand and joined into a flow by `close`."""
+
+    def __init__(
+        self, program: Program, roadmap: Roadmap, squad: int, ids: Iterator[int], *, exact: bool
+    ) -> None:
+        """`ids` numbers the nodes of all the flows of a model."""
+        self._program, self._roadmap, self._squad, self._exact = program, roadmap, squad, exact
+        self._fleet, self._graph = roadmap.fleet, roadmap.squads[squad].graph
+        self._size, self._earliest = len(roadmap.starts[squad]), roadmap.earliest[squad]
+        first = self._fleet.done[roadmap.squads[squad].members[0]]
+        self._tag = (first.name,) if len(roadmap.squads) > 1 else ()
+        self._ids: dict[tuple[str, int, int], int] = defaultdict(lambda: next(ids))
+        self._into: dict[int, Sum] = defaultdict(dict)
+        self._out_of: dict[int, Sum] = defaultdict(dict)
+        self.starts = Counter(roadmap.starts[squad])
+        self.nodes: dict[int, dict[int, Variable]] = defaultdict(dict)
+        """The robots at each place, by step."""
+        self.watched: set[int] = set()
+        self.arcs: list[Arc] = []
+        self.trips: list[Trip] = []
+        self.under_way: dict[tuple[Lane, int], list[Variable]] = defaultdict(list)
+        """The robots on a lane between a step and the next."""
+        for place in self.starts:
+            self.at(place, self._fleet.now)
+
+    def at(self, place: int, step: int) -> Variable:
+        """The number of its robots at a place."""
+        if step not in self.nodes[place]:
+            about = *self._tag, self._fleet.name(place), step
+            self.nodes[place][step] = self._program.variable("at", *about, upper=self._size)
+        return self.nodes[place][step]
+
+    def entry(self, member: int) -> int:
+        """The node at which a robot begins."""
+        return self._ids["at", self._fleet.starts[member], self._fleet.now]
+
+    def close(self, last: int) -> None:
+        """Add the flow up to step `last`."""
+        graph, barriers = self._graph, set()
+        if self._exact:
+            barriers = {place for place in self.watched if self._earliest[place] <= last}
+            size = int((last + 1 - self._earliest[list(barriers)]).sum())
+            require("variables", size, f"the model has at least {size:,} variables")
+            for place in sorted(barriers):
+                for step in range(int(self._earliest[place]), last + 1):
+                    self.at(place, step)
+            graph = self._lay_tight_edges(barriers, last) if barriers else graph
+        steps = {place: sorted(nodes) for place, nodes in self.nodes.items()}
+        targets = [place for place, read in steps.items() if read[-1] > self._fleet.now]
+        for source, read in steps.items():
+            self._stay_or_leave(graph, source, read)
+            if read[0] >= last:
+                continue
+            if barriers:
+                found = self._roadmap.search(graph, source, targets, barriers)
+            else:
+                found = self._roadmap.routes(self._squad, source)
+            for target, routes in found.items():
+                if target in steps and (target != source or source in self.watched):
+                    self._travel(source, read, target, steps[target], routes)
+        for place, read in steps.items():
+            if place in self.watched:
+                self._lobby(("lobby", place), place, read)
+        for place, read in steps.items():
+            self._conserve(place, read)
+
+    def _arc(
+        self,
+        name: tuple[object, ...],
+        ends: tuple[int, int],
+        steps: int,
+        edges: Sequence[int] = (),
+        cost: float = 0,
+        *,
+        lands: bool = True,
+        stay: int = 0,
+    ) -> Variable:
+        kind, *about = name
+        flow = self._program.variable(str(kind), *self._tag, *about, upper=self._size, cost=cost)
+        self._out_of[ends[0]][flow] = self._into[ends[1]][flow] = 1
+        variable = self._program.names[flow]
+        self.arcs.append(Arc(variable, *ends, steps, tuple(edges), lands, stay=stay))
+        return flow
+
+    def _lane(self, tail: int, head: int) -> Lane | None:
+        fleet = self._fleet
+        if move := fleet.under_way.get(tail):
+            tail, head = fleet.numbers((move.source, move.target))
+        narrow = fleet.capacity[tail] == fleet.capacity[head] == 1 and len(fleet.starts) > 1
+        return (min(tail, head), max(tail, head)) if narrow else None
+
+    def watch_lanes(self) -> None:
+        """A robot that waits at a stopping point on a lane is in the way, so count it."""
+        stops = self.starts.keys() & self._fleet.under_way.keys()
+        self.watched.update(stop for stop in stops if self._lane(stop, stop))
+
+    def _lay_tight_edges(self, barriers: set[int], last: int) -> Graph:
+        """Returns the graph without them."""
+        graph = self._graph
+        tight = graph.mask(barriers)[graph.tail] & graph.mask(self.watched)[graph.head]
+        for position in np.flatnonzero(tight).tolist():
+            lane = self._lane(int(graph.tail[position]), int(graph.head[position]))
+            if lane or graph.time[position] == 1:
+                self._lay_edge(position, lane, last)
+            else:
+                tight[position] = False
+        return graph.keeping(~tight)
+
+    def _lay_edge(self, position: int, lane: Lane | None, last: int) -> None:
+        graph, ids, name = self._graph, self._ids, self._fleet.name
+        source, target = int(graph.tail[position]), int(graph.head[position])
+        time, cost = int(graph.time[position]), float(graph.cost[position])
+        door = ("at", target) if time == 1 else ("lane", position)
+        departures = range(int(self._earliest[source]), last)
+        for step in departures:
+            head = ids[(*door, step + time)] if step + time <= last else _GONE
+            ends = ids["at", source, step], head
+            about = "go", name(source), step, name(target), step + time
+            flow = self._arc(about, ends, time, [int(graph.edge[position])], cost, lands=time == 1)
+            self.trips.append(Trip(flow, source, target, step + time))
+            if lane:
+                for during in range(step, min(step + time, last)):
+                    self.under_way[lane, during].append(flow)
+        if time > 1:
+            self._lobby(door, target, range(departures.start + time, last + 1), lane)
+
+    def _stay_or_leave(self, graph: Graph, place: int, read: list[int]) -> None:
+        """To leave for good, one edge will do: it ends unwatched, or has a stopping point."""
+        ids, name, watched = self._ids, self._fleet.name(place), place in self.watched
+        exits = range(graph.first[place], graph.first[place + 1]) if watched else ()
+        way_out = min(exits, key=graph.cost.__getitem__, default=None)
+        lane = self._lane(place, place) if place in self._fleet.under_way else None
+        for step, later in pairwise(read):
+            here = ids["at", place, step]
+            flow = self._arc(("wait", name, step), (here, ids["at", place, later]), later - step)
+            if lane:
+                self.under_way[lane, step].append(flow)
+            if way_out is not None:
+                edges, cost = [int(graph.edge[way_out])], float(graph.cost[way_out])
+                lands = bool(graph.time[way_out] == 1)
+                self._arc(("park", name, step), (here, _GONE), 1, edges, cost, lands=lands)
+
+    def _travel(
+        self,
+        source: int,
+        departures: list[int],
+        target: int,
+        arrivals: list[int],
+        routes: list[Route],
+    ) -> None:
+        """An arc to the first node that each route reaches; robots can wait for the later ones."""
+        best: dict[tuple[int, int], Route] = {}
+        for route in routes:
+            reached = -1
+            for step in reversed(departures):
+                index = bisect_left(arrivals, max(step + route.time, route.ready))
+                # Of departures that reach the same node, the last will do if waiting is unseen.
+                if index < len(arrivals) and (index != reached or source in self.watched):
+                    reached, key = index, (step, arrivals[index])
+                    if key not in best or route.cost < best[key].cost:
+                        best[key] = route
+        name, lands = self._fleet.name, target not in self.watched
+        for (step, arrival), route in sorted(best.items()):
+            ends = (
+                self._ids["at", source, step],
+                self._ids["at" if lands else "lobby", target, arrival],
+            )
+            # In an exact flow the source may be watched, so spare steps are spent at the target.
+            stay = arrival - step - route.time if lands and self._exact else 0
+            about, steps = ("go", name(source), step, name(target), arrival), arrival - step - stay
+            flow = self._arc(about, ends, steps, route.path(), route.cost, lands=lands, stay=stay)
+            self.trips.append(Trip(flow, source, target, arrival))
+
+    def _lobby(
+        self, door: tuple[str, int], place: int, steps: Sequence[int], lane: Lane | None = None
+    ) -> None:
+        """Robots enter `place` from the lobby or queue on. On a lane, the flow lets none go."""
+        program, ids, name = self._program, self._ids, self._fleet.name(place)
+        for step, later in zip_longest(steps, steps[1:]):
+            if not self._into[here := ids[(*door, step)]]:
+                continue
+            self._arc(("enter", name, step), (here, ids["at", place, step]), 0)
+            if later is not None:
+                ends = here, ids[(*door, later)]
+                flow = self._arc(("queue", name, step), ends, later - step, lands=False)
+                if lane:
+                    self.under_way[lane, step].append(flow)
+            leave = program.equal if lane and later is not None else program.at_most
+            leave(self._out_of[here], self._into[here], "lobby", *self._tag, name, step)
+
+    def _conserve(self, place: int, read: list[int]) -> None:
+        program, watched = self._program, place in self.watched
+        for step in read:
+            node, robots = self._ids["at", place, step], {self.nodes[place][step]: 1.0}
+            about = *self._tag, self._fleet.name(place), step
+            team: Sum = {ONE: self.starts[place]}
+            arriving = self._into[node] if step > self._fleet.now else team
+            program.equal(robots, arriving, "arrive", *about)
+            # A robot that the flow lets go of stays where it is.
+            leave = program.equal if watched and step < read[-1] else program.at_most
+            if self._out_of[node]:
+                leave(self._out_of[node], robots, "leave", *about)

@@ -1,0 +1,159 @@
+"""Where each squad can be at each step, and its best routes between the places that are read."""
+
+from collections.abc import Collection, Iterable, Mapping
+from functools import cache, cached_property
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from twtlc.graphs.fleet import Fleet
+from twtlc.graphs.graph import Graph, Numbers
+from twtlc.graphs.routes import Bounds, Route, routes
+from twtlc.ir.formula import Literal
+
+
+class Crowd(NamedTuple):
+    """The robots of some squads that stand on some places."""
+
+    squads: tuple[int, ...]
+    places: tuple[int, ...]
+
+
+class Roadmap:
+    """A fleet up to `horizon`, split into as many squads as reading `propositions` takes.
+
+    A place in `opens` is shut until that step.
+    """
+
+    def __init__(
+        self,
+        fleet: Fleet,
+        propositions: Iterable[str],
+        horizon: int,
+        opens: Mapping[int, int] | None = None,
+    ) -> None:
+        self.fleet, self.horizon, self.opens = fleet, horizon, dict(opens or {})
+        self.propositions = list(propositions)
+        self.squads = fleet.squads(fleet.traits(self.propositions))
+        self.starts = [[fleet.starts[m] for m in squad.members] for squad in self.squads]
+        self.earliest: list[Numbers] = []
+        """For each squad, a step before which it cannot stand at each place after the past."""
+        for squad, starts in zip(self.squads, self.starts, strict=True):
+            steps = fleet.now + squad.graph.times(starts, horizon - fleet.now)
+            shut = list(self.opens)
+            steps[shut] = np.maximum(steps[shut], list(self.opens.values()))
+            steps[starts] = fleet.now
+            self.earliest.append(steps)
+        self.soonest: Numbers = np.min([np.full(fleet.size, inf), *self.earliest], axis=0)
+        """The least of those."""
+        self._spare: Numbers | None = None
+        self._demands: dict[str, list[tuple[Crowd, int]]] = {}
+        self._routes: dict[tuple[Graph, int], dict[int, list[Route]]] = {}
+        self._open: dict[Graph, Graph] = {}
+
+    def demands(self, proposition: str) -> list[tuple[Crowd, int]]:
+        """The crowds, each with its least size, that together make a proposition true."""
+        if proposition not in self._demands:
+            self._demands[proposition] = [
+                (Crowd(self._having(trait), tuple(self.fleet.numbers(places))), least)
+                for places, trait, least in self.fleet.mission.demands(proposition)
+                if least
+            ]
+        return self._demands[proposition]
+
+    def _having(self, trait: str | None) -> tuple[int, ...]:
+        return tuple(number for number, squad in enumerate(self.squads) if squad.has(trait))
+
+    def spots(self, crowd: Crowd, step: int) -> list[tuple[int, int]]:
+        """Each squad and place of a crowd where a robot can be at `step`."""
+        return [(s, p) for s in crowd.squads for p in crowd.places if self.earliest[s][p] <= step]
+
+    def most(self, crowd: Crowd, step: int) -> int:
+        """The largest that a crowd can be at `step`."""
+        spots = self.spots(crowd, step)
+        robots = sum(len(self.starts[squad]) for squad in {squad for squad, _ in spots})
+        return int(min(robots, self.fleet.capacity[list({place for _, place in spots})].sum()))
+
+    def possible(self, literal: Literal, step: int) -> bool:
+        """False if a literal cannot be observed at `step`."""
+        if step <= self.fleet.now:
+            return bool(self.fleet.known(literal.label)[step]) == literal.positive
+        demands = self.demands(literal.label)
+        if not literal.positive:
+            return bool(demands)
+        return all(self.most(crowd, step) >= least for crowd, least in demands)
+
+    def places(self) -> list[int]:
+        """The places that are read and in reach."""
+        crowds = {crowd for name in self.propositions for crowd, _ in self.demands(name)}
+        return sorted({p for crowd in crowds for _, p in self.spots(crowd, self.horizon)})
+
+    def shortlist(self) -> None:
+        """Keep only each crowd's places that are nearest to a start or to another crowd."""
+        wanted: dict[Crowd, int] = {}
+        for crowd, least in (each for name in self.propositions for each in self.demands(name)):
+            wanted[crowd] = max(wanted.get(crowd, 0), least)
+        for number, (squad, earliest) in enumerate(zip(self.squads, self.earliest, strict=True)):
+            groups = {
+                crowd: np.array([p for p in crowd.places if earliest[p] <= self.horizon], int)
+                for crowd in wanted
+                if number in crowd.squads
+            }
+            kept = squad.graph.mask(self.starts[number])
+            alone = [[start] for start in dict.fromkeys(self.starts[number])]
+            for sources in [*alone, *(places.tolist() for places in groups.values())]:
+                near = squad.graph.times(sources, self.horizon)
+                for crowd, places in groups.items():
+                    nearest = places[np.lexsort((earliest[places], near[places]))]
+                    enough = np.searchsorted(self.fleet.capacity[nearest].cumsum(), wanted[crowd])
+                    kept[nearest[: enough + 1]] = True
+            earliest[~kept] = inf
+
+    def afford(self, cost: float) -> None:
+        """Leave out what no plan that costs at most `cost` can use.
+
+        A robot pays at least the cheapest way from a start to where a route begins, and then the
+        route. So a model on what is left still has every such plan.
+        """
+        left = cost * (1 + 1e-9) - self.fleet.paid
+        self._spare = np.full(self.fleet.size, -inf)
+        for squad, starts, earliest in zip(self.squads, self.starts, self.earliest, strict=True):
+            paid = squad.graph.costs(starts, max(left, 0))
+            earliest[paid == inf] = inf
+            self._spare = np.maximum(self._spare, left - paid)
+
+    @cached_property
+    def _targets(self) -> list[int]:
+        return self.places()
+
+    def routes(self, squad: int, source: int) -> dict[int, list[Route]]:
+        """The best routes to each place that is read. They are kept for the next model."""
+        graph = self.squads[squad].graph
+        if (graph, source) not in self._routes:
+            if graph not in self._open:
+                shut = graph.mask(p for p, step in self.opens.items() if step > self.horizon)
+                self._open[graph] = graph.keeping(~shut[graph.head]) if shut.any() else graph
+            self._routes[graph, source] = self.search(self._open[graph], source, self._targets)
+        return self._routes[graph, source]
+
+    def search(
+        self, graph: Graph, source: int, targets: Collection[int], barriers: Collection[int] = ()
+    ) -> dict[int, list[Route]]:
+        """Every route to each target that no other beats in time, cost and readiness at once.
+
+        Their paths number the edges as the world does.
+        """
+        if graph.first[source] == graph.first[source + 1]:
+            return {}
+        opens = {place: step for place, step in self.opens.items() if step <= self.horizon}
+        budget = inf if self._spare is None else self._spare[source]
+        leaves = int(self.soonest[source])
+        found = routes(
+            graph, source, targets, Bounds(self.horizon, budget, barriers, opens), leaves
+        )
+
+        def in_world(route: Route) -> Route:
+            return route._replace(path=cache(lambda: tuple(graph.edge[route.path()].tolist())))
+
+        return {target: list(map(in_world, best)) for target, best in found.items()}

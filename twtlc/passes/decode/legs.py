@@ -1,0 +1,91 @@
+"""From the flows of a solution to a route for each robot."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from twtlc.errors import InputError
+from twtlc.graphs.fleet import Fleet, Hop
+from twtlc.graphs.graph import Graph
+from twtlc.ir.model import Arc, Decoder
+from twtlc.ir.routes import Robot
+
+
+class _Leg(NamedTuple):
+    """Edges of the world to take between two steps. With no `arrive`, the robot never does."""
+
+    edges: tuple[int, ...]
+    depart: int
+    arrive: int | None
+
+
+def routes(
+    decoder: Decoder, values: Mapping[str, float], fleet: Fleet, wait: str = "near"
+) -> list[Robot]:
+    """A route for each robot, which spends a leg's spare time at its `start`, at its `end`, or
+    `near` the end: on the last edge, or before it if that edge has no stopping point.
+    """
+    opens = {fleet.number[place]: step for place, step in decoder.opens.items()}
+    team = []
+    for member, legs in enumerate(_split_flow(decoder, values, fleet)):
+        hops: list[Hop] = []
+        for leg in legs:
+            graph = fleet.graph(member)
+            place = int(graph.head[hops[-1].position]) if hops else fleet.starts[member]
+            hops += _hops(graph, list(_path(graph, place, leg)), leg, wait, opens, decoder.horizon)
+        team.append(fleet.robot(member, hops))
+    return team
+
+
+def _split_flow(decoder: Decoder, values: Mapping[str, float], fleet: Fleet) -> list[list[_Leg]]:
+    """Each robot in turn follows arcs that still carry one."""
+    left = {arc.variable: round(values.get(arc.variable, 0)) for arc in decoder.arcs}
+    leaving: dict[int | None, list[Arc]] = defaultdict(list)
+    for arc in reversed(decoder.arcs):
+        if left[arc.variable] > 0:
+            leaving[arc.tail].append(arc)
+    team = []
+    for member, robot in enumerate(fleet.done):
+        node = decoder.entries[member] if decoder.entries else decoder.origins[robot.start]
+        step = fleet.now
+        legs: list[_Leg] = []
+        while leaving[node]:
+            arc = leaving[node][-1]
+            left[arc.variable] -= 1
+            if left[arc.variable] <= 0:
+                leaving[node].pop()
+            if arc.route:
+                legs.append(_Leg(arc.route, step, None))
+            step = arc.steps + (round(values.get(arc.clock, 0)) if arc.clock else step)
+            if arc.lands and legs and legs[-1].arrive is None:
+                legs[-1] = legs[-1]._replace(arrive=step)
+            node, step = arc.head, step + arc.stay
+        if not legs and fleet.starts.get(member) in fleet.under_way:
+            legs.append(_Leg((-1,), fleet.now, None))
+        team.append(legs)
+    return team
+
+
+def _path(graph: Graph, place: int, leg: _Leg) -> Iterator[int]:
+    """The positions of a leg's edges in a robot's graph."""
+    for edge in leg.edges:
+        first = int(graph.first[place])
+        edges = graph.edge[first : graph.first[place + 1]].tolist()
+        if edge not in edges:
+            raise InputError("the decoder is wrongly edited: a robot cannot take one of its routes")
+        yield (position := first + edges.index(edge))
+        place = int(graph.head[position])
+
+
+def _hops(
+    graph: Graph, path: list[int], leg: _Leg, wait: str, opens: Mapping[int, int], horizon: int
+) -> Iterator[Hop]:
+    times, step = graph.time[path].astype(int).tolist(), leg.depart
+    if wait == "start" and leg.arrive is not None:
+        step = max(step, leg.arrive - sum(times))
+    for number, (position, time) in enumerate(zip(path, times, strict=True), 1):
+        arrive = max(step + time, opens.get(int(graph.head[position]), 0) if opens else 0)
+        if number == len(path) and (wait != "end" or (leg.arrive is None and time > 1)):
+            arrive = max(arrive, horizon + 1 if leg.arrive is None else leg.arrive)
+        yield Hop(position, step if time > 1 else arrive - 1, arrive)
+        step = arrive
