@@ -8,6 +8,7 @@ from hashlib import blake2s
 from typing import Annotated, Literal, NamedTuple, TypeAlias
 
 from msgspec import Meta, msgpack
+from msgspec.structs import replace
 
 from twtlc.errors import LimitError
 from twtlc.ir.automaton import Guards
@@ -215,6 +216,12 @@ class Model:
 
     program: Program
     decoder: Decoder
+
+    def stamped(self) -> "Model":
+        """The finished model, marked so that a solution of any other is refused."""
+        program = self.program
+        sizes = {"variables": len(program.names), "constraints": len(program.rows)}
+        return Model(program, replace(self.decoder, stamp=program.stamp(), **sizes))
 
     def __repr__(self) -> str:
         sizes = plural(len(self.program.names), "variable"), plural(len(self.program.rows), "row")

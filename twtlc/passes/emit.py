@@ -2,8 +2,6 @@
 
 from contextlib import suppress
 
-from msgspec.structs import replace
-
 from twtlc.encodings import direct, milpe, timed
 from twtlc.errors import InputError, LimitError
 from twtlc.ir.automaton import Guards
@@ -57,8 +55,4 @@ def _smaller(source: Guards) -> Model:
     return model
 
 
-def stamped(model: Model) -> Model:
-    """The finished model, marked so that a solution of any other is refused."""
-    program = model.program
-    sizes = {"variables": len(program.names), "constraints": len(program.rows)}
-    return Model(program, replace(model.decoder, stamp=program.stamp(), **sizes))
+stamped = Model.stamped
