@@ -43,6 +43,8 @@ class Trip(NamedTuple):
     source: int
     target: int
     step: int
+    route: Route | None = None
+    """None for a tight edge."""
 
 
 class Flow:
@@ -217,7 +219,7 @@ class Flow:
             stay = arrival - step - route.time if lands and self._exact else 0
             about, steps = ("go", name(source), step, name(target), arrival), arrival - step - stay
             flow = self._arc(about, ends, steps, route.path(), route.cost, lands=lands, stay=stay)
-            self.trips.append(Trip(flow, source, target, arrival))
+            self.trips.append(Trip(flow, source, target, arrival, route))
 
     def _lobby(
         self, door: tuple[str, int], place: int, steps: Sequence[int], lane: Lane | None = None

@@ -66,8 +66,7 @@ def encode(
 
     It is not `bounding` if the roadmap leaves plans out.
     """
-    chain = _Chain(roadmap, fixed)
-    chain.lay(formula, 0, {ONE: 1}, ())
+    chain = Chain(roadmap, formula, fixed)
     return chain.close(bounding=bounding and not fixed), chain.branchings
 
 
@@ -88,20 +87,30 @@ def suspects(branchings: list[Branching], word: Sequence[Set[str]]) -> list[Bran
     return found
 
 
-class _Chain:
-    def __init__(self, roadmap: Roadmap, fixed: Mapping[Fork, int]) -> None:
+class Chain:
+    """A chain laid out over steps. `close` makes the model."""
+
+    def __init__(self, roadmap: Roadmap, formula: Formula, fixed: Mapping[Fork, int]) -> None:
         self._mission = mission = roadmap.fleet.mission
         self._roadmap, self._fixed = roadmap, fixed
         self._past = mission.past.step if mission.past else -1
         self._program = Program(mission.weight)
-        self._team = Team(self._program, roadmap, exact=False)
-        self._letters = Letters(self._program, self._team, mission.machines, {})
+        self.team = Team(self._program, roadmap, exact=False)
+        self._letters = Letters(self._program, self.team, mission.machines, {})
         self._choices = task_choices(mission)
         self._flags = flag_values(self._program, self._choices.values())
-        self._demands: dict[int, list[tuple[Formula, Sum]]] = defaultdict(list)
+        self.demands: dict[int, list[tuple[Formula, Sum]]] = defaultdict(list)
+        """The conditions that each step has to meet, each if its amount is 1."""
         self.branchings: list[Branching] = []
+        self.drops_while = False
+        self._followed: set[Fork] = set()
+        self._lay(formula, 0, {ONE: 1}, ())
 
-    def lay(
+    def is_followed(self, fork: Fork) -> bool:
+        """Whether anything starts after a fork has finished."""
+        return any(fork[:length] in self._followed for length in range(len(fork) + 1))
+
+    def _lay(
         self, formula: Formula, start: int, used: Sum, fork: Fork, late: Sequence[Sum] = ()
     ) -> int:
         """Lay out `formula` from `start`, to hold if `used` is 1. Returns the step after it.
@@ -114,21 +123,23 @@ class _Chain:
         if found := pattern(self._mission, formula):
             return self._demand(found, start, used)
         if isinstance(formula, Then):
+            self._followed.update((*fork, number) for number in range(len(formula.parts) - 1))
             for number, part in enumerate(formula.parts):
-                start = self.lay(part, start, used, (*fork, number))
+                start = self._lay(part, start, used, (*fork, number))
             return start
         if isinstance(formula, Or):
             parts, shares = formula.parts, self._choose(len(formula.parts), start, used, fork)
-            ends = {n: self.lay(parts[n], start, x, (*fork, n), late) for n, x in shares.items()}
+            ends = {n: self._lay(parts[n], start, x, (*fork, n), late) for n, x in shares.items()}
             return self._join(shares, ends, fork)
         if isinstance(formula, While):
-            return self.lay(formula.body, start, used, fork, late)
+            self.drops_while = True
+            return self._lay(formula.body, start, used, fork, late)
         assert isinstance(formula, Task)
         return self._task(formula.name, start, used, fork)
 
     def _demand(self, each: Pattern, start: int, used: Sum) -> int:
         for step in range(each.length):
-            self._demands[start + step].append((each.at(step), used))
+            self.demands[start + step].append((each.at(step), used))
         return start + each.length
 
     def _choose(self, count: int, start: int, used: Sum, fork: Fork) -> dict[int, Sum]:
@@ -166,10 +177,10 @@ class _Chain:
         for n, share in shares.items():
             if n < len(swaps):
                 program.at_most(share, flags[n], "swap", name)
-                ends[n] = self.lay(swaps[n].formula, start, share, (*fork, n))
+                ends[n] = self._lay(swaps[n].formula, start, share, (*fork, n))
                 continue
             program.at_most(add([share, *flags[:n]]), {ONE: 1}, "as_is", name)
-            ends[n] = self.lay(body, start, share, (*fork, n), flags[n:])
+            ends[n] = self._lay(body, start, share, (*fork, n), flags[n:])
         return self._join(shares, ends, fork)
 
     def _window(
@@ -184,7 +195,7 @@ class _Chain:
             if (end := first + each.length) > due:
                 program.at_most(used, late[end - due - 1], "late", *fork)
             if not at_once and (before := each.before()):
-                self._demands[first - 1].append((before, used))
+                self.demands[first - 1].append((before, used))
             return self._demand(each, first, used)
 
         if opens <= self._past:
@@ -240,9 +251,10 @@ class _Chain:
         return [*begun, None]
 
     def close(self, *, bounding: bool) -> Model:
-        program, team, letters, mission = self._program, self._team, self._letters, self._mission
+        """Add the edits and the team."""
+        program, team, letters, mission = self._program, self.team, self._letters, self._mission
         machines, opens = mission.machines, self._roadmap.opens
-        for step, cases in sorted(self._demands.items()):
+        for step, cases in sorted(self.demands.items()):
             letters.demand(step, cases)
         for m, machine in enumerate(machines):
             if not is_memoryless(machine):
@@ -260,10 +272,10 @@ class _Chain:
         Anywhere else, it may skip a step, or take any edits unseen at their price.
         """
         program, states = self._program, machine.states()
-        read = {step: add(use for _, use in cases) for step, cases in self._demands.items()}
+        read = {step: add(use for _, use in cases) for step, cases in self.demands.items()}
         read[-1] = {ONE: 1}
         into: dict[str, list[Sum]] = defaultdict(list, {machine.start: [{ONE: 1}]})
-        for step in [*sorted(self._demands), max(read) + 2]:
+        for step in [*sorted(self.demands), max(read) + 2]:
             out_of: dict[str, list[Sum]] = defaultdict(list)
             entered: dict[str, list[Sum]] = defaultdict(list)
             gap = minus({ONE: 2}, add([read.get(step, {}), read.get(step - 1, {})]))

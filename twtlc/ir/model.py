@@ -202,6 +202,8 @@ class Decoder(Artifact, frozen=True, kw_only=True, tag="twtlc.decoder/1"):
     """In place of `entries`, the first release has a node for the robots of each start place."""
     opens: dict[str, int] = {}  # noqa: RUF012 (msgspec copies it)
     """The first step at which each kept-out place may be entered."""
+    wait: Literal["near", "start"] = "near"
+    """Where a robot spends the steps that an arc has to spare: near its end, or at its start."""
     arcs: tuple[Arc, ...]
     subject: Mission | Guards
     """What plans are checked against: the mission, or automata that a person edited."""

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from twtlc.encodings import direct, milpe, timed
+from twtlc.encodings import direct, milpe, punctual, timed
 from twtlc.errors import InputError, LimitError
 from twtlc.ir.automaton import Guards
 from twtlc.ir.mission import Mission
@@ -12,6 +12,7 @@ from twtlc.passes.guards import guards
 from twtlc.passes.product import product
 
 ENCODINGS = ("timed", "milpe", "direct")
+_SMALL = 2_000
 
 
 def emit(source: Guards | Mission, encoding: str | None = None) -> Model:
@@ -27,10 +28,21 @@ def emit(source: Guards | Mission, encoding: str | None = None) -> Model:
         return direct.encode(source.mission)
     if encoding == "milpe":
         return _milpe(source)
+    if encoding is None and not source.edited and _is_large(source.mission):
+        with suppress(LimitError):
+            if model := punctual.encode(source.mission):
+                return model
     lone = len(source.automata) == 1
     if encoding is None and source.choices and lone and not milpe.lacks(source.mission):
         return _smaller(source)
     return timed.encode(source)
+
+
+def _is_large(mission: Mission) -> bool:
+    """If not, `timed` is solved at once, and has every step for a user's own constraints."""
+    labels = mission.need_world().labels
+    read = sum(len(labels.get(label, ())) for label in mission.labels) + len(mission.team)
+    return read**2 * (mission.horizon() + 1) > _SMALL
 
 
 def _milpe(source: Guards) -> Model:

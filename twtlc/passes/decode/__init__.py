@@ -19,11 +19,11 @@ def candidates(
 ) -> Iterator[Candidate]:
     """The plans that a solution gives and that satisfy the mission.
 
-    An exact model's robots wait as near as they can to where they are due. For other models, and
+    An exact model's robots wait where it says. For other models, and
     those that let robots linger on any edge, a robot that waits at either end may do better.
     """
     fleet = fleet or Fleet(evaluator.mission)
-    for wait in ("near",) if decoder.exact and decoder.entries else ("near", "end", "start"):
+    for wait in (decoder.wait,) if decoder.exact and decoder.entries else ("near", "end", "start"):
         with overtime(inf):
             candidate = evaluator.judged(routes(decoder, values, fleet, wait), decoder.horizon)
         if candidate:
