@@ -9,21 +9,47 @@ from hypothesis import strategies as st
 from tests.maps.map_samples import EDGE_LIST, GRID, SITE
 from tests.syntax.helpers import map_statement, meaning, offsets
 from twtlc.errors import InputError
-from twtlc.ir.formula import FALSE, TRUE, And, Hold, Label, Not, Or, Then, Window, walk
+from twtlc.ir.counts import count
+from twtlc.ir.formula import (
+    FALSE,
+    TRUE,
+    Always,
+    And,
+    By,
+    Count,
+    Hold,
+    Label,
+    Not,
+    Or,
+    Then,
+    While,
+    Window,
+    walk,
+)
 from twtlc.ir.text import KEYWORDS, quote, show
 from twtlc.syntax import decode_text, parse, parse_condition, parse_word, unparse, verify
+from twtlc.syntax.grammar import literals
 from twtlc.syntax.printer import without_spans
 
 MISSION = """grid 3 x 2
-edge (0,0) <-> hall cost 2 time 3
+edge (0,0) <-> hall cost 2 time 3 for arm
 place hall xy 2.5 1
 label A at (1,0)..(2,1), hall
 label B at "hall"
 closed (2,1), (0,0) -> (1,0)
-robots 2 at (0,0), 1 at hall
+closed (1,1), (1,0) <-> (2,0) for rover
+capacity 2
+capacity 3 at near(2, 1), (0,1)..(1,1)
+kind rover has arm, camera cost 0.5 time 2
+robots 2 at (0,0), 1 rover at hall
+robot scout rover at hall
+clock cost 0.5
+task job = [A]^[0,2] | [B]^[1,3] while !near by all arm
 task near = A | B
 task t = [H^2 near]^[0,6]
-mission t * (B & !A)^[0,4]
+mission t * (B & !A)^[0,4] & job & always^[0,2] [2 arm at each A | all at B]^[0,3]
+relax 2 arm at each A -> scout at A cost 2
+relax job late 1 cost 1
 relax H^1 A -> B * near cost 5 limit 1
 relax t late 3 cost 1.5
 relax t -> true cost 40
@@ -31,10 +57,27 @@ edits m { start s accept s, u  s -> s  s -> u when B credit A cost 1 }
 lambda 0.5
 """
 MAPS = {**SITE, "site.csv": EDGE_LIST, "site.map": GRID}
-ODD = [*sorted(KEYWORDS), *"[](){}^,:;!&|*-<>\"'\\#\n\t\0", "->", "H", "0", "-1", "1e999", "null"]
+SOFT = sorted({word for word in literals() if word.isalpha()} - KEYWORDS)
+ODD = [
+    *sorted(KEYWORDS),
+    *"[](){}^,:;!&|*-<>\"'\\#\n\t\0",
+    *SOFT,
+    "->",
+    "H",
+    "0",
+    "-1",
+    "1e999",
+    "null",
+]
 
 names = st.text(max_size=4) | st.sampled_from(
     [*ODD, "x", "e\u0301", "A’", "\\u{41}", "1,2", "\xa0"]
+)
+
+
+names |= st.sampled_from(SOFT)
+counts = st.builds(
+    count, names, st.sampled_from([None, 1, 2]), st.none() | names, each=st.booleans()
 )
 
 
@@ -43,8 +86,12 @@ def joined(kinds, parts):
     return st.builds(lambda kind, each: kind(each), st.sampled_from(kinds), operands)
 
 
+def is_plain(formula):
+    return not any(isinstance(node, Count | By) for node in walk(formula))
+
+
 conditions = st.recursive(
-    names.map(Label) | st.sampled_from([TRUE, FALSE]),
+    names.map(Label) | counts | st.sampled_from([TRUE, FALSE]),
     lambda inner: inner.map(Not) | joined([And, Or], inner),
     max_leaves=4,
 )
@@ -54,6 +101,9 @@ formulas = st.recursive(
         inner.map(Not)
         | joined([And, Or, Then], inner)
         | st.builds(Window, inner, st.integers(0, 2), st.integers(2, 9))
+        | st.builds(Always, inner, st.integers(0, 2), st.integers(2, 9))
+        | st.builds(While, inner, conditions)
+        | st.builds(By, inner.filter(is_plain), st.booleans(), st.none() | names)
     ),
     max_leaves=5,
 )

@@ -4,10 +4,11 @@ from twtlc.sources.text import decode_text, read_text
 from twtlc.syntax.mission import load, map_files, parse, parse_condition
 from twtlc.syntax.printer import unparse
 from twtlc.syntax.verify import verify
-from twtlc.syntax.words import parse_word, parse_words
+from twtlc.syntax.words import letters_of, parse_word, parse_words
 
 __all__ = [
     "decode_text",
+    "letters_of",
     "load",
     "map_files",
     "parse",

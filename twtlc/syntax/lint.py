@@ -1,9 +1,15 @@
 """Warnings about what is legal but surely unmeant."""
 
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Container, Iterable, Iterator
+from functools import cached_property
+from operator import attrgetter
 
 from twtlc.ir.formula import (
+    Always,
     And,
+    By,
+    Count,
     Formula,
     Hold,
     Label,
@@ -11,18 +17,22 @@ from twtlc.ir.formula import (
     Or,
     Task,
     Then,
+    While,
     Window,
     children,
-    walk,
 )
 from twtlc.ir.mission import Mission
 from twtlc.ir.reach import reachable
-from twtlc.ir.rules import LateRule, Machine, StepRule
-from twtlc.ir.text import plural
+from twtlc.ir.rules import LateRule, Machine, Rule, StepRule
+from twtlc.ir.text import plural, shorten, show
 from twtlc.sources.report import Report, code
 from twtlc.syntax.conditions import can_hold
+from twtlc.syntax.counts import label_of
 from twtlc.syntax.nesting import meanings, tasks_in
 from twtlc.syntax.verify import conditions_of, credits_of
+
+_MOST_EDGES = 250_000
+"""In a larger world, the walk that finds what is out of reach would slow every run down."""
 
 
 def used_tasks(mission: Mission, formulas: Iterable[Formula]) -> set[str]:
@@ -34,22 +44,25 @@ def used_tasks(mission: Mission, formulas: Iterable[Formula]) -> set[str]:
 def lint(mission: Mission, report: Report) -> None:
     """Warn about a mission that has no errors."""
     used = used_tasks(mission, [mission.formula])
-    formulas = [mission.formula]
-    formulas += [each for name in mission.tasks if name in used for each in meanings(mission, name)]
     _Windows(mission, report).soonest(mission.formula)
-    possible = _possible_labels(mission, report)
+    possible = _possible(mission, report)
+    uses = list(_uses(mission))
     if possible is not None:
-        _check_labels(mission, formulas, possible, report)
-    read = {node.name for formula in formulas for node in walk(formula) if isinstance(node, Label)}
+        _check_uses(mission, uses, possible, report)
+    reading = _Reading(mission, [node for node, _ in uses])
     for rule in mission.rules:
         if isinstance(rule, StepRule):
-            why = _why_idle(rule, mission, read, possible)
+            why = _why_idle(rule, mission, possible)
         elif isinstance(rule, Machine):
-            why = _check_machine(rule, read, possible, report)
+            why = ""
+            _check_states(rule, possible, report)
         else:
             why = "" if rule.task in used else f"the mission does not use task {code(rule.task)}"
         if why:
             report.warn(rule.span, f"this rule can never apply: {why}", "correct it or remove it")
+        # A machine that credits nothing still has a use: it forbids words, or charges for them.
+        elif isinstance(rule, StepRule) or any(credits_of(rule)):
+            reading.check(rule, report)
 
 
 class _Windows:
@@ -70,7 +83,8 @@ class _Windows:
                     [self.soonest(f, late) for f in meanings(self.mission, name)]
                 )
             return self.tasks[name]
-        inner = [self.soonest(child) for child in children(formula)]
+        passed = late if isinstance(formula, And | Or | By | While) else 0
+        inner = [self.soonest(child, passed) for child in children(formula)]
         match formula:
             case Hold(duration):
                 return duration
@@ -82,6 +96,10 @@ class _Windows:
                     self.report.warn(formula.span, message, f"close it at step {finish} or later")
                     return 0  # so that the windows around it are not blamed too
                 return finish
+            case Always(_, _, closes):
+                return closes + inner[0]
+            case By() | While():
+                return inner[0]
             case Then():
                 return sum(inner) + len(inner) - 1
             case And():
@@ -91,63 +109,130 @@ class _Windows:
         return 0
 
 
-def _possible_labels(mission: Mission, report: Report) -> set[str] | None:
-    """The labels that some robot can reach; None with no world or no team."""
-    if not (world := mission.world):
-        return None
-    if not mission.team:
+class _Possible:
+    """The propositions that the team may be able to make true."""
+
+    def __init__(self, mission: Mission) -> None:
+        self.mission, self.world = mission, mission.need_world()
+        self.having = Counter(trait for robot in mission.robots for trait in (None, *robot.traits))
+        self.reached = None
+        if len(self.world.edges) <= _MOST_EDGES:
+            links = map(attrgetter("source", "target"), self.world.edges)
+            self.reached = reachable(mission.starts, links)
+
+    def __contains__(self, name: object) -> bool:
+        return not self.why_not(str(name))
+
+    def why_not(self, name: str) -> str:
+        """Why a proposition is never true, if that is plain to see."""
+        demands = self.mission.demands(name)
+        trait, needed = demands[0].trait, sum(demand.least for demand in demands)
+        if needed > (have := self.having[trait]):
+            having = "" if trait is None else f" with the trait {code(trait)}"
+            return f"it takes {plural(needed, 'robot')}{having}, and the team has {have:,}"
+        for places, _, least in demands if needed else ():
+            if not places:
+                return "it is at no open place"
+            if self.reached is not None and self.reached.isdisjoint(places):
+                return "no edges lead there from a start"
+            if (room := sum(self.world.room(place) or least for place in places[:least])) < least:
+                where = code(places[0]) if len(places) == 1 else "its places"
+                return f"there is room for {room:,} on {where}"
+        return ""
+
+
+def _possible(mission: Mission, report: Report) -> _Possible | None:
+    if mission.world and not mission.team:
         fix = "add a team before planning, such as `robots 1 at PLACE`"
         report.warn(None, "the mission has a world but no robots", fix)
-        return None
-    places = reachable(
-        (group.place for group in mission.team), ((e.source, e.target) for e in world.edges)
-    )
-    return {label for label, at in world.labels.items() if not places.isdisjoint(at)}
+    return _Possible(mission) if mission.team else None
 
 
-def _check_labels(
-    mission: Mission, formulas: list[Formula], possible: set[str], report: Report
-) -> None:
-    """Warn once about each label that is asked for, out of reach, and credited by no rule."""
-    credited = {x.label for r in mission.rules for c in credits_of(r) for x in c if x.positive}
-    settled = possible | credited
-    for label in _asked_for(formulas):
-        if label.name not in settled and mission.world and type(label) is Label:
-            settled.add(label.name)
-            somewhere = mission.world.labels[label.name]
-            why = "no edges lead there from a start" if somewhere else "it is at no open place"
-            message = f"no robot can reach label {code(label.name)}: {why}"
-            report.warn(label.span, message, "check its places and the edges, or add a rule for it")
-
-
-def _asked_for(formulas: list[Formula]) -> Iterator[Label]:
-    stack = [(formula, True) for formula in reversed(formulas)]
+def _uses(mission: Mission) -> Iterator[tuple[Label | By, bool]]:
+    """Each proposition and `by` that the mission reads, and whether it is asked for or against."""
+    stack, seen = [(mission.formula, True)], set()
     while stack:
         node, positive = stack.pop()
-        if isinstance(node, Label) and positive:
-            yield node
+        if isinstance(node, Label | By):
+            yield node, positive
+        if isinstance(node, Task) and (node.name, positive) not in seen:
+            seen.add((node.name, positive))
+            stack += [(each, positive) for each in meanings(mission, node.name)[::-1]]
         stack.extend((child, positive ^ isinstance(node, Not)) for child in children(node)[::-1])
 
 
-def _why_idle(rule: StepRule, mission: Mission, read: set[str], possible: set[str] | None) -> str:
+def _check_uses(
+    mission: Mission, uses: list[tuple[Label | By, bool]], possible: _Possible, report: Report
+) -> None:
+    """Warn once about each proposition that is never true, and that no rule credits."""
+    settled = {x.label for r in mission.rules for c in credits_of(r) for x in c if x.positive}
+    for node, positive in uses:
+        if isinstance(node, By):
+            if node.trait is not None and not possible.having[node.trait]:
+                message = f"this `by` ranges over nobody: no robot has {code(node.trait)}"
+                report.warn(node.span, message, "add such a robot")
+        elif node.name not in settled and (positive or isinstance(node, Count)):
+            settled.add(node.name)
+            if (why := possible.why_not(node.name)) and isinstance(node, Count):
+                message = f"the team can never meet `{shorten(node.name, 60)}`: {why}"
+                report.warn(
+                    node.span, message, "change the count or the team, or add a rule for it"
+                )
+            elif why:
+                fix = "check its places and the edges, or add a rule for it"
+                report.warn(node.span, f"no robot can reach label {code(node.name)}: {why}", fix)
+
+
+class _Reading:
+    """Finds the rules that credit nothing that the mission reads."""
+
+    def __init__(self, mission: Mission, uses: list[Label | By]) -> None:
+        self.mission = mission
+        self.labels = {label_of(node) for node in uses if isinstance(node, Label)}
+
+    @cached_property
+    def propositions(self) -> set[str]:
+        mission, found = self.mission, set()
+        stack, seen = [mission.formula], set()
+        while stack:
+            node = stack.pop()
+            if isinstance(node, Label):
+                found.add(node.name)
+            elif isinstance(node, By):
+                stack += [mission.written_out(node)] if mission.team else []
+            elif isinstance(node, Task) and (node.name, node.robot) not in seen:
+                seen.add((node.name, node.robot))
+                stack += mission.meanings(node)
+            else:
+                stack += children(node)
+        return found
+
+    def check(self, rule: Rule, report: Report) -> None:
+        credited = [x.label for credit in credits_of(rule) for x in credit]
+        if not self.propositions.isdisjoint(credited):
+            return
+        message = "this rule can never apply: it credits no label that the mission reads"
+        fix = "correct it or remove it"
+        for node in map(self.mission.proposition, credited):
+            if label_of(node) in self.labels:
+                how = "never read" if isinstance(node, Count) else "read only inside counts or `by`"
+                message = f"this rule can help nothing: `{shorten(show(node), 60)}` is {how}"
+                fix = "credit the very count that is read, or use a task rule"
+        report.warn(rule.span, message, fix)
+
+
+def _why_idle(rule: StepRule, mission: Mission, possible: Container[str] | None) -> str:
     if rule.limit == 0:
         return "its limit is 0"
     if len(rule.when) > (steps := mission.horizon() + 1):
         return f"it covers {len(rule.when):,} steps, and the mission lasts {steps:,} at most"
     if not all(can_hold(when, possible) for when in conditions_of(rule)):
         return "its right side can never be observed"
-    return _why_unread(rule, read)
+    return ""
 
 
-def _why_unread(rule: StepRule | Machine, read: set[str]) -> str:
-    unread = read.isdisjoint(x.label for credit in credits_of(rule) for x in credit)
-    return "it credits no label that the mission reads" if unread else ""
-
-
-def _check_machine(
-    machine: Machine, read: set[str], possible: set[str] | None, report: Report
-) -> str:
-    """Warn about states that are never entered, and say why the machine is idle if it is."""
+def _check_states(machine: Machine, possible: Container[str] | None, report: Report) -> None:
+    """Warn about states that are never entered."""
     live = [(e.source, e.target) for e in machine.edits if can_hold(e.when, possible)]
     entered = reachable([machine.start], live)
     for state in machine.states():
@@ -155,5 +240,3 @@ def _check_machine(
             message = f"machine {code(machine.text)} can never enter state {code(state)}"
             fix = "check the state's spelling, and the conditions on the way to it"
             report.warn(machine.span, message, fix)
-    # A machine that credits nothing still has a use: it forbids words, or charges for them.
-    return _why_unread(machine, read) if any(credits_of(machine)) else ""

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 from itertools import groupby
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
@@ -12,36 +12,59 @@ from twtlc.errors import Diagnostic, InputError
 from twtlc.ir.formula import TRUE, Formula, Label, is_condition, walk
 from twtlc.ir.mission import Mission
 from twtlc.ir.rules import ReplaceRule, Rule
+from twtlc.ir.team import Group
 from twtlc.ir.text import shorten
+from twtlc.limits import deep
+from twtlc.maps import files_of
 from twtlc.sources.report import MOST_ERRORS, Report, code, nearest
 from twtlc.sources.text import read_text, require_bytes, tidy
+from twtlc.syntax.counts import label_of, traits_in
 from twtlc.syntax.formulas import FormulaReader
+from twtlc.syntax.given import add_labels, add_robots
 from twtlc.syntax.lint import lint, used_tasks
 from twtlc.syntax.mistakes import STATEMENTS
 from twtlc.syntax.nesting import check_nesting
 from twtlc.syntax.parser import Parsed, parse_trees
+from twtlc.syntax.places import PlaceReader
 from twtlc.syntax.rules import Inliner, WordRuleReader, is_task_rule, read_task_rule
-from twtlc.syntax.team import read_kind
+from twtlc.syntax.team import TEAM_STATEMENTS, TeamReader, check_team, check_traits, read_kind
 from twtlc.syntax.tree import Node, Tree, kind, span_of
 from twtlc.syntax.values import cost, name_of
 from twtlc.syntax.verify import check_labels, check_meaning, formulas_of
 from twtlc.syntax.world import WORLD_STATEMENTS, WorldReader, map_path
 
 
-def load(path: str | Path, *, graph: Any = None) -> Mission:
-    """The mission in a file. Its maps are found relative to it."""
-    return parse(read_text(path), file=str(path), folder=Path(path).parent, graph=graph)
+@deep()
+def load(path: str | Path, *, graph: Any = None, labels: Any = None, robots: Any = None) -> Mission:
+    """The mission in a file. Its maps are found relative to it. The rest is as in `parse`."""
+    text, folder = read_text(path), Path(path).parent
+    return parse(text, file=str(path), folder=folder, graph=graph, labels=labels, robots=robots)
 
 
+@deep()
 def parse(
-    text: str, *, file: str = "<text>", folder: Path | None = None, graph: Any = None
+    text: str,
+    *,
+    file: str = "<text>",
+    folder: str | Path | None = None,
+    graph: Any = None,
+    labels: Any = None,
+    robots: Any = None,
 ) -> Mission:
     """The mission in `text`, with maps relative to `folder` and a networkx `graph` as one more.
 
+    `labels` and `robots` add to those of the text: `labels={"Dock": ["bay", (3, 4)]}`, and
+    `robots=["bay", "bay"]`, `{"bay": 2}`, `{"scout": "bay"}` or a list of dictionaries with `at`
+    and any of `kind`, `name` and `count`.
+
     Raises an `InputError` with every error found. Warnings are issued as `MissionWarning`.
     """
+    if not isinstance(text, str):
+        hint = "; `load` reads a file" * isinstance(text, Path)
+        raise TypeError(f"expected a mission's text, but got a {type(text).__name__}{hint}")
     report = _report(text, file)
-    return _MissionReader(parse_trees(report), report).read(folder or Path(), graph)
+    given = _Given(Path(folder or ""), graph, labels, robots)
+    return _MissionReader(parse_trees(report), report).read(given)
 
 
 def parse_condition(text: str) -> Formula:
@@ -62,7 +85,7 @@ def map_files(source: str, folder: Path) -> list[Path]:
     if "map" not in source:
         return []
     trees = parse_trees(_report(source, "")).trees
-    return [map_path(tree, folder) for tree in trees if kind(tree) == "map"]
+    return [f for tree in trees if kind(tree) == "map" for f in files_of(map_path(tree, folder))]
 
 
 def _report(text: str, file: str) -> Report:
@@ -79,6 +102,15 @@ def _is_statement(tree: Tree) -> bool:
     return kind(tree) in STATEMENTS or kind(tree) == "late"
 
 
+class _Given(NamedTuple):
+    """What comes with the text."""
+
+    folder: Path
+    graph: Any
+    labels: Any
+    robots: Any
+
+
 class _MissionReader:
     """Puts the statements together. An error that only follows from another is not reported."""
 
@@ -93,7 +125,7 @@ class _MissionReader:
         self.tasks = self._named("task")
         self.formulas = FormulaReader(report, self.tasks)
 
-    def read(self, folder: Path, graph: Any) -> Mission:
+    def read(self, given: _Given) -> Mission:
         report, formulas = self.report, self.formulas
         self._named("edits")
         task_rules, word_rules = self._rules()
@@ -106,14 +138,15 @@ class _MissionReader:
             file=report.file,
             source=report.source,
             kinds={name: read_kind(each, report) for name, each in self._named("kind").items()},
-            clock_cost=cost(clock, "the clock's cost", report) if clock else 0.0,
         )
+        if clock:  # left out otherwise, so that JSON does not list it
+            written = replace(written, clock_cost=cost(clock, "the clock's cost", report))
         sides = [formulas.read(tree) for rule in word_rules for tree in _formulas_in(rule)]
-        written = self._with_world(written, sides, folder, graph)
+        written = self._with_world(written, sides, given)
         if not check_nesting(written, [written.formula, *sides], report):
             report.finish()
         mission = self._with_word_rules(written, word_rules)
-        check_meaning(mission, report)
+        check_meaning(mission, report, sides)
         report.finish()
         # Asked of the mission as written, in which holds and rules still name their tasks.
         used = used_tasks(written, [written.formula, *sides])
@@ -155,20 +188,39 @@ class _MissionReader:
             rules=tuple(sorted(rules, key=attrgetter("span"))),
         )
 
-    def _with_world(
-        self, mission: Mission, sides: list[Formula], folder: Path, graph: Any
-    ) -> Mission:
+    def _with_world(self, mission: Mission, sides: list[Formula], given: _Given) -> Mission:
+        report, groups = self.report, self._all(*TEAM_STATEMENTS)
         statements = self._all(*WORLD_STATEMENTS)
-        if not statements and graph is None:
+        if not statements and not groups and all(value is None for value in given[1:]):
             return mission
-        reader = WorldReader(self.report, folder, self.doubtful, not self._lost("map", "grid"))
-        world = reader.read(statements, graph)
-        team, closures = tuple(reader.team), tuple(reader.closures)
-        mission = replace(mission, world=world, team=team, closures=closures)
-        if reader.complete:
-            nodes = (node for each in [*formulas_of(mission), *sides] for node in walk(each))
-            uses = [n for n in nodes if isinstance(n, Label) and n.name not in self.doubtful]
-            check_labels(world, mission.tasks, sorted(uses, key=attrgetter("span")), self.report)
+        places = PlaceReader(report, self.doubtful, not self._lost("map", "grid"))
+        reader = WorldReader(places, given.folder)
+        reader.read(statements, given.graph)
+        if given.labels is not None:
+            add_labels(given.labels, places)
+        team, errors = TeamReader(places, reader.shut), len(report.errors)
+        if not self._all("robots") and given.robots is None:
+            for start in places.site.starts:
+                team.add(Group(1, start))
+        for statement in groups:
+            team.read(statement)
+        if given.robots is not None:
+            add_robots(given.robots, team)
+        whole_team = places.complete and len(report.errors) == errors
+        world, closures = reader.world(), tuple(reader.closures)
+        mission = replace(mission, world=world, team=tuple(team.team), closures=closures)
+        lost_kind = any(g.kind in self.doubtful and g.kind not in mission.kinds for g in team.team)
+        if lost_kind or not check_team(mission, team.spans, report):
+            mission = replace(mission, team=())
+        formulas = [*formulas_of(mission), *sides]
+        if mission.team and whole_team and not self._lost(*TEAM_STATEMENTS):
+            traits = [use for use in [*reader.traits, *traits_in(formulas)] if use[1]]
+            traits = [use for use in traits if use[0] not in self.doubtful]
+            check_traits(mission, sorted(traits, key=itemgetter(1)), report)
+        if places.complete:
+            nodes = (n for each in formulas for n in walk(each) if isinstance(n, Label))
+            uses = [node for node in nodes if label_of(node) not in self.doubtful]
+            check_labels(mission, sorted(uses, key=attrgetter("span")), report)
         return mission
 
     def _lost(self, *keywords: str) -> bool:

@@ -32,13 +32,13 @@ STATEMENTS = {
 }
 """Each statement's keyword, with an example."""
 
-_UNTIL = "for `A` until `B`, list the cases up to a deadline: `B | A * B | H^1 A * B`"
+_UNTIL = "for `A` until `B`, with `B` by step 10, write `[B]^[0,10] while (A | B)`"
 _EVENTUALLY = "for `A` at some step up to 10, write `[A]^[0,10]`"
-_ALWAYS = "for `A` at every step up to 10, write `H^10 A`"
+_ALWAYS = "for `A` at every step up to 10, write `H^10 A`, or `always^[0,10] A`"
 _NEXT = "for `A` at the next step, write `true * A`"
 _LTL = {
     **dict.fromkeys(["F", "◇", "◊", "♢", "⋄", "<>", "eventually"], _EVENTUALLY),
-    **dict.fromkeys(["G", "□", "◻", "[]", "always"], _ALWAYS),
+    **dict.fromkeys(["G", "□", "◻", "[]"], _ALWAYS),
     **dict.fromkeys(["GF", "FG"], f"{_EVENTUALLY}; {_ALWAYS}"),
     **dict.fromkeys(["X", "○", "◯", "next"], _NEXT),
     **dict.fromkeys(["U", "R", "until"], _UNTIL),
@@ -46,6 +46,7 @@ _LTL = {
 }
 _SPELLINGS = {"and": "&", "or": "|", "not": "!", "then": "*", "~": "!", "+": "|"}
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_OF_ROBOTS = ("robots", "robot", "capacity", "label")
 _WINDOW = "write a window as `[A]^[0,5]`"
 _HOLD = "write a hold as `H^2 A`"
 
@@ -58,6 +59,8 @@ class Mistake:
     """The tokens of its statement that did parse."""
     token: Token
     expected: set[str]
+    rest: str
+    """The text from the token on, or enough of it."""
 
     def back(self, count: int) -> str:
         """The text of the token `count` places before, if the statement has one."""
@@ -86,6 +89,7 @@ def explain(mistake: Mistake, source: str) -> Explanation:
     causes: list[Callable[[Mistake, str], Explanation | None]] = [
         _unfinished,
         _other_logic,
+        _count_or_by,
         _misspelt_keyword,
         _window_or_hold,
         _bracket,
@@ -117,6 +121,8 @@ def _other_logic(mistake: Mistake, ahead: str) -> Explanation | None:
         if text in ("(", "[", "_") or token.type in ("NAME", "NOT", "STRING", "H"):
             suspects += [(previous, previous.text), (previous, previous.text.removesuffix("_"))]
     for suspect, word in suspects:
+        if word == "always":
+            return suspect, "`always` needs bounds, as TWTL needs a deadline", _ALWAYS
         if word in _LTL:
             return suspect, f"`{word}` is not a TWTL operator: TWTL needs a deadline", _LTL[word]
         if word.lower() in _SPELLINGS:
@@ -131,8 +137,57 @@ def _other_logic(mistake: Mistake, ahead: str) -> Explanation | None:
     if compares and len(mistake.before) == 1 and text == "=" and ahead[:1] not in "=0123456789":
         return token, "a task's definition starts with `task`", f"write `{STATEMENTS['task']}`"
     if compares:
-        fix = "label the region where it holds, as in `label Far at (3,0)..(9,9)`, and use `Far`"
-        return token, "a formula reads labels, and cannot compare numbers", fix
+        return token, "a formula reads labels, and cannot compare numbers", _comparison(mistake)
+    return None
+
+
+def _comparison(mistake: Mistake) -> str:
+    """How to write `A >= 2`, whether `A` is a label or a coordinate."""
+    region = "label the region where it holds, as in `label Far at (3,0)..(9,9)`"
+    rest = re.match(r"([<>=≤≥≠!]=?)\s*([0-9]{1,9})\b(?!\.[0-9])", mistake.rest)
+    if not (rest and mistake.before and mistake.before[-1].type in ("NAME", "STRING")):
+        return f"to count robots write `2 at A`; for a position, {region}"
+    label, number = shorten(mistake.back(1), 40), int(rest[2])
+    enough = f"{number} at {label}" if number else "true"
+    more = f"{number + 1} at {label}"
+    counts = {">=": enough, "≥": enough, ">": more, "<": f"!({enough})"}
+    counts |= dict.fromkeys(["<=", "≤"], f"!({more})")
+    counts |= dict.fromkeys(["!=", "≠"], f"!({enough}) | {more}")
+    count = counts.get(rest[1], f"{enough} & !({more})".removeprefix("true & "))
+    return f"to count robots write `{count}`; for a position, {region}"
+
+
+def _count_or_by(mistake: Mistake, _: str) -> Explanation | None:
+    token, last = mistake.token, mistake.back(1)
+    types = [each.type for each in mistake.before[-3:]]
+    if "BY" in types and token.type in ("AND", "OR", "THEN"):
+        fix = f"put it in parentheses, as in `([A]^[0,5] by one) {token.text} [B]^[0,5]`"
+        return token, f"`by` binds loosest, so no `{token.text}` can follow it", fix
+    if types[-1:] == ["BY"]:
+        fix = "write `by one`, `by all`, `by camera` or `by all camera`"
+        return mistake.before[-1], "`by` must say who does it", fix
+    if types[-1:] in (["AT"], ["EACH"]) and token.text == "(":
+        fix = "label the places first, as in `label A at (3,4), hall`, and write `2 at A`"
+        return token, "robots are counted at one label", fix
+    if mistake.before and mistake.before[0].text == "robot" and mistake.back(2) == "at":
+        return mistake.before[0], "`robot` needs a name", f"with none, write `robots 1 at {last}`"
+    if mistake.in_formula() and types[-1:] == ["NAME"] and token.text in ("@", ":"):
+        return token, f"`{token.text}` has no use here", f"write `{shorten(last, 40)} at A`"
+    if mistake.in_formula() and last == "at" and token.type in ("NAME", "STRING"):
+        label = shorten(token.text, 40)
+        fix = f"write `{label}` for any robot, or `2 at {label}`, or `r1 at {label}`"
+        return mistake.before[-1], "a count says how many robots, or which, before `at`", fix
+    if not mistake.expects("at") or mistake.in_formula() or mistake.before[0].text in _OF_ROBOTS:
+        return None
+    if types[-1] == "NUMBER":
+        fix = f'write `{last} at A`; a label that is a number stands in double quotes: `"{last}"`'
+        return mistake.before[-1], "a number in a formula starts a count of robots", fix
+    if types[-2:-1] in (["NUMBER"], ["ALL"]):
+        number, name = mistake.back(2), shorten(last, 40)
+        fix = f"write `{number} at {name}`, or with a trait `{number} camera at {name}`"
+        if last in ("in", "on", "robots", "robot", "x", "of"):
+            fix = f"write `{number} at A`, or with a trait `{number} camera at A`"
+        return mistake.before[-1], "a count needs `at` before its label", fix
     return None
 
 
@@ -249,8 +304,6 @@ def _unexpected(mistake: Mistake) -> Explanation:
         wanted, fix = "an operator", "join formulas with `&` (and), `|` (or) or `*` (then)"
     else:
         wanted = _choices(expected)
-    if "NOT" in expected and token.type == "NUMBER":
-        fix = f'a label that is a number stands in double quotes: `"{token.text}"`'
     if mistake.before and END not in expected and token.text in STATEMENTS:
         token = mistake.before[-1]
         return token, f"expected {wanted} after `{shorten(token.text, 40)}`", fix

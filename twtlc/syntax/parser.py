@@ -1,6 +1,8 @@
 """From text to syntax trees, carrying on after an error at the next statement."""
 
+import re
 from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice, pairwise
 from typing import Any
@@ -10,7 +12,15 @@ from twtlc.sources.report import Report
 from twtlc.syntax.grammar import END, grammar, literals, scan
 from twtlc.syntax.keywords import LOOKAHEAD, is_keyword
 from twtlc.syntax.mistakes import STATEMENTS, Mistake, explain
-from twtlc.syntax.tree import Token, Tree, span_of
+from twtlc.syntax.tree import EdgeLines, Token, Tree, span_of, token_at
+
+# Generated files hold thousands of these lines, which are read ten times as fast in this way. The
+# pattern takes only what can give no error or warning, and only if another `edge` follows.
+_PLAIN_EDGE = re.compile(
+    r"""edge \ +([A-Za-z_]\w*|\d+) \ +(<->|->) \ +(?!\1\s)([A-Za-z_]\w*|\d+)
+    (?:\ +cost\ +(\d{1,14}(?:\.\d+)?))? (?:\ +time\ +([1-9]\d{0,13}))? \s+(?=edge\ )""",
+    re.ASCII | re.VERBOSE,
+)
 
 
 @dataclass
@@ -45,15 +55,20 @@ def _parse_from(first: Token, end: int, report: Report) -> list[Tree] | Mistake:
     parser: Any = grammar().parse_interactive()
     state, keywords = parser.parser_state, literals()
     statement: list[Token] = []
-    tokens = scan(report.source, first.offset, first.line)
-    ahead = deque(islice(tokens, LOOKAHEAD), LOOKAHEAD)
-    ahead.extend([ahead[-1]] * (LOOKAHEAD - len(ahead)))
-    token = ahead[0]
+    runs: list[Tree] = []
+    tokens, ahead = _tokens_from(report.source, first.offset, first.line)
     try:
-        while token.offset < end:
-            if token.text in keywords and token.type == "NAME":
-                if is_keyword(ahead, statement, state):
-                    token.type = keywords[token.text]
+        while (token := ahead[0]).offset < end:
+            spelt_so = token.text in keywords and token.type == "NAME"
+            if spelt_so and is_keyword(ahead, statement, state):
+                token.type = keywords[token.text]
+            if token.type == "EDGE":
+                rows, offset = _edge_lines(report.source, token.offset, end)
+                if rows:
+                    runs.append(EdgeLines("edge", [token], rows))
+                    line = token.line + report.source.count("\n", token.offset, offset)
+                    tokens, ahead = _tokens_from(report.source, offset, line)
+                    (token := ahead[0]).type = "EDGE"
             state.feed_token(token)
             if token.text in STATEMENTS and token.type != "NAME":
                 statement = []
@@ -63,12 +78,29 @@ def _parse_from(first: Token, end: int, report: Report) -> list[Tree] | Mistake:
                 raise report.too_deep(span_of(token))
             statement.append(token)
             ahead.append(next(tokens, ahead[-1]))
-            token = ahead[0]
         token = token if token.type == END else Token(END, "", end, token.line, token.column)
         trees: list[Tree] = state.feed_token(token, True).children
     except UnexpectedToken:
-        return Mistake(statement, token, _expected(statement))
-    return trees
+        return Mistake(statement, token, _expected(statement), report.source[token.offset :][:80])
+    return sorted(trees + runs, key=lambda tree: token_at(tree).offset) if runs else trees
+
+
+def _tokens_from(source: str, offset: int, line: int) -> tuple[Iterator[Token], deque[Token]]:
+    """The later tokens, and a window on the first few."""
+    tokens = scan(source, offset, line)
+    ahead = deque(islice(tokens, LOOKAHEAD), LOOKAHEAD)
+    ahead.extend([ahead[-1]] * (LOOKAHEAD - len(ahead)))
+    return tokens, ahead
+
+
+def _edge_lines(source: str, offset: int, end: int) -> tuple[list[tuple[str, ...]], int]:
+    """The plain edges from `offset` on, and the offset of the `edge` that follows them."""
+    rows = []
+    while match := _PLAIN_EDGE.match(source, offset, end):
+        rows.append(match.groups("1"))
+        offset = match.end()
+        limits.tick()
+    return rows, offset
 
 
 def _expected(statement: list[Token]) -> set[str]:

@@ -1,39 +1,63 @@
 """From a mission back to the text of a mission file."""
 
-import re
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
 from msgspec import to_builtins
 
-from twtlc.errors import InputError
+from twtlc.errors import InputError, diverted_warnings
 from twtlc.ir.base import number
 from twtlc.ir.formula import Constant, Formula, Hold, Literal, Then, all_of
 from twtlc.ir.grid import cell_of, cells
 from twtlc.ir.mission import Mission
 from twtlc.ir.rules import Edit, LateRule, Machine, ReplaceRule, Rule, StepRule
+from twtlc.ir.team import Group, Kind
 from twtlc.ir.text import quote, show
 from twtlc.ir.world import Edge, World, grid_edges
+from twtlc.limits import deep
 from twtlc.sources.report import code
 from twtlc.syntax.mission import parse
+from twtlc.syntax.values import spelt
 
 
+@deep()
 def unparse(mission: Mission) -> str:
-    """Text that needs no other file and parses to `mission`, but for spans and closures."""
+    """Text that needs no other file and parses to `mission`, but for spans, closures and a past.
+
+    A grid's frame becomes a position for each cell.
+    """
     lines = list(_world(mission.world)) if mission.world else []
-    if mission.team:
-        lines.append("robots " + ", ".join(f"{g.count} at {_place(g.place)}" for g in mission.team))
+    lines += [_kind(name, kind) for name, kind in mission.kinds.items()]
+    lines += _team(mission.team)
     tasks = [f"task {quote(name)} = {show(task)}" for name, task in mission.tasks.items()]
-    lines += [*tasks, f"mission {show(mission.formula)}", *_rules(mission.rules, tasks)]
+    lines += [*tasks, f"mission {show(mission.formula)}", *_rules(mission, tasks)]
     if mission.weight != 1:
         lines.append(f"lambda {number(mission.weight)}")
+    if mission.clock_cost:
+        lines.append(f"clock cost {number(mission.clock_cost)}")
     return "\n".join(lines) + "\n"
 
 
-def _place(place: str) -> str:
-    cell = cell_of(place)
-    return f"({place})" if cell else place if re.fullmatch("[0-9]+", place) else quote(place)
+def _kind(name: str, kind: Kind) -> str:
+    has = f" has {', '.join(map(quote, kind.has))}" if kind.has else ""
+    return f"kind {quote(name)}{has}{_prices(kind)}"
+
+
+def _prices(priced: Kind | Edge) -> str:
+    cost = f" cost {number(priced.cost)}" if priced.cost != 1 else ""
+    return cost + (f" time {priced.time}" if priced.time != 1 else "")
+
+
+def show_group(group: Group) -> str:
+    """`2 drone at base`, or `scout at base`."""
+    who = str(group.count) if group.name is None else quote(group.name)
+    return f"{who}{'' if group.kind is None else ' ' + quote(group.kind)} at {spelt(group.place)}"
+
+
+def _team(team: Iterable[Group]) -> Iterator[str]:
+    for unnamed, groups in groupby(team, lambda group: group.name is None):
+        texts = [show_group(group) for group in groups]
+        yield from [f"robots {', '.join(texts)}"] if unnamed else (f"robot {t}" for t in texts)
 
 
 def _world(world: World) -> Iterator[str]:
@@ -46,20 +70,34 @@ def _world(world: World) -> Iterator[str]:
         if len(declared) < len(everywhere):
             yield f"closed {_areas(cell for cell in everywhere if cell not in present)}"
         cut, edges = _against_grid(edges, grid_edges(world.grid, present))
-        yield from (f"closed {_place(e.source)} -> {_place(e.target)}" for e in cut)
+        yield from (f"closed {spelt(e.source)} -> {spelt(e.target)}" for e in cut)
     # Edges declare their places. Only if that would change the order are all of them listed.
     implied = dict.fromkeys([*declared, *(end for e in edges for end in (e.source, e.target))])
     ordered = list(implied) == list(world.places[: len(implied)])
     known = implied if ordered else set(declared)
     places = [
-        f"place {_place(place)}" + (" xy {} {}".format(*map(number, xy)) if xy else "")
+        f"place {spelt(place)}" + (" xy {} {}".format(*map(number, xy)) if xy else "")
         for place in world.places
-        if (xy := world.positions.get(place)) or place not in known
+        if (xy := world.coordinates(place)) or place not in known
     ]
     yield from [*_edges(edges), *places] if ordered else [*places, *_edges(edges)]
+
+    def areas(places: Iterable[str]) -> str:
+        return _areas(places) if world.grid else ", ".join(map(spelt, places))
+
+    links = {(e.source, e.target) for e in world.edges} if world.bans else set()
+    for (trait, whole), run in groupby(world.bans, lambda ban: (ban.trait, ban.target is None)):
+        if whole:
+            yield f"closed {areas(ban.place for ban in run)} for {quote(trait)}"
+        elif pairs := [(b.place, b.target or "") for b in run if (b.place, b.target) in links]:
+            items = ", ".join(" -> ".join(map(spelt, pair)) for pair in pairs)
+            yield f"closed {items} for {quote(trait)}"
+    if world.capacity:
+        yield f"capacity {world.capacity}"
+    for room, rooms in groupby(world.capacities, world.room):
+        yield f"capacity {room} at {areas(rooms)}"
     for label, at in world.labels.items():
-        named = _areas(at) if world.grid else ", ".join(map(_place, at))
-        yield f"label {quote(label)}" + (f" at {named}" if at else "")
+        yield f"label {quote(label)}" + (f" at {areas(at)}" if at else "")
 
 
 def _against_grid(
@@ -85,13 +123,12 @@ def _edges(edges: Sequence[Edge]) -> Iterator[str]:
     index = 0
     while index < len(edges):
         edge = edges[index]
-        back = Edge(edge.target, edge.source, edge.cost, edge.time)
+        back = Edge(edge.target, edge.source, edge.cost, edge.time, edge.only)
         both = back != edge and back in edges[index + 1 : index + 2]
         index += 1 + both
-        cost = f" cost {number(edge.cost)}" if edge.cost != 1 else ""
-        time = f" time {edge.time}" if edge.time != 1 else ""
+        only = "" if edge.only is None else f" for {quote(edge.only)}"
         arrow = "<->" if both else "->"
-        yield f"edge {_place(edge.source)} {arrow} {_place(edge.target)}{cost}{time}"
+        yield f"edge {spelt(edge.source)} {arrow} {spelt(edge.target)}{_prices(edge)}{only}"
 
 
 def _areas(places: Iterable[str]) -> str:
@@ -99,7 +136,7 @@ def _areas(places: Iterable[str]) -> str:
     items: list[str] = []
     for on_grid, run in groupby(places, lambda place: cell_of(place) is not None):
         if not on_grid:
-            items += map(_place, run)
+            items += map(spelt, run)
             continue
         boxes = [[x, y, x, y] for x, y in filter(None, map(cell_of, run))]
         for x, y, right, bottom in _joined(_joined(boxes, 0), 1):
@@ -120,19 +157,19 @@ def _joined(boxes: list[list[int]], axis: int) -> list[list[int]]:
     return joined
 
 
-def _rules(rules: tuple[Rule, ...], tasks: list[str]) -> list[str]:
+def _rules(mission: Mission, tasks: list[str]) -> list[str]:
     """The rules in the user's words, unless an edit by hand has made those untrue."""
-    if not rules:
+    if not (rules := mission.rules):
         return []
-    worded = [_rule(rule, rule.text) for rule in rules]
+    worded = [_rule(rule, rule.text, mission) for rule in rules]
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with diverted_warnings():
             again = parse("\n".join([*tasks, *worded, "mission true"])).rules
         if without_spans(again) == without_spans(rules):
             return worded
     except InputError:
         pass
-    return [_rule(rule, _wording(rule)) for rule in rules]
+    return [_rule(rule, _wording(rule, mission), mission) for rule in rules]
 
 
 def without_spans(data: object) -> object:
@@ -147,12 +184,12 @@ def without_spans(data: object) -> object:
     return strip(to_builtins(data))
 
 
-def _rule(rule: Rule, words: str) -> str:
+def _rule(rule: Rule, words: str, mission: Mission) -> str:
     if isinstance(rule, Machine):
         if rule.limit is not None:
             raise InputError(f"a mission file cannot give machine {code(rule.text)} a limit")
         lines = [f"start {quote(rule.start)}", f"accept {', '.join(map(quote, rule.accept))}"]
-        body = "".join(f"  {line}\n" for line in [*lines, *map(_edit, rule.edits)])
+        body = "".join(f"  {line}\n" for line in [*lines, *(_edit(e, mission) for e in rule.edits)])
         return f"edits {quote(rule.text)} {{\n{body}}}"
     limit = rule.limit if isinstance(rule, StepRule) else None
     return f"relax {words} cost {number(rule.penalty)}" + (
@@ -160,9 +197,9 @@ def _rule(rule: Rule, words: str) -> str:
     )
 
 
-def _wording(rule: Rule) -> str:
+def _wording(rule: Rule, mission: Mission) -> str:
     if isinstance(rule, StepRule):
-        return f"{_side(map(_conjunction, rule.credit))} -> {_side(rule.when)}"
+        return f"{_side(_conjunction(c, mission) for c in rule.credit)} -> {_side(rule.when)}"
     if isinstance(rule, ReplaceRule):
         return f"{quote(rule.task)} -> {show(rule.formula)}"
     return f"{quote(rule.task)} late {rule.steps}" if isinstance(rule, LateRule) else rule.text
@@ -174,13 +211,13 @@ def _side(steps: Iterable[Formula]) -> str:
     return show(parts[0] if len(parts) == 1 else Then(tuple(parts)))
 
 
-def _conjunction(literals: Iterable[Literal]) -> Formula:
-    return all_of(literal.formula() for literal in literals)
+def _conjunction(literals: Iterable[Literal], mission: Mission) -> Formula:
+    return all_of(map(mission.condition, literals))
 
 
-def _edit(edit: Edit) -> str:
+def _edit(edit: Edit, mission: Mission) -> str:
     always = isinstance(edit.when, Constant) and edit.when.value
     when = "" if always else f" when {show(edit.when)}"
-    credit = f" credit {show(_conjunction(edit.credit))}" if edit.credit else ""
+    credit = f" credit {show(_conjunction(edit.credit, mission))}" if edit.credit else ""
     cost = f" cost {number(edit.penalty)}" if edit.penalty else ""
     return f"{quote(edit.source)} -> {quote(edit.target)}{when}{credit}{cost}"

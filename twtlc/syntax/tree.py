@@ -25,6 +25,13 @@ class Node(Struct):
     children: "list[Tree]"
 
 
+class EdgeLines(Node):
+    """A run of plain `edge` statements, of which only the first keyword is kept as a token."""
+
+    rows: list[tuple[str, ...]]
+    """The source, the arrow, the target, the cost and the time of each."""
+
+
 Tree: TypeAlias = Node | Token
 
 

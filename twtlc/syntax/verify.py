@@ -1,8 +1,8 @@
 """Every check on what a mission means, whether it was parsed or edited by hand as JSON."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
-from math import isfinite
+from itertools import pairwise
+from operator import attrgetter
 
 from msgspec.structs import replace
 
@@ -12,7 +12,6 @@ from twtlc.ir.formula import (
     Always,
     And,
     By,
-    Count,
     Formula,
     Hold,
     Label,
@@ -30,11 +29,13 @@ from twtlc.ir.mission import Mission
 from twtlc.ir.reach import reachable
 from twtlc.ir.rules import LateRule, Machine, ReplaceRule, Rule, StepRule
 from twtlc.ir.text import plural, quote, shorten
-from twtlc.ir.world import World
 from twtlc.sources.report import Report, code, suggest
 from twtlc.sources.text import require_bytes
 from twtlc.syntax.conditions import can_hold
+from twtlc.syntax.consistency import check_past, check_world
+from twtlc.syntax.counts import check_counts, label_of, traits_in
 from twtlc.syntax.nesting import check_nesting, meanings, tasks_in
+from twtlc.syntax.team import check_team, check_traits, traits_of
 
 _TIMED = {Hold: "a hold", Window: "a window", Then: "a sequence"}
 _TIMED |= {Always: "an `always`", While: "a `while`", By: "a `by`"}
@@ -46,17 +47,17 @@ def verify(mission: Mission) -> None:
     report = Report(mission.file, mission.source)
     require_bytes(len(mission.source), mission.file)
     if mission.world:
-        _check_world(mission.world, report)
+        check_world(mission, mission.world, report)
+    _check_team(mission, report)
     check_meaning(mission, report)
-    if mission.world:
-        check_labels(mission.world, mission.tasks, _label_uses(mission), report)
+    check_labels(mission, _label_uses(mission), report)
     report.finish()
 
 
-def check_meaning(mission: Mission, report: Report) -> None:
-    """Check the team, the formulas and the rules, but not the world or the labels' names."""
+def check_meaning(mission: Mission, report: Report, sides: Iterable[Formula] = ()) -> None:
+    """Check the formulas and the rules, whose `sides` are as written, but not the names in them."""
     _check_cost(mission.weight, "lambda", None, report)
-    _check_team(mission, report)
+    _check_cost(mission.clock_cost, "the clock's cost", None, report)
     _check_task_names(mission, report)
     if not check_nesting(mission, formulas_of(mission), report):
         return
@@ -68,6 +69,7 @@ def check_meaning(mission: Mission, report: Report) -> None:
         report.error(span, f"there is no task {code(name)}", suggest(name, mission.tasks))
     if unknown:
         return
+    check_counts(mission, [*formulas_of(mission), *sides], report)
     relaxed = _relaxed_tasks(mission)
     for formula in formulas_of(mission):
         _check_formula(formula, mission, relaxed, report)
@@ -78,18 +80,28 @@ def check_meaning(mission: Mission, report: Report) -> None:
     report.require("horizon", horizon, what, mission.formula.span)
 
 
-def check_labels(world: World, tasks: Iterable[str], uses: Iterable[Label], report: Report) -> None:
+def check_labels(mission: Mission, uses: Iterable[Label], report: Report) -> None:
     """Report the first use of each label that the world does not declare."""
+    if not (world := mission.world):
+        return
     seen = set(world.labels)
     for use in uses:
-        label = use.label if isinstance(use, Count) else use.name
-        if label not in seen:
+        if (label := label_of(use)) not in seen:
             seen.add(label)
             name = shorten(quote(label), 60)
-            fix = suggest(label, [*world.labels, *tasks], f"add `label {name} at PLACE`")
+            fix = suggest(label, [*world.labels, *mission.tasks], f"add `label {name} at PLACE`")
             if label in world.places:
                 fix = f"it is a place, and formulas read labels: add `label {name} at {name}`"
+            elif type(use) is Label and label in traits_of(mission):
+                where = shorten(quote(_label_after(use, mission) or "A"), 60)
+                fix = f"it names robots, so say where they are: `{name} at {where}`"
             report.error(use.span, f"unknown label `{name}`", fix)
+
+
+def _label_after(use: Label, mission: Mission) -> str | None:
+    """The `A` of `r1.A`, which reads as a sequence."""
+    nodes = [n for each in formulas_of(mission) for n in walk(each) if isinstance(n, Label)]
+    return next((label_of(after) for node, after in pairwise(nodes) if node is use), None)
 
 
 def unequal_sides(report: Report, span: Span | None, left: int, right: int) -> Diagnostic:
@@ -123,6 +135,10 @@ def credits_of(rule: Rule) -> list[tuple[Literal, ...]]:
 def _label_uses(mission: Mission) -> Iterator[Label]:
     for formula in formulas_of(mission):
         yield from (node for node in walk(formula) if isinstance(node, Label))
+    yield from _credited(mission)
+
+
+def _credited(mission: Mission) -> Iterator[Label]:
     for rule in mission.rules:
         names = (x.label for each in credits_of(rule) for x in each)
         yield from (replace(mission.proposition(name), span=rule.span) for name in names)
@@ -133,46 +149,27 @@ def _check_cost(value: float, what: str, span: Span | None, report: Report) -> N
         report.error(span, f"{what} must be a number from 0 to 10^15, but is {value}")
 
 
-def _check_world(world: World, report: Report) -> None:
-    count = max(len(world.places), world.grid[0] * world.grid[1] if world.grid else 0)
-    report.require("places", count, f"the world has {count:,} places", None)
-    for place, times in Counter(world.places).items():
-        if times > 1:
-            report.error(None, f"place {code(place)} is listed {times} times", "list it once")
-    named = dict.fromkeys(world.positions, "a position")
-    named |= {p: f"label {code(label)}" for label, at in world.labels.items() for p in at}
-    for edge in world.edges:
-        named[edge.source] = named[edge.target] = "an edge"
-        if not (0 <= edge.cost <= LARGEST_COST and 1 <= edge.time <= LARGEST_COST):
-            message = f"the edge from {code(edge.source)} to {code(edge.target)} is out of range"
-            report.error(None, message, "give it a cost from 0 and a time from 1, up to 10^15")
-    _check_places(named, world, report)
-    for place, position in world.positions.items():
-        if not all(map(isfinite, position)):
-            report.error(None, f"the position of {code(place)} is not a pair of finite numbers")
-
-
-def _check_places(named: dict[str, str], world: World, report: Report) -> None:
-    places = set(world.places)
-    for place, what in named.items():
-        if place not in places:
-            message = f"{what} names the unknown place {code(place)}"
-            report.error(None, message, suggest(place, world.places))
-
-
 def _check_team(mission: Mission, report: Report) -> None:
     count = sum(group.count for group in mission.team)
     report.require("robots", count, f"the team has {count:,} robots", None)
-    if any(group.count < 1 for group in mission.team):
-        report.error(None, "a group of the team has no robots", "remove it")
-    if mission.world:
-        _check_places({group.place: "the team" for group in mission.team}, mission.world, report)
-    elif mission.team:
+    for name, kind in mission.kinds.items():
+        _check_cost(kind.cost, f"the cost factor of kind {code(name)}", None, report)
+        if not 1 <= kind.time <= LARGEST_COST:
+            report.error(None, f"the time factor of kind {code(name)} must be from 1 to 10^15")
+    if mission.team and not mission.world:
         report.error(None, "the mission has robots but no world for them to stand in")
+    if not check_team(mission, [None] * len(mission.team), report):
+        report.finish()
+    if mission.past:
+        check_past(mission, mission.past, report)
+    if mission.team and (world := mission.world):
+        reserved = {*map(attrgetter("only"), world.edges), *(ban.trait for ban in world.bans)}
+        uses = [*traits_in(formulas_of(mission)), *traits_in(_credited(mission))]
+        check_traits(mission, [*uses, *((t, None) for t in sorted(reserved - {None}))], report)
 
 
 def _check_task_names(mission: Mission, report: Report) -> None:
-    labels = {use.name for use in _label_uses(mission)}
+    labels = {use.name for use in _label_uses(mission) if type(use) is Label}
     labels.update(mission.world.labels if mission.world else ())
     for name, formula in mission.tasks.items():
         if name in labels:
@@ -211,7 +208,8 @@ def _check_steps(first: int, last: int, node: Formula, report: Report) -> None:
     if min(first, last) < 0:
         report.error(node.span, "a number of steps cannot be negative")
     elif first > last:
-        message = f"this window opens at step {first}, after it closes at step {last}"
+        what = "window" if isinstance(node, Window) else "`always`"
+        message = f"this {what} opens at step {first}, after it closes at step {last}"
         report.error(node.span, message, f"write the earlier step first: `^[{last},{first}]`")
     report.require("horizon", last, f"this part can last until step {last:,}", node.span)
 
@@ -254,14 +252,18 @@ def _check_rule(rule: Rule, mission: Mission, report: Report) -> None:
         report.require("horizon", rule.steps, f"the lateness is {rule.steps:,} steps", rule.span)
         if not _has_deadlines(mission.tasks[rule.task], mission):
             message = f"task {code(rule.task)} is not a window, so it has no deadline to miss"
-            report.error(rule.span, message, "make it a window, such as `[…]^[0,10]`")
+            report.error(
+                rule.span,
+                message,
+                "make it a window, such as `[…]^[0,10]`, or an `|` or `&` of windows",
+            )
 
 
 def _has_deadlines(formula: Formula, mission: Mission) -> bool:
     """Whether it is a window, or an `|` or `&` of such, with any `by` and `while` around."""
     match mission.resolve(formula):
         case And(parts) | Or(parts):
-            return all([_has_deadlines(part, mission) for part in parts])
+            return False not in [_has_deadlines(part, mission) for part in parts]
         case By(body) | While(body):
             return _has_deadlines(body, mission)
         case other:

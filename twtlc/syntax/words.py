@@ -1,24 +1,35 @@
-"""Words as people type them: `A A,B - C`."""
+"""Words as people type them: `A A,B - C`, or with counts `(2 at A),B (r1 at C)`."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 from twtlc.ir.base import Span
+from twtlc.ir.counts import count
+from twtlc.ir.formula import Count, Label
 from twtlc.ir.mission import Mission
 from twtlc.ir.plan import Word
 from twtlc.ir.text import shorten
 from twtlc.sources.report import Report, code, suggest
 from twtlc.sources.text import tidy
+from twtlc.syntax.counts import label_of, traits_in
 from twtlc.syntax.grammar import END, scan
+from twtlc.syntax.implied import Implied
+from twtlc.syntax.team import check_traits
 from twtlc.syntax.tree import Token, span_of
-from twtlc.syntax.values import name_of
+from twtlc.syntax.values import is_name, name_of
 
 _EMPTY = ("-", "–", "—", "−", "∅")
 _SPELLING = "write a word like `A A,B - C`: spaces part the steps, and `-` is a step with no label"
+_COUNTS = "write a count in parentheses, as in `(2 at A),B (r1 at C)`"
+_SHAPES = {"all": "*", "at": "@", "each": "e"}
+_COUNT = re.compile(r"([#*])?([ne])?@(e)?[n*@e]")
+"""Over one character for each token: `#` is a number, `n` a name, and the rest are `_SHAPES`."""
+_LONGEST = len("(#n@en)")
 
 
 def parse_word(text: str, mission: Mission | None = None, file: str = "", line: int = 0) -> Word:
-    """One word. If `mission` has a world, its labels are the only ones allowed."""
+    """One word, with the counts that each letter implies. A world's labels are the only ones."""
     # Blank lines before it give the word its own line's number in messages.
     reader = _WordReader("\n" * max(line - 1, 0) + tidy(text), mission, file or "<word>")
     word = reader.word(list(reader.tokens()))
@@ -34,39 +45,75 @@ def parse_words(text: str, mission: Mission | None = None, file: str = "") -> li
     return words
 
 
+def letters_of(word: Iterable[Iterable[str]], mission: Mission) -> Word:
+    """A word of propositions' names, with the counts that each letter implies."""
+    letters = [{mission.proposition(name) for name in letter} for letter in word]
+    return _WordReader("", mission, "").completed(letters)
+
+
 class _WordReader:
     def __init__(self, source: str, mission: Mission | None, file: str) -> None:
         self.report = Report(file, source)
+        self.mission = mission
         self.world = mission.world if mission else None
         self.read = set(mission.labels) if mission else set()
         self.seen: set[str] = set()
+        self.implied = Implied(mission) if mission else None
+        # For any other mission, `A at B` is three steps.
+        counts = self.implied and any(isinstance(each, Count) for each in self.implied.read)
+        self.bare_counts = counts and "at" not in (self.world.labels if self.world else self.read)
+        self.known: dict[frozenset[Label], tuple[str, ...]] = {}
 
     def tokens(self) -> Iterator[Token]:
         return (token for token in scan(self.report.source) if token.type != END)
 
     def word(self, tokens: list[Token]) -> Word:
-        letters: list[set[str]] = []
-        for index, token in enumerate(tokens):
-            before = tokens[index - 1] if index else None
+        letters: list[set[Label]] = []
+        index, named = 0, False
+        while index < len(tokens):
+            token, before = tokens[index], tokens[index - 1] if index else None
             joined = before is not None and before.text == ","
             apart = before is None or before.offset + len(before.text) < token.offset
-            if token.type in ("NAME", "STRING") and (joined or apart):
+            found, length = self.proposition(tokens[index : index + _LONGEST])
+            if found and (joined or apart):
                 letters += [] if joined else [set()]
-                letters[-1].add(self.label(token))
+                letters[-1].add(found)
             elif token.text in _EMPTY and apart and not joined:
                 letters.append(set())
-            elif not (token.text == "," and _parts_labels(tokens, index)):
+            elif not (token.text == "," and named and index + 1 < len(tokens)):
                 message = f"`{shorten(token.text, 40)}` cannot stand here in a word"
-                self.report.error(span_of(token), message, _SPELLING)
+                counts = token.text == "(" or token.type == "NUMBER"
+                self.report.error(span_of(token), message, _COUNTS if counts else _SPELLING)
                 break
-        return tuple(tuple(sorted(letter)) for letter in letters)
+            index, named = index + length, found is not None
+        return self.completed(letters)
 
-    def label(self, token: Token) -> str:
-        name = name_of(token)
-        if name not in self.seen:
-            self.seen.add(name)
-            self.check(name, span_of(token))
-        return name
+    def completed(self, letters: list[set[Label]]) -> Word:
+        for letter in {*map(frozenset, letters)}.difference(self.known):
+            names = self.implied.complete(letter) if self.implied else {x.name for x in letter}
+            self.known[letter] = tuple(sorted(names))
+        return tuple(self.known[frozenset(letter)] for letter in letters)
+
+    def proposition(self, tokens: list[Token]) -> tuple[Label | None, int]:
+        """The proposition that `tokens` start with, if any, and how many tokens to pass over."""
+        first, texts = tokens[0], [token.text for token in tokens]
+        found, length = None, 1
+        if first.text == "(" and ")" in texts:
+            length = texts.index(")") + 1
+            found, used = _count(tokens[1 : length - 1])
+            found = found if used == length - 2 else None
+        elif self.bare_counts and "at" in texts[1:3]:
+            found, length = _count(tokens)
+        if not found and is_name(first):
+            name, length = name_of(first), 1
+            found = self.mission.proposition(name) if self.mission else Label(name)
+        if found and found.name not in self.seen:
+            self.seen.add(found.name)
+            span = span_of(first, tokens[length - 1])
+            self.check(label_of(found), span)
+            if self.mission and self.mission.team:
+                check_traits(self.mission, [(t, span) for t, _ in traits_in([found])], self.report)
+        return found, length
 
     def check(self, name: str, span: Span) -> None:
         if self.world and name not in self.world.labels:
@@ -79,6 +126,15 @@ class _WordReader:
                 self.report.warn(span, message, suggest(name, sorted(alike)))
 
 
-def _parts_labels(tokens: list[Token], index: int) -> bool:
-    """Whether the comma at `index` has a label before it and anything after it."""
-    return 0 < index < len(tokens) - 1 and tokens[index - 1].type in ("NAME", "STRING")
+def _count(tokens: list[Token]) -> tuple[Label | None, int]:
+    """The count that `tokens` start with, if any, and how many of them it takes."""
+    shape = "".join(_SHAPES.get(t.text) or ("n" if is_name(t) else _number(t)) for t in tokens)
+    if not (match := _COUNT.match(shape)) or not (match[1] or match[2]):
+        return None, 1
+    least = 1 if not match[1] else None if match[1] == "*" else int(tokens[0].text)
+    trait = name_of(tokens[match.start(2)]) if match[2] else None
+    return count(name_of(tokens[match.end() - 1]), least, trait, each=bool(match[3])), match.end()
+
+
+def _number(token: Token) -> str:
+    return "#" if re.fullmatch("[1-9][0-9]{0,14}", token.text) else "?"

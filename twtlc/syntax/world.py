@@ -1,8 +1,6 @@
-"""From the statements about the world and the team, and the maps that they name, to data."""
+"""From the statements about the world, and the maps that they name, to a world."""
 
-from collections.abc import Container
 from dataclasses import replace
-from math import isfinite
 from pathlib import Path
 from typing import Any
 
@@ -11,26 +9,16 @@ from twtlc.errors import InputError
 from twtlc.ir.base import Span
 from twtlc.ir.grid import cell_of, cells
 from twtlc.ir.mission import Closure
-from twtlc.ir.team import Group
 from twtlc.ir.text import unquote
 from twtlc.ir.world import Ban, Edge, World, grid_edges
-from twtlc.maps import find_map, read_graph, read_map
+from twtlc.maps import MapOptions, find_map, read_graph, read_map
 from twtlc.maps.site import Site
-from twtlc.sources.report import Report, code, suggest
-from twtlc.syntax.tree import Node, Tree, kind, parts, span_of, token_at
+from twtlc.sources.report import code
+from twtlc.syntax.places import PlaceReader
+from twtlc.syntax.tree import EdgeLines, Node, Tree, kind, parts, span_of, token_at
 from twtlc.syntax.values import cost, name_of, options, real, whole
 
-WORLD_STATEMENTS = (
-    "grid",
-    "map",
-    "edge",
-    "place",
-    "closed",
-    "label",
-    "capacity",
-    "robots",
-    "robot",
-)
+WORLD_STATEMENTS = ("grid", "map", "edge", "place", "closed", "label", "capacity")
 
 
 def map_path(statement: Tree, folder: Path) -> Path:
@@ -41,74 +29,84 @@ def map_path(statement: Tree, folder: Path) -> Path:
 class WorldReader:
     """Reads the statements in an order in which each finds the places that it names."""
 
-    def __init__(
-        self, report: Report, folder: Path, doubtful: Container[str], complete: bool
-    ) -> None:
-        self.report = report
+    def __init__(self, places: PlaceReader, folder: Path) -> None:
+        self.places, self.site, self.report = places, places.site, places.report
         self.folder = folder
-        self.doubtful = doubtful
-        """Names that a statement with a syntax error may have declared."""
-        self.complete = complete
-        """False once a grid or a map could not be read, so that any name may be real."""
-        self.site = Site()
         self.shut: dict[str, Span] = {}
-        self.cut: set[tuple[str, str]] = set()
         self.closures: list[Closure] = []
-        self.bans: dict[Ban, None] = {}
-        self.capacities: dict[str | None, int] = {}
-        self.team: list[Group] = []
+        self.traits: list[tuple[str, Span]] = []
+        """Each trait that follows a `for`."""
+        self._cut: set[tuple[str, str]] = set()
+        self._bans: dict[Ban, None] = {}
+        self._rooms: dict[str | None, tuple[int, Span]] = {}
+        """Each capacity and where it is given. None stands for every place."""
         self._links: set[tuple[str, str]] = set()
+        self._lattice = False
+        """Whether there is a `grid`. Its edges are made last, only between the open cells."""
 
-    def read(self, statements: list[Node], graph: Any) -> World:
-        """The world. Afterwards `team` and `closures` hold the rest."""
+    def read(self, statements: list[Node], graph: Any) -> None:
+        """Read all the statements onto the site."""
         self._read_maps([s for s in statements if s.kind in ("grid", "map")], graph)
         phases = [
             {"edge": self._edge, "place": self._place},
             {"closed": self._closed},
             {"label": self._label, "capacity": self._capacity},
-            {"robots": self._robots, "robot": self._robot},
         ]
+        # `near` needs every position to be known.
+        ordered = sorted(statements, key=lambda s: "near" in map(kind, s.children[1:4]))
         for phase in phases:
-            for statement in statements:
+            for statement in ordered if "edge" in phase else statements:
                 if read := phase.get(statement.kind):
-                    read(statement)
+                    with self.report.collecting():
+                        read(statement)
                     limits.tick()
-        site, shut, cut = self.site, self.shut, self.cut
-        if not any(statement.kind == "robots" for statement in statements):
-            for start in site.starts:
-                self._stand(Group(1, start), shut.get(start))
+
+    def world(self) -> World:
+        """The site with all that is closed taken out."""
+        site, shut, cut = self.site, self.shut, self._cut
+        for place in shut:
+            del site.places[place]
         edges = site.edges
-        if shut or cut:
+        if shut:
             edges = [e for e in edges if e.source not in shut and e.target not in shut]
-            edges = [e for e in edges if (e.source, e.target) not in cut]
+        if self._lattice and site.grid:
+            edges, others = grid_edges(site.grid, site.places), edges
+            edges += others
+        if tails := {source for source, _ in cut}:
+            edges = [e for e in edges if e.source not in tails or (e.source, e.target) not in cut]
+        bans = [ban for ban in self._bans if shut.keys().isdisjoint((ban.place, ban.target))]
+        rooms = {place: room for place, (room, _) in self._rooms.items() if place not in shut}
         return World(
-            tuple(place for place in site.places if place not in shut),
+            tuple(site.places),
             tuple(edges),
             {name: tuple(p for p in at if p not in shut) for name, at in site.labels.items()},
             {place: xy for place, xy in site.positions.items() if place not in shut},
             site.grid,
-            bans=tuple(ban for ban in self.bans if shut.keys().isdisjoint((ban.place, ban.target))),
-            capacity=self.capacities.pop(None, None),
-            capacities={p: room for p, room in self.capacities.items() if p and p not in shut},
+            site.frame,
+            tuple(ban for ban in bans if (ban.place, ban.target) not in cut),
+            rooms.get(None),
+            {place: room for place, room in rooms.items() if place is not None},
         )
 
     def _read_maps(self, statements: list[Node], graph: Any) -> None:
-        sites: list[tuple[Site, Span | None]] = []
+        sites: list[tuple[Site, Node | None]] = []
         for statement in statements:
             with self.report.collecting():
                 read = self._grid if statement.kind == "grid" else self._map
-                sites.append((read(statement), span_of(statement)))
-        self.complete &= len(sites) == len(statements)
+                sites.append((read(statement), statement))
+        self.places.complete &= len(sites) == len(statements)
         if graph is not None:
             sites.append((read_graph(graph), None))
         # The grid's cells come first wherever its statement stands, as `unparse` writes them.
-        for site, span in sorted(sites, key=lambda each: each[0].grid is None):
+        for site, origin in sorted(sites, key=lambda each: each[0].grid is None):
+            span = span_of(origin) if origin else None
             if site.grid and self.site.grid:
                 self.report.error(span, "this is a second grid", "a world has one: remove one")
-                self.complete = False
+                self.places.complete = False
             else:
+                self._lattice |= origin is not None and origin.kind == "grid"
                 self.site.add(site)
-                self._count_places(span)
+                self.places.require_few(span)
 
     def _grid(self, statement: Node) -> Site:
         width, height = (
@@ -118,14 +116,18 @@ class WorldReader:
             raise InputError()
         what = f"the grid has {width * height:,} cells"
         self.report.require("places", width * height, what, span_of(statement))
-        places = dict.fromkeys(cells(range(width), range(height)))
-        return Site(places, grid_edges((width, height), places), grid=(width, height))
+        return Site(dict.fromkeys(cells(range(width), range(height))), grid=(width, height))
 
     def _map(self, statement: Node) -> Site:
-        given = options(statement.children[2:], self.report)
-        path = map_path(statement, self.folder)
+        given: dict[str, Any] = {}
+        for word, tree in options(statement.children[2:], self.report).items():
+            if word == "first":
+                given[word] = whole(tree, "a number of robots", self.report, 1)
+            else:
+                field = {"from": "source", "to": "target"}.get(word, word)
+                given[field] = real(tree) if kind(tree) == "NUMBER" else name_of(tree)
         try:
-            return read_map(path, {key: name_of(tree) for key, tree in given.items()})
+            return read_map(map_path(statement, self.folder), MapOptions(**given))
         except InputError as error:
             # What has no line of its own in the map is shown at the statement.
             here = self.report.at(span_of(statement.children[1]), "")
@@ -135,79 +137,20 @@ class WorldReader:
             ]
             raise type(error)(*causes) from None
 
-    def _count_places(self, span: Span | None) -> None:
-        count = len(self.site.places)
-        self.report.require("places", count, f"the world has at least {count:,} places", span)
-
-    def _name(self, tree: Tree) -> str:
-        if isinstance(tree, Node):
-            return "{},{}".format(*self._cell(tree))
-        if tree.type == "NUMBER" and not tree.text.lstrip("-").isdigit():
-            message = "a place is a name, a whole number or a cell"
-            self.report.error(span_of(tree), message, f'put it in double quotes: `"{tree.text}"`')
+    def _trait(self, tree: Tree) -> str:
+        self.traits.append((name_of(tree), span_of(tree)))
         return name_of(tree)
 
-    def _cell(self, tree: Tree) -> tuple[int, int]:
-        x, y = (whole(parts(tree)[i], "a cell's coordinate", self.report, -(10**9)) for i in (1, 3))
-        return x, y
-
-    def _on_grid(self, place: str) -> bool:
-        cell, size = cell_of(place), self.site.grid
-        return bool(cell and size and 0 <= cell[0] < size[0] and 0 <= cell[1] < size[1])
-
-    def _unknown(self, place: str, tree: Tree) -> None:
-        if not self.complete or place in self.doubtful:
-            return
-        message, size = f"unknown place {code(place)}", self.site.grid
-        if self._on_grid(place):
-            message, fix = f"cell ({place}) is an obstacle on the map", "pick a free cell"
-        elif size and cell_of(place):
-            message = f"cell ({place}) is outside the grid"
-            fix = f"cells run from (0,0) to ({size[0] - 1},{size[1] - 1}), the column first"
-        elif at := self.site.labels.get(place):
-            fix = f"it is a label: name one of its places, such as {code(next(iter(at)))}"
-        elif size and place.isdigit():
-            fix = "write a cell in parentheses, as in `(3,4)`"
-        else:
-            fix = suggest(place, self.site.places, "declare it with `edge` or `place`")
-        self.report.error(span_of(tree), message, fix)
-
-    def _declare(self, tree: Tree) -> str:
-        place = self._name(tree)
-        if place not in self.site.places:
-            if self.site.grid and cell_of(place):
-                self._unknown(place, tree)
-            self.site.places[place] = None
-            if len(self.site.places) > limits.current().places:
-                self._count_places(span_of(tree))
-        return place
-
-    def _area(self, tree: Tree) -> list[str]:
-        """The places of a name, a cell or a rectangle. A map's obstacles are left out."""
-        corners = parts(tree)[::2] if kind(tree) == "rectangle" else [tree]
-        names = [self._name(corner) for corner in corners]
-        known = True
-        for place, corner in zip(names, corners, strict=True):
-            if place not in self.site.places and not self._on_grid(place):
-                self._unknown(place, corner)
-                known = False
-        if known and len(corners) == 2:
-            columns, rows = (
-                range(min(pair), max(pair) + 1)
-                for pair in zip(*map(self._cell, corners), strict=True)
-            )
-            size = len(columns) * len(rows)
-            self.report.require("places", size, f"the rectangle has {size:,} cells", span_of(tree))
-            names = cells(columns, rows)
-        return [place for place in names if place in self.site.places]
-
     def _edge(self, statement: Node) -> None:
+        if isinstance(statement, EdgeLines):
+            self._edge_lines(statement)
+            return
         _, first, arrow, second, *rest = statement.children
-        source, target = self._declare(first), self._declare(second)
+        source, target = self.places.declare(first), self.places.declare(second)
         given = options(rest, self.report)
         price = cost(given["cost"], "a cost", self.report) if "cost" in given else 1.0
         time = whole(given["time"], "an edge's time", self.report, 1) if "time" in given else 1
-        only = name_of(given["for"]) if "for" in given else None
+        only = self._trait(given["for"]) if "for" in given else None
         self.site.edges.append(Edge(source, target, price, time, only))
         if source == target:
             message = "this edge leads back to its own place, where waiting is free already"
@@ -215,84 +158,85 @@ class WorldReader:
         elif kind(arrow) == "BOTH":
             self.site.edges.append(Edge(target, source, price, time, only))
 
+    def _edge_lines(self, statement: EdgeLines) -> None:
+        places, edges, aliases = self.site.places, self.site.edges, self.site.aliases
+        for first, arrow, second, price, time in statement.rows:
+            source, target = aliases.get(first, first), aliases.get(second, second)
+            places[source] = places[target] = None
+            edges.append(edge := Edge(source, target, float(price), int(time)))
+            if arrow == "<->" and source != target:
+                edges.append(Edge(target, source, edge.cost, edge.time))
+        self.places.require_few(span_of(statement))
+
     def _place(self, statement: Node) -> None:
-        place = self._declare(statement.children[1])
+        place = self.places.declare(statement.children[1])
         if numbers := statement.children[3:]:
-            x, y = map(real, numbers)
-            if not (isfinite(x) and isfinite(y)):
-                self.report.error(span_of(*numbers), "this position is too large", "scale it down")
-            self.site.positions[place] = x, y
+            self.site.positions[place] = self.places.position(numbers)
 
     def _closed(self, statement: Node) -> None:
         items, trait = statement.children[1::2], None
         if kind(statement.children[-2]) == "FOR":
-            trait = name_of(items.pop())
+            trait = self._trait(items.pop())
         for item in items:
             self.closures.append(Closure(span_of(item), span_of(statement)))
             if kind(item) == "link":
                 self._close_link(item, trait)
-            elif trait is not None:
-                self.bans |= dict.fromkeys(Ban(trait, place) for place in self._area(item))
+            elif trait is None:
+                self.shut |= dict.fromkeys(self.places.area(item), span_of(item))
             else:
-                self.shut |= dict.fromkeys(self._area(item), span_of(item))
+                self._bans |= dict.fromkeys(Ban(trait, place) for place in self.places.area(item))
 
     def _close_link(self, link: Tree, trait: str | None) -> None:
         first, arrow, second = parts(link)
-        if not all([self._area(first), self._area(second)]):
+        if not all([self.places.area(first), self.places.area(second)]):
             return
-        source, target = self._name(first), self._name(second)
-        pairs = (
-            {(source, target), (target, source)} if kind(arrow) == "BOTH" else {(source, target)}
-        )
-        self._links = self._links or {(edge.source, edge.target) for edge in self.site.edges}
-        if pairs.isdisjoint(self._links) and self.complete and source not in self.doubtful:
-            turn = (target, source) in self._links
+        source, target = self.places.name(first), self.places.name(second)
+        named = [(source, target), (target, source)][: 1 + (kind(arrow) == "BOTH")]
+        pairs = [pair for pair in named if self._is_link(*pair)]
+        if not pairs and self.places.complete and source not in self.places.doubtful:
+            turn = self._is_link(target, source)
             fix = "the edge runs the other way: swap its ends" if turn else "remove this item"
             message = f"there is no edge from {code(source)} to {code(target)}"
             self.report.error(span_of(link), message, fix)
         if trait is None:
-            self.cut |= pairs
+            self._cut.update(pairs)
         else:
-            self.bans |= dict.fromkeys(Ban(trait, *pair) for pair in sorted(pairs & self._links))
+            self._bans |= dict.fromkeys(Ban(trait, *pair) for pair in pairs)
 
-    def _capacity(self, statement: Node) -> None:
-        room = whole(statement.children[1], "a capacity", self.report, 1)
-        places = [p for area in statement.children[3::2] for p in self._area(area)]
-        for place in places if statement.children[3:] else [None]:
-            self.capacities[place] = room
+    def _is_link(self, source: str, target: str) -> bool:
+        here, there = cell_of(source), cell_of(target)
+        beside = here and there and abs(here[0] - there[0]) + abs(here[1] - there[1]) == 1
+        if beside and self._lattice and all(map(self.places.on_grid, (source, target))):
+            return True
+        self._links = self._links or {(edge.source, edge.target) for edge in self.site.edges}
+        return (source, target) in self._links
 
     def _label(self, statement: Node) -> None:
         at = self.site.labels.setdefault(name_of(statement.children[1]), {})
         for area in statement.children[3::2]:
-            places = self._area(area)
-            at |= dict.fromkeys(places)
-            if not places and kind(area) == "cell" and self._on_grid(cell := self._name(area)):
-                message = f"cell ({cell}) is an obstacle on the map, so it gets no label"
-                self.report.warn(span_of(area), message, "pick a free cell; the column comes first")
+            at |= dict.fromkeys(self._free(area, "label"))
 
-    def _robots(self, statement: Node) -> None:
-        robots = sum(group.count for group in self.team)
-        for group in statement.children[1::2]:
-            number, *sort, _, start = parts(group)
-            count = whole(number, "a number of robots", self.report, 1)
-            robots += count
-            self.report.require("robots", robots, f"the team has {robots:,} robots", span_of(group))
-            self._start(Group(count, self._name(start), *map(name_of, sort)), start)
+    def _free(self, area: Tree, gets: str) -> list[str]:
+        """The places of an area, with a warning if it is a single obstacle."""
+        places = self.places.area(area)
+        cell = self.places.name(area) if kind(area) == "cell" and not places else ""
+        if self.places.on_grid(cell):
+            message = f"cell ({cell}) is an obstacle on the map, so it gets no {gets}"
+            self.report.warn(span_of(area), message, "pick a free cell; the column comes first")
+        return places
 
-    def _robot(self, statement: Node) -> None:
-        _, name, *sort, _, start = statement.children
-        self._start(Group(1, self._name(start), *map(name_of, sort), name=name_of(name)), start)
-
-    def _start(self, group: Group, start: Tree) -> None:
-        if group.place in self.site.places:
-            self._stand(group, span_of(start))
-        else:
-            self._unknown(group.place, start)
-
-    def _stand(self, group: Group, span: Span | None) -> None:
-        place = group.place
-        if closed := self.shut.get(place):
-            message = f"a robot starts at {code(place)}, which is closed on line {closed.line}"
-            self.report.error(span, message, "start it elsewhere with `robots`, or open the place")
-        else:
-            self.team.append(group)
+    def _capacity(self, statement: Node) -> None:
+        _, number, *rest = statement.children
+        if real(number) == 0:
+            message = "a capacity must be at least 1"
+            raise InputError(self.report.at(span_of(number), message, "close the place instead"))
+        room = whole(number, "a capacity", self.report, 1)
+        for area in rest[1::2] or [statement]:
+            span = span_of(area)
+            for place in self._free(area, "capacity") if rest else [None]:
+                before, where = self._rooms.setdefault(place, (room, span))
+                if before != room:
+                    who = "every place" if place is None else code(place)
+                    message = f"{who} has capacity {before} already, on line {where.line}"
+                    self.report.error(span, message, "remove one of the two")
+                    break

@@ -1,0 +1,82 @@
+"""The checks on a world and a past that only an edit by hand can fail."""
+
+from collections import Counter
+from math import isfinite
+
+from twtlc.ir.base import LARGEST_COST
+from twtlc.ir.mission import Mission
+from twtlc.ir.routes import Past, Robot
+from twtlc.ir.world import World
+from twtlc.maps.site import require_area
+from twtlc.sources.report import Report, code, suggest
+
+
+def check_world(mission: Mission, world: World, report: Report) -> None:
+    """Check the numbers, and that each place that is named is there."""
+    count = len(world.places)
+    report.require("places", count, f"the world has {count:,} places", None)
+    if world.grid:
+        require_area(world.grid, report)
+    for place, times in Counter(world.places).items():
+        if times > 1:
+            report.error(None, f"place {code(place)} is listed {times} times", "list it once")
+    named = dict.fromkeys(world.positions, "a position")
+    named |= dict.fromkeys(world.capacities, "a capacity")
+    named |= {p: "a ban" for ban in world.bans for p in (ban.place, ban.target) if p is not None}
+    named |= {p: f"label {code(label)}" for label, at in world.labels.items() for p in at}
+    named |= {group.place: "the team" for group in mission.team}
+    for edge in world.edges:
+        named[edge.source] = named[edge.target] = "an edge"
+        if not (0 <= edge.cost <= LARGEST_COST and 1 <= edge.time <= LARGEST_COST):
+            message = f"the edge from {code(edge.source)} to {code(edge.target)} is out of range"
+            report.error(None, message, "give it a cost from 0 and a time from 1, up to 10^15")
+    places = set(world.places)
+    for place, what in named.items():
+        if place not in places:
+            message = f"{what} names the unknown place {code(place)}"
+            report.error(None, message, suggest(place, world.places))
+    for label, at in world.labels.items():
+        if len(set(at)) < len(at):  # a count would see its robots twice
+            report.error(None, f"label {code(label)} lists a place twice", "list it once")
+    _check_numbers(world, report)
+
+
+def _check_numbers(world: World, report: Report) -> None:
+    for place, position in world.positions.items():
+        if not all(map(isfinite, position)):
+            report.error(None, f"the position of {code(place)} is not a pair of finite numbers")
+    rooms = [*world.capacities.values(), world.capacity]
+    if not all(room is None or 1 <= room <= LARGEST_COST for room in rooms):
+        report.error(None, "a capacity must be from 1 to 10^15")
+    if frame := world.frame:
+        if not all(map(isfinite, (frame.x, frame.y, frame.cell, frame.yaw))) or frame.cell <= 0:
+            report.error(None, "the frame needs finite numbers, and a cell's side above 0")
+        if not world.grid:
+            report.error(None, "the world has a frame but no grid", "remove the frame")
+
+
+def check_past(mission: Mission, past: Past, report: Report) -> None:
+    """Check that the past is one of this team, and that each route hangs together."""
+    report.require("horizon", past.step, f"the past lasts until step {past.step:,}", None)
+    team = [(robot.name, robot.start) for robot in mission.robots]
+    if not team or [(robot.name, robot.start) for robot in past.robots] != team:
+        report.error(None, "the past must list the team's robots, in order and from their starts")
+        return
+    places = set(mission.need_world().places)
+    for robot in past.robots:
+        if not _hangs_together(robot, past.step, places):
+            message = f"the past of robot {code(robot.name)} is no route up to step {past.step:,}"
+            report.error(None, message, "make the past with `twtlc replan`")
+
+
+def _hangs_together(robot: Robot, step: int, places: set[str]) -> bool:
+    place, since = robot.start, 0
+    for move in robot.moves:
+        if move.source != place or move.target not in places:
+            return False
+        if not since <= move.depart < min(move.arrive, step):
+            return False
+        if not 0 <= (move.cost or 0) <= LARGEST_COST:
+            return False
+        place, since = move.target, move.arrive
+    return robot.lost is None or robot.lost <= step

@@ -1,0 +1,85 @@
+"""The checks on counts and on `by`."""
+
+from collections.abc import Iterable, Iterator
+
+from twtlc.ir.base import Span
+from twtlc.ir.counts import count, count_named
+from twtlc.ir.formula import By, Count, Formula, Label, Task, children, walk
+from twtlc.ir.mission import Mission
+from twtlc.ir.text import shorten
+from twtlc.sources.report import Report, code
+
+
+def label_of(proposition: Label) -> str:
+    """The label that a proposition is, or that it counts robots at."""
+    return proposition.label if isinstance(proposition, Count) else proposition.name
+
+
+def traits_in(formulas: Iterable[Formula]) -> Iterator[tuple[str, Span | None]]:
+    """Each use of a trait."""
+    for node in (node for formula in formulas for node in walk(formula)):
+        if isinstance(node, Count | By) and node.trait is not None:
+            yield node.trait, node.span
+
+
+def through_tasks(formula: Formula, mission: Mission) -> Iterator[Formula]:
+    """Every subformula, and once those of each task that it leads to and of the task's rules."""
+    stack, seen = [formula], set()
+    while stack:
+        yield (node := stack.pop())
+        if isinstance(node, Task) and node.name not in seen:
+            seen.add(node.name)
+            stack += reversed(mission.meanings(Task(node.name)))
+        stack += reversed(children(node))
+
+
+def check_counts(mission: Mission, formulas: Iterable[Formula], report: Report) -> None:
+    """Check what stands inside each `by`, and that each count has a name of its own."""
+    nodes = [node for formula in formulas for node in walk(formula)]
+    labels = {node.name for node in nodes if type(node) is Label}
+    labels.update(mission.world.labels if mission.world else ())
+    lookalikes = {found.name: found for found in map(count_named, labels) if found}
+    for node in nodes:
+        if isinstance(node, Task) and node.robot is not None:
+            message = f"a use of task {code(node.name)} names a robot"
+            report.error(node.span, message, "remove `robot`, and say who does it with `by`")
+        elif isinstance(node, Count):
+            _check_spelling(node, report)
+            if node.name in lookalikes:
+                _report_lookalike(node.name, node.span, report)
+        elif isinstance(node, By):
+            _check_job(node, mission, lookalikes, report)
+
+
+def _check_spelling(node: Count, report: Report) -> None:
+    meant = count(node.label, node.least, node.trait, each=node.each, span=node.span)
+    if node.least is not None and not 1 <= node.least <= 10**15:
+        report.error(node.span, "a count's number must be from 1 to 10^15")
+    elif meant != node:
+        message = f"the count named `{shorten(node.name, 60)}` has the fields of another"
+        fix = f"name it `{meant.name}`" if isinstance(meant, Count) else "make it a plain label"
+        report.error(node.span, message, fix)
+
+
+def _check_job(job: By, mission: Mission, lookalikes: dict[str, Count], report: Report) -> None:
+    read = set()
+    for node in through_tasks(job.body, mission):
+        if isinstance(node, Count | By):
+            what = "a count" if isinstance(node, Count) else "another `by`"
+            elsewhere = job.span and node.span and job.span.end_line != node.span.end_line
+            where = f" on line {job.span.end_line}" if job.span and elsewhere else ""
+            message = f"{what} cannot stand inside the `by`{where}, which is about one robot"
+            fix = "move it out, as in `([A]^[0,5] by one) & [2 at B]^[0,5]`"
+            report.error(node.span, message, fix)
+            return
+        if isinstance(node, Label):
+            read.add(node.name)
+    for name, alike in lookalikes.items():
+        one_robot = alike.label in read and alike.least == 1 and not alike.each
+        if one_robot and mission.team and any(r.name == alike.trait for r in mission.doers(job)):
+            _report_lookalike(name, job.span, report)
+
+
+def _report_lookalike(name: str, span: Span | None, report: Report) -> None:
+    message = f"this reads the count `{shorten(name, 60)}`, and a label has that very name"
+    report.error(span, message, "rename the label")

@@ -1,0 +1,69 @@
+"""The counts that a letter makes true without naming them: three robots at A are also two."""
+
+from collections.abc import Iterable
+
+from twtlc.ir.formula import Count, Label
+from twtlc.ir.mission import Mission
+from twtlc.syntax.counts import label_of
+
+
+class Implied:
+    """Completes letters. Only propositions on one label are taken to imply each other."""
+
+    def __init__(self, mission: Mission) -> None:
+        self.mission = mission
+        self.read = [mission.proposition(name) for name in mission.propositions]
+        self._having: dict[str | None, frozenset[str]] = {}
+
+    def complete(self, letter: Iterable[Label]) -> set[str]:
+        """The names in `letter`, and of the mission's propositions that follow from them."""
+        given: dict[str, list[Count]] = {}
+        for each in letter:
+            given.setdefault(label_of(each), []).append(_as_count(each))
+        follows = self._follows if self.mission.team else _follows_on_any_team
+        found = {x.name for x in self.read if follows(_as_count(x), given.get(label_of(x), []))}
+        return found | {each.name for counts in given.values() for each in counts}
+
+    def _robots(self, trait: str | None) -> frozenset[str]:
+        if trait not in self._having:
+            self._having[trait] = frozenset(r.name for r in self.mission.robots if r.has(trait))
+        return self._having[trait]
+
+    def _least(self, count: Count) -> int:
+        return len(self._robots(count.trait)) if count.least is None else count.least
+
+    def _follows(self, wanted: Count, given: list[Count]) -> bool:
+        places = len(self.mission.need_world().labels.get(wanted.label, ()))
+        if wanted.each and places != 1:
+            given, places = [each for each in given if each.each], 1
+        robots, sure = self._robots(wanted.trait), []
+        for each in given:
+            theirs = self._robots(each.trait)
+            there = self._least(each) * (places if each.each else 1)
+            sure.append((there - len(theirs - robots), theirs & robots))
+        # Counts of different robots add up.
+        total, taken = 0, set[str]()
+        for there, theirs in sorted(sure, key=lambda pair: -pair[0]):
+            if there > 0 and taken.isdisjoint(theirs):
+                total, taken = total + there, taken | theirs
+        return total >= self._least(wanted)
+
+
+def _as_count(proposition: Label) -> Count:
+    if isinstance(proposition, Count):
+        return proposition
+    return Count(proposition.name, proposition.name)
+
+
+def _follows_on_any_team(wanted: Count, given: list[Count]) -> bool:
+    for each in (each for each in given if each.each or not wanted.each):
+        if wanted.least is None:
+            if each.least is None and each.trait in (None, wanted.trait):
+                return True
+        # A team has a robot, but maybe none with a trait.
+        elif (each.least or each.trait is None) >= wanted.least and wanted.trait in (
+            None,
+            each.trait,
+        ):
+            return True
+    return False
