@@ -1,45 +1,61 @@
 """A formula as a schedule: a start variable for each hold that makes it finish.
 
 Every plan has such a schedule, read off from why its mission finishes. The schedule does not ask
-that these finishes are the earliest, and it asks nothing of a negated formula but its length.
+that these finishes are the earliest, but for one consequence: see `Schedule.delays`. Of a negated
+formula it asks only what is plain. So it leaves no plan out.
 """
 
+from collections.abc import Callable, Sequence
+from math import inf
 from typing import NamedTuple
 
-from twtlc.encodings.letters import flag_values
-from twtlc.ir.choices import task_choices
-from twtlc.ir.formula import And, Formula, Not, Or, Task, Then, Window
-from twtlc.ir.model import ONE, Program, Sum, Variable, add, minus
-from twtlc.ir.rules import ReplaceRule
-from twtlc.search.patterns import Decomposition, pattern
+from twtlc.ir.base import exact
+from twtlc.ir.formula import (
+    Always,
+    And,
+    By,
+    Count,
+    Formula,
+    Hold,
+    Not,
+    Or,
+    Task,
+    Then,
+    While,
+    Window,
+    is_condition,
+)
+from twtlc.ir.mission import Mission
+from twtlc.ir.rules import LateRule, ReplaceRule
+from twtlc.encodings.patterns import pattern, patterns
+from twtlc.search.routing.clock import START, Moment, TimedModel
+from twtlc.solvers.cpsat import TRUE, Literal, Variable
+
+_MOST_REPEATS = 24
+"""How many times the body of one `always` may be laid out."""
 
 Path = tuple[tuple[type, int], ...]
 """Where a subformula stands: each operator above it, and which of its parts leads down."""
 
 
-class Moment(NamedTuple):
-    """The step that is `offset` after a variable's value."""
+class Job(NamedTuple):
+    """A `by one`. The variable `robot` says who does it."""
 
-    clock: Variable
-    offset: int
-
-    def sum(self) -> Sum:
-        """The step as a linear expression."""
-        return {self.clock: 1, ONE: self.offset}
-
-    def after(self, steps: int) -> "Moment":
-        """A later step."""
-        return Moment(self.clock, self.offset + steps)
+    robot: Variable
+    trait: str | None
 
 
 class Errand(NamedTuple):
-    """A condition to hold from `start` for `duration` more steps, if `active` is 1."""
+    """A condition to hold from `first` to `last`, if `active`."""
 
     condition: Formula
-    start: Moment
-    duration: int
-    active: Sum
+    first: Moment
+    last: Moment
+    active: Variable
     path: Path
+    job: Job | None
+    lapse: int = 0
+    """For how many steps in a row the condition may fail."""
 
     def relation(self, other: "Errand") -> tuple[type, bool]:
         """The operator that joins two errands, and whether this one is in its earlier part."""
@@ -47,101 +63,237 @@ class Errand(NamedTuple):
         return next(((a[0], a[1] < b[1]) for a, b in pairs if a != b), (And, True))
 
 
+class _Context(NamedTuple):
+    active: Variable = TRUE
+    path: Path = ()
+    due: float = inf
+    """The last step at which a finish is of any use."""
+    final: bool = True
+    """Whether nothing follows, so that any step from the finish on will do for it."""
+    job: Job | None = None
+    late: tuple[Variable, ...] = ()
+    """The steps by which windows here may be late."""
+
+    def into(self, operator: type, number: int, active: Variable | None = None) -> "_Context":
+        path = (*self.path, (operator, number))
+        return self._replace(path=path, active=self.active if active is None else active)
+
+
 class Schedule:
-    """The errands of an outline, with their timing constraints added to `program`."""
+    """A mission's errands, with their timing added to `model`.
 
-    def __init__(self, program: Program, parts: Decomposition) -> None:
-        self._program, self._mission = program, parts.mission
-        self._choices = task_choices(parts.mission)
-        self._flags = flag_values(program, self._choices.values())
+    `finished` says where a formula, started at some step, is known to have finished.
+    """
+
+    def __init__(
+        self, model: TimedModel, mission: Mission, finished: Callable[[Formula, int], int | None]
+    ) -> None:
+        self._model, self._mission, self._finished = model, mission, finished
+        self._picks: dict[str, tuple[list[Variable], list[Variable]]] = {}
+        credited = {x.label for m in mission.machines for edit in m.edits for x in edit.credit}
+        counts = [x for x in map(mission.proposition, credited) if isinstance(x, Count)]
+        self._credited_traits = {count.trait for count in counts}
         self.errands: list[Errand] = []
-        zero = Moment(program.variable("step", "zero", upper=0), 0)
-        for number, conjunct in enumerate(parts.conjuncts):
-            self._lay(conjunct, zero, {ONE: 1}, ((And, number),), last=True)
+        self.delays: list[tuple[Literal, range]] = []
+        """Where a window's attempt is not its first, the attempt one step sooner failed. So if the
+        literal is true, one of those errands has a condition that was false just before it."""
+        self.finish = self._lay(mission.formula, START, _Context())
 
-    def bounds(self, moment: Moment) -> tuple[int, int]:
-        """The first and last step that `moment` can be."""
-        program, (clock, offset) = self._program, moment
-        return int(program.lower[clock]) + offset, int(program.upper[clock]) + offset
-
-    def _no_later(self, left: Sum, right: Sum, active: Sum) -> None:
-        """`left <= right` if `active` is 1."""
-        excess = minus(left, right)
-        if (most := self._program.span(excess)[1]) > 0:
-            self._program.at_most(excess, add([minus({ONE: 1}, active)], most), "order")
-
-    def _moment(self, low: int, high: int) -> Moment:
-        return Moment(self._program.variable("step", len(self.errands), lower=low, upper=high), 0)
-
-    def _lay(self, formula: Formula, start: Moment, active: Sum, path: Path, last: bool) -> Moment:
-        """Returns the finish. If nothing follows (`last`), any step from the finish on will do."""
-        formula = self._mission.resolve(formula)
-        if fixed := pattern(self._mission, formula):
-            for condition, first, final in fixed.holds:
-                self.errands.append(
-                    Errand(condition, start.after(first), final - first, active, path)
-                )
+    def _lay(self, formula: Formula, start: Moment, at: _Context) -> Moment:
+        """Returns the finish."""
+        model, mission = self._model, self._mission
+        formula, (low, high) = mission.resolve(formula), model.range(start)
+        if low == high and not at.job and (end := self._finished(formula, low)) is not None:
+            return START.after(end)
+        if fixed := pattern(mission, formula):
+            for condition, first, last in fixed.holds:
+                self._ask(condition, start.after(first), start.after(last), at)
             return start.after(fixed.length - 1)
-        if isinstance(formula, Not):
-            return start.after(self._mission.horizon(formula))
-        if isinstance(formula, Window):
-            return self._window(formula, [], start, active, path, last)
-        if isinstance(formula, Task):
-            return self._task(formula.name, start, active, path, last)
-        assert isinstance(formula, And | Or | Then)
-        paths = [(*path, (type(formula), number)) for number in range(len(formula.parts))]
-        if isinstance(formula, Then):
-            for part, own in zip(formula.parts, paths, strict=True):
-                start = self._lay(part, start, active, own, last and own is paths[-1]).after(1)
-            return start.after(-1)
-        actives = (
-            [active] * len(paths) if isinstance(formula, And) else self._split(active, len(paths))
-        )
-        ends = [
-            self._lay(part, start, share, own, last)
-            for part, share, own in zip(formula.parts, actives, paths, strict=True)
-        ]
-        deciding = actives if isinstance(formula, Or) or last else self._split(active, len(ends))
-        return self._finish(ends, actives, [] if last else deciding)
+        match formula:
+            case Not(body):
+                self._prevent(body, start, at)
+                return start.after(mission.horizon(body))
+            case Window():
+                return self._window(formula, start, at)
+            case Task():
+                return self._task(formula, start, at)
+            case By():
+                return self._job(formula, start, at)
+            case Always():
+                return self._always(formula, start, at)
+            case While(body, condition):
+                end = self._lay(body, start, at.into(And, 0))
+                self._ask(condition, start, end, at.into(And, 1))
+                return end
+            case And(parts):
+                ends = [self._lay(part, start, at.into(And, n)) for n, part in enumerate(parts)]
+                return model.latest(ends, exact=not at.final)
+            case Or(parts):
+                return self._choose(parts, model.split(at.active, len(parts)), start, at)
+        parts = mission.flatten(formula, Then)
+        for number, part in enumerate(parts):
+            final = at.final and number == len(parts) - 1
+            start = self._lay(part, start, at.into(Then, number)._replace(final=final)).after(1)
+        return start.after(-1)
 
-    def _split(self, active: Sum, count: int) -> list[Sum]:
-        shares: list[Sum] = [{self._program.variable("branch", n): 1} for n in range(count)]
-        self._program.equal(add(shares), active, "choose")
-        return shares
+    def _ask(
+        self, condition: Formula, first: Moment, last: Moment, at: _Context, lapse: int = 0
+    ) -> None:
+        self.errands.append(Errand(condition, first, last, at.active, at.path, at.job, lapse))
 
-    def _finish(self, ends: list[Moment], actives: list[Sum], deciding: list[Sum]) -> Moment:
-        """A step that no active end is after, and that the deciding end is not before."""
-        lows, highs = zip(*map(self.bounds, ends), strict=True)
-        finish = self._moment(min(lows), max(highs))
-        for end, active in zip(ends, actives, strict=True):
-            self._no_later(end.sum(), finish.sum(), active)
-        for end, decides in zip(ends, deciding, strict=False):
-            self._no_later(finish.sum(), end.sum(), decides)
-        return finish
-
-    def _window(
-        self, window: Window, late: list[Sum], start: Moment, active: Sum, path: Path, last: bool
+    def _choose(
+        self, parts: Sequence[Formula], shares: list[Variable], start: Moment, at: _Context
     ) -> Moment:
-        low, high = self.bounds(start)
-        fixed = pattern(self._mission, window.body)
-        latest = window.closes + len(late) - (fixed.length - 1 if fixed else 0)
-        begin = self._moment(low + window.opens, high + max(latest, window.opens))
-        self._no_later(start.after(window.opens).sum(), begin.sum(), {ONE: 1})
-        end = self._lay(window.body, begin, active, path, last)
-        self._no_later(end.sum(), add([start.after(window.closes).sum(), *late]), active)
+        pairs = enumerate(zip(parts, shares, strict=True))
+        ends = [self._lay(part, start, at.into(Or, n, share)) for n, (part, share) in pairs]
+        return self._model.one_of(ends, shares)
+
+    def _begin(self, body: Formula, low: int, due: float, active: Variable) -> Moment:
+        """A step from `low` on at which `body` can start, and still finish when it is `due`."""
+        if (high := int(due) - self._mission.shortest(body)) < low:
+            self._model.some([], [active])
+        return self._model.moment(low, max(low, high))
+
+    def _window(self, window: Window, start: Moment, at: _Context) -> Moment:
+        model, opens = self._model, start.after(window.opens)
+        due = min(
+            at.due, model.range(start)[1] + window.closes + sum(model.high[v] for v in at.late)
+        )
+        begin = self._begin(window.body, model.range(opens)[0], due, at.active)
+        model.no_later(opens, begin, [at.active])
+        first = len(self.errands)
+        end = self._lay(window.body, begin, at._replace(due=due, late=()))
+        model.no_later(end, start.after(window.closes), [at.active], at.late)
+        if not at.final and patterns(self._mission, window.body):
+            delayed = model.boolean(at.active)
+            model.no_later(begin, opens, [at.active, ~delayed])
+            self.delays.append((delayed, range(first, len(self.errands))))
         return end
 
-    def _task(self, name: str, start: Moment, active: Sum, path: Path, last: bool) -> Moment:
-        flags = [self._flags[option.flag] for option in self._choices[name].options]
-        swaps = [rule for rule in self._mission.task_rules[name] if isinstance(rule, ReplaceRule)]
-        own, *shares = actives = self._split(active, len(swaps) + 1) if swaps else [active]
-        self._program.at_most(add([own, *flags[: len(swaps)]]), {ONE: 1}, "as_is", name)
-        body, first = self._mission.resolve(self._mission.tasks[name]), (*path, (Or, -1))
-        if isinstance(body, Window):
-            ends = [self._window(body, flags[len(swaps) :], start, own, first, last)]
-        else:
-            ends = [self._lay(body, start, own, first, last)]
-        for number, (rule, flag, share) in enumerate(zip(swaps, flags, shares, strict=False)):
-            self._program.at_most(share, flag, "swap", name)
-            ends.append(self._lay(rule.formula, start, share, (*path, (Or, number)), last))
-        return self._finish(ends, actives, [] if last else actives) if swaps else ends[0]
+    def _task(self, use: Task, start: Moment, at: _Context) -> Moment:
+        model, meanings = self._model, self._mission.meanings(use)
+        swaps, late = self._picks.get(use.name) or self._pick(use.name)
+        own, *shares = model.split(at.active, len(meanings))
+        ends = [self._lay(meanings[0], start, at.into(Or, 0, own)._replace(late=(*at.late, *late)))]
+        for n, (meaning, swap, share) in enumerate(
+            zip(meanings[1:], swaps, shares, strict=True), 1
+        ):
+            model.some([~swap], [own])
+            model.some([swap], [share])
+            ends.append(self._lay(meaning, start, at.into(Or, n, share)))
+        return model.one_of(ends, [own, *shares])
+
+    def _pick(self, task: str) -> tuple[list[Variable], list[Variable]]:
+        """Whether each replacement is picked, and the steps of each lateness."""
+        model, rules = self._model, self._mission.task_rules[task]
+        swaps, late, picks = [], [], {model.boolean(): rule for rule in rules}
+        model.between(dict.fromkeys(picks, 1), high=1)
+        for pick, rule in picks.items():
+            if isinstance(rule, ReplaceRule):
+                swaps.append(pick)
+                model.revision[pick] = exact(rule.penalty)
+            elif isinstance(rule, LateRule):
+                late.append(steps := model.integer(0, rule.steps))
+                model.equal({steps: 1}, 0, [~pick])
+                model.revision[steps] = exact(rule.penalty)
+        return self._picks.setdefault(task, (swaps, late))
+
+    def _job(self, job: By, start: Moment, at: _Context) -> Moment:
+        doers = self._mission.doers(job)
+        # A rule that credits one robot's label needs that robot by name.
+        if job.every or len(doers) < 2 or any(r.name in self._credited_traits for r in doers):
+            return self._lay(self._mission.written_out(job), start, at)
+        robot = self._model.integer(0, 2**31)
+        return self._lay(job.body, start, at._replace(job=Job(robot, job.trait)))
+
+    def _prevent(self, formula: Formula, start: Moment, at: _Context) -> None:
+        """Ask for some of what it takes that `formula`, started at `start`, does not finish."""
+        mission, formula = self._mission, self._mission.resolve(formula)
+        if is_condition(formula):
+            self._ask(Not(formula), start, start, at)
+        elif isinstance(formula, Not):
+            self._lay(formula.body, start, at._replace(due=inf, final=True))
+        elif isinstance(formula, Hold):
+            self._lay(
+                Window(Not(formula.body), 0, formula.duration), start, at._replace(final=True)
+            )
+        elif isinstance(formula, Or):
+            for number, part in enumerate(formula.parts):
+                self._prevent(part, start, at.into(And, number))
+        elif isinstance(formula, And):
+            for number, share in enumerate(self._model.split(at.active, len(formula.parts))):
+                self._prevent(formula.parts[number], start, at.into(Or, number, share))
+        elif isinstance(formula, By) and not formula.every and not at.job:
+            self._prevent(mission.written_out(formula), start, at)
+        elif isinstance(formula, Window):
+            first, last = start.after(formula.opens), start.after(formula.closes)
+            for body in mission.flatten(formula.body, Or):
+                if is_condition(body):
+                    self._ask(Not(body), first, last, at)
+                elif isinstance(body, Hold):
+                    self._ask(Not(body.body), first, last, at, body.duration)
+
+    def _always(self, always: Always, start: Moment, at: _Context) -> Moment:
+        mission, first, last = self._mission, start.after(always.opens), start.after(always.closes)
+        body, starts = mission.resolve(always.body), always.closes - always.opens + 1
+        if fixed := pattern(mission, body):
+            for condition, since, until in fixed.holds:
+                self._ask(condition, first.after(since), last.after(until), at)
+            return last.after(fixed.length - 1)
+        if isinstance(body, And):
+            parts = tuple(Always(part, always.opens, always.closes) for part in body.parts)
+            return self._lay(And(parts), start, at)
+        if isinstance(body, Not) and isinstance(window := mission.resolve(body.body), Window):
+            wide = Window(window.body, always.opens + window.opens, always.closes + window.closes)
+            if patterns(mission, window.body):
+                return self._lay(Not(wide), start, at)
+        if isinstance(body, Window) and (fixed := pattern(mission, body.body)):
+            width = body.closes - body.opens - fixed.length + 2
+            if width > 0 and 2 * starts // (width + 1) + 2 <= min(starts, _MOST_REPEATS):
+                return self._patrol(body, width, first.after(body.opens), starts, at)
+        # Asking for the body from only some of its starts leaves the finish open.
+        stride = 1 if starts <= _MOST_REPEATS // 2 else max(mission.horizon(body) // 2, 1)
+        stride = max(stride, -(-starts // _MOST_REPEATS))
+        offsets = dict.fromkeys([*range(0, starts, stride), starts - 1])
+        ends = [self._lay(body, first.after(n), at.into(And, n)) for n in offsets]
+        if stride > 1:
+            low, high = self._model.range(last)
+            ends.append(self._model.moment(low, high + mission.horizon(body)))
+        return self._model.latest(ends, exact=not at.final)
+
+    def _patrol(
+        self, window: Window, width: int, first: Moment, starts: int, at: _Context
+    ) -> Moment:
+        """A pattern begins in each stretch of `width` steps that opens at `first` or the next few.
+
+        Of a plan's attempts, take the last one in the first stretch, and so on from each, but end on
+        the first one in the last stretch. Then attempts two apart are more than `width` apart, but
+        for the last, which bounds how many there are and how early each can be.
+        """
+        model, (low, high) = self._model, self._model.range(first)
+        length = self._mission.horizon(window.body) + 1
+        least, most = -(-starts // width), 2 * starts // (width + 1) + 2
+        actives = [at.active] * least
+        for _ in range(least, most):
+            actives.append(model.boolean(actives[-1]))
+        stops = [model.boolean() for _ in actives]
+        model.equal({**dict.fromkeys(stops, 1), at.active: -1}, 0)
+        last, begins, ends = first.after(starts - 1), list[Moment](), []
+        for n, (active, stop) in enumerate(zip(actives, stops, strict=True)):
+            soonest = low + min(n // 2 * (width + 1), starts - 1)
+            begin = model.moment(soonest, high + min((n + 1) * width, starts + width - 1) - 1)
+            since = begins[-1].after(1) if begins else first
+            model.no_later(since, begin, [active])
+            model.no_later(begin, since.after(width - 1), [active])
+            model.no_later(last, begin, [stop])
+            model.no_later(begin.after(1), last, [active, ~stop])
+            model.some([active], [stop])
+            for later in actives[n + 1 : n + 2]:
+                model.some([~later], [stop])
+            if n > 1:
+                model.no_later(begins[-2].after(width + 1), begin, [active, ~stop])
+            begins.append(begin)
+            ends.append(
+                self._lay(window.body, begin, at.into(Then if length == 1 else And, n, active))
+            )
+        return model.one_of(ends, stops)

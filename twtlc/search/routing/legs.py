@@ -1,0 +1,288 @@
+"""The ways to go from one call to the next, past the zones.
+
+Whatever walk a robot takes in a plan, one of the legs is no slower and no dearer, and has only
+provisos that the walk meets. Take each zone that lies on the best routes. If the walk never touches
+it, it is no better than the best route around. If it touches it while the zone does not count,
+there are four cases: the zone never counts; all touches are before it, so the walk is a route to
+its last touch and then one around; all are after it, likewise; or some are before and some after.
+
+Where robots may be in a zone for a price or for a few steps, the walk either touches it only while
+it counts, and is then a route on a map that counts those steps, or it touches it before or after.
+Zones past the first few are ignored, which can only lower a bound.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from twtlc.graphs.graph import Graph
+from twtlc.graphs.routes import Bounds, Route, routes
+from twtlc.search.routing.calls import Zone
+
+_MOST_ZONES = 3
+_MOST_FORMS = 4
+_MOST_LAYERED_EDGES = 2_000_000
+_STILL = Route(0, 0.0, 0, list)
+
+
+class Proviso(NamedTuple):
+    """If a zone counts, the step `offset` from one end of the leg is before it, or `after` it."""
+
+    zone: int
+    after: bool = False
+    from_arrival: bool = False
+    offset: int | None = None
+    """None stands for no step at all, so the zone must not count."""
+
+
+class Leg(NamedTuple):
+    """One way to go. One that takes no time stays where it is."""
+
+    time: int
+    cost: float
+    path: Callable[[], Sequence[int]]
+    provisos: tuple[Proviso, ...] = ()
+    toll: tuple[int, int | None] | None = None
+    """A zone, and the steps in it to pay for; None is all from leaving to arriving."""
+
+    def beats(self, other: "Leg") -> bool:
+        """Whether it can stand in for another."""
+        tolls = self.toll and other.toll and self.toll[0] == other.toll[0]
+        cheaper = tolls and self.toll and other.toll and (self.toll[1] or 0) <= (other.toll[1] or 0)
+        looser = all(any(_implies(b, a) for b in other.provisos) for a in self.provisos)
+        no_worse = self.time <= other.time and self.cost <= other.cost
+        return no_worse and looser and bool(cheaper or not self.toll)
+
+
+def _implies(a: Proviso, b: Proviso) -> bool:
+    if a.zone != b.zone or a.offset is None or b.offset is None:
+        return a.zone == b.zone and a.offset is None
+    return a[:3] == b[:3] and (a.offset <= b.offset if a.after else a.offset >= b.offset)
+
+
+Possible = Callable[[Proviso], bool]
+"""False for a proviso that the times of the two calls rule out."""
+
+
+class Legs:
+    """The legs between `sites` on one graph. Paths are positions in that graph."""
+
+    def __init__(self, graph: Graph, sites: Iterable[int], longest: int) -> None:
+        edges = graph.tail, graph.head, graph.time, graph.cost
+        self._graph = Graph(graph.size, *edges, np.arange(len(graph.tail), dtype=np.int32))
+        self._longest, self._sites = longest, set(sites)
+        self.zones: list[Zone] = []
+        self._trees: dict[tuple[object, ...], dict[int, list[Route]]] = {}
+        self._layers: dict[tuple[object, ...], tuple[Graph, int]] = {}
+        self._touched: dict[tuple[object, ...], set[int]] = {}
+
+    def routes(
+        self, source: int, barriers: frozenset[int] = frozenset(), *, backwards: bool = False
+    ) -> dict[int, list[Route]]:
+        """The best routes from a place to the sites, or from those to it."""
+        if (key := (source, barriers, backwards)) not in self._trees:
+            graph = self._graph.backwards if backwards else self._graph
+            bounds = Bounds(self._longest, barriers=barriers)
+            self._trees[key] = routes(graph, source, self._sites, bounds)
+        return self._trees[key]
+
+    def standing(self, place: int, zones: list[int], possible: Possible) -> list[Leg]:
+        """The ways to stay at a place while some zones may count."""
+        legs = [Leg(0, 0.0, list)]
+        for z in [z for z in zones if place in self.zones[z].places][:_MOST_ZONES]:
+            zone, before = self.zones[z], legs
+            if zone.toll is not None:
+                ways = [Proviso(z), Proviso(z, offset=1), Proviso(z, True, True, 0)]
+                legs = [leg._replace(toll=leg.toll or (z, None)) for leg in before]
+            elif not zone.lapse:
+                ways, legs = (
+                    [Proviso(z), Proviso(z, False, True, 0), Proviso(z, True, False, 0)],
+                    [],
+                )
+            else:
+                continue
+            legs += [_provided(leg, way) for leg in before for way in ways if possible(way)]
+        return legs
+
+    def driving(self, source: int, target: int, zones: list[int], possible: Possible) -> list[Leg]:
+        """The ways to drive from one place to another, or round to the same."""
+        if not zones:
+            return [Leg(r.time, r.cost, r.path) for r in self.routes(source).get(target, ())]
+        kept: list[Leg] = []
+        found = self._branch(source, target, frozenset(), [], zones, possible)
+        for leg in sorted(found, key=lambda leg: (leg.cost, leg.time, len(leg.provisos))):
+            if not any(other.beats(leg) for other in kept):
+                kept.append(leg)
+        return kept
+
+    def _branch(
+        self,
+        source: int,
+        target: int,
+        avoided: frozenset[int],
+        crossed: list[int],
+        zones: list[int],
+        possible: Possible,
+    ) -> Iterator[Leg]:
+        """The legs for walks that touch each zone in `crossed`, and no place in `avoided`."""
+        if not avoided.isdisjoint((source, target)):
+            return
+        touched = self._touches(source, target, avoided)
+        z = next((z for z in zones if not touched.isdisjoint(self.zones[z].places)), None)
+        if z is None or len(crossed) == _MOST_ZONES:
+            yield from self._combine(source, target, avoided, crossed, possible)
+            return
+        zone, rest = self.zones[z], [other for other in zones if other != z]
+        if _is_strict(zone):
+            yield from self._branch(source, target, avoided | zone.places, crossed, rest, possible)
+            if not any(
+                map(possible, [Proviso(z), Proviso(z, offset=0), Proviso(z, True, True, 0)])
+            ):
+                return
+        yield from self._branch(source, target, avoided, [*crossed, z], rest, possible)
+
+    def _touches(self, source: int, target: int, avoided: frozenset[int]) -> set[int]:
+        if (key := (source, target, avoided)) not in self._touched:
+            edges = [
+                e for route in self.routes(source, avoided).get(target, ()) for e in route.path()
+            ]
+            self._touched[key] = {source, *self._graph.head[edges].tolist()} if edges else set()
+        return self._touched[key]
+
+    def _combine(
+        self, source: int, target: int, avoided: frozenset[int], crossed: list[int], can: Possible
+    ) -> Iterator[Leg]:
+        """A walk is no better than any of its forms, one for each zone. The dearest gives the path."""
+        plain = [Leg(r.time, r.cost, r.path) for r in self.routes(source, avoided).get(target, ())]
+        forms = [
+            [x for x in self._forms(source, target, avoided, z, plain) if all(map(can, x.provisos))]
+            for z in crossed
+        ]
+        for legs in product(*forms or [plain]):
+            dearest = max(legs, key=lambda leg: (leg.cost, leg.time, not leg.provisos))
+            provisos = tuple(each for leg in legs for each in leg.provisos)
+            toll = next((leg.toll for leg in legs if leg.toll), None)
+            yield Leg(max(leg.time for leg in legs), dearest.cost, dearest.path, provisos, toll)
+
+    def _forms(
+        self, source: int, target: int, avoided: frozenset[int], z: int, plain: list[Leg]
+    ) -> Iterator[Leg]:
+        zone = self.zones[z]
+        places = sorted(zone.places - avoided)
+        out, back = self.routes(source, avoided), self.routes(target, avoided, backwards=True)
+        head = 0 if source in zone.places else _soonest(out, places, self._longest)
+        tail = 0 if target in zone.places else _soonest(back, places, self._longest)
+        early, late = Proviso(z, offset=head), Proviso(z, True, True, -tail)
+        yield from (_provided(leg, Proviso(z)) for leg in plain)
+        if not _is_strict(zone):
+            early = early._replace(offset=max(head, int(zone.toll is not None)))
+            yield from (_provided(leg, each) for leg in plain for each in (early, late))
+            yield from self._counted(source, target, avoided, z)
+            return
+        yield from (_provided(leg, early, late) for leg in plain)
+        if target in zone.places:
+            yield from (_provided(leg, Proviso(z, False, True, 0)) for leg in plain)
+        else:
+            around = self.routes(target, avoided | zone.places, backwards=True)
+            yield from self._via(z, places, out | {source: [_STILL]}, around, after=False)
+        if source in zone.places:
+            yield from (_provided(leg, Proviso(z, True, False, 0)) for leg in plain)
+        else:
+            around = self.routes(source, avoided | zone.places)
+            yield from self._via(z, places, around, back | {target: [_STILL]}, after=True)
+
+    def _via(
+        self,
+        z: int,
+        places: list[int],
+        out: dict[int, list[Route]],
+        back: dict[int, list[Route]],
+        *,
+        after: bool,
+    ) -> list[Leg]:
+        """The best routes through a zone's last touch before it counts, or its first touch `after`."""
+
+        def leg(first: Route, second: Route) -> Leg:
+            def path() -> list[int]:
+                return [*first.path(), *self._graph.backwards.edge[list(second.path())[::-1]]]
+
+            proviso = Proviso(z, after, after, -second.time if after else first.time)
+            return Leg(first.time + second.time, first.cost + second.cost, path, (proviso,))
+
+        pairs = (pair for x in places for pair in product(out.get(x, ()), back.get(x, ())))
+        kept: list[Leg] = []
+        for each in sorted((leg(*pair) for pair in pairs), key=_tightness):
+            if not any(other.beats(each) for other in kept):
+                kept.append(each)
+        if rest := kept[_MOST_FORMS:]:  # One that is as good as all of these stands in for them.
+            loosest = min(rest, key=lambda each: _tightness(each)[2]).provisos
+            merged = rest[0]._replace(time=min(each.time for each in rest), provisos=loosest)
+            return [*kept[:_MOST_FORMS], merged]
+        return kept
+
+    def _counted(self, source: int, target: int, avoided: frozenset[int], z: int) -> Iterator[Leg]:
+        """Routes on copies of the map, one for each count of steps in the zone."""
+        zone, size = self.zones[z], self._graph.size
+        graph, count = self._layered(zone, avoided)
+        start = source + size * (zone.toll is None and source in zone.places)
+        if (key := (start, avoided, zone.places, zone.lapse)) not in self._trees:
+            targets = [site + size * n for site in self._sites for n in range(count)]
+            self._trees[key] = routes(graph, start, targets, Bounds(self._longest))
+        for n in range(count):
+            for route in self._trees[key].get(target + size * n, ()):
+                toll = (z, n) if n and zone.toll is not None else None
+                yield Leg(route.time, route.cost, _on_the_map(graph, route), (), toll)
+
+    def _layered(self, zone: Zone, avoided: frozenset[int]) -> tuple[Graph, int]:
+        """The last copy stands for any higher count too, unless that is past the zone's lapse."""
+        if (key := (avoided, zone.places, zone.lapse)) not in self._layers:
+            graph = self._graph.keeping(~self._graph.mask(avoided)[self._graph.head])
+            inside, size = graph.mask(zone.places)[graph.head], graph.size
+            wanted = zone.lapse or min(len(zone.places), 2 * int(len(zone.places) ** 0.5) + 2)
+            count = min(wanted, max(_MOST_LAYERED_EDGES // max(len(inside), 1), 1)) + 1
+            layer = np.arange(count, dtype=np.int32)[:, None]
+            onto = np.where(inside & (graph.time == 1), layer, 0) if zone.lapse else layer
+            onto = onto + inside
+            if not zone.lapse or count <= zone.lapse:
+                onto = np.minimum(onto, count - 1)
+            columns = [np.tile(each, count) for each in (graph.time, graph.cost, graph.edge)]
+            ends = [(graph.tail + size * layer).ravel(), (graph.head + size * onto).ravel()]
+            layered = Graph(size * count, *(x.astype(np.int32) for x in ends), *columns)
+            self._layers[key] = layered.keeping(layered.head < layered.size), count
+        return self._layers[key]
+
+    def way_out(self, place: int, zones: list[int]) -> Leg | None:
+        """The cheapest way off the zones that a place is in, to another place or onto an edge."""
+        graph, found = self._graph, []
+        for z in zones:
+            inside = graph.mask(self.zones[z].places)
+            exits = np.flatnonzero(inside[graph.tail] & (~inside[graph.head] | (graph.time > 1)))
+            out = self.routes(place) | {place: [_STILL]}
+            ways = [(out[x][-1], e) for e in exits.tolist() if (x := graph.tail[e]) in out]
+            if ways:
+                route, last = min(ways, key=lambda way: way[0].cost + graph.cost[way[1]])
+                found.append((route.cost + float(graph.cost[last]), [*route.path(), last]))
+        cost, path = min(found, default=(0.0, []))
+        return Leg(1, cost, lambda: path) if path else None
+
+
+def _is_strict(zone: Zone) -> bool:
+    return zone.toll is None and not zone.lapse
+
+
+def _provided(leg: Leg, *provisos: Proviso) -> Leg:
+    return leg._replace(provisos=(*leg.provisos, *provisos))
+
+
+def _soonest(tree: dict[int, list[Route]], places: list[int], otherwise: int) -> int:
+    return min((tree[place][0].time for place in places if place in tree), default=otherwise)
+
+
+def _tightness(leg: Leg) -> tuple[float, int, int]:
+    return leg.cost, leg.time, abs(leg.provisos[0].offset or 0)
+
+
+def _on_the_map(layered: Graph, route: Route) -> Callable[[], Sequence[int]]:
+    return lambda: layered.edge[list(route.path())].tolist()
