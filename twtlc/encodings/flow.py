@@ -62,6 +62,7 @@ class Flow:
         self._ids: dict[tuple[str, int, int], int] = defaultdict(lambda: next(ids))
         self._into: dict[int, Sum] = defaultdict(dict)
         self._out_of: dict[int, Sum] = defaultdict(dict)
+        self._waits: set[Variable] = set()
         self.starts = Counter(roadmap.starts[squad])
         self.nodes: dict[int, dict[int, Variable]] = defaultdict(dict)
         """The robots at each place, by step."""
@@ -79,6 +80,11 @@ class Flow:
             about = *self._tag, self._fleet.name(place), step
             self.nodes[place][step] = self._program.variable("at", *about, upper=self._size)
         return self.nodes[place][step]
+
+    def arrivals(self, place: int, step: int) -> Sum:
+        """The robots that come to a place's node at `step`, and were not at its node before."""
+        node = self._ids.get(("at", place, step))
+        return {} if node is None else {v: 1 for v in self._into[node] if v not in self._waits}
 
     def entry(self, member: int) -> int:
         """The node at which a robot begins."""
@@ -183,6 +189,7 @@ class Flow:
         for step, later in pairwise(read):
             here = ids["at", place, step]
             flow = self._arc(("wait", name, step), (here, ids["at", place, later]), later - step)
+            self._waits.add(flow)
             if lane:
                 self.under_way[lane, step].append(flow)
             if way_out is not None:

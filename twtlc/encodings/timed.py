@@ -6,6 +6,7 @@ each machine over (state, step), and they meet only in each step's letter.
 
 from collections import defaultdict
 
+from twtlc.encodings.cuts import Cuts, Step
 from twtlc.encodings.letters import Letters, flag_values, is_memoryless, propositions_read
 from twtlc.encodings.roadmap import Roadmap
 from twtlc.encodings.team import Team
@@ -25,8 +26,9 @@ def encode(source: Guards) -> Model:
     roadmap = Roadmap(Fleet(mission), propositions_read(source), horizon)
     team = Team(program, roadmap, exact=True)
     letters = Letters(program, team, source.machines, flag_values(program, source.choices))
+    cuts = Cuts(program, team, letters, source)
     reading = [
-        _run_automaton(program, letters, source, automaton, number)
+        _run_automaton(program, letters, cuts, source, automaton, number)
         for number, automaton in enumerate(source.automata)
     ]
     stateful = [(m, each) for m, each in enumerate(source.machines) if not is_memoryless(each)]
@@ -37,15 +39,22 @@ def encode(source: Guards) -> Model:
             _run_machine(program, letters, m, machine, running)
     letters.close()
     team.close()
+    cuts.close()
     return Model(program, team.decoder("timed", source if source.edited else mission))
 
 
 def _run_automaton(
-    program: Program, letters: Letters, source: Guards, automaton: Automaton, number: int
+    program: Program,
+    letters: Letters,
+    cuts: Cuts,
+    source: Guards,
+    automaton: Automaton,
+    number: int,
 ) -> list[Sum]:
     """A path from start to accept. Returns whether it reads each step."""
     into: dict[Node, Sum] = {(automaton.start, None): {ONE: 1}}
     reading = []
+    steps: list[list[Step]] = []
     layers = unroll(source, automaton, letters.can_hold)
     if not layers:
         program.at_most({ONE: 1}, {}, "no_run", number)
@@ -53,16 +62,19 @@ def _run_automaton(
         out_of: dict[Node, Sum] = defaultdict(dict)
         entered: dict[Node, Sum] = defaultdict(dict)
         by_guard: dict[Guard, Sum] = defaultdict(dict)
+        steps.append([])
         for tail, transition, head in layer:
             about = number, step, transition.source, transition.target
             taken = program.variable("run", *about, penalty=transition.penalty)
             out_of[tail][taken] = entered[head][taken] = by_guard[transition.guard][taken] = 1
+            steps[-1].append(Step(tail, transition.guard, head, taken))
         for node, flow in out_of.items():
             program.equal(flow, into[node], "state", number, step, node[0])
         cases: list[tuple[Formula, Sum]] = [(g.condition, flow) for g, flow in by_guard.items()]
         letters.demand(step, cases)
         reading.append(add(out_of.values()))
         into = entered
+    cuts.add_run(steps)
     return reading
 
 

@@ -11,6 +11,11 @@ its latest repeatable letter. A run whose shadow falls in with it can be stretch
 This is sound only for a lone automaton, since another conjunct would see the extra step; only if
 every machine can sit the step out; and only for a guard that no edit helps to satisfy, so that
 the observed letter satisfies it unedited. The clock must be free, and the past cannot be stretched.
+
+A second reduction drops attempts that fail. A transition is *free* if it asks for nothing. A node's
+*twin* is a state that every run to the node could be in instead, had it taken only free transitions
+since one that was not. A run that falls in with its twin asks for more than it has to, and is cut.
+Of the longest optimal runs, one with the fewest transitions that are not free survives both.
 """
 
 from collections.abc import Callable
@@ -43,34 +48,44 @@ def unroll(
         return min(ways, key=lambda t: t.guard != guard).target if ways else None
 
     layers: list[Layer] = []
-    nodes: dict[Node, None] = {(automaton.start, None): None}
+    free = {t.source: t.target for t in automaton.transitions if _is_free(t)}
+    nodes: dict[Node, int | None] = {(automaton.start, None): None}
     size = 0
     while nodes:
         tick()
         step, layer = len(layers), []
         guards = {t.guard for state, _ in nodes for t in leaving[state]}
         possible = {guard for guard in guards if can_hold(guard.condition, step)}
-        for node in nodes:
+        twins: dict[Node, int | None] = {}
+        for node, twin in nodes.items():
             for edge in leaving[node[0]]:
                 if edge.guard not in possible:
                     continue
                 shadow = None if node[1] is None else follow(node[1], edge.guard)
-                if shadow == edge.target:
+                other = free.get(twin) if twin is not None else None
+                if other is None and not _is_free(edge):
+                    other = free.get(edge.source)
+                if edge.target in (shadow, other):
                     continue
                 if can_freeze and step > past and credited.isdisjoint(edge.guard.literals):
                     repeated = follow(edge.target, edge.guard)
                     idles = repeated is not None and _idles(leaving[repeated], edge)
                     shadow = repeated if idles else shadow
-                layer.append((node, edge, (edge.target, shadow)))
+                layer.append((node, edge, head := (edge.target, shadow)))
+                twins[head] = other if twins.get(head, other) == other else None
         layers.append(layer)
         size += len(layer)
         require("variables", size // 2, "the model keeps growing")
-        nodes = {head: None for _, _, head in layer if head[0] != automaton.accept}
+        nodes = {head: twin for head, twin in twins.items() if head[0] != automaton.accept}
     useful: set[Node] = set()
     for layer in reversed(layers):
         layer[:] = [arc for arc in layer if arc[2] in useful or arc[2][0] == automaton.accept]
         useful = {tail for tail, _, _ in layer}
     return [layer for layer in layers if layer]
+
+
+def _is_free(transition: Transition) -> bool:
+    return transition.guard.text == "true" and not transition.penalty
 
 
 def _idles(onward: list[Transition], edge: Transition) -> bool:
