@@ -11,7 +11,7 @@ from twtlc.ir.automaton import Automata, Dfa, Guards, Product
 from twtlc.ir.mission import Mission
 from twtlc.ir.model import Model
 from twtlc.passes.dfa import dfa
-from twtlc.passes.emit import emit, stamped
+from twtlc.passes.emit import emit
 from twtlc.passes.guards import guards
 from twtlc.passes.product import product
 
@@ -75,7 +75,7 @@ class Pipeline:
             expand = encoding == "milpe" and not isinstance(source, Guards)
             source = self.guards(source, expand=expand)
         with self.timing("emit"):
-            return stamped(emit(source, encoding))
+            return emit(source, encoding).stamped()
 
 
 def mission_of(source: Source) -> Mission:

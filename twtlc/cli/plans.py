@@ -3,6 +3,7 @@
 import re
 import shlex
 from dataclasses import replace
+from math import inf
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from twtlc.cli import frame
 from twtlc.cli.files import Files
 from twtlc.cli.frame import note, say
 from twtlc.cli.progress import showing_progress
+from twtlc.encodings import replay
 from twtlc.errors import Diagnostic, InputError, Interrupted, OutOfTimeError, printable, warn
 from twtlc.formats.artifacts import to_json, write_artifact
 from twtlc.formats.mps import write_mps
@@ -20,10 +22,12 @@ from twtlc.formats.solutions import read_solution, write_solution
 from twtlc.ir.base import number
 from twtlc.ir.formula import TRUE
 from twtlc.ir.mission import Mission
-from twtlc.ir.model import Decoder, Solution
+from twtlc.ir.model import Decoder, Model, Solution
 from twtlc.ir.plan import Plan, Stats
+from twtlc.limits import overtime
 from twtlc.passes.decode import decode
 from twtlc.pipeline import mission_of
+from twtlc.search.incumbent import Incumbent
 from twtlc.search.loop import Search
 from twtlc.search.methods import Method
 from twtlc.solvers.scip import audit, solve_text
@@ -92,9 +96,9 @@ def solve_mission(
             plan, interrupted = stop.result, True
     code = to.hand_over(files, plan, mission_of(source))
     contents, model = {}, None
-    if solved := incumbent.found or incumbent.proof:
-        model, solution = solved
-        text = write_solution(solution, model.decoder.stamp).encode()
+    if incumbent.stamps:
+        model, solution = _saved_model(incumbent, plan)
+        text = write_solution(solution, model and model.decoder.stamp).encode()
         contents = {path: text for path in (solution_path, keep and keep / "model.sol") if path}
     if keep:
         contents |= kept(files, keep, source, model) | files_for(plan, keep / "plan.json")
@@ -104,6 +108,17 @@ def solve_mission(
     if plan.status == "infeasible":
         note(f"To see why, and what would fix it: twtlc explain {printable(shlex.quote(file))}")
     return frame.INTERRUPTED if interrupted else code
+
+
+def _saved_model(incumbent: Incumbent, plan: Plan) -> tuple[Model | None, Solution]:
+    """The model that gave the answer. A method that has none gets a model of its plan's routes."""
+    if incumbent.found:
+        return incumbent.found
+    if plan.robots is None or plan.finish is None:
+        return incumbent.proof or (None, Solution(proven=plan.status == "infeasible"))
+    subject = incumbent.guards if incumbent.edited else incumbent.mission
+    with overtime(inf):
+        return replay.encode(subject, plan.robots, plan.finish, plan.revision_cost or 0.0)
 
 
 def solve_model(file: str, settings: Settings, to: Delivery, solution_path: Path | None) -> int:

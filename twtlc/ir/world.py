@@ -57,6 +57,10 @@ class World(Data, frozen=True):
     capacity: Positive | None = None
     """How many robots fit on a place that `capacities` does not list; None is any number."""
     capacities: dict[str, Positive] = {}  # noqa: RUF012 (msgspec copies it)
+    aliases: dict[str, str] = {}  # noqa: RUF012 (msgspec copies it)
+    """Second names of places, such as a map's own ids beside its drawn names."""
+    geographic: bool = False
+    """Whether coordinates are longitude and latitude."""
 
     def has_capacities(self) -> bool:
         """Whether robots can be in each other's way."""

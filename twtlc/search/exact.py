@@ -14,7 +14,8 @@ def run(incumbent: Incumbent) -> Turns:
     read = len(world.letters(mission.labels)) + len(mission.team)
     # SCIP's time grows much faster than the model, and its turn cannot be cut short.
     yield 1 + (read**2 * (mission.horizon() + 1) / 2_000) ** 1.5
-    model = incumbent.pipeline.emit(incumbent.source, incumbent.encoding)
+    source = incumbent.source if incumbent.encoding in ("milpe", "direct") else incumbent.guards
+    model = incumbent.pipeline.emit(source, incumbent.encoding)
     if incumbent.encoding == "direct":  # It ignores the rules, so its plans are judged without.
         incumbent.evaluator = Evaluator(Judge(model.decoder.subject))
     attempt(incumbent, model)

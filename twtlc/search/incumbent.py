@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from twtlc.checker.words import Judge
 from twtlc.graphs.fleet import Fleet
-from twtlc.ir.automaton import Automata
+from twtlc.ir.automaton import Automata, Guards
 from twtlc.ir.base import exact
 from twtlc.ir.model import Model, Solution
 from twtlc.ir.plan import Plan, Stats
@@ -56,9 +56,14 @@ class Incumbent:
         return Fleet(self.mission)
 
     @cached_property
+    def guards(self) -> Guards:
+        """The output of the dfa, product and guards passes."""
+        return self.pipeline.guards(self.source)
+
+    @cached_property
     def evaluator(self) -> Evaluator:
         """What judges the plans that are offered."""
-        return Evaluator(Judge(self.pipeline.guards(self.source) if self.edited else self.mission))
+        return Evaluator(Judge(self.guards if self.edited else self.mission))
 
     @property
     def cost(self) -> float:

@@ -7,7 +7,6 @@ from twtlc.errors import FaultError
 from twtlc.ir.model import Model, Solution
 from twtlc.ir.plan import Stats
 from twtlc.passes.decode import candidates, reaches
-from twtlc.passes.emit import stamped
 from twtlc.search.incumbent import Incumbent
 from twtlc.solvers.scip import solve
 
@@ -15,7 +14,7 @@ from twtlc.solvers.scip import solve
 def attempt(incumbent: Incumbent, model: Model, others: float = inf) -> Solution:
     """Solve a model, and hand in what it gives. `others` bounds the plans that it leaves out."""
     if incumbent.stamps and not model.decoder.stamp:
-        model = stamped(model)
+        model = model.stamped()
     decoder, program = model.decoder, model.program
     if incumbent.budget is not None:
         program.cap_revision(incumbent.budget)
@@ -43,10 +42,13 @@ def attempt(incumbent: Incumbent, model: Model, others: float = inf) -> Solution
 def _hand_in(incumbent: Incumbent, model: Model, solution: Solution) -> None:
     if solution.values is None or solution.objective is None:
         return
-    for candidate in candidates(model.decoder, solution.values, incumbent.evaluator):
+    evaluator = incumbent.evaluator
+    for candidate in candidates(model.decoder, solution.values, evaluator, incumbent.fleet):
         incumbent.keep(candidate)
         if incumbent.best is candidate:
             incumbent.found = model, solution
+        if incumbent.mission.clock_cost and not model.decoder.exact:  # Its idle steps are paid for.
+            incumbent.keep(evaluator.polished(candidate))
         if reaches(incumbent.cost, solution.objective):
             return
     if model.decoder.exact:

@@ -23,7 +23,7 @@ _FAR = 2**62
 
 
 class Model:
-    """Whole-number variables and constraints. One that has a `when` holds if all of that is true."""
+    """Whole-number variables and constraints. One with a `when` holds if all of that is true."""
 
     def __init__(self) -> None:
         self.low, self.high = [1, 0], [1, 0]
@@ -87,7 +87,7 @@ class Model:
         return largest
 
     def lookup(self, table: Sequence[int], index: Variable, offset: int) -> Variable:
-        """A variable that is `table[index + offset]`, where the table's ends stretch without end."""
+        """A variable that is `table[index + offset]`, with the table's ends stretched."""
         steps = range(self.low[index] + offset, self.high[index] + offset + 1)
         values = [table[min(max(step, 0), len(table) - 1)] for step in steps]
         value = self.integer(min(values), max(values))

@@ -82,7 +82,7 @@ class Calls:
         self.calls: list[Call] = []
         self.zones: list[Zone] = []
         self.changes: dict[int, list[Variable]] = defaultdict(list)
-        """For each errand, the ways but an arrival in which its condition may just have come true."""
+        """For each errand, the ways but an arrival in which its condition may have come true."""
         self.simplified = False
         """Whether another `Detail` would give another model."""
         for number, errand in enumerate(self.errands):

@@ -107,7 +107,7 @@ class History:
     def with_past(
         self, steps: Variable, name: str, first: Moment, last: Moment, active: Variable
     ) -> Variable:
-        """`steps`, and if `active` the steps up to now from `first` to `last` that showed `name`."""
+        """`steps`, and if `active` the known steps from `first` to `last` that showed `name`."""
         model, before = self._model, [0, *self._fleet.known(name).cumsum().tolist()]
         if not before[-1]:
             return steps

@@ -154,7 +154,7 @@ class Legs:
     def _combine(
         self, source: int, target: int, avoided: frozenset[int], crossed: list[int], can: Possible
     ) -> Iterator[Leg]:
-        """A walk is no better than any of its forms, one for each zone. The dearest gives the path."""
+        """A walk has a form for each zone, and is no better than any. The dearest has the path."""
         plain = [Leg(r.time, r.cost, r.path) for r in self.routes(source, avoided).get(target, ())]
         forms = [
             [x for x in self._forms(source, target, avoided, z, plain) if all(map(can, x.provisos))]
@@ -202,7 +202,7 @@ class Legs:
         *,
         after: bool,
     ) -> list[Leg]:
-        """The best routes through a zone's last touch before it counts, or its first touch `after`."""
+        """The best routes by the last touch before a zone counts, or by the first `after`."""
 
         def leg(first: Route, second: Route) -> Leg:
             def path() -> list[int]:

@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from math import inf
 from typing import NamedTuple
 
+from twtlc.encodings.patterns import pattern, patterns
 from twtlc.ir.base import exact
 from twtlc.ir.formula import (
     Always,
@@ -27,7 +28,6 @@ from twtlc.ir.formula import (
 )
 from twtlc.ir.mission import Mission
 from twtlc.ir.rules import LateRule, ReplaceRule
-from twtlc.encodings.patterns import pattern, patterns
 from twtlc.search.routing.clock import START, Moment, TimedModel
 from twtlc.solvers.cpsat import TRUE, Literal, Variable
 
@@ -236,16 +236,13 @@ class Schedule:
     def _always(self, always: Always, start: Moment, at: _Context) -> Moment:
         mission, first, last = self._mission, start.after(always.opens), start.after(always.closes)
         body, starts = mission.resolve(always.body), always.closes - always.opens + 1
-        if fixed := pattern(mission, body):
-            for condition, since, until in fixed.holds:
-                self._ask(condition, first.after(since), last.after(until), at)
-            return last.after(fixed.length - 1)
         if isinstance(body, And):
             parts = tuple(Always(part, always.opens, always.closes) for part in body.parts)
             return self._lay(And(parts), start, at)
         if isinstance(body, Not) and isinstance(window := mission.resolve(body.body), Window):
             wide = Window(window.body, always.opens + window.opens, always.closes + window.closes)
-            if patterns(mission, window.body):
+            found = patterns(mission, window.body)
+            if found and all(window.opens + each.length <= window.closes + 1 for each in found):
                 return self._lay(Not(wide), start, at)
         if isinstance(body, Window) and (fixed := pattern(mission, body.body)):
             width = body.closes - body.opens - fixed.length + 2
@@ -264,11 +261,11 @@ class Schedule:
     def _patrol(
         self, window: Window, width: int, first: Moment, starts: int, at: _Context
     ) -> Moment:
-        """A pattern begins in each stretch of `width` steps that opens at `first` or the next few.
+        """A pattern begins in each of `starts` stretches of `width` steps, from `first` on.
 
-        Of a plan's attempts, take the last one in the first stretch, and so on from each, but end on
-        the first one in the last stretch. Then attempts two apart are more than `width` apart, but
-        for the last, which bounds how many there are and how early each can be.
+        Of a plan's attempts, take the last in the first stretch, and so on from each, but end on
+        the first in the last stretch. Then all but the last are more than `width` after the one
+        before the one before, which bounds how many there are and how early each can be.
         """
         model, (low, high) = self._model, self._model.range(first)
         length = self._mission.horizon(window.body) + 1
