@@ -1,17 +1,16 @@
-"""A CSV edge list with a header, as spreadsheets save it."""
+"""An edge list: a table with a row for each edge, under a header or with none."""
 
-import csv
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
-from io import StringIO
-from itertools import chain, islice, repeat
-from unicodedata import normalize
+from dataclasses import replace
+from itertools import chain, repeat
 
-from twtlc.errors import InputError
 from twtlc.ir.text import quote
-from twtlc.maps.graph import Entry, Graph, refusal, to_site, whole_line
+from twtlc.maps.graph import Entry, Graph, refusal, whole_line
+from twtlc.maps.matrix import as_matrix
+from twtlc.maps.options import MEASURES, MapOptions
+from twtlc.maps.rules import to_site
 from twtlc.maps.site import Site
+from twtlc.maps.table_data import Numbers, Row, Sheet, is_number
 from twtlc.sources.report import Report, code, suggest
 from twtlc.sources.text import canonical
 
@@ -23,81 +22,53 @@ _ENDS = [
     ("origin", "destination"),
     ("start", "end"),
     ("u", "v"),
+    ("src", "dest"),
+    ("origin", "dest"),
+    ("tail", "head"),
+    ("init", "term"),
 ]
+_NOUNS = re.compile("node|vertex|place|location|station|stop|(way)?point|city|name|id|_")
+"""What may stand beside those words in a heading, as in `from_node_id`."""
+_NUMBERED = [("1", "2"), ("a", "b")]
+"""These need a noun, as in `node1`."""
 _COLUMNS = {"cost": ("weight", "edge_weight", "cost"), "time": ("duration", "time")}
-_DIRECTED = {
-    "": True,
-    "true": True,
-    "yes": True,
-    "1": True,
-    "false": False,
-    "no": False,
-    "0": False,
-}
-_PLAIN = str.maketrans("“”„", '"""', "\u200b\ufeff")
-_DESCRIPTIVE = ("", "directed", "type", "id", "label", "name", "note", "notes", "comment")
-_GROUPED = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
-_TITLE_ROWS = 20
+_LENGTH = re.compile(r"(edge_|link_)?(length|distance|dist)(_?(k?m|mi|ft|miles|met(er|re)s))?")
+
+Ends = tuple[str, str]
 
 
-def read(report: Report, chosen: Mapping[str, str]) -> Site:
-    """A directed multigraph with an edge for each row under the header."""
-    delimiter, first, header, ends = _header(report)
-    found = {role: _column(role, chosen, header, first, report) for role in _COLUMNS}
-    columns = {role: name for role, name in found.items() if name}
-    _note_unread(header, columns, first, report)
-    records = []
-    for line, row in _rows(report, delimiter):
-        if line > first and _holds_data(row, header):
-            if any(row[len(header) :]):
-                fix = "put quotes around a cell that holds the separator, such as a decimal comma"
-                report.error(whole_line(line), "this row has more cells than the header", fix)
-            records.append((line, dict(zip(header, chain(row, repeat("")), strict=False))))
-    decimal = _decimal_mark([r[name] for _, r in records for name in columns.values()], delimiter)
-    graph = Graph()
-    for line, record in records:
-        with report.collecting():
-            if empty := [end for end in ends if not record[end]]:
-                fix = "name both ends of the edge, or remove the row"
-                raise refusal(report, line, f"this row has nothing under `{empty[0]}`", fix)
-            source, target = (record[end] for end in ends)
-            values = {n: _number(record[n], decimal, line, report) for n in columns.values()}
-            graph.edges.append(Entry((source, target), values, line))
-            if _both_ways(record, line, report):
-                graph.edges.append(Entry((target, source), values, line))
-    report.finish()
-    _note_slips(graph.edges, report)
-    return to_site(graph, columns, report)
-
-
-def _rows(report: Report, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    """Each row with the line that it starts on."""
-    # The last line is one that only an unclosed quote can swallow.
-    text = StringIO(report.source.translate(_PLAIN) + "\n\0")
-    reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
-    line = 1
-    with suppress(csv.Error):
-        for row in reader:
-            if row == ["\0"]:
-                return
-            if row and row[-1].endswith("\0"):
-                break
-            yield line, [cell.strip() for cell in row]
-            line = reader.line_num + 1
-    raise refusal(report, line, "a quote in this row is never closed", "close it")
-
-
-def _header(report: Report) -> tuple[str, int, list[str], tuple[str, str]]:
-    """The separator, the header's line and columns, and the columns of an edge's ends."""
-    for delimiter in ",;\t|":
-        with suppress(InputError):
-            for line, row in islice(_rows(report, delimiter), _TITLE_ROWS):
-                header = [_heading(cell) for cell in row]
-                for ends in _ENDS:
-                    if set(ends) <= set(header):
-                        return delimiter, line, header, ends
-    message = "this is no known kind of map: as CSV, it has no columns `from` and `to`"
-    raise refusal(report, 0, message, "start an edge list with the header `from,to,cost,time`")
+def read(sheets: list[Sheet], options: MapOptions, report: Report) -> Site:
+    """A directed multigraph with an edge for each row, or else the table as a matrix."""
+    if (options.source is None) != (options.target is None):
+        raise refusal(report, 0, "`from` and `to` come together", "name both columns")
+    named = {k: _heading(v) for k, v in vars(options).items() if isinstance(v, str)}
+    options = replace(options, **named)  # type: ignore[arg-type]
+    headed = next(filter(None, (_header(sheet, options) for sheet in sheets)), None)
+    sheet = headed[0] if headed else sheets[0]
+    if options.source is None and (matrix := as_matrix(sheet, has_header=bool(headed))):
+        options.allow(MEASURES, "a distance matrix", report)
+        return to_site(matrix, options, report)
+    options.allow((*MEASURES, "from", "to"), "an edge list", report)
+    if headed:
+        _, first, header, ends = headed
+        rows = [
+            (line, row)
+            for line, row in sheet.rows()
+            if line > first and not _repeats(row, header, ends)
+        ]
+        columns = _columns(header, rows, first, options, report)
+    else:
+        rows, first = sheet.body(), 0
+        header, ends, columns = _numbered(rows, options, report)
+    for role, name in (("cost", options.cost), ("time", options.time)):
+        if name is not None and name not in header:
+            raise refusal(report, first, f"there is no column {code(name)}", suggest(name, header))
+        columns[role] = (name,) if name is not None else columns[role]
+    for name in chain(ends, *columns.values()):
+        if header.count(name) > 1:
+            raise refusal(report, first, f"two columns are headed {code(name)}", "rename one")
+    edges = _edges(sheet, rows, header, ends, list(chain(*columns.values())))
+    return to_site(Graph(edges=edges, roles=columns, is_table=True), options, report)
 
 
 def _heading(cell: str) -> str:
@@ -106,76 +77,111 @@ def _heading(cell: str) -> str:
     return "_".join(name.replace("-", " ").split())
 
 
-def _column(
-    role: str, chosen: Mapping[str, str], header: list[str], line: int, report: Report
-) -> str:
-    """The column that gives the cost or the time; empty if there is none."""
-    names = [_heading(chosen[role])] if role in chosen else _COLUMNS[role]
-    found = [name for name in header if name in names]
-    if role in chosen and not found:
-        message = f"there is no column {code(chosen[role])}"
-        raise refusal(report, line, message, suggest(names[0], header))
-    if len(found) > 1:
-        message = f"the columns {code(found[0])} and {code(found[1])} could each give the {role}"
-        fix = f"keep one, or choose with `{role} NAME` after the map's path"
+def _header(sheet: Sheet, options: MapOptions) -> tuple[Sheet, int, list[str], Ends] | None:
+    """The header's line and columns, and the columns of an edge's ends."""
+    head = sheet.head()
+    for line, row in head:
+        header = list(map(_heading, row))
+        ends = _ends(header, options)
+        # Under a title that is parted by spaces, or among numbers, these words are no header.
+        is_prose = sheet.delimiter == " " and len(row) > len(head[-1][1]) + 1
+        if ends and not is_prose and not all(map(is_number, ends)):
+            return sheet, line, header, ends
+    return None
+
+
+def _ends(header: list[str], options: MapOptions) -> Ends | None:
+    if options.source is not None and options.target is not None:
+        ends = options.source, options.target
+        return ends if set(ends) <= set(header) else None
+    if exact := next((ends for ends in _ENDS if set(ends) <= set(header)), None):
+        return exact
+    # Where both `from_id` and `from_name` are there, the first of each belong together.
+    bare = {_NOUNS.sub("", name): name for name in reversed(header) if _NOUNS.search(name)}
+    pairs = ((bare[a], bare[b]) for a, b in _ENDS + _NUMBERED if a in bare and b in bare)
+    return None if any(map(is_number, header)) else next(pairs, None)
+
+
+def _repeats(row: list[str], header: list[str], ends: Ends) -> bool:
+    """Whether a row is the header, which a printout repeats on each page."""
+    at = header.index(ends[0])
+    return len(row) > at and _heading(row[at]) == ends[0] and list(map(_heading, row)) == header
+
+
+def _columns(
+    header: list[str], rows: list[Row], line: int, options: MapOptions, report: Report
+) -> dict[str, tuple[str, ...]]:
+    """The columns whose headings say that they give the cost and the time."""
+    found = {role: tuple(n for n in header if n in names) for role, names in _COLUMNS.items()}
+    for role, names in found.items():
+        if len(names) > 1 and getattr(options, role) is None:
+            message = (
+                f"the columns {code(names[0])} and {code(names[1])} could each give the {role}"
+            )
+            fix = f"keep one, or choose with `{role} NAME` after the map's path"
+            raise refusal(report, line, message, fix)
+    lengths = [name for name in header if _LENGTH.fullmatch(name) and name != options.time]
+    if not found["cost"] and len(lengths) == 1:
+        at = header.index(lengths[0])
+        if any(is_number(row[at]) for _, row in rows if len(row) > at):
+            found["cost"] = (lengths[0],)
+    return found
+
+
+def _numbered(
+    rows: list[Row], options: MapOptions, report: Report
+) -> tuple[list[str], Ends, dict[str, tuple[str, ...]]]:
+    """A table with no header: its columns are called `1`, `2` and so on."""
+    line, first = rows[0] if rows else (0, [])
+    header = [str(n) for n in range(1, max((len(row) for _, row in rows), default=0) + 1)]
+    ends = options.source or "1", options.target or "2"
+    if options.source is not None and not set(ends) <= set(header):
+        known = header if _is_data(first, rows) else list(map(_heading, first))
+        lacking = next((end for end in ends if end not in known), ends[0])
+        raise refusal(report, line, f"there is no column {code(lacking)}", suggest(lacking, known))
+    if options.source is None and not _is_data(first, rows):
+        message = "this is no known kind of map: as a table, it has no columns `from` and `to`"
+        fix = "start an edge list with the header `from,to,cost,time`"
+        if len(first) > 1 and all(first[:2]) and len(first) == len(header):
+            clause = "from {} to {}".format(*map(quote, first[:2]))
+            fix = f"add `{clause}` after the map's path, or `from 1 to 2` if this row is an edge"
         raise refusal(report, line, message, fix)
-    return "".join(found)
+    if options.source is None and options.cost is None and len(header) > 3:
+        message = f"this table has {len(header)} columns and no header to say what they are"
+        raise refusal(report, line, message, "number them, as in `from 1 to 2 cost 3 time 4`")
+    is_plain = len(header) == 3 and "3" not in (*ends, options.time)
+    return header, ends, {"cost": ("3",) if is_plain else (), "time": ()}
 
 
-def _holds_data(row: list[str], header: list[str]) -> bool:
-    """False for an empty row, a comment, and the header where a printout repeats it."""
-    filled = [cell for cell in row if cell]
-    is_comment = bool(filled) and (
-        row[0].startswith("# ") or (len(filled) == 1 and row[0][:1] == "#")
-    )
-    return bool(filled) and not is_comment and list(map(_heading, row)) != header
+def _is_data(first: list[str], rows: list[Row]) -> bool:
+    """Whether the first row shows that it is an edge, and not a header or a count of rows."""
+    if len(first) < 2 or any(len(row) > len(first) for _, row in rows):
+        return False
+    if len(first) > 2:
+        return is_number(first[2])
+    recurs = any(cell in first for _, row in rows[1:] for cell in row)
+    return recurs or all(map(is_number, first))
 
 
-def _decimal_mark(numbers: list[str], delimiter: str) -> str:
-    """The decimal mark that the file shows; empty if `1,234` or `1.234` could be thousands."""
-    clear = [number for number in numbers if not _GROUPED.fullmatch(number)]
-    marks = {m[1] for n in clear if (m := re.search(r"([.,])[^.,]*$", n)) and n.count(m[1]) == 1}
-    if len(marks) == 1:
-        return marks.pop()
-    unmixed = delimiter != ";" and not any("," in number for number in numbers)
-    return "." if unmixed else ""
-
-
-def _number(cell: str, decimal: str, line: int, report: Report) -> str | None:
-    """A cell's number with a decimal point and no marks between thousands; None if it is empty."""
-    if not decimal and _GROUPED.fullmatch(cell):
-        message = f"`{cell}` may have a decimal mark or a mark between thousands"
-        fix = f"write `{cell[:-4]}{cell[-3:]}` or `{cell[:-4]}.{cell[-3:]}0`"
-        raise refusal(report, line, message, fix)
-    group = {".": ",", ",": "."}.get(decimal, "")
-    if re.fullmatch(rf"[1-9][0-9]{{0,2}}([{group} '’][0-9]{{3}})+([.,][0-9]+)?", cell):
-        cell = re.sub(f"[{group} '’](?=[0-9]{{3}})", "", cell)
-    return cell.replace(",", ".") if cell.count(",") == 1 and "." not in cell else cell or None
-
-
-def _both_ways(cells: dict[str, str], line: int, report: Report) -> bool:
-    """What the `directed` column says, or Gephi's `type`."""
-    directed = cells.get("directed", "").casefold()
-    if directed not in _DIRECTED:
-        raise refusal(report, line, "`directed` must be `true` or `false`")
-    return not _DIRECTED[directed] or cells.get("type", "").casefold() == "undirected"
-
-
-def _note_unread(header: list[str], columns: dict[str, str], line: int, report: Report) -> None:
-    """Warn if the cost or the time is 1 while a column that might give it is passed over."""
-    known = set(_DESCRIPTIVE).union(columns.values(), *_ENDS)
-    unread = [name for name in header if name not in known]
-    if unread and (roles := [role for role in _COLUMNS if role not in columns]):
-        message = f"column {code(unread[0])} is not read, and each {' and '.join(roles)} is 1"
-        fix = f"to use it, add `{roles[0]} {quote(unread[0])}` after the map's path"
-        report.warn(whole_line(line), message, fix)
-
-
-def _note_slips(edges: list[Entry], report: Report) -> None:
-    """Warn about names that differ only as one name does when it is typed twice."""
-    first: dict[str, str] = {}
-    for name, line in {canonical(end): edge.line for edge in edges for end in edge.ends}.items():
-        other = first.setdefault(normalize("NFKC", name).casefold().rstrip("."), name)
-        if other != name:
-            message = f"{code(other)} and {code(name)} are two places"
-            report.warn(whole_line(line), message, "if they are one, spell them the same")
+def _edges(
+    sheet: Sheet, rows: list[Row], header: list[str], ends: Ends, measured: list[str]
+) -> list[Entry]:
+    report, records = sheet.report, []
+    for line, row in rows:
+        if any(row[len(header) :]):
+            fix = "put quotes around a cell that holds the separator, such as a decimal comma"
+            report.error(whole_line(line), "this row has more cells than the header", fix)
+        records.append((line, dict(zip(header, chain(row, repeat("")), strict=False))))
+    numbers = Numbers((record[name] for _, record in records for name in measured), sheet)
+    edges = []
+    for line, record in records:
+        with report.collecting():
+            if empty := [end for end in ends if not record[end]]:
+                fix = "name both ends of the edge, or remove the row"
+                raise refusal(report, line, f"this row has nothing under `{empty[0]}`", fix)
+            pair = record[ends[0]], record[ends[1]]
+            values = {name: numbers.plain(record[name], line) for name in measured}
+            others = {name: cell for name, cell in record.items() if name not in ends}
+            edges.append(Entry(pair, others | values, line))
+    report.finish()
+    return edges

@@ -1,93 +1,118 @@
-"""GraphML, as networkx, Gephi and yEd write it."""
+"""GraphML, as networkx, OSMnx, Gephi and yEd write it."""
 
 import re
-from collections.abc import Mapping
-from typing import Any
-from xml.etree.ElementTree import Element, ParseError
-from xml.parsers.expat import ErrorString
 
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import fromstring
-
-from twtlc.ir.grid import cell_of
-from twtlc.maps.graph import Entry, Graph, refusal, to_site
+from twtlc.maps.graph import Entry, Graph, number, refusal
+from twtlc.maps.options import MEASURES, MapOptions
+from twtlc.maps.rules import to_site
 from twtlc.maps.site import Site
+from twtlc.maps.xml_data import (
+    Element,
+    Values,
+    choice,
+    default_of,
+    ends,
+    located,
+    names,
+    only_graph,
+    place,
+)
 from twtlc.sources.report import Report
 
-_DIRECTED = {"true": True, "1": True, "false": False, "0": False}
+_DEFAULTS = {"directed": True, "undirected": False}
+_DIRECTED = {"true": True, "false": False, "1": True, "0": False}
+_CELL = r"\(-?[0-9]+, ?-?[0-9]+\)"
 
 
-def read(report: Report, chosen: Mapping[str, str]) -> Site:
-    """The one graph of the file. An undirected edge becomes an edge each way."""
-    root = _load(report)
-    graphs = root.findall("{*}graph")
-    if len(graphs) != 1:
-        raise refusal(report, 0, f"a GraphML map holds one `graph` element, not {len(graphs)}")
-    if root.find(".//{*}hyperedge") is not None:
-        raise refusal(report, 0, "a map cannot hold hyperedges", "join places in pairs")
-    keys, top = root.findall("{*}key"), graphs[0]
-    names = {key.get("id", ""): key.get("attr.name") or key.get("id", "") for key in keys}
-    graph = Graph()
-    defaults = _defaults(keys, "node")
-    # Nodes at any depth, because editors nest them in groups.
-    for node in top.iterfind(".//{*}node"):
-        attributes = defaults | _data(node, names)
-        attributes["prop"] = _names(attributes.get("prop", ""))
-        graph.nodes.append(Entry(_ends(node, ["id"], report), attributes))
-    defaults = _defaults(keys, "edge")
-    for edge in top.iterfind(".//{*}edge"):
-        ends = _ends(edge, ["source", "target"], report)
-        attributes = defaults | _data(edge, names)
-        graph.edges.append(Entry(ends, attributes))
-        if not _DIRECTED.get(edge.get("directed", ""), top.get("edgedefault") == "directed"):
-            graph.edges.append(Entry(ends[::-1], attributes))
-    init = _data(top, names).get("init", "")
-    is_one = any(node.ends[0] == _place(init) for node in graph.nodes)
-    graph.init = [_place(init)] if is_one else _names(init)
-    return to_site(graph, chosen, report)
+def read(root: Element, options: MapOptions, report: Report) -> Site:
+    """The one graph of the file, with the graphs that editors nest in it as groups."""
+    options.allow(MEASURES, "a GraphML file", report)
+    top, keys, graph = only_graph(root, report), _Keys(root), Graph()
+    stack = [(top, False)]
+    while stack:
+        element, directed = stack.pop()
+        if element.tag == "hyperedge":
+            message = "a map cannot hold hyperedges"
+            raise refusal(report, element.line, message, "join places in pairs")
+        if element.tag == "locator":
+            message = "this part of the graph is in another file, which is not read"
+            raise refusal(report, element.line, message, "save the whole graph in one file")
+        if element.tag == "graph":
+            own = choice(element, "edgedefault", _DEFAULTS, report)
+            directed = directed if own is None else own
+        elif element.tag == "node":
+            _node(element, keys.values(element), graph, report)
+        elif element.tag == "edge":
+            graph.edges.append(_edge(element, keys.values(element), directed, report))
+        stack += [(child, directed) for child in element.children[::-1] if child.tag != "data"]
+    about = keys.values(top)
+    graph.crs = about.get("crs", ("", 0))[0]
+    init, graph.init_line = about.get("init", ("", 0))
+    if any(node.ends[0] == place(init) for node in graph.nodes):
+        graph.init = [place(init)]
+    elif re.fullmatch(rf"[\[{{]?({_CELL}[, ]*){{2,}}[\]}}]?|[\[{{]{_CELL}[\]}}]", init):
+        graph.init = list(map(place, re.findall(_CELL, init)))
+    else:
+        graph.init = names(init)
+    return to_site(graph, options, report)
 
 
-def _load(report: Report) -> Element:
-    # The text is decoded already, so the encoding that it declares no longer applies.
-    text = re.sub(r"\A\s*<\?xml[^>\n]*>", "", report.source)
-    try:
-        return fromstring(text)
-    except ParseError as error:
-        message = f"this is not valid XML: {ErrorString(error.code)}"
-        raise refusal(report, error.position[0], message) from None
-    except DefusedXmlException:
-        message = "a map may not declare XML entities"
-        raise refusal(report, 0, message, "remove the DOCTYPE") from None
+class _Keys:
+    """The attributes that a file declares."""
+
+    def __init__(self, root: Element) -> None:
+        self.names: dict[str, str] = {}
+        self.defaults: dict[str, Values] = {"graph": {}, "node": {}, "edge": {}}
+        for key in root.each("key"):
+            name = key.attributes.get("attr.name") or key.attributes.get("id", "")
+            self.names[key.attributes.get("id", "")] = name
+            for kind, defaults in self.defaults.items():
+                if key.attributes.get("for", "all") in (kind, "all"):
+                    defaults |= default_of(key, name)
+
+    def values(self, element: Element) -> Values:
+        found = dict(self.defaults[element.tag])
+        for data in element.children:
+            if data.tag == "data" and data.text:
+                key = data.attributes.get("key", "")
+                found[self.names.get(key, key)] = data.text, data.line
+        return found
 
 
-def _defaults(keys: list[Element], kind: str) -> dict[str, Any]:
-    return {
-        key.get("attr.name") or key.get("id", ""): default.strip()
-        for key in keys
-        if key.get("for", "all") in (kind, "all") and (default := key.findtext("{*}default"))
-    }
+def _node(element: Element, values: Values, graph: Graph, report: Report) -> None:
+    (name,), attributes = ends(element, report), located(values)
+    if label := _drawn_text(element):
+        graph.drawn[name] = label[0]
+    for box in _drawn(element, "Geometry")[:1]:
+        for axis, side in (("x", "width"), ("y", "height")):
+            centre = number(box.attributes.get(axis)) + number(box.attributes.get(side, 0)) / 2
+            attributes.setdefault(axis, centre)
+    graph.nodes.append(Entry((name,), attributes, element.line))
 
 
-def _data(element: Element, names: dict[str, str]) -> dict[str, Any]:
-    given = {data.get("key", ""): (data.text or "").strip() for data in element.findall("{*}data")}
-    return {names.get(key, key): value for key, value in given.items() if value}
+def _edge(element: Element, values: Values, default: bool, report: Report) -> Entry:
+    pair, own = ends(element, report), choice(element, "directed", _DIRECTED, report)
+    directed = default if own is None else own
+    if label := _drawn_text(element):
+        values.setdefault("label", label)
+    # yEd saves each edge as directed, from where the mouse began; what was meant is in the arrows.
+    for arrows in _drawn(element, "Arrows")[:1]:
+        back, forth = (arrows.attributes.get(end, "none") != "none" for end in ("source", "target"))
+        directed &= back != forth
+        pair = pair[::-1] if directed and back else pair
+    # Some writers put the weight on the element, as GEXF does.
+    for key in sorted(element.attributes.keys() - {"id", "source", "target", "directed"}):
+        values.setdefault(key, (element.attributes[key], element.line))
+    return Entry(pair, located(values), element.line, directed)
 
 
-def _ends(element: Element, keys: list[str], report: Report) -> tuple[str, ...]:
-    for key in keys:
-        if key not in element.attrib:
-            raise refusal(report, 0, f"{'a node' if key == 'id' else 'an edge'} has no `{key}`")
-    return tuple(_place(element.attrib[key]) for key in keys)
+def _drawn(element: Element, *tags: str) -> list[Element]:
+    """Parts of what yEd draws for a node or an edge."""
+    drawings = (data for data in element.children if data.children and data.tag == "data")
+    return [part for data in drawings for part in data.below(*tags)]
 
 
-def _place(name: str) -> str:
-    """networkx writes the node (3, 4) as that text; here it is the cell."""
-    inner = name[1:-1].replace(" ", "")
-    return inner if name.startswith("(") and name.endswith(")") and cell_of(inner) else name
-
-
-def _names(text: str) -> list[str]:
-    """GraphML has no lists, so several names are written as `A, B`, `A B` or `{'A', 'B'}`."""
-    bare = re.sub(r"^(frozen)?set\(|^[\[{(]|[\]})]+$", "", text).lstrip("[{")
-    items = re.findall(r"""u?'([^']*)'|"([^"]*)"|([^\s,;]+)""", bare)
-    return ["".join(item) for item in items]
+def _drawn_text(element: Element) -> tuple[str, int] | None:
+    labels = _drawn(element, "NodeLabel", "EdgeLabel", "Label", "Label.Text")
+    texts = ((label.text or label.attributes.get("Text", ""), label.line) for label in labels)
+    return next((each for each in texts if each[0]), None)

@@ -1,25 +1,35 @@
-"""lomap's text format: a header, the nodes and the edges, parted by lines that hold `;`."""
+"""lomap's text format: a header, the nodes and the edges, parted by lines that hold `;`.
+
+The edges alone are what networkx's `write_edgelist` gives.
+"""
 
 import ast
 import re
-import warnings
-from collections.abc import Mapping
 from typing import Any
 
-from twtlc.maps.graph import Entry, Graph, refusal, to_site
+from twtlc.maps.direction import TRUTH
+from twtlc.maps.graph import Entry, Graph, refusal
+from twtlc.maps.options import MEASURES, MapOptions
+from twtlc.maps.rules import to_site
 from twtlc.maps.site import Site
 from twtlc.sources.report import Report
 
 _QUOTES = str.maketrans("‘’“”", "''\"\"")
+_WARNED_OF = re.compile(
+    r"""(?<![rR])('(\\.|[^\\'])*'|"(\\.|[^\\"])*")|(?<=[0-9.])(?=[^\W\d_eExXjJ])"""
+)
+"""Where Python's parser may warn on the terminal: in a text, or where a word touches a number."""
+_ESCAPE = re.compile(r"""(\\[\\'"abfnrtvxuUN0-3])|\\""")
 _NAME = re.compile(r"\([^()]*\)|\S+")
 
 
-def read(report: Report, chosen: Mapping[str, str]) -> Site:
+def read(source: str, options: MapOptions, report: Report) -> Site:
     """A directed multigraph. Attributes are Python literals, which are read and never run."""
-    graph = Graph(waits_on_loops=True)
-    section = 0
+    graph = Graph(is_lomap=bool(re.search(r"(?m)^[^\S\n]*;[^\S\n]*$", source)))
+    options.allow(MEASURES, "a lomap graph" if graph.is_lomap else "a networkx edge list", report)
+    section = 0 if graph.is_lomap else 2
     known: dict[str, Any] = {"": None}  # most edges repeat a few sets of attributes
-    for number, text in enumerate(report.source.translate(_QUOTES).split("\n"), 1):
+    for number, text in enumerate(source.translate(_QUOTES).split("\n"), 1):
         line = text.strip()
         if not line or line.startswith("#"):
             continue
@@ -28,7 +38,11 @@ def read(report: Report, chosen: Mapping[str, str]) -> Site:
         elif section == 0:
             key, *value = line.split(None, 1)
             if key.lower() == "init" and value:
-                graph.init = _literal(value[0], number, report)
+                graph.init, graph.init_line = _literal(value[0], number, report), number
+            elif key.lower() == "directed":
+                if (directed := TRUTH.get("".join(value).lower())) is None:
+                    raise refusal(report, number, "`directed` must be `True` or `False`")
+                graph.directed = directed
         else:
             head, brace, tail = line.partition("{")
             ends = tuple(map(_name, _NAME.findall(head.partition(" #")[0])))
@@ -42,7 +56,7 @@ def read(report: Report, chosen: Mapping[str, str]) -> Site:
             (graph.nodes if section == 1 else graph.edges).append(
                 Entry(ends, known[literal], number)
             )
-    return to_site(graph, chosen, report)
+    return to_site(graph, options, report)
 
 
 def _name(text: str) -> str:
@@ -51,11 +65,14 @@ def _name(text: str) -> str:
 
 def _literal(text: str, line: int, report: Report) -> Any:
     try:
-        with warnings.catch_warnings(action="ignore"):
-            return _value(ast.parse(text, mode="eval").body)
+        return _value(ast.parse(_WARNED_OF.sub(_quietened, text), mode="eval").body)
     except (SyntaxError, ValueError, TypeError, RecursionError, MemoryError):
         fix = "use plain values only, as in `{'prop': {'A'}, 'position': (1, 2)}`"
         raise refusal(report, line, "this is not a Python literal", fix) from None
+
+
+def _quietened(found: re.Match[str]) -> str:
+    return _ESCAPE.sub(lambda escape: escape[1] or "\\\\", found[0]) or " "
 
 
 def _value(node: ast.expr) -> Any:

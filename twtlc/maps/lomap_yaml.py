@@ -1,25 +1,22 @@
 """lomap's YAML format: `graph` with `nodes` and `edges`, and `init`, `directed` and `multi`."""
 
-from collections.abc import Mapping
 from typing import Any
 
-from twtlc.maps.graph import Entry, Graph, refusal, to_site
+from twtlc.maps.direction import TRUTH
+from twtlc.maps.graph import Entry, Graph, key_line, refusal
+from twtlc.maps.options import MEASURES, MapOptions
+from twtlc.maps.rules import to_site
 from twtlc.maps.site import Site
-from twtlc.maps.yaml_data import Items, Table, load
+from twtlc.maps.yaml_data import Items, Table
 from twtlc.sources.report import Report
 
-_TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
-
-def read(report: Report, chosen: Mapping[str, str]) -> Site:
+def read(top: Table, options: MapOptions, report: Report) -> Site:
     """The graph, which is directed and may have parallel edges unless the file says otherwise."""
-    top = load(report)
-    body = top.get("graph", top) if isinstance(top, Table) else None
-    if not isinstance(body, Table) or not ("nodes" in body or "edges" in body):
-        fix = "a lomap map has the key `graph`, with `nodes` and `edges` under it"
-        raise refusal(report, 0, "this YAML file holds no graph", fix)
-    graph = Graph(waits_on_loops=True)
-    graph.directed, graph.multi = (_flag(top, key, report) for key in ("directed", "multi"))
+    options.allow(MEASURES, "a lomap graph", report)
+    body = top.get("graph", top)
+    graph = Graph(is_lomap=True, init_line=key_line(report, "init") if "init" in top else 0)
+    graph.directed, graph.multi = (_flag(body | top, key, report) for key in ("directed", "multi"))
     places = _Places()
     nodes, edges = body.get("nodes") or Table(), body.get("edges") or Items()
     if isinstance(nodes, Items) and all(isinstance(node, str) for node in nodes):
@@ -41,13 +38,13 @@ def read(report: Report, chosen: Mapping[str, str]) -> Site:
         graph.edges.append(Entry(ends, edge[-1] if len(edge) > 2 else None, line))
     init = _unwrapped(top.get("init"))
     graph.init = [places.name(each) for each in init] if isinstance(init, Items | Table) else init
-    return to_site(graph, chosen, report)
+    return to_site(graph, options, report)
 
 
-def _flag(top: Table, key: str, report: Report) -> bool:
-    value = _TRUTH.get(str(top.get(key, "true")).lower())
+def _flag(top: dict[Any, Any], key: str, report: Report) -> bool:
+    value = TRUTH.get(str(top.get(key, "true")).lower())
     if value is None:
-        raise refusal(report, 0, f"`{key}` must be `true` or `false`")
+        raise refusal(report, key_line(report, key), f"`{key}` must be `true` or `false`")
     return value
 
 

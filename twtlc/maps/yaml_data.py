@@ -10,7 +10,8 @@ import yaml
 from twtlc import limits
 from twtlc.errors import InputError, LimitError
 from twtlc.ir.base import Span
-from twtlc.maps.graph import refusal, whole_line
+from twtlc.maps.foreign import refuse_keys
+from twtlc.maps.graph import Quoted, refusal, whole_line
 from twtlc.sources.report import Report
 
 _DEEPEST = 100
@@ -40,7 +41,21 @@ class Table(dict[Any, Any]):
         return id(self)
 
 
-def load(report: Report) -> Any:
+def recognise(report: Report) -> tuple[str, Table]:
+    """The reader for a YAML file, and its data."""
+    top = _load(report)
+    top = top if isinstance(top, Table) else Table()
+    body = top.get("graph", top)
+    if isinstance(body, Table) and ("nodes" in body or "edges" in body):
+        return "lomap_yaml", top
+    if "image" in top or "resolution" in top:
+        return "occupancy", top
+    refuse_keys(top, report)
+    fix = "a lomap map has `graph`, with `nodes` and `edges` under it; a ROS map has `image`"
+    raise refusal(report, 0, "this YAML file holds no graph and names no image", fix)
+
+
+def _load(report: Report) -> Any:
     """The one document of a text."""
     loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
     try:
@@ -60,7 +75,7 @@ def _scalar(event: Any) -> str | None:
     if (event.tag or "").endswith(("/none", ":null")):
         return None
     if not event.implicit[0]:
-        return text
+        return Quoted(text) if ".0" in text and not event.tag else text
     if text in ("", "~", "null", "Null", "NULL"):
         return None
     is_curly = len(text) > 1 and text[0] in "‘“„" and text[-1] in "’”“"

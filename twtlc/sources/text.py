@@ -17,6 +17,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_DECLARED = re.compile(rb"""\s*<\?xml\s[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _LINE_END = re.compile("\r+\n|[\r\x85\u2028\u2029]")
 
 
@@ -39,7 +40,7 @@ def read_text(path: str | Path) -> str:
 
 
 def decode_text(data: bytes, file: str) -> str:
-    """UTF-8, UTF-16, UTF-32 or Windows-1252 as text with plain line ends and no byte-order mark."""
+    """Unicode, Windows-1252 or what XML declares, with plain line ends and no byte-order mark."""
     require_bytes(len(data), file)
     try:
         text = _decode(data, file)
@@ -81,6 +82,11 @@ def _decode(data: bytes, file: str) -> str:
         return data.decode("utf-16-le" if odd > even else "utf-16-be")
     with suppress(UnicodeDecodeError):
         return data.decode()
+    # Only now, because editors that save as UTF-8 leave the old declaration in place.
+    if (declared := _DECLARED.match(data)) and b"escape" not in declared[1].lower():
+        with suppress(LookupError, UnicodeError):
+            if (text := data.decode(declared[1].decode())).lstrip().startswith("<?xml"):
+                return text.encode().decode()
     # Line by line, so that one pasted legacy line does not garble the names on the others.
     lines, guessed = [], 0
     for number, line in enumerate(data.removeprefix(codecs.BOM_UTF8).splitlines(True), 1):

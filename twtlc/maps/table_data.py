@@ -1,0 +1,129 @@
+"""Rows and numbers of a table, as spreadsheets save them and as people type them."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from io import StringIO
+from itertools import dropwhile, islice
+from typing import NamedTuple
+
+from twtlc import limits
+from twtlc.errors import InputError
+from twtlc.maps.foreign import refuse_text
+from twtlc.maps.graph import refusal
+from twtlc.sources.report import Report
+
+TITLE_ROWS = 20
+"""How far down a header may stand."""
+
+_DELIMITERS = ",;\t| "
+_PLAIN = str.maketrans("“”„", '"""', "\u200b\ufeff")
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_NUMBER = re.compile(r"[-+]?[.,]?[0-9][0-9.,'’ ]*([eE][-+]?[0-9]+)?")
+
+Row = tuple[int, list[str]]
+"""The line that a row starts on, and its cells."""
+
+
+class Sheet(NamedTuple):
+    """A text with a guess at what parts its cells."""
+
+    text: str
+    delimiter: str
+    report: Report
+
+    def rows(self) -> Iterator[Row]:
+        """The rows that are neither empty nor comments."""
+        text = self.text.replace("\t", " ") if self.delimiter == " " else self.text
+        # The last line is one that only an unclosed quote can swallow.
+        reader = csv.reader(
+            StringIO(text + "\n\0"), delimiter=self.delimiter, skipinitialspace=True
+        )
+        line = 1
+        with suppress(csv.Error):
+            for row in reader:
+                limits.tick()
+                if row == ["\0"]:
+                    return
+                if row and row[-1].endswith("\0"):
+                    break
+                cells = [cell.strip() for cell in row]
+                if any(cells) and not self._is_comment(cells):
+                    yield line, cells
+                line = reader.line_num + 1
+        raise refusal(self.report, line, "a quote in this row is never closed", "close it")
+
+    def head(self) -> list[Row]:
+        """The first rows, as far as they can be read."""
+        found: list[Row] = []
+        with suppress(InputError):
+            found += islice(self.rows(), TITLE_ROWS)
+        return found
+
+    def body(self) -> list[Row]:
+        """The rows under any title, without empty cells at their ends or empty columns before."""
+        rows = [(n, row[: width(row)]) for n, row in dropwhile(_is_title, self.rows())]
+        margin = min((next(i for i, cell in enumerate(row) if cell) for _, row in rows), default=0)
+        return [(line, row[margin:]) for line, row in rows]
+
+    def _is_comment(self, cells: list[str]) -> bool:
+        first = cells[0]
+        is_alone = self.delimiter == " " or not any(cells[1:])
+        return first.startswith("# ") or (first[:1] in ("#", "%") and is_alone)
+
+
+def recognise(report: Report) -> tuple[str, list[Sheet]]:
+    """The reader for a table, and the ways to part it, the likeliest first."""
+    refuse_text(report)
+    text = report.source.translate(_PLAIN)
+    sheets = [Sheet(text, each, report) for each in _DELIMITERS if each == "," or each in text]
+    return "edge_list", sorted(sheets, key=_misfit)
+
+
+def width(row: list[str]) -> int:
+    """How many cells a row has, up to the last that is filled."""
+    return next((len(row) - i for i, cell in enumerate(reversed(row)) if cell), 0)
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell holds a number in some notation."""
+    return bool(_NUMBER.fullmatch(cell))
+
+
+class Numbers:
+    """Reads numbers by the decimal mark that the file shows."""
+
+    def __init__(self, cells: Iterable[str], sheet: Sheet) -> None:
+        self.report = sheet.report
+        marked = [cell for cell in cells if "." in cell or "," in cell]
+        clear = (cell for cell in marked if not _GROUPED.fullmatch(cell))
+        last = ((cell, cell[max(cell.rfind("."), cell.rfind(","))]) for cell in clear)
+        marks = {mark for cell, mark in last if cell.count(mark) == 1}
+        unmixed = sheet.delimiter != ";" and not any("," in cell for cell in marked)
+        self.decimal = marks.pop() if len(marks) == 1 else "." if unmixed else ""
+        """Empty if `1,234` or `1.234` could be thousands."""
+
+    def plain(self, cell: str, line: int) -> str | None:
+        """A number with a decimal point and no marks between thousands; None for an empty cell."""
+        if cell.isdigit():
+            return cell
+        if not self.decimal and _GROUPED.fullmatch(cell):
+            message = f"`{cell}` may have a decimal mark or a mark between thousands"
+            fix = f"write `{cell[:-4]}{cell[-3:]}` or `{cell[:-4]}.{cell[-3:]}0`"
+            raise refusal(self.report, line, message, fix)
+        group = {".": ",", ",": "."}.get(self.decimal, "")
+        if re.fullmatch(rf"[1-9][0-9]{{0,2}}([{group} '’][0-9]{{3}})+([.,][0-9]+)?", cell):
+            cell = re.sub(f"[{group} '’](?=[0-9]{{3}})", "", cell)
+        return cell.replace(",", ".") if cell.count(",") == 1 and "." not in cell else cell or None
+
+
+def _is_title(row: Row) -> bool:
+    return sum(map(bool, row[1])) < 2
+
+
+def _misfit(sheet: Sheet) -> tuple[bool, int]:
+    """A separator fits if it parts most rows. A comma may also be a decimal mark, or in a name."""
+    rows = [row for row in sheet.head() if not row[1][0].lower().startswith("sep=")]
+    parted = sum(len(cells) > 1 for _, cells in rows)
+    return 2 * parted <= len(rows), "\t;|, ".index(sheet.delimiter)
