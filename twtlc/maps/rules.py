@@ -55,7 +55,9 @@ def to_site(graph: Graph, options: MapOptions, report: Report) -> Site:
     report.finish()
     names.note_slips()
     measures.note_gaps()
-    _note_loops(loops, len(site.places), graph.is_lomap, report)
+    # A mission with a clause has looked at how the map is read; loops that are there still count.
+    expected = graph.is_lomap and (bool(loops) or options == MapOptions())
+    _note_loops(loops, len(site.places), expected, report)
     return site
 
 
