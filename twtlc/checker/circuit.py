@@ -5,9 +5,12 @@ by plain evaluation and never reaches a solver.
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise
 from typing import TypeAlias
 
 from twtlc.ir.base import exact, total, unit
+from twtlc.solvers.boolean import lightest
+from twtlc.solvers.boolean.problem import Limit, Problem
 
 Value: TypeAlias = int
 YES, NO = 1, -1
@@ -19,20 +22,26 @@ class Circuit:
 
     def __init__(self) -> None:
         self._top = YES
-        self._clauses: list[list[Value]] = [[YES]]
+        self._choices: dict[Value, int] = {YES: -1}
         self._gates: dict[tuple[Value, ...], Value] = {}
+        self._clauses: list[list[Value]] = [[YES]]
+        self._limits: list[Limit] = []
         self._prices: list[tuple[Value, float]] = []
 
-    def choice(self, price: float | None = None) -> Value:
-        """A new open value. One with a price, even 0, is true only where that helps."""
+    def choice(self, price: float | None = None, step: int = -1) -> Value:
+        """A new open value. One with a price, even 0, is true only where that helps.
+
+        The `step` of the word that it is about is a hint, which makes hard words quicker.
+        """
         self._top += 1
+        self._choices[self._top] = step
         if price is not None:
-            self.charge(self._top, price)
+            self._prices.append((self._top, price))
         return self._top
 
-    def charge(self, value: Value, price: float) -> None:
+    def charge(self, value: Value, price: float, step: int = -1) -> None:
         """Pay `price` if `value` is true."""
-        self._prices.append((value, price))
+        self.require(-value, self.choice(price, step))
 
     def all(self, values: Iterable[Value]) -> Value:
         """The conjunction. It stops reading `values` at the first NO."""
@@ -46,9 +55,8 @@ class Circuit:
             return open_.pop() if open_ else YES
         inputs = tuple(sorted(open_))
         if inputs not in self._gates:
-            gate = self._gates[inputs] = self.choice()
-            self._clauses += [[-gate, value] for value in inputs]
-            self._clauses.append([gate, *(-value for value in inputs)])
+            self._top += 1
+            self._gates[inputs] = self._top
         return self._gates[inputs]
 
     def any(self, values: Iterable[Value]) -> Value:
@@ -60,39 +68,60 @@ class Circuit:
         if YES not in values:
             self._clauses.append([value for value in values if value != NO] or [NO])
 
-    def at_most(self, count: int, values: Sequence[Value]) -> None:
-        """No more than `count` of `values` are true."""
-        if len(values) > count:
-            from twtlc.solvers.sat import at_most
+    def at_most(self, count: int, choices: Sequence[Value]) -> None:
+        """No more than `count` of `choices` are true. Each is a different result of `choice`."""
+        if count == 1:
+            earlier = NO
+            for before, choice in pairwise(sorted(choices, key=self._choices.__getitem__)):
+                earlier = self.any([earlier, before])
+                self.require(-earlier, -choice)
+        elif len(choices) > count:
+            self._limits.append((count, [*choices]))
 
-            clauses, self._top = at_most(count, values, self._top)
-            self._clauses += clauses
+    def cheapest(
+        self, goals: Sequence[Value], *, first: bool = False
+    ) -> tuple[float, Assignment] | None:
+        """The least price at which one of `goals` is true, and an assignment that pays it.
 
-    def cheapest(self, goals: Sequence[Value]) -> tuple[float, Assignment] | None:
-        """The least price at which one of `goals` is true, and an assignment that pays it."""
-        if self._top == YES and not self._prices:
-            possible = YES in goals and [NO] not in self._clauses
-            return (0.0, lambda value: value == YES) if possible else None
-        from twtlc.solvers.sat import lightest
-
-        # Whole weights. All the free choices together weigh less than one unit of price.
-        scale = (len(self._prices) + 1) / unit(price for _, price in self._prices)
-        weight = {p: int(exact(p) * scale) or 1 for p in {price for _, price in self._prices}}
-        weights: dict[Value, int] = {}
-        for value, price in self._prices:
-            weights[value] = weights.get(value, 0) + weight[price]
-        model = lightest([*self._clauses, list(goals) or [NO]], self._top, weights)
-        if model is None:
+        With `first`, it makes true the first goal that can be had at that price.
+        """
+        delays = self._delays(goals) if first else []
+        # Whole weights. The free choices together weigh less than a delay, and the delays
+        # together less than one unit of price.
+        delay = sum(not price for _, price in self._prices) + 1
+        prices = {price for _, price in self._prices}
+        scale = delay * (len(delays) + 1) / unit(prices) if prices else 1
+        weight = {price: int(exact(price) * scale) or 1 for price in prices}
+        weights = {choice: weight[price] for choice, price in self._prices}
+        if (true := self._lightest(goals, weights | dict.fromkeys(delays, delay))) is None:
             return None
-        true = set(model)
 
         def assignment(value: Value) -> bool:
-            return value in true or (value < 0 and -value not in true)
+            return (abs(value) in true) == (value > 0)
 
-        return total(price for value, price in self._prices if assignment(value)), assignment
+        return total(price for choice, price in self._prices if choice in true), assignment
 
     def satisfiable(self, goals: Sequence[Value]) -> bool:
         """Whether one of `goals` can be true, at any price."""
-        from twtlc.solvers.sat import Solver
+        return self._lightest(goals, {}) is not None
 
-        return Solver([*self._clauses, list(goals) or [NO]]).solve()
+    def _delays(self, goals: Sequence[Value]) -> list[Value]:
+        """Choices of which one must be true for each goal that comes before the first true one."""
+        if self._top == YES:
+            return []
+        steps = dict(self._choices)
+        for inputs, gate in self._gates.items():
+            steps[gate] = max([steps[abs(value)] for value in inputs])
+        delays, reached, step = [], NO, -1
+        for goal in goals[:-1]:
+            reached, step = self.any([reached, goal]), max(step, steps[abs(goal)])
+            delays.append(self.choice(step=step))
+            self.require(reached, delays[-1])
+        return delays
+
+    def _lightest(self, goals: Sequence[Value], weights: dict[Value, int]) -> set[Value] | None:
+        if self._top == YES:
+            return {YES} if YES in goals and [NO] not in self._clauses else None
+        gates = {gate: inputs for inputs, gate in self._gates.items()}
+        clauses = [*self._clauses, [*goals] or [NO]]
+        return lightest(Problem(self._choices, gates, clauses, self._limits, weights))

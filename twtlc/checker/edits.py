@@ -9,7 +9,7 @@ from twtlc.checker.sentences import describe_edits
 from twtlc.ir.base import total
 from twtlc.ir.formula import And, Constant, Formula, Label, Literal, Not, children
 from twtlc.ir.plan import Relaxation
-from twtlc.ir.rules import Machine, StepRule
+from twtlc.ir.rules import Edit, Machine, StepRule
 
 
 def truth(
@@ -56,7 +56,7 @@ class CreditedWord:
         if step < len(self.word):
             return YES if label in self.word[step] else NO
         if (label, step) not in self._future:
-            self._future[label, step] = self.circuit.choice()
+            self._future[label, step] = self.circuit.choice(step=step)
         return self._future[label, step]
 
     def credited(self, label: str, step: int) -> Value:
@@ -84,10 +84,10 @@ class CreditedWord:
                 values.append(self._edit(r, rule, position, step))
         return self.circuit.any(values)
 
-    def _chosen(self, possible: Value, price: float | None) -> Value:
+    def _chosen(self, possible: Value, price: float | None, step: int) -> Value:
         if possible == NO:
             return NO
-        chosen = self.circuit.choice(price)
+        chosen = self.circuit.choice(price, step)
         self.circuit.require(-chosen, possible)
         return chosen
 
@@ -99,7 +99,7 @@ class CreditedWord:
                 truth(self.circuit, when, self.observed, step)
                 for step, when in enumerate(rule.when, first)
             )
-            self._applied[r][first] = self._chosen(seen, rule.penalty)
+            self._applied[r][first] = self._chosen(seen, rule.penalty, first)
         return self._applied[r][first]
 
     def _edit(self, r: int, machine: Machine, number: int, step: int) -> Value:
@@ -107,7 +107,7 @@ class CreditedWord:
             edit = machine.edits[number]
             seen = truth(self.circuit, edit.when, self.observed, step)
             price = edit.penalty if edit.penalty or edit.credit else None
-            self._taken[r][step, number] = self._chosen(seen, price)
+            self._taken[r][step, number] = self._chosen(seen, price, step)
         return self._taken[r][step, number]
 
     def close(self, finishes: dict[int, Value]) -> None:
@@ -115,10 +115,11 @@ class CreditedWord:
         circuit = self.circuit
         if not self._applied and all(isinstance(rule, StepRule) for rule in self._rules):
             return
-        running = [NO] * (self.last + 2)
-        for step in range(self.last, -1, -1):
-            later = running[step + 1]
-            running[step] = circuit.any([later, finishes[step]]) if step in finishes else later
+        # Said by the finishes before each step, so that no step's edits wait on a later one's.
+        running = [YES]
+        for step in range(self.last):
+            now = running[-1]
+            running.append(circuit.all([now, -finishes[step]]) if step in finishes else now)
         forced: dict[tuple[Literal, int], list[Value]] = defaultdict(list)
         for r, rule in enumerate(self._rules):
             if isinstance(rule, Machine):
@@ -160,18 +161,25 @@ class CreditedWord:
         if machine.limit is not None:
             circuit.at_most(machine.limit, counted)
 
+    def taken(self, true: Assignment) -> list[dict[int, Edit]]:
+        """For each rule, its edit at each step, in order. A step rule's idle steps are left out."""
+        found = []
+        for r, rule in enumerate(self._rules):
+            edits = (rule.machine() if isinstance(rule, StepRule) else rule).edits
+            taken = {step: n for (step, n), value in self._taken[r].items() if true(value)}
+            for first in [first for first, value in self._applied[r].items() if true(value)]:
+                taken |= {first + n - 1: n for n in range(1, len(edits))}
+            found.append({step: edits[taken[step]] for step in sorted(taken)})
+        return found
+
     def outcome(
         self, true: Assignment, finish: int
     ) -> tuple[list[Relaxation], list[set[str]], list[list[str]]]:
         """The rules used, the credited word, and each machine's state after each step."""
         letters = [set(letter) for letter in self.word[: finish + 1]]
         used, runs = [], []
-        for r, rule in enumerate(self._rules):
+        for rule, edits in zip(self._rules, self.taken(true), strict=True):
             machine = rule.machine() if isinstance(rule, StepRule) else rule
-            taken = {step: n for (step, n), value in self._taken[r].items() if true(value)}
-            for first in [first for first, value in self._applied[r].items() if true(value)]:
-                taken |= {first + n - 1: n for n in range(1, len(machine.edits))}
-            edits = {step: machine.edits[taken[step]] for step in sorted(taken)}
             run = [machine.start] * (finish + 1)
             for step, edit in edits.items():
                 run[step] = edit.target

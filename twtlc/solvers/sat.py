@@ -1,11 +1,11 @@
-"""SAT and MaxSAT, by PySAT. No other module knows it.
+"""SAT, by PySAT. No other module knows it.
 
 On the main thread PySAT's classes install a handler for Ctrl-C that jumps out of the solver and
 leaves the process unsound. So its C functions are called directly, and told that this is not the
 main thread. They work in short slices, between which Python sees the deadline and Ctrl-C.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 import pycard  # type: ignore[import-not-found]
 import pysolvers  # type: ignore[import-not-found]
@@ -49,6 +49,11 @@ class Solver:
         glucose.status = answer
         return answer
 
+    def effort(self) -> float:
+        """Its work so far, in rough seconds that are counted and not timed."""
+        counts = self._glucose.accum_stats()
+        return float(1.5e-5 * counts["conflicts"] + 1e-7 * counts["propagations"])
+
     def model(self) -> list[int]:
         """After a yes: the true literal of each variable, in order."""
         return self._glucose.get_model() or []
@@ -65,18 +70,3 @@ def at_most(count: int, literals: Sequence[int], top: int) -> tuple[list[list[in
     """
     encoded = pycard.encode_atmost([*literals], count, top, _SEQUENTIAL_COUNTER, _NOT_MAIN)
     return (encoded[0], max(top, encoded[1])) if encoded else ([], top)
-
-
-def lightest(clauses: list[list[int]], top: int, weights: Mapping[int, int]) -> list[int] | None:
-    """A model of `clauses` in which the true literals weigh least."""
-    from pysat.examples.rc2 import RC2, RC2Stratified
-    from pysat.formula import WCNF
-
-    problem = WCNF()
-    problem.hard, problem.nv = clauses, top
-    for literal, weight in weights.items():
-        problem.append([-literal], weight=weight)
-    solver = RC2Stratified if len(set(weights.values())) > 1 else RC2
-    with solver(problem, exhaust=True, minz=True) as search:
-        model: list[int] | None = search.compute()
-    return model

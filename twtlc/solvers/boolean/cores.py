@@ -1,0 +1,148 @@
+"""Core-guided MaxSAT.
+
+PySAT's RC2 is the same algorithm, but it cannot pause, and it takes over Ctrl-C.
+"""
+
+from collections import deque
+from collections.abc import Generator
+
+from twtlc.solvers.boolean.problem import Attempt, Limit, Problem
+from twtlc.solvers.sat import Solver, at_most
+
+_BATCH, _TURN_CONFLICTS, _SHRINK_CONFLICTS = 32, 500, 100
+
+
+def search(problem: Problem) -> Attempt:
+    """A limit is left out until a solution breaks it: most never bind."""
+    limits: list[Limit] = []
+    while (true := (yield from _Cores(problem._replace(limits=limits)).search())) is not None:
+        if not (broken := problem.broken_limits(true)):
+            return true
+        limits += broken
+        yield 2e-6 * sum(count * len(choices) for count, choices in limits)
+    return None
+
+
+class _Cores:
+    """The algorithm OLL (Morgado, Dodaro and Marques-Silva, 2014), heavy weights first.
+
+    It assumes that no weighted literal is true. A core is a set of which one must be, so its least
+    weight is paid in any case. That weight is taken off each, and put on "at least 2 of them", "at
+    least 3" and so on. Every solution then weighs less by the same amount, so one that weighs
+    nothing is a lightest.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self._solver, self._top = Solver(problem.cnf()), problem.top
+        self._variables = problem.top
+        for count, literals in problem.limits:
+            clauses, self._top = at_most(count, literals, self._top)
+            self._solver.add(clauses)
+        self._weights = dict(problem.weights)
+        self._next: dict[int, tuple[_Counter, int]] = {}
+        self._effort = 0.0
+
+    def search(self) -> Attempt:
+        weights = self._weights
+        least = max(weights.values(), default=0)
+        while True:
+            if (cores := (yield from self._disjoint_cores(least))) is None:
+                return None
+            for counter, count, weight in cores:
+                if literal := counter.at_least(count):
+                    weights[literal] = weights.get(literal, 0) + weight
+                    self._next[literal] = counter, count + 1
+            if not cores:
+                if not (lighter := [weight for weight in weights.values() if weight < least]):
+                    return {each for each in self._solver.model()[: self._variables] if each > 0}
+                least = (max(lighter) + 1) // 2
+
+    def _disjoint_cores(
+        self, least: int
+    ) -> Generator[float, None, list[tuple["_Counter", int, int]] | None]:
+        """Pay for cores until the literals that weigh `least` or more can all be false.
+
+        The result says which counts are to take up the weight. None if there is no solution.
+        """
+        weights, size = self._weights, _BATCH
+        counts: list[tuple[_Counter, int, int]] = []
+        queue = deque(literal for literal, weight in weights.items() if weight >= least)
+        while True:
+            # A few assumptions at a time, or a long word with many edits takes quadratic time.
+            batch = [queue.popleft() for _ in range(min(size, len(queue)))]
+            if (yield from self._solve([-literal for literal in batch])):
+                if not queue:
+                    return counts
+                size *= 8
+            else:
+                if not (core := (yield from self._core())):
+                    return None
+                paid = min(weights[literal] for literal in core)
+                for literal in core:
+                    weights[literal] -= paid
+                    if not weights[literal]:
+                        del weights[literal]
+                    if literal in self._next:
+                        counts.append((*self._next[literal], paid))
+                if len(core) > 1:
+                    counts.append((_Counter(self, core), 2, paid))
+                else:
+                    self._solver.add([core])
+                size = max(size // 2, _BATCH)
+            queue.extend(literal for literal in batch if weights.get(literal, 0) >= least)
+
+    def _solve(self, assumptions: list[int]) -> Generator[float, None, bool]:
+        while True:
+            yield self._new_effort()
+            if (answer := self._solver.attempt(assumptions, _TURN_CONFLICTS)) is not None:
+                return answer
+
+    def _new_effort(self) -> float:
+        before, self._effort = self._effort, self._solver.effort()
+        return self._effort - before + 2e-5
+
+    def _core(self) -> Generator[float, None, list[int]]:
+        """The last core, less the literals that it plainly does not need."""
+        core = sorted(self._solver.core(), key=lambda assumption: self._weights[-assumption])
+        needed: list[int] = []
+        while core and len(core) + len(needed) > 1:
+            yield self._new_effort()
+            answer = self._solver.attempt(needed + core[1:], _SHRINK_CONFLICTS)
+            if answer is None:
+                break
+            if answer:
+                needed.append(core.pop(0))
+            else:
+                smaller = set(self._solver.core())
+                core = [assumption for assumption in core if assumption in smaller]
+        return [-assumption for assumption in needed + core]
+
+    def implied_by(self, causes: list[list[int]]) -> int:
+        """A new variable that is true if all the literals of one of the `causes` are."""
+        self._top += 1
+        self._solver.add([self._top, *(-each for each in cause)] for cause in causes)
+        return self._top
+
+
+class _Counter:
+    """A totalizer, which grows as higher counts are asked for."""
+
+    def __init__(self, cores: _Cores, literals: list[int]) -> None:
+        self._cores, self._size = cores, len(literals)
+        self._outputs = literals[:1] if self._size == 1 else []
+        half = self._size // 2
+        self._halves = [_Counter(cores, x) for x in (literals[:half], literals[half:]) if half]
+
+    def at_least(self, count: int) -> int | None:
+        """A literal that is true if `count` of the literals are. None if there are fewer."""
+        if count > self._size:
+            return None
+        while (total := len(self._outputs) + 1) <= count:
+            left, right = self._halves
+            splits = range(max(total - right._size, 0), min(total, left._size) + 1)
+            causes = [left._reaching(n) + right._reaching(total - n) for n in splits]
+            self._outputs.append(self._cores.implied_by(causes))
+        return self._outputs[count - 1]
+
+    def _reaching(self, count: int) -> list[int]:
+        return [literal] if count and (literal := self.at_least(count)) else []

@@ -1,0 +1,42 @@
+"""A weighted Boolean problem, as the checker poses it."""
+
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from typing import NamedTuple, TypeAlias
+
+Answer: TypeAlias = set[int] | None
+"""The true variables of a lightest solution, or None if there is no solution."""
+Attempt: TypeAlias = Generator[float, None, Answer]
+"""A search for the answer. It yields the effort of each piece of work, in rough seconds that are
+worked out from sizes; or infinity, to give up."""
+Limit: TypeAlias = tuple[int, Sequence[int]]
+"""A count, and choices of which at most so many are true."""
+
+
+class Problem(NamedTuple):
+    """Each variable from 1 up is a choice or a gate. A literal is a variable or its negative."""
+
+    choices: Mapping[int, int]
+    """The step of the word that each is about. It guides the search, and changes no weight."""
+    gates: Mapping[int, Sequence[int]]
+    """Each is the conjunction of literals of earlier variables. They are in order."""
+    clauses: Sequence[Sequence[int]]
+    limits: Sequence[Limit]
+    weights: Mapping[int, int]
+    """What some choices weigh if they are true. All are positive."""
+
+    @property
+    def top(self) -> int:
+        """The last variable."""
+        return len(self.choices) + len(self.gates)
+
+    def cnf(self) -> Iterator[Sequence[int]]:
+        """The gates and the clauses, as clauses."""
+        for gate, inputs in self.gates.items():
+            for literal in inputs:
+                yield -gate, literal
+            yield gate, *[-literal for literal in inputs]
+        yield from self.clauses
+
+    def broken_limits(self, true: set[int]) -> list[Limit]:
+        """The limits that the `true` variables exceed."""
+        return [(n, choices) for n, choices in self.limits if len(true.intersection(choices)) > n]
