@@ -13,4 +13,5 @@ def cell_of(place: str) -> tuple[int, int] | None:
 
 def cells(columns: range, rows: range) -> list[str]:
     """The cells of a rectangle, row by row."""
-    return [f"{x},{y}" for y in rows for x in columns]
+    heads = [f"{x}," for x in columns]
+    return [head + y for y in map(str, rows) for head in heads]
