@@ -1,84 +1,66 @@
 """Why a mission has no plan, and what would give it one."""
 
-import warnings
-from collections.abc import Callable, Sequence
 from contextlib import suppress
-from pathlib import Path
-from typing import Any
 
-from msgspec.structs import replace
-
-from twtlc.analysis import conflict, repairs
-from twtlc.analysis.parts import has_plan, offsets, parts_of, shrink
-from twtlc.errors import InputError, MissionWarning, OutOfTimeError
-from twtlc.ir.analysis import Explanation, Part, Repair
+from twtlc.analysis import conflict
+from twtlc.analysis.parts import has_plan, parts_of, shrink
+from twtlc.analysis.reasons import Blamed, Reason, blamed_machines, reason
+from twtlc.analysis.repairs import repairs
+from twtlc.analysis.shortfalls import deadline_of
+from twtlc.analysis.source import reparsed, text_at
+from twtlc.analysis.wording import in_words
+from twtlc.errors import InputError, OutOfTimeError, diverted_warnings
+from twtlc.ir.analysis import Explanation, Part
 from twtlc.ir.formula import Formula
 from twtlc.ir.mission import Mission
 from twtlc.ir.rules import Machine
 from twtlc.limits import seconds_left, within
-from twtlc.search.loop import Search
-from twtlc.syntax import parse, unparse
+from twtlc.syntax import unparse
 
-_REPAIRS: list[tuple[Any, Callable[[Mission, repairs.Parser], repairs.Edits]]] = [
-    ("deadline", repairs.later_deadlines),
-    ("robots", repairs.more_robots),
-    ("reopen", repairs.reopened),
-    ("drop", repairs.dropped_parts),
-]
-_SECONDS_EACH = 20
+_SECONDS_FOR_THE_CONFLICT = 60
 
 
 def explain(mission: Mission) -> Explanation:
     """The conflict and the repairs. Raises if time runs out before it is known there is no plan."""
-    mission.need_world()
+    bare = mission.world is None
     if has_plan(mission):
-        return Explanation(feasible=True)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", MissionWarning)
-        return _explain(_with_text(mission))
-
-
-def _reparse(mission: Mission, text: str) -> Mission:
-    edited = parse(text, file=mission.file, folder=Path(mission.file).parent)
-    return replace(edited, weight=mission.weight)
+        return Explanation(feasible=True, bare=bare)
+    with diverted_warnings():
+        mission = _with_text(mission)
+        parts, why, complete = _conflict(mission)
+        found, all_tried = repairs(mission, parts)
+    blamed = [*(Blamed(part.span, _words(part, mission)) for part in parts), *why.blamed]
+    underlined = tuple(
+        Part(text_at(mission, at), at.line, at.column, at.end_line, at.end_column, words)
+        for at, words in sorted((span, words) for span, words in blamed if span)
+    )
+    complete &= all_tried
+    return Explanation(False, underlined, why.text, tuple(found), complete, mission.source, bare)
 
 
 def _with_text(mission: Mission) -> Mission:
     """The mission with a text that means exactly it: its own, or else a printed one."""
     with suppress(InputError):
-        if _reparse(mission, mission.source) == mission:
+        if reparsed(mission, mission.source) == mission:
             return mission
-    return _reparse(mission, unparse(mission))
+    return reparsed(mission, unparse(mission))
 
 
-def _explain(mission: Mission) -> Explanation:
-    parts = parts_of(mission)
-    culprits: Sequence[Formula | Machine] = parts
-    reason, complete = "the team cannot meet all of these parts", False
-    with suppress(OutOfTimeError), within(min(seconds_left() / 2, 3 * _SECONDS_EACH)):
+def _conflict(mission: Mission) -> tuple[list[Formula], Reason, bool]:
+    """The parts that clash, why, and whether there was time to make sure of both."""
+    parts, why = parts_of(mission), Reason("the team cannot meet all of these parts")
+    with suppress(OutOfTimeError), within(min(seconds_left() / 2, _SECONDS_FOR_THE_CONFLICT)):
         if has_plan(conflict.keeping(mission, [])):
-            for fewer in shrink(parts, lambda kept: not has_plan(conflict.keeping(mission, kept))):
-                culprits = parts = fewer
-            culprits, reason = conflict.reason(mission, parts)
-        else:
-            culprits, reason = conflict.beyond_parts(mission)
-        complete = True
-    found = []
-    for number, (kind, candidates) in enumerate(_REPAIRS):
-        try:
-            with within(min(seconds_left() / (len(_REPAIRS) - number), _SECONDS_EACH)):
-                for text, source in candidates(mission, lambda text: _reparse(mission, text)):
-                    plan = Search(_reparse(mission, source)).run()
-                    complete &= plan.status != "unknown"
-                    if plan.cost is not None:
-                        found.append(Repair(kind, text, source, plan.cost))
-                        break
-        except (OutOfTimeError, InputError):  # A repair may take the mission past a limit.
-            complete = False
-    spans = sorted(culprit.span for culprit in culprits if culprit.span)
-    texts = [mission.source[slice(*offsets(mission.source, span))] for span in spans]
-    underlined = tuple(
-        Part(text, span.line, span.column, span.end_line, span.end_column)
-        for text, span in zip(texts, spans, strict=True)
-    )
-    return Explanation(False, underlined, reason, tuple(found), complete, mission.source)
+            for fewer in shrink(parts, lambda kept: not has_plan(conflict.focused(mission, kept))):
+                parts = fewer
+            return parts, reason(mission, parts), True
+        culprits, text = conflict.beyond_parts(mission)
+        machines = [each for each in culprits if isinstance(each, Machine)]
+        parts = [each for each in culprits if not isinstance(each, Machine)]
+        return parts, Reason(text, blamed_machines(machines)), True
+    return parts, why, False
+
+
+def _words(part: Formula, mission: Mission) -> str:
+    words, deadline = in_words(part, mission), deadline_of(mission, part)
+    return f"{words}, by step {deadline:,}" if deadline else words

@@ -1,57 +1,102 @@
 """A mission's parts, and trying out missions in which some are changed."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from itertools import permutations
 from typing import TypeVar
 
 from msgspec.structs import replace
 
+from twtlc.checker.words import Judge
+from twtlc.errors import OutOfTimeError
 from twtlc.ir.base import Span
 from twtlc.ir.formula import (
     And,
+    By,
     Constant,
     Formula,
     Hold,
+    Label,
     Not,
+    Or,
     Task,
+    all_of,
     children,
     is_condition,
     map_children,
 )
 from twtlc.ir.mission import Mission
+from twtlc.ir.rules import Edit, Machine
+from twtlc.limits import seconds_left, within
 from twtlc.search.loop import Search
+from twtlc.syntax.counts import label_of, through_tasks
+from twtlc.syntax.implied import implies
 
 T = TypeVar("T")
 
 
 def has_plan(mission: Mission) -> bool:
-    """Whether any plan exists."""
-    return Search(mission).has_plan()
+    """Whether any plan exists; with no world, whether any word satisfies the mission."""
+    return Search(mission).has_plan() if mission.world else has_word(mission)
 
 
-def is_part(formula: Formula) -> bool:
+def has_word(mission: Mission) -> bool:
+    """Whether the mission is satisfied by a word in which no count is true without a lesser one."""
+    counted: dict[str, list[Label]] = {}
+    for proposition in map(mission.proposition, mission.propositions):
+        counted.setdefault(label_of(proposition), []).append(proposition)
+    # With a team, a `by` makes a count for each robot, and none of those implies another.
+    pairs = (pair for each in counted.values() if len(each) < 100 for pair in permutations(each, 2))
+    if laws := [Or((Not(p), q)) for p, q in pairs if implies(p, q)]:
+        machine = Machine("s", ("s",), (Edit("s", "s", all_of(laws)),), text="counts")
+        mission = replace(mission, rules=(*mission.rules, machine))
+    return Judge(mission).can_satisfy([])
+
+
+def is_demand(formula: Formula) -> bool:
     """Whether `formula` is a single demand: a hold, a negation, or a condition other than `&`."""
     return isinstance(formula, Hold | Not) or (
         not isinstance(formula, And) and is_condition(formula)
     )
 
 
-def outer_formulas(mission: Mission) -> Iterator[Formula]:
-    """The subformulas down to the parts, through the tasks in use, in reading order."""
+def outer_formulas(
+    mission: Mission, stop: Callable[[Formula], bool] = is_demand
+) -> Iterator[Formula]:
+    """The subformulas down to where they `stop`, through the tasks in use, in reading order."""
     stack, seen = [mission.formula], set()
     while stack:
         formula = stack.pop()
-        if not isinstance(formula, Task):
+        if stop(formula):
             yield formula
-            stack += () if is_part(formula) else reversed(children(formula))
+        elif not isinstance(formula, Task):
+            yield formula
+            stack += reversed(children(formula))
         elif formula.name not in seen:
             seen.add(formula.name)
             stack.append(mission.tasks[formula.name])
 
 
 def parts_of(mission: Mission) -> list[Formula]:
-    """The demands that the mission is made of."""
-    parts = filter(is_part, outer_formulas(mission))
-    return [part for part in parts if not (isinstance(part, Constant) and part.value)]
+    """What a conflict is made of: demands, and whole jobs, in which each robot reads its own
+    labels. A task that a job names is whole too, wherever it stands.
+    """
+    jobs = [node for node in through_tasks(mission.formula, mission) if isinstance(node, By)]
+    named = {n.name for job in jobs for n in through_tasks(job, mission) if isinstance(n, Task)}
+
+    def is_part(formula: Formula) -> bool:
+        if isinstance(formula, Task):
+            return formula.name in named
+        return isinstance(formula, By) or is_demand(formula)
+
+    return [
+        part for part in outer_formulas(mission, is_part) if is_part(part) and not is_true(part)
+    ]
+
+
+def is_true(formula: Formula) -> bool:
+    """Whether it is the constant."""
+    return isinstance(formula, Constant) and formula.value
 
 
 def rewritten(mission: Mission, changes: Mapping[int, Callable[[Formula], Formula]]) -> Mission:
@@ -67,8 +112,8 @@ def rewritten(mission: Mission, changes: Mapping[int, Callable[[Formula], Formul
 
 def unused_name(mission: Mission, number: int) -> str:
     """A name for a label or a task that the user's own cannot clash with."""
-    name = f"part {number}"
-    while name in mission.tasks or name in mission.need_world().labels:
+    name, labels = f"part {number}", mission.world.labels if mission.world else mission.labels
+    while name in mission.tasks or name in labels:
         name += "'"
     return name
 
@@ -89,3 +134,24 @@ def shrink(items: Sequence[T], suffices: Callable[[list[T]], bool]) -> Iterator[
             if suffices(rest := kept[:first] + kept[first + size :]):
                 yield (kept := rest)
         size //= 2
+
+
+def fewest(items: Sequence[T], suffices: Callable[[list[T]], bool]) -> list[T]:
+    """As few items as suffice, as far as time allows. Empty if not even all of them do."""
+    if not (kept := list(items)) or not suffices(kept):
+        return []
+    with suppress(OutOfTimeError), within(seconds_left() * 0.7):
+        for fewer in shrink(kept, lambda rest: bool(rest) and suffices(rest)):
+            kept = fewer
+    return kept
+
+
+def least(low: int, high: int, suffices: Callable[[int], bool]) -> int:
+    """A number from `low` on that suffices, given that `high` does. Small ones are tried first."""
+    stride = 1
+    with suppress(OutOfTimeError), within(seconds_left() * 0.5):
+        while low < high:
+            middle = min(low + stride - 1, (low + high) // 2)
+            low, high = (low, middle) if suffices(middle) else (middle + 1, high)
+            stride *= 2
+    return high

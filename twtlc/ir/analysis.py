@@ -1,11 +1,15 @@
 """What `explain` and `tradeoff` find."""
 
-from typing import Literal
+from typing import Literal, TypeAlias
 
 from msgspec import Struct
 
 from twtlc.ir.mission import Pictured
 from twtlc.ir.plan import Plan
+
+RepairKind: TypeAlias = Literal[
+    "deadline", "capacity", "reopen", "access", "trait", "count", "robots", "drop"
+]
 
 
 class Part(Struct, frozen=True):
@@ -16,16 +20,18 @@ class Part(Struct, frozen=True):
     column: int
     end_line: int
     end_column: int
+    words: str = ""
+    """What it asks for, in plain words."""
 
 
 class Repair(Struct, frozen=True):
     """An edit that gives the mission a plan. `mission` is the whole file after it."""
 
-    kind: Literal["deadline", "robots", "reopen", "drop"]
+    kind: RepairKind
     text: str
     mission: str
     cost: float
-    """The cost of a checked plan for the repaired mission."""
+    """The cost of a checked plan for the repaired mission; 0 if it has no world."""
 
 
 class Explanation(Struct, frozen=True):
@@ -40,6 +46,8 @@ class Explanation(Struct, frozen=True):
     """False if a limit cut it short: the conflict may not be minimal, or a repair missing."""
     source: str = ""
     """The text that the parts point into and the repairs start from."""
+    bare: bool = False
+    """True if the mission has no world, so that a plan is any word that satisfies it."""
 
 
 class Tradeoff(Pictured, frozen=True, omit_defaults=False):

@@ -49,6 +49,12 @@ class Implied:
         return total >= self._least(wanted)
 
 
+def implies(given: Label, wanted: Label) -> bool:
+    """Whether one proposition implies another, whatever the world and the team."""
+    same = label_of(given) == label_of(wanted)
+    return same and _follows_on_any_team(_as_count(wanted), [_as_count(given)])
+
+
 def _as_count(proposition: Label) -> Count:
     if isinstance(proposition, Count):
         return proposition

@@ -1,9 +1,7 @@
 """Warnings about what is legal but surely unmeant."""
 
-from collections import Counter
 from collections.abc import Container, Iterable, Iterator
 from functools import cached_property
-from operator import attrgetter
 
 from twtlc.ir.formula import (
     Always,
@@ -29,10 +27,8 @@ from twtlc.sources.report import Report, code
 from twtlc.syntax.conditions import can_hold
 from twtlc.syntax.counts import label_of
 from twtlc.syntax.nesting import meanings, tasks_in
+from twtlc.syntax.possible import Possible
 from twtlc.syntax.verify import conditions_of, credits_of
-
-_MOST_EDGES = 250_000
-"""In a larger world, the walk that finds what is out of reach would slow every run down."""
 
 
 def used_tasks(mission: Mission, formulas: Iterable[Formula]) -> set[str]:
@@ -109,43 +105,11 @@ class _Windows:
         return 0
 
 
-class _Possible:
-    """The propositions that the team may be able to make true."""
-
-    def __init__(self, mission: Mission) -> None:
-        self.mission, self.world = mission, mission.need_world()
-        self.having = Counter(trait for robot in mission.robots for trait in (None, *robot.traits))
-        self.reached = None
-        if len(self.world.edges) <= _MOST_EDGES:
-            links = map(attrgetter("source", "target"), self.world.edges)
-            self.reached = reachable(mission.starts, links)
-
-    def __contains__(self, name: object) -> bool:
-        return not self.why_not(str(name))
-
-    def why_not(self, name: str) -> str:
-        """Why a proposition is never true, if that is plain to see."""
-        demands = self.mission.demands(name)
-        trait, needed = demands[0].trait, sum(demand.least for demand in demands)
-        if needed > (have := self.having[trait]):
-            having = "" if trait is None else f" with the trait {code(trait)}"
-            return f"it takes {plural(needed, 'robot')}{having}, and the team has {have:,}"
-        for places, _, least in demands if needed else ():
-            if not places:
-                return "it is at no open place"
-            if self.reached is not None and self.reached.isdisjoint(places):
-                return "no edges lead there from a start"
-            if (room := sum(self.world.room(place) or least for place in places[:least])) < least:
-                where = code(places[0]) if len(places) == 1 else "its places"
-                return f"there is room for {room:,} on {where}"
-        return ""
-
-
-def _possible(mission: Mission, report: Report) -> _Possible | None:
+def _possible(mission: Mission, report: Report) -> Possible | None:
     if mission.world and not mission.team:
         fix = "add a team before planning, such as `robots 1 at PLACE`"
         report.warn(None, "the mission has a world but no robots", fix)
-    return _Possible(mission) if mission.team else None
+    return Possible(mission) if mission.team else None
 
 
 def _uses(mission: Mission) -> Iterator[tuple[Label | By, bool]]:
@@ -162,7 +126,7 @@ def _uses(mission: Mission) -> Iterator[tuple[Label | By, bool]]:
 
 
 def _check_uses(
-    mission: Mission, uses: list[tuple[Label | By, bool]], possible: _Possible, report: Report
+    mission: Mission, uses: list[tuple[Label | By, bool]], possible: Possible, report: Report
 ) -> None:
     """Warn once about each proposition that is never true, and that no rule credits."""
     settled = {x.label for r in mission.rules for c in credits_of(r) for x in c if x.positive}

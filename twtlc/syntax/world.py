@@ -86,6 +86,8 @@ class WorldReader:
             tuple(ban for ban in bans if (ban.place, ban.target) not in cut),
             rooms.get(None),
             {place: room for place, room in rooms.items() if place is not None},
+            aliases={name: place for name, place in site.aliases.items() if place not in shut},
+            geographic=site.geographic,
         )
 
     def _read_maps(self, statements: list[Node], graph: Any) -> None:
@@ -125,7 +127,7 @@ class WorldReader:
                 given[word] = whole(tree, "a number of robots", self.report, 1)
             else:
                 field = {"from": "source", "to": "target"}.get(word, word)
-                given[field] = real(tree) if kind(tree) == "NUMBER" else name_of(tree)
+                given[field] = real(tree) if word in ("step", "cell", "radius") else name_of(tree)
         try:
             return read_map(map_path(statement, self.folder), MapOptions(**given))
         except InputError as error:

@@ -2,6 +2,7 @@
 
 from difflib import SequenceMatcher
 from itertools import groupby
+from textwrap import wrap
 
 from twtlc.errors import Diagnostic
 from twtlc.ir.analysis import Explanation, Part
@@ -13,17 +14,29 @@ from twtlc.views.terminal.layout import WIDTH, lines
 def describe_explanation(found: Explanation, file: str) -> str:
     """The conflict underlined in the source, and each repair as a change to the file."""
     if found.feasible:
-        return "The mission has a plan."
+        return "Some word satisfies the formula." if found.bare else "The mission has a plan."
     source = found.source.split("\n")
     place = (
         f"{file}:{found.conflict[0].line}:{found.conflict[0].column}" if found.conflict else file
     )
-    text = [f"{place}: no plan: {found.reason}"]
+    text = [f"{place}: {'never satisfied' if found.bare else 'no plan'}: {found.reason}"]
     for line, parts in groupby(found.conflict, lambda part: part.line):
         text += _underline(source[line - 1], list(parts))
-    text += ["", "Each of these repairs has a plan:" if found.repairs else "No repair was found."]
+    if found.conflict:
+        text += ["", "These clash:" if found.conflict[1:] else "This cannot be met:"]
+    for part in found.conflict:
+        quoted = shorten(" ".join(part.text.split()), 60)
+        text += wrap(
+            f"line {part.line}, `{quoted}`: {part.words}",
+            WIDTH,
+            initial_indent="  - ",
+            subsequent_indent="    ",
+        )
+    works = "can be satisfied" if found.bare else "has a plan"
+    text += ["", f"Each of these repairs {works}:" if found.repairs else "No repair was found."]
     for count, repair in enumerate(found.repairs, 1):
-        text += ["", f"{count}. {repair.text} (cost {number(repair.cost)})"]
+        cost = "" if found.bare else f" (cost {number(repair.cost)})"
+        text += ["", f"{count}. {repair.text}{cost}"]
         text += _changes(source, repair.mission.split("\n"))
     if not found.complete:
         text += [

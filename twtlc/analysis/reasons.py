@@ -1,0 +1,147 @@
+"""Why the parts of a conflict cannot hold together, as plainly as can be proved.
+
+Something is blamed if the same parts have a plan without it.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from twtlc.analysis.conflict import demanding, focused, keeping, without
+from twtlc.analysis.parts import fewest, has_plan, has_word, rewritten
+from twtlc.analysis.shortfalls import never, too_far, too_many
+from twtlc.analysis.source import statements
+from twtlc.ir.base import Span
+from twtlc.ir.formula import By, Formula, children
+from twtlc.ir.mission import Mission
+from twtlc.ir.routes import Closing, Past, Robot
+from twtlc.ir.rules import Machine
+from twtlc.ir.text import listed, plural, quote
+from twtlc.ir.world import World
+from twtlc.syntax.counts import through_tasks
+from twtlc.syntax.tree import Node, span_of
+from twtlc.syntax.values import real, spelt
+
+FALSE_ON_EVERY_WORD = "this formula is false on every word"
+
+
+class Blamed(NamedTuple):
+    """A statement that belongs to a conflict, and what it says."""
+
+    span: Span | None
+    words: str
+
+
+class Reason(NamedTuple):
+    """The cause in one sentence, and the statements that it blames beside the parts."""
+
+    text: str
+    blamed: tuple[Blamed, ...] = ()
+
+
+def blamed_machines(machines: list[Machine]) -> tuple[Blamed, ...]:
+    """Machines as members of a conflict."""
+    return tuple(Blamed(m.span, f"machine {quote(m.text)} accepts at the finish") for m in machines)
+
+
+def reason(mission: Mission, conflict: list[Formula]) -> Reason:
+    """Why a conflict has no plan."""
+    machines = demanding(mission)
+    unbound = keeping(without(mission, machines), conflict)
+    if machines and has_plan(unbound):
+        text = "the edit machine rules out every plan that meets this"
+        return Reason(text, blamed_machines(machines))
+    alone = conflict[0] if len(conflict) == 1 else None
+    despite = ", and no rule makes up for it" * bool(mission.rules)
+    if alone and mission.world and (why := next(never(mission, alone), None)):
+        return Reason(why + despite, _capacities(mission) if "room for" in why else ())
+    if not mission.world or not has_word(unbound):
+        return Reason(FALSE_ON_EVERY_WORD)
+    loose = focused(mission, conflict)
+    counted = chain(too_far(mission, alone) if alone else (), too_many(mission, conflict))
+    shortfall = next(counted, None)
+    if mission.past and (why := _events(loose, mission.past)):
+        return Reason(f"{why}: {shortfall}" if shortfall else f"{why}, so {_unmet(conflict)}")
+    if why := _access(loose, loose.need_world()):
+        return Reason(f"{shortfall or _unmet(conflict)}, as {why}")
+    if shortfall:
+        return Reason(shortfall + despite)
+    if mission.world.has_capacities() and has_plan(uncapped(loose)):
+        text = "the robots are in each other's way: with no capacity there would be a plan"
+        return Reason(text, _capacities(mission))
+    if mission.past and has_plan(replace(loose, past=None)):
+        return Reason(f"after what was done up to step {mission.past.step:,}, {_unmet(conflict)}")
+    if isinstance(alone, By) and has_plan(_shared_out(loose)):
+        who = "not every robot can do it" if alone.every else "no one robot can do all of it"
+        return Reason(f"the team could share this job out, but {who}")
+    return Reason(_unmet(conflict))
+
+
+def _unmet(conflict: list[Formula]) -> str:
+    if len(conflict) == 1:
+        return "the team cannot meet this part when it is due"
+    return "the team can meet any fewer of these parts, but not all"
+
+
+def _shared_out(mission: Mission) -> Mission:
+    """The mission with each `by` taken off its job."""
+    jobs = [node for node in through_tasks(mission.formula, mission) if isinstance(node, By)]
+    return rewritten(mission, {id(job): lambda each: children(each)[0] for job in jobs})
+
+
+def uncapped(mission: Mission) -> Mission:
+    """The mission with room for any number of robots everywhere."""
+    return replace(mission, world=replace(mission.need_world(), capacity=None, capacities={}))
+
+
+def _capacities(mission: Mission) -> tuple[Blamed, ...]:
+    def words(statement: Node) -> str:
+        where = "each of these places" if statement.children[2:] else "a place"
+        return f"at most {plural(int(real(statement.children[1])), 'robot')} on {where}"
+
+    return tuple(Blamed(span_of(each), words(each)) for each in statements(mission, "capacity"))
+
+
+def _access(mission: Mission, world: World) -> str | None:
+    """The ways that are kept from some robots, if that is the cause."""
+    reserved = dict.fromkeys((edge.only, True) for edge in world.edges if edge.only is not None)
+    banned = dict.fromkeys((ban.trait, False) for ban in world.bans)
+
+    def suffice(lifted: list[tuple[str, bool]]) -> bool:
+        edges = [replace(e, only=None) if (e.only, True) in lifted else e for e in world.edges]
+        bans = [ban for ban in world.bans if (ban.trait, False) not in lifted]
+        return has_plan(replace(mission, world=replace(world, edges=(*edges,), bans=(*bans,))))
+
+    causes = fewest([*reserved, *banned], suffice)
+    texts = [f"{'only' if only else 'closed'} for {quote(trait)}" for trait, only in causes]
+    return f"the way is {listed(texts)}" if causes else None
+
+
+def undone(mission: Mission, past: Past, events: Sequence[Robot | Closing]) -> Mission:
+    """The mission as if some robots had not been lost, and some places not closed."""
+    robots = tuple(replace(r, lost=None) if r in events else r for r in past.robots)
+    closed = tuple(closing for closing in past.closed if closing not in events)
+    return replace(mission, past=replace(past, robots=robots, closed=closed))
+
+
+def show_closings(closings: list[Closing]) -> Iterator[str]:
+    """Each closed place or edge, as a mission spells it."""
+    for each in closings:
+        yield " -> ".join(spelt(end) for end in (each.place, each.target) if end is not None)
+
+
+def _events(mission: Mission, past: Past) -> str | None:
+    """The losses and closings without which there would be a plan."""
+    # Where room is short, others may since have driven through a robot that was lost earlier.
+    since = past.step if mission.need_world().has_capacities() else 0
+    lost = [robot for robot in past.robots if robot.lost is not None and robot.lost >= since]
+    events: list[Robot | Closing] = [*lost, *past.closed]
+    causes = fewest(events, lambda some: has_plan(undone(mission, past, some)))
+    states = {
+        "lost": [quote(each.name) for each in causes if isinstance(each, Robot)],
+        "closed": [*show_closings([each for each in causes if isinstance(each, Closing)])],
+    }
+    texts = [f"{listed(x)} {'are' if x[1:] else 'is'} {state}" for state, x in states.items() if x]
+    return " and ".join(texts) or None

@@ -1,0 +1,54 @@
+"""Edits to a mission's text that give it a plan. Each is verified by parsing and solving it."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from twtlc.analysis.parts import has_word
+from twtlc.analysis.repairs import formula, team, world
+from twtlc.errors import InputError, OutOfTimeError
+from twtlc.ir.analysis import Repair, RepairKind
+from twtlc.ir.formula import Formula
+from twtlc.ir.mission import Mission
+from twtlc.limits import seconds_left, within
+from twtlc.search.loop import Search
+
+_SECONDS_EACH = 20
+_Finder = Callable[[Mission], Iterator[tuple[str, Mission]]]
+"""Gives candidates, the best first: what was done, and the mission after it."""
+
+
+def repairs(mission: Mission, conflict: list[Formula]) -> tuple[list[Repair], bool]:
+    """At most one repair of each kind, and whether there was time to try every kind."""
+    finders: list[tuple[RepairKind, _Finder]] = [("deadline", formula.later_deadlines)]
+    if mission.world:
+        finders += [("capacity", world.more_room), ("reopen", world.reopened)]
+        finders += [("access", world.unreserved), ("reopen", world.closings_lifted)]
+    finders.append(("count", partial(formula.lower_counts, conflict)))
+    if mission.world and not mission.past:  # in the middle of a run, the team is what it is
+        finders += [("trait", team.more_traits), ("robots", team.more_robots)]
+        finders.append(("robots", team.robots_on_the_spot))
+    finders.append(("drop", formula.dropped_parts))
+    found: list[Repair] = []
+    complete = True
+    for number, (kind, finder) in enumerate(finders):
+        if found and finder is team.robots_on_the_spot:  # a last resort
+            continue
+        try:
+            # Most kinds have nothing to try, so each may use more than an even share.
+            with within(min(seconds_left() / min(len(finders) - number, 3), _SECONDS_EACH)):
+                for text, repaired in finder(mission):
+                    if (cost := _cost(repaired)) is not None:
+                        found.append(Repair(kind, text, repaired.source, cost))
+                        break
+        except (OutOfTimeError, InputError):  # A repair may take the mission past a limit.
+            complete = False
+    return found, complete
+
+
+def _cost(mission: Mission) -> float | None:
+    if not mission.world:
+        return 0.0 if has_word(mission) else None
+    plan = Search(mission).run()
+    if plan.status == "unknown":
+        raise OutOfTimeError
+    return plan.cost

@@ -1,0 +1,205 @@
+"""Repairs to the formula: later deadlines, lower counts, and parts dropped."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from math import inf
+
+from msgspec.structs import replace
+
+from twtlc.analysis.parts import (
+    fewest,
+    has_plan,
+    is_demand,
+    is_true,
+    least,
+    offsets,
+    outer_formulas,
+    rewritten,
+    unused_name,
+)
+from twtlc.analysis.source import Splice, edited, quoted, splice
+from twtlc.errors import OutOfTimeError
+from twtlc.graphs.fleet import Fleet
+from twtlc.ir.counts import count
+from twtlc.ir.formula import TRUE, Count, Formula, Task, While, Window, children, literals_in, walk
+from twtlc.ir.mission import Mission
+from twtlc.ir.plan import Relaxation
+from twtlc.ir.rules import LateRule, Machine, ReplaceRule, Rule
+from twtlc.ir.text import listed, plural, show
+from twtlc.limits import require, seconds_left, within
+from twtlc.search.loop import Search
+
+_DEADLINE = re.compile(r"[0-9.eE+]+(?=(?:\s|(?://|#).*\n)*\]\Z)")
+
+
+def _free_of_charge(mission: Mission) -> Mission:
+    world, past = mission.need_world(), mission.past
+    rules = tuple(
+        replace(r, edits=tuple(replace(edit, penalty=0.0) for edit in r.edits))
+        if isinstance(r, Machine)
+        else replace(r, penalty=0.0)
+        for r in mission.rules
+    )
+    if past:
+        done = [replace(r, moves=(*(replace(m, cost=0.0) for m in r.moves),)) for r in past.robots]
+        past = replace(past, robots=tuple(done), intended=())
+    world = replace(world, edges=tuple(replace(edge, cost=0.0) for edge in world.edges))
+    return replace(mission, rules=rules, world=world, past=past, weight=1.0, clock_cost=0.0)
+
+
+def _cheapest_rules(
+    mission: Mission, formulas: list[Formula], rule: Callable[[str, Formula], Rule]
+) -> list[tuple[Formula, Relaxation]]:
+    """Make each formula a task with a `rule`, and all else free. Which rules does a plan need?"""
+    names = {unused_name(mission, number): formula for number, formula in enumerate(formulas)}
+    tasks: dict[str, Formula] = {}
+
+    def named(name: str, body: Formula) -> Formula:
+        tasks[name] = body
+        return Task(name)
+
+    changes = {id(formula): partial(named, name) for name, formula in names.items()}
+    free = _free_of_charge(rewritten(mission, changes))
+    rules = (*free.rules, *(rule(name, tasks[name]) for name in names))
+    with within(seconds_left() * 0.7):
+        plan = Search(replace(free, tasks=free.tasks | tasks, rules=rules)).run()
+    if plan.status == "unknown":
+        raise OutOfTimeError
+    return [(names[used.task], used) for used in plan.relaxations or () if used.task in names]
+
+
+def _widened(mission: Mission, steps: Mapping[int, int]) -> Mission:
+    """The mission with some windows, given by their `id`, closing later."""
+
+    def later(by: int, window: Formula) -> Formula:
+        assert isinstance(window, Window)
+        return replace(window, closes=window.closes + by)
+
+    return rewritten(mission, {window: partial(later, by) for window, by in steps.items()})
+
+
+def _without_lateness(mission: Mission) -> Mission:
+    """Lateness that the user's rules allow is as good as a longer window here."""
+    allowed: dict[int, int] = {}
+    for rule in mission.rules:
+        stack = [mission.tasks[rule.task]] if isinstance(rule, LateRule) else []
+        while stack and isinstance(rule, LateRule):
+            if isinstance(node := mission.resolve(stack.pop()), Window):
+                allowed[id(node)] = max(allowed.get(id(node), 0), rule.steps)
+            else:
+                stack += [node.body] if isinstance(node, While) else children(node)
+    rules = tuple(rule for rule in mission.rules if not isinstance(rule, LateRule))
+    return replace(_widened(mission, allowed), rules=rules)
+
+
+def later_deadlines(mission: Mission) -> Iterator[tuple[str, Mission]]:
+    """The least total extension of deadlines."""
+    base = _without_lateness(mission)
+    windows: list[Formula] = [each for each in outer_formulas(base) if isinstance(each, Window)]
+    for enough in _ample(base) if windows else ():
+        require("horizon", base.horizon() + enough * len(windows), "the longer deadlines")
+        if has_plan(_widened(base, dict.fromkeys(map(id, windows), enough))):
+            break
+    else:
+        return
+    splices, texts = [], []
+    for window, steps in (_cheapest_delays if mission.world else _few_delays)(
+        base, windows, enough
+    ):
+        first, end = offsets(mission.source, window.span)
+        bound = _DEADLINE.search(mission.source, first, end)
+        assert bound
+        splices.append(Splice(*bound.span(), str(int(float(bound[0])) + steps)))
+        texts.append(f"{quoted(mission, window.span)} by {plural(steps, 'step')}")
+    if splices:
+        yield f"extend the deadline of {listed(texts)}", edited(mission, splices)
+
+
+def _ample(mission: Mission) -> list[int]:
+    """Extensions to try: time for two journeys, and then for one to each demand in turn."""
+    demands = [each for each in outer_formulas(mission) if is_demand(each)]
+    journey, now = 2, 0
+    if mission.world:
+        fleet = Fleet(mission)
+        squads = fleet.squads(())
+        reach = [s.graph.times(fleet.starts[member] for member in s.members) for s in squads]
+        journey += 2 * int(max((steps[steps < inf].max() for steps in reach), default=0))
+        now = fleet.now
+        if fleet.world.has_capacities():  # robots may have to queue
+            journey += len(fleet.starts)
+    still = now + sum(map(mission.horizon, demands))
+    turns = max(len(demands), 2)
+    return sorted({still + 2 * journey, still + turns * journey + mission.horizon()})
+
+
+def _cheapest_delays(
+    mission: Mission, windows: list[Formula], enough: int
+) -> list[tuple[Formula, int]]:
+    most = 4
+
+    def late(task: str, _: Formula) -> Rule:
+        return LateRule(task, most, 1.0, text=task)
+
+    while True:
+        used = [(w, each.late or 0) for w, each in _cheapest_rules(mission, windows, late)]
+        needed = sum(steps for _, steps in used) or 4 * most
+        if needed <= most + 1 or most >= enough:
+            return used
+        most = min(needed, enough)
+
+
+def _few_delays(mission: Mission, windows: list[Formula], enough: int) -> list[tuple[Formula, int]]:
+    """With no world to plan in: as few windows as will do, each by as little as will do."""
+    chosen = fewest(windows, lambda ws: has_plan(_widened(mission, {id(w): enough for w in ws})))
+    steps = dict.fromkeys(map(id, chosen), enough)
+
+    def suffices(window: int, by: int) -> bool:
+        return has_plan(_widened(mission, steps | {window: by}))
+
+    for window in reversed(steps):
+        steps[window] = least(0, enough, partial(suffices, window))
+    return [(window, steps[id(window)]) for window in chosen if steps[id(window)]]
+
+
+def lower_counts(conflict: list[Formula], mission: Mission) -> Iterator[tuple[str, Mission]]:
+    """One count of the conflict, lowered by as little as will do."""
+    asked = {x.label for part in conflict for x in literals_in(part) if x.positive}
+    nodes = [node for part in conflict for node in walk(part) if isinstance(node, Count)]
+    for node in nodes:
+        if node.name in asked and (most := (node.least or 1) - 1):
+            most_robots = len(mission.robots) or most
+
+            def lowered(by: int, node: Count = node) -> tuple[str, Mission]:
+                text = show(count(node.label, (node.least or 1) - by, node.trait, each=node.each))
+                repaired = edited(mission, [splice(mission, node.span, text)])
+                return f"make do with {text} for {node.name}", repaired
+
+            if has_plan(lowered(most)[1]):
+                first = max(1, most + 1 - most_robots)
+                yield lowered(least(first, most, lambda by: has_plan(lowered(by)[1])))
+
+
+def dropped_parts(mission: Mission) -> Iterator[tuple[str, Mission]]:
+    """The fewest demands to replace by `true`. The condition of a `while` goes as a whole."""
+    base = _without_lateness(mission)
+    outer = list(outer_formulas(base))
+    guarded = {id(n) for each in outer if isinstance(each, While) for n in walk(each.condition)}
+    parts = [
+        each
+        for each in outer
+        if isinstance(each, While)
+        or (is_demand(each) and not is_true(each) and id(each) not in guarded)
+    ]
+
+    def left(part: Formula) -> Formula:
+        return part.body if isinstance(part, While) else TRUE
+
+    if mission.world:
+        used = _cheapest_rules(base, parts, lambda t, f: ReplaceRule(t, left(f), 1.0, text=t))
+        parts = [part for part, _ in used]
+    else:
+        parts = fewest(parts, lambda some: has_plan(rewritten(base, {id(p): left for p in some})))
+    if spans := [(p.condition if isinstance(p, While) else p).span for p in parts]:
+        text = f"drop {listed([quoted(mission, span) for span in spans])}"
+        yield text, edited(mission, [splice(mission, span, "true") for span in spans])
