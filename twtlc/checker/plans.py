@@ -1,18 +1,22 @@
 """Whether a plan can be driven, satisfies its mission, and what it really costs."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 
-from twtlc.checker.words import Judge
+from msgspec.structs import replace
+
+from twtlc.checker.capacity import first_collision
+from twtlc.checker.driving import InvalidError, Roads, leaving, require_past
+from twtlc.checker.observer import Observer
+from twtlc.checker.words import Judge, Reading
+from twtlc.errors import warn
 from twtlc.ir.base import times, total
-from twtlc.ir.plan import Validity
-from twtlc.ir.routes import Move, Robot
+from twtlc.ir.formula import By, Count, walk
+from twtlc.ir.mission import Mission
+from twtlc.ir.plan import Plan, Replanning, Validity
+from twtlc.ir.routes import Robot
+from twtlc.ir.rules import ReplaceRule
 from twtlc.ir.text import plural, quote
-from twtlc.ir.world import Edge
-
-
-class _InvalidError(Exception):
-    """The reason why a plan is not valid."""
 
 
 def observe(
@@ -41,19 +45,90 @@ def observe(
     return word + [letter] * (finish + 1 - len(word))
 
 
-def check_plan(judge: Judge, robots: Sequence[Robot], finish: int) -> Validity:
-    """Judge a plan by its moves and its finish alone."""
-    try:
-        control = _drive(judge, robots, finish)
-        if finish > judge.horizon:
-            raise _InvalidError(f"the mission cannot finish after step {judge.horizon}")
-        word = observe(judge.mission.need_world().letters(), robots, finish)
-        if not (reading := judge.read(word, finish)):
-            raise _InvalidError(_why_not(judge, word))
-    except _InvalidError as reason:
-        return Validity(False, reason=str(reason))
-    cost = total([control, times(judge.mission.weight, reading.revision_cost)])
-    return Validity(True, cost, control, reading.revision_cost, reading.relaxations)
+def control_cost(mission: Mission, robots: Iterable[Robot], finish: int) -> float:
+    """What driven routes and the clock cost."""
+    fares = Counter(move.cost or 0.0 for robot in robots for move in robot.moves)
+    fares[mission.clock_cost] += finish
+    return total(times(fare, count) for fare, count in fares.items())
+
+
+class Checker:
+    """Judges the plans of one mission."""
+
+    def __init__(self, judge: Judge) -> None:
+        self.judge, self.mission, self.world = judge, judge.mission, judge.mission.need_world()
+        self.roads, self.observer = Roads(self.mission), Observer(self.mission, judge.propositions)
+
+    def driven(self, robots: Sequence[Robot], replanned: Replanning | None = None) -> list[Robot]:
+        """Routes in the team's order as they are read. Raises `InvalidError` if one is illegal."""
+        past, closed = self.mission.past, replanned.closed if replanned else ()
+        if past is None:
+            return self.roads.driven(robots, closed)
+        robots = [replace(r, lost=done.lost) for r, done in zip(robots, past.robots, strict=True)]
+        robots = self.roads.driven(robots, (*closed, *past.closed))
+        require_past(robots, past)
+        return robots
+
+    def routes(self, plan: Plan) -> list[Robot]:
+        """A plan's routes as they are read, in the team's order. May raise `InvalidError`."""
+        if plan.robots is None or plan.finish is None:
+            raise InvalidError(f"there is no plan: the status is {plan.status}")
+        written = in_team_order(self.judge, plan.robots)
+        robots, finish = self.driven(written, plan.replanned), plan.finish
+        now = max([each.step for each in (self.mission.past, plan.replanned) if each], default=0)
+        last, lingering = max(finish, now - 1), []
+        for member, (robot, read) in enumerate(zip(written, robots, strict=True)):
+            for move, meant in zip(robot.moves, read.moves, strict=True):
+                if move.depart > last:
+                    after = f"after the plan finishes at step {finish}"
+                    raise InvalidError(f"{leaving(robot, move)}, {after}")
+                if move.depart != meant.depart:
+                    lingering.append((robot, move))
+            if read.moves and read.moves[-1].depart > last:
+                robots[member] = replace(read, moves=read.moves[:-1])
+        if lingering:
+            robot, move = lingering[0]
+            more = len(lingering) - 1
+            warn(
+                f"{leaving(robot, move)} and arrives at {quote(move.target)} at step {move.arrive},"
+                f" but an edge of time 1 has no stopping point, so it is taken to wait at"
+                f" {quote(move.source)} until step {move.arrive - 1}"
+                + (f" (likewise for {plural(more, 'other move')})" if more else "")
+            )
+        return robots
+
+    def reading(self, robots: Sequence[Robot], finish: int) -> Reading:
+        """The cheapest way for driven routes to be a plan. Raises `InvalidError` if none is."""
+        if finish > self.judge.horizon:
+            raise InvalidError(f"the mission cannot finish after step {self.judge.horizon}")
+        if collision := first_collision(self.world, robots, finish):
+            raise InvalidError(collision.describe(robots, self.world))
+        word = self.observer.word(robots, finish)
+        if not (reading := self.judge.read(word, finish)):
+            raise InvalidError(_why_not(self.judge, word))
+        return reading
+
+    def costed(self, robots: Sequence[Robot], reading: Reading) -> Validity:
+        """The verdict on driven routes that have a reading."""
+        control = control_cost(self.mission, robots, reading.finish)
+        cost = total([control, times(self.mission.weight, reading.revision_cost)])
+        return Validity(True, cost, control, reading.revision_cost, reading.relaxations)
+
+    def check(self, plan: Plan) -> Validity:
+        """Judge a plan by its moves and its finish, and what it says was lost or closed."""
+        try:
+            robots = self.routes(plan)
+            return self.costed(robots, self.reading(robots, plan.finish or 0))
+        except InvalidError as reason:
+            return Validity(False, reason=str(reason))
+
+
+def check_plan(
+    judge: Judge, robots: Sequence[Robot], finish: int, replanned: Replanning | None = None
+) -> Validity:
+    """Judge routes in any order as a plan that finishes at `finish`."""
+    plan = Plan("feasible", finish=finish, robots=tuple(robots), replanned=replanned)
+    return Checker(judge).check(plan)
 
 
 def _why_not(judge: Judge, word: list[frozenset[str]]) -> str:
@@ -64,43 +139,49 @@ def _why_not(judge: Judge, word: list[frozenset[str]]) -> str:
     return f"the mission has not finished by step {len(word) - 1}"
 
 
-def _drive(judge: Judge, robots: Sequence[Robot], finish: int) -> float:
-    """The control cost, if the team can make these moves."""
-    mission = judge.mission
-    world = mission.need_world()
-    planned, team = Counter(robot.start for robot in robots), Counter(mission.starts)
-    for place in team | planned:
-        if planned[place] != team[place]:
+def in_team_order(judge: Judge, robots: Sequence[Robot]) -> list[Robot]:
+    """A plan's routes in the order of the team. Raises `InvalidError` if they are not the team's.
+
+    Robots that the mission cannot tell apart are matched by their starts, whatever their names.
+    """
+    team = judge.mission.robots
+    named = {robot.name: robot for robot in robots}
+    if len(robots) == len(team) and all(
+        each.name in named and named[each.name].start == each.start for each in team
+    ):
+        return [named[each.name] for each in team]
+    planned, starts = Counter(robot.start for robot in robots), Counter(judge.mission.starts)
+    for place in starts | planned:
+        if planned[place] != starts[place]:
             here = f"{plural(planned[place], 'robot')} at {quote(place)}"
-            raise _InvalidError(f"the plan starts {here}, and the mission starts {team[place]}")
-    visited = {move.source for robot in robots for move in robot.moves}
-    edges = defaultdict(list)
-    for edge in world.edges:
-        if edge.source in visited:
-            edges[edge.source, edge.target].append(edge)
-    costs = []
+            raise InvalidError(f"the plan starts {here}, and the mission starts {starts[place]}")
+    roles = _roles(judge)
+    alike, homes = len(set(roles.values())) == 1, {each.name: each.start for each in team}
+    waiting: dict[tuple[Hashable, str], list[int]] = defaultdict(list)
+    for member, each in reversed(list(enumerate(team))):
+        waiting[None if alike else roles[each.name], each.start].append(member)
+    found = list(robots)
     for robot in robots:
-        place, step = robot.start, 0
-        for move in robot.moves:
-            leaves = f"{robot.name} leaves {quote(move.source)} at step {move.depart}"
-            if move.source != place:
-                raise _InvalidError(f"{leaves}, but it is at {quote(place)}")
-            if move.depart < step:
-                raise _InvalidError(f"{leaves}, but it is not there before step {step}")
-            if move.depart > finish:
-                raise _InvalidError(f"{leaves}, after the plan finishes at step {finish}")
-            costs.append(_fare(edges[move.source, move.target], move, leaves))
-            place, step = move.target, move.arrive
-    return total(costs)
+        if not alike and robot.name not in roles:
+            raise InvalidError(f"the mission tells its robots apart, and has no {robot.name}")
+        if not (free := waiting[None if alike else roles[robot.name], robot.start]):
+            if (home := homes[robot.name]) == robot.start:
+                raise InvalidError(f"the plan has more than one {robot.name}")
+            here = f"{robot.name} at {quote(robot.start)}"
+            raise InvalidError(
+                f"the plan starts {here}, and the mission starts it at {quote(home)}"
+            )
+        found[free.pop()] = robot
+    return found
 
 
-def _fare(edges: list[Edge], move: Move, leaves: str) -> float:
-    """The cost of a move: that of the edge it names by its cost, else of the cheapest that fits."""
-    if not edges:
-        raise _InvalidError(f"{leaves} for {quote(move.target)}, but no edge leads there")
-    fitting = [edge.cost for edge in edges if edge.time <= move.arrive - move.depart]
-    if not fitting:
-        needs = plural(min(edge.time for edge in edges), "step")
-        arrives = f"arrives at {quote(move.target)} at step {move.arrive}"
-        raise _InvalidError(f"{leaves} and {arrives}, but the edge takes {needs}")
-    return move.cost if move.cost in fitting else min(fitting)
+def _roles(judge: Judge) -> dict[str, Hashable]:
+    """For each robot, all that the mission can tell of it."""
+    mission, world = judge.mission, judge.mission.need_world()
+    formulas = [mission.formula, *mission.tasks.values()]
+    formulas += [rule.formula for rule in mission.rules if isinstance(rule, ReplaceRule)]
+    for edit in (edit for machine in mission.machines for edit in machine.edits):
+        formulas += [edit.when, *map(mission.condition, edit.credit)]
+    read = {node.trait for f in formulas for node in walk(f) if isinstance(node, Count | By)}
+    read |= {ban.trait for ban in world.bans} | {edge.only for edge in world.edges}
+    return {each.name: (each.cost, each.time, each.traits & read) for each in mission.robots}

@@ -1,55 +1,121 @@
-"""A quick test that rules out most starts of a formula, for all steps at once.
+"""Quick tests for all steps at once: where a condition may hold, and where a formula may start.
 
-A set of steps is an integer with one bit per step. The test errs only towards "it may finish", so
-skipping the other starts changes no verdict.
+A set of steps is an integer with one bit per step. The tests err only towards "it may", so
+skipping the other steps changes no verdict.
 """
 
+from collections.abc import Callable, Iterator, Set
 from functools import reduce
-from itertools import groupby
 from operator import and_, or_
 
 from twtlc.checker.edits import CreditedWord
-from twtlc.ir.formula import And, Formula, Hold, Label, Or, Then
+from twtlc.ir.formula import (
+    Always,
+    And,
+    By,
+    Constant,
+    Formula,
+    Hold,
+    Label,
+    Literal,
+    Not,
+    Or,
+    Task,
+    Then,
+    While,
+    Window,
+    children,
+)
+from twtlc.ir.mission import Mission
+from twtlc.ir.rules import LateRule
 
 _ANY = -1
 
 
-class ViableStarts:
-    """The steps from which a formula may finish on one word, under some edits."""
+def between(steps: int, first: int, last: int) -> Iterator[int]:
+    """The steps of a set from `first` to `last`, in order."""
+    steps = steps >> first & (1 << max(last - first + 1, 0)) - 1
+    while steps:
+        lowest = steps & -steps
+        steps ^= lowest
+        yield first + lowest.bit_length() - 1
 
-    def __init__(self, word: CreditedWord) -> None:
-        self._word = word
-        self._future = _ANY << len(word.word)
+
+class Viable:
+    """What may happen on one word, under some edits and in some future."""
+
+    def __init__(self, mission: Mission, word: CreditedWord) -> None:
+        self._mission, self._last = mission, word.last
+        self._future = _ANY << len(word.word) if word.last >= len(word.word) else 0
         self._seen: dict[str, int] = {}
-        step = 0
-        for letter, run in groupby(word.word):
-            length = len(list(run))
-            steps, step = ((1 << length) - 1) << step, step + length
-            for label in letter:
-                self._seen[label] = self._seen.get(label, 0) | steps
-        self._known: dict[int, int] = {}
+        before: Set[str] = frozenset()
+        for step, letter in enumerate(word.word):
+            if letter is not before:
+                for name in letter ^ before:
+                    self._seen[name] = self._seen.get(name, 0) ^ _ANY << step
+                before = letter
+        self._credits: dict[Literal, list[Formula]] = {}
+        for edit in (edit for machine in mission.machines for edit in machine.edits):
+            for literal in edit.credit:
+                self._credits.setdefault(literal, []).append(edit.when)
+        self._steps: dict[tuple[int, bool], int] = {}
+        self._starts: dict[int, int] = {}
 
-    def of(self, formula: Formula) -> int:
-        """The starts that are worth trying."""
-        if id(formula) not in self._known:
-            self._known[id(formula)] = self._steps(formula, edited=True)
-        return self._known[id(formula)]
+    def steps(self, condition: Formula, value: bool) -> int:
+        """The steps at which a condition may have a value."""
+        if (key := (id(condition), value)) not in self._steps:
+            self._steps[key] = self._may(condition, value, edited=bool(self._credits))
+        return self._steps[key]
 
-    def _steps(self, formula: Formula, edited: bool) -> int:
-        if isinstance(formula, Label):
-            steps = self._seen.get(formula.name, 0) | self._future
-            for when in self._word.conditions_crediting(formula.name) if edited else ():
-                steps |= self._steps(when, edited=False)
+    def _may(self, condition: Formula, value: bool, *, edited: bool) -> int:
+        if isinstance(condition, Label):
+            seen = self._seen.get(condition.name, 0)
+            steps = (seen if value else ~seen) | self._future
+            for when in self._credits.get(Literal(condition.name, value), ()) if edited else ():
+                steps |= self._may(when, True, edited=False)
             return steps
-        if isinstance(formula, Hold):
-            steps, covered = self._steps(formula.body, edited), 0
-            while covered < formula.duration:
-                shift = min(covered + 1, formula.duration - covered)
-                steps, covered = steps & steps >> shift, covered + shift
-            return steps
-        if isinstance(formula, Then):
-            return self._steps(formula.parts[0], edited)
-        if isinstance(formula, (And, Or)):
-            parts = [self._steps(part, edited) for part in formula.parts]
-            return reduce(and_ if isinstance(formula, And) else or_, parts)
+        if isinstance(condition, Constant):
+            return _ANY if condition.value == value else 0
+        if isinstance(condition, Not):
+            return self._may(condition.body, not value, edited=edited)
+        parts = [self._may(part, value, edited=edited) for part in children(condition)]
+        return reduce(and_ if isinstance(condition, And) == value else or_, parts)
+
+    def starts(self, formula: Formula) -> int:
+        """The steps from which a formula may finish."""
+        if id(formula) not in self._starts:
+            self._starts[id(formula)] = self._find_starts(formula)
+        return self._starts[id(formula)]
+
+    def _find_starts(self, formula: Formula) -> int:
+        match formula:
+            case Label() | Constant() | Not(Label()):
+                return self.steps(formula, True)
+            case Hold(duration, body):
+                return self._ahead(self.steps(body, True), duration, and_)
+            case Window(body, opens, closes):
+                return self._ahead(self.starts(body) >> opens, closes - opens, or_)
+            case Always(body, opens, closes):
+                return self._ahead(self.starts(body) >> opens, closes - opens, and_)
+            case While(body, condition):
+                return self.starts(body) & self.steps(condition, True)
+            case Then(parts):
+                return self.starts(parts[0])
+            case And(parts) | Or(parts):
+                joint = and_ if isinstance(formula, And) else or_
+                return reduce(joint, [self.starts(part) for part in parts])
+            case By():
+                return self.starts(self._mission.written_out(formula))
+            case Task(name):
+                rules = self._mission.task_rules.get(name, ())
+                if not any(isinstance(rule, LateRule) for rule in rules):
+                    return reduce(or_, [self.starts(x) for x in self._mission.meanings(formula)])
         return _ANY
+
+    def _ahead(self, steps: int, width: int, join: Callable[[int, int], int]) -> int:
+        """Each step joined with the `width` steps after it."""
+        covered, width = 0, min(width, self._last)
+        while covered < width:
+            shift = min(covered + 1, width - covered)
+            steps, covered = join(steps, steps >> shift), covered + shift
+        return steps

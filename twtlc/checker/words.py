@@ -1,17 +1,20 @@
 """Verdicts on words."""
 
 from bisect import bisect_left
-from collections.abc import Sequence, Set
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 from twtlc.checker.circuit import Assignment, Circuit
 from twtlc.checker.edits import CreditedWord, Rules
 from twtlc.checker.finishes import Finishes, FormulaReader
+from twtlc.checker.reasons import Need, Reasons
 from twtlc.checker.runs import AutomataReader
 from twtlc.ir.automaton import Automata
+from twtlc.ir.formula import labels_in
 from twtlc.ir.mission import Mission
-from twtlc.ir.plan import Relaxation, Verdict, Word
+from twtlc.ir.plan import Job, Relaxation, Verdict, Word
 from twtlc.ir.rules import Machine, StepRule
 
 Letters: TypeAlias = Sequence[Set[str]]
@@ -19,14 +22,54 @@ Letters: TypeAlias = Sequence[Set[str]]
 
 @dataclass(frozen=True)
 class Reading:
-    """One way in which a word satisfies a mission."""
+    """One way in which a word satisfies a mission. Its details are worked out when asked for."""
 
     finish: int
     revision_cost: float
-    relaxations: tuple[Relaxation, ...]
-    credited: Word
-    machine_states: list[list[str]]
-    """For each machine, its state after each step."""
+    _word: CreditedWord
+    _reader: FormulaReader | AutomataReader
+    _true: Assignment
+
+    @cached_property
+    def _outcome(self) -> tuple[list[Relaxation], list[set[str]], list[list[str]]]:
+        return self._word.outcome(self._true, self.finish)
+
+    @cached_property
+    def reasons(self) -> Reasons | None:
+        """The parts of the formula that it rests on; None if automata were run."""
+        reader = self._reader
+        return Reasons(reader, self._true) if isinstance(reader, FormulaReader) else None
+
+    @property
+    def relaxations(self) -> tuple[Relaxation, ...]:
+        """The rules that it uses, in the order of the file."""
+        reader, used = self._reader, list(self._outcome[0])
+        if isinstance(reader, AutomataReader):
+            used += reader.relaxations(self._true)
+        elif reader.picks and self.reasons:
+            used += self.reasons.relaxations()
+        return tuple(sorted(used, key=lambda each: each.line or 0))
+
+    @cached_property
+    def credited(self) -> Word:
+        """The word up to the finish, after the edits."""
+        return tuple(tuple(sorted(letter)) for letter in self._outcome[1])
+
+    @property
+    def machine_states(self) -> list[list[str]]:
+        """For each machine, its state after each step."""
+        return self._outcome[2]
+
+    @property
+    def jobs(self) -> tuple[Job, ...]:
+        """Who did each `by`."""
+        return self.reasons.jobs() if self.reasons else ()
+
+    def witness(self) -> list[Need]:
+        """What it relies on being observed. Of automata, nothing is known."""
+        if self.reasons is None:
+            return []
+        return self.reasons.witness(self._word.word, self._word.taken(self._true))
 
 
 class Judge:
@@ -37,13 +80,22 @@ class Judge:
         if isinstance(subject, Mission):
             self.mission, self.horizon = subject, subject.horizon()
             self._rules = Rules([r for r in subject.rules if isinstance(r, StepRule | Machine)])
-            self.labels = subject.labels
         else:
             self.mission = subject.mission
             self.horizon = max(automaton.horizon() for automaton in subject.automata)
             self._rules = Rules(subject.machines)
-            world = self.mission.world
-            self.labels = list(world.labels) if world else self.mission.labels
+
+    @cached_property
+    def propositions(self) -> list[str]:
+        """The labels and counts that a verdict can depend on."""
+        subject = self.subject
+        if isinstance(subject, Mission):
+            return subject.propositions
+        guards = {t.guard: None for automaton in subject.automata for t in automaton.transitions}
+        read = [guard.condition for guard in guards]
+        read += [edit.when for machine in subject.machines for edit in machine.edits]
+        names = [name for condition in read for name in labels_in(condition)]
+        return list(dict.fromkeys([*subject.mission.propositions, *names]))
 
     def _open(
         self, word: Letters, last: int
@@ -58,35 +110,19 @@ class Judge:
             credited.close(finishes)
         return credited, reader, finishes
 
-    def price(self, word: Letters) -> tuple[float, int] | None:
-        """The least revision cost at which `word` satisfies, and a finish that has it."""
-        credited, _, finishes = self._open(word, len(word) - 1)
-        best = _cheapest(credited.circuit, finishes, list(finishes))
-        return best and best[:2]
-
     def read(self, word: Letters, finish: int | None = None) -> Reading | None:
         """The cheapest edits and then the earliest finish, or the cheapest for a given `finish`."""
-        credited, reader, finishes = self._open(word, len(word) - 1)
-        steps = sorted(step for step in finishes if finish in (None, step))
-        if not (best := _cheapest(credited.circuit, finishes, steps)):
-            return None
-        too_early = 0
-        while too_early < (known := steps.index(best[1])):
-            middle = (too_early + known + 1) // 2
-            earlier = _cheapest(credited.circuit, finishes, steps[:middle])
-            if earlier and earlier[0] <= best[0]:
-                best = earlier
-            else:
-                too_early = middle
-        cost, end, true = best
-        edits, letters, states = credited.outcome(true, end)
-        used = sorted([*edits, *reader.relaxations(true)], key=lambda each: each.line or 0)
-        return Reading(end, cost, (*used,), tuple(tuple(sorted(x)) for x in letters), states)
+        readings = self.readings(word)
+        return readings.best(step for step in readings.finishes if finish in (None, step))
+
+    def readings(self, word: Letters) -> "Readings":
+        """All the ways in which `word` satisfies."""
+        return Readings(*self._open(word, len(word) - 1))
 
     def can_satisfy(self, word: Letters) -> bool:
         """Whether `word` satisfies, or some longer word that begins with it does."""
         # A plain guess is far cheaper than leaving a long future open, and usually works.
-        guess = [*word, *[frozenset(self.labels)] * (self.horizon + 1 - len(word))]
+        guess = [*word, *[frozenset(self.propositions)] * (self.horizon + 1 - len(word))]
         for known in (guess, word):
             credited, _, finishes = self._open(known, self.horizon)
             if finishes and credited.circuit.satisfiable(list(finishes.values())):
@@ -110,11 +146,34 @@ class Judge:
         return step if step < len(word) else None
 
 
-def _cheapest(
-    circuit: Circuit, finishes: Finishes, steps: list[int]
-) -> tuple[float, int, Assignment] | None:
-    best = circuit.cheapest([finishes[step] for step in steps]) if steps else None
-    if best is None:
-        return None
-    cost, true = best
-    return cost, next(step for step in steps if true(finishes[step])), true
+class Readings:
+    """The readings of one word, to pick from."""
+
+    def __init__(
+        self, word: CreditedWord, reader: FormulaReader | AutomataReader, finishes: Finishes
+    ) -> None:
+        self._word, self._reader, self._finishes = word, reader, finishes
+        self.finishes = sorted(finishes)
+        """The steps at which the mission may finish, under some edits."""
+
+    def cheapest(self, steps: Sequence[int]) -> Reading | None:
+        """The cheapest that finishes at one of `steps`."""
+        goals = [self._finishes[step] for step in steps]
+        if not goals or not (best := self._word.circuit.cheapest(goals)):
+            return None
+        cost, true = best
+        finish = next(step for step, goal in zip(steps, goals, strict=True) if true(goal))
+        return Reading(finish, cost, self._word, self._reader, true)
+
+    def best(self, among: Iterable[int]) -> Reading | None:
+        """The cheapest, and then the earliest, that finishes at one of some rising steps."""
+        steps, too_early = list(among), 0
+        best = self.cheapest(steps)
+        while best and too_early < (known := steps.index(best.finish)):
+            middle = (too_early + known + 1) // 2
+            earlier = self.cheapest(steps[:middle])
+            if earlier and earlier.revision_cost <= best.revision_cost:
+                best = earlier
+            else:
+                too_early = middle
+        return best

@@ -1,9 +1,12 @@
 """Plans, and verdicts on plans and words."""
 
+from bisect import bisect_left
+from operator import attrgetter
 from typing import Literal, TypeAlias
 
 from msgspec import Struct
 
+from twtlc.errors import InputError
 from twtlc.ir.base import Data, Natural, number
 from twtlc.ir.mission import Artifact
 from twtlc.ir.routes import Closing, Robot
@@ -34,6 +37,8 @@ class Job(Struct, frozen=True, omit_defaults=True):
     start: int
     finish: int
     line: int | None = None
+    task: str | None = None
+    """The task that it is the whole of."""
 
 
 class Replanning(Struct, frozen=True, omit_defaults=True):
@@ -55,6 +60,16 @@ class Stats(Struct, frozen=True):
     constraints: int = 0
     seconds: dict[str, float] = {}
     route: str = ""
+
+
+class Position(Struct, frozen=True, omit_defaults=True):
+    """Where a robot is: on a `place`, or on an `edge`, of whose time it has `progress` behind it."""
+
+    place: str | None = None
+    edge: tuple[str, str] | None = None
+    progress: float | None = None
+    xy: tuple[float, float] | None = None
+    """In the map's own coordinates, if it has any. An edge is taken to be straight."""
 
 
 class Plan(Artifact, frozen=True, forbid_unknown_fields=False, tag="twtlc.plan/1"):
@@ -82,6 +97,27 @@ class Plan(Artifact, frozen=True, forbid_unknown_fields=False, tag="twtlc.plan/1
             return f"<Plan {self.status}>"
         facts = f"{plural(len(self.robots), 'robot')}, finishes at step {self.finish}"
         return f"<Plan {self.status}: cost {number(self.cost)}, {facts}>"
+
+    def positions(self, step: int) -> dict[str, Position]:
+        """Where each robot is at a step, by name. Those that are lost by then are left out."""
+        if self.robots is None:
+            raise InputError(f"there is no plan to follow: the status is {self.status}")
+        if step < 0:
+            raise InputError(f"a plan starts at step 0, so it has no step {step}")
+        present = [robot for robot in self.robots if robot.lost is None or step <= robot.lost]
+        return {robot.name: self.position(robot, step) for robot in present}
+
+    def position(self, robot: Robot, step: int) -> Position:
+        """Where one of its robots is at a step."""
+        begun = bisect_left(robot.moves, step, key=attrgetter("depart"))
+        if not begun or (move := robot.moves[begun - 1]).arrive <= step:
+            place = robot.moves[begun - 1].target if begun else robot.start
+            return Position(place, xy=self.coordinates.get(place))
+        part, xy = (step - move.depart) / (move.arrive - move.depart), None
+        if move.source in self.coordinates and move.target in self.coordinates:
+            (x, y), (u, v) = self.coordinates[move.source], self.coordinates[move.target]
+            xy = round(x + part * (u - x), 9), round(y + part * (v - y), 9)
+        return Position(None, (move.source, move.target), part, xy)
 
 
 class Verdict(Data, frozen=True):

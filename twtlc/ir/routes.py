@@ -1,5 +1,7 @@
 """What robots do, and what they have done."""
 
+from collections.abc import Container
+
 from msgspec import Struct, field
 
 from twtlc.ir.base import Data, Natural
@@ -24,13 +26,19 @@ class Robot(Struct, frozen=True, omit_defaults=True):
     kind: str | None = None
     lost: Natural | None = None
 
-    def stays(self, finish: int) -> list[tuple[str, int, int]]:
+    def stays(self, finish: int, among: Container[str] | None = None) -> list[tuple[str, int, int]]:
         """Each place that it stands at up to `finish`, with its first and last step there."""
         finish = finish if self.lost is None else min(finish, self.lost)
-        places = [self.start, *(move.target for move in self.moves)]
-        firsts = [0, *(move.arrive for move in self.moves)]
-        lasts = [*(min(move.depart, finish) for move in self.moves), finish]
-        return [stay for stay in zip(places, firsts, lasts, strict=True) if stay[1] <= finish]
+        found, place, first = [], self.start, 0
+        for move in self.moves:
+            if move.depart >= finish:
+                break
+            if among is None or place in among:
+                found.append((place, first, move.depart))
+            place, first = move.target, move.arrive
+        if first <= finish and (among is None or place in among):
+            found.append((place, first, finish))
+        return found
 
 
 class Closing(Data, frozen=True):

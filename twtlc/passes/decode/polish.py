@@ -1,25 +1,20 @@
-"""Making a plan prompt: robots set off as early as they can, and no idle step is left in.
-
-Each change is kept only if the checker still accepts the plan at no greater cost.
-"""
+"""Routes as candidates for the answer: judged, cut off at their finish, and made prompt."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
-from functools import partial
-from itertools import accumulate
-from math import inf
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property, partial
 from typing import NamedTuple
 
-from twtlc.checker.plans import observe
-from twtlc.checker.words import Judge
-from twtlc.errors import OutOfTimeError
-from twtlc.ir.base import times, total
-from twtlc.ir.routes import Move, Robot
-from twtlc.limits import overtime, tick
+from msgspec.structs import replace
 
-_MOST_WORK = 1_500_000
-"""Checks times moves. The work is quadratic, and only plans of about a thousand moves get here."""
+from twtlc.checker.capacity import first_collision
+from twtlc.checker.driving import InvalidError
+from twtlc.checker.plans import Checker, control_cost
+from twtlc.checker.reasons import Need
+from twtlc.checker.words import Judge, Reading, Readings
+from twtlc.ir.base import exact, times, total
+from twtlc.ir.routes import Robot
 
 
 class Candidate(NamedTuple):
@@ -30,225 +25,99 @@ class Candidate(NamedTuple):
     cost: float
     revision_cost: float
     collides: bool = False
+    colliding: "Candidate | None" = None
+    """The same routes, where it would be cheaper to follow them on into a collision."""
 
 
-class Evaluator:
-    """Judges routes for one mission."""
+class Evaluator(Checker):
+    """Judges routes for one mission. No revision cost past `budget` is paid to save time."""
 
-    def __init__(self, judge: Judge) -> None:
-        self.judge, self.mission = judge, judge.mission
-        world = self.mission.need_world()
-        self.letters = world.letters(judge.labels)
-        slowest_first = sorted(world.edges, key=lambda edge: -edge.time)
-        self._times = {(e.source, e.target, e.cost): e.time for e in slowest_first}
+    def __init__(self, judge: Judge, budget: Fraction | None = None) -> None:
+        super().__init__(judge)
+        self.budget, self.now = budget, self.mission.past.step if self.mission.past else 0
 
-    def time(self, move: Move) -> int:
-        """The least time that a move takes."""
-        return self._times[move.source, move.target, move.cost or 0.0]
+    @cached_property
+    def letters(self) -> dict[str, frozenset[str]]:
+        """The labels that each place shows, of those that are read."""
+        return self.world.letters(self.mission.labels)
+
+    def word(self, robots: Sequence[Robot], last: int) -> list[frozenset[str]]:
+        """The propositions that are read and true, at steps 0 to `last`."""
+        return self.observer.word(robots, last)
 
     def judged(self, robots: Sequence[Robot], last: int) -> Candidate | None:
-        """The routes cut off where the mission finishes, if it does by step `last`."""
-        reading = self.judge.read(observe(self.letters, robots, last))
-        if reading is None:
-            return None
-        robots = [self.until(robot, reading.finish) for robot in robots]
-        control = total(move.cost or 0.0 for robot in robots for move in robot.moves)
-        cost = total([control, times(self.mission.weight, reading.revision_cost)])
-        return Candidate(robots, reading.finish, cost, reading.revision_cost)
+        """Routes in the team's order, cut off where the mission finishes.
 
-    def until(self, robot: Robot, finish: int) -> Robot:
-        """A route without what it does after `finish`."""
-        if not robot.moves or robot.moves[-1].arrive <= finish:
-            return robot
-        moves = [move for move in robot.moves if move.depart < finish]
-        if moves and moves[-1].arrive > finish:
-            last = moves[-1]
-            moves[-1] = _timed(last, last.depart, max(last.depart + self.time(last), finish + 1))
-        return Robot(robot.name, robot.start, tuple(moves))
+        None if a move is illegal, or the mission does not finish by step `last`.
+        """
+        team, last = self.mission.robots, min(last, self.judge.horizon)
+        if tuple(robot.start for robot in robots) != self.mission.starts:
+            return None
+        named = [Robot(each.name, r.start, r.moves) for each, r in zip(team, robots, strict=True)]
+        try:
+            robots = self.driven(named)
+        except InvalidError:
+            return None
+        readings = self.judge.readings(self.word(robots, last))
+        best = self._best(robots, readings, readings.finishes)
+        if not best or not (collision := first_collision(self.world, robots, best.finish)):
+            return best
+        best = best._replace(collides=True)
+        safe = self._best(robots, readings, [s for s in readings.finishes if s < collision.step])
+        if not safe or not self._affords(safe.revision_cost):
+            return best
+        return safe._replace(colliding=best if best.cost < safe.cost else None)
+
+    def _affords(self, revision_cost: float) -> bool:
+        return self.budget is None or exact(revision_cost) <= self.budget
+
+    def _best(self, robots: list[Robot], readings: Readings, steps: list[int]) -> Candidate | None:
+        """The cheapest edits; or, against a clock, dearer ones if an earlier finish repays them."""
+        if not (reading := readings.best(steps)):
+            return None
+        best = self.candidate(robots, reading)
+        while self.mission.clock_cost and reading:
+            # An earlier finish needs dearer edits, so it can win only with less control cost.
+            room = best.cost - self.mission.weight * reading.revision_cost
+            steps = steps[: steps.index(reading.finish)]
+            steps = steps[: bisect_left(steps, room, key=partial(self._control, robots))]
+            if not (reading := readings.best(steps)) or not self._affords(reading.revision_cost):
+                break
+            best = min(best, self.candidate(robots, reading), key=lambda each: each.cost)
+        return best
+
+    def _control(self, robots: Sequence[Robot], finish: int) -> float:
+        return control_cost(self.mission, self.until(robots, finish), finish)
+
+    def candidate(self, robots: Sequence[Robot], reading: Reading) -> Candidate:
+        """Driven routes under one of their readings."""
+        robots, finish, revision = (
+            self.until(robots, reading.finish),
+            reading.finish,
+            reading.revision_cost,
+        )
+        cost = total(
+            [control_cost(self.mission, robots, finish), times(self.mission.weight, revision)]
+        )
+        return Candidate(robots, finish, cost, revision)
+
+    def until(self, robots: Sequence[Robot], finish: int) -> list[Robot]:
+        """Driven routes without what they do after `finish`, unless it is in the past."""
+        found, end = list(robots), max(finish, self.now)
+        for member, robot in enumerate(robots):
+            if robot.moves and robot.moves[-1].arrive > end and robot.lost is None:
+                moves = [move for move in robot.moves if move.depart < end]
+                if moves and (last := moves[-1]).arrive > end:
+                    soonest = last.depart + self.roads.time(member, last)
+                    moves[-1] = replace(last, arrive=max(soonest, end + 1))
+                found[member] = replace(robot, moves=tuple(moves))
+        return found
+
+    def witness(self, candidate: Candidate) -> list[Need]:
+        """The conditions on observed letters that a candidate's finish and cost rely on."""
+        reading = self.judge.read(self.word(candidate.robots, candidate.finish), candidate.finish)
+        return reading.witness() if reading else []
 
     def polished(self, candidate: Candidate) -> Candidate:
         """The candidate made prompt, as far as the time limit allows."""
-        while True:
-            polisher, complete = _Polisher(self, candidate), False
-            with overtime(0.5), suppress(OutOfTimeError):
-                polisher.run()
-                complete = True
-            with overtime(inf):
-                before, candidate = (
-                    polisher.finish,
-                    self.judged(polisher.team(), polisher.finish) or candidate,
-                )
-            if candidate.finish == before or not complete:
-                return candidate
-
-
-class _Polisher:
-    def __init__(self, evaluator: Evaluator, candidate: Candidate) -> None:
-        self._evaluator, self._everyone = evaluator, candidate.robots
-        self._price, self.finish = candidate.revision_cost, candidate.finish
-        self._movers = [robot for robot in candidate.robots if robot.moves]
-        self._idlers = [
-            Robot("", s, ()) for s in {r.start for r in candidate.robots if not r.moves}
-        ]
-        self._word = observe(evaluator.letters, candidate.robots, candidate.finish)
-        self._refused: set[int] = set()
-        self._changes = self._work = 0
-
-    def team(self) -> list[Robot]:
-        movers = {robot.name: robot for robot in self._movers}
-        return [movers.get(robot.name, robot) for robot in self._everyone]
-
-    def run(self) -> None:
-        self._cut_waits()
-        before = None
-        while before != self._changes:
-            before = self._changes
-            for r in range(len(self._movers)):
-                self._drop_last_leg(r)
-                self._hurry(r, arrivals=False)
-            self._cut_idle_steps()
-            for r in range(len(self._movers)):
-                self._hurry(r, arrivals=True)
-
-    def _try(self, movers: list[Robot], finish: int) -> bool:
-        tick()
-        self._work += sum(len(robot.moves) for robot in movers)
-        if self._work > _MOST_WORK:
-            raise OutOfTimeError
-        word = observe(self._evaluator.letters, movers + self._idlers, finish)
-        if word != self._word:
-            if (key := hash(tuple(word))) in self._refused:
-                return False
-            found = self._evaluator.judge.price(word)
-            if found is None or found[0] > self._price:
-                self._refused.add(key)
-                return False
-            self._price, finish = found
-        self._movers = [self._evaluator.until(robot, finish) for robot in movers]
-        self._word, self.finish = word[: finish + 1], finish
-        self._changes += 1
-        return True
-
-    def _with(self, r: int, moves: Sequence[Move]) -> list[Robot]:
-        movers = list(self._movers)
-        movers[r] = Robot(movers[r].name, movers[r].start, tuple(moves))
-        return movers
-
-    def _drop_last_leg(self, r: int) -> None:
-        """Free edges, or a search that stopped early, can leave moves that serve nothing."""
-        while moves := self._movers[r].moves:
-            stops = [i for i, move in enumerate(moves) if move.source in self._evaluator.letters]
-            if not self._try(self._with(r, moves[: max(stops, default=0)]), self.finish):
-                return
-
-    def _hurry(self, r: int, *, arrivals: bool) -> None:
-        """Move each departure earlier; and each arrival too, or only those that nobody sees."""
-        seen, i = self._evaluator.letters, 0
-        while i < len(moves := self._movers[r].moves):
-            idle = moves[i].depart - (moves[i - 1].arrive if i else 0)
-            _most(idle, partial(self._shift, r, i, 1, 0))
-            if i < len(moves := self._movers[r].moves) and (
-                arrivals or moves[i].target not in seen
-            ):
-                spare = moves[i].arrive - moves[i].depart - self._evaluator.time(moves[i])
-                _most(spare, partial(self._shift, r, i, 0, 1))
-                if idle and moves[i].source in seen and moves[i].target in seen:
-                    _most(1, partial(self._shift, r, i, 1, 1))
-            i += 1
-
-    def _shift(self, r: int, i: int, depart: int, arrive: int, steps: int) -> bool:
-        moves = list(self._movers[r].moves)
-        if i >= len(moves):
-            return False
-        old = moves[i]
-        moves[i] = new = _timed(old, old.depart - depart * steps, old.arrive - arrive * steps)
-        too_soon = new.depart < (moves[i - 1].arrive if i else 0)
-        if too_soon or new.arrive - new.depart < self._evaluator.time(new):
-            return False
-        seen = self._evaluator.letters
-        if (depart and old.source in seen) or (arrive and old.target in seen):
-            return self._try(self._with(r, moves), self.finish)
-        self._movers = self._with(r, moves)
-        self._changes += 1
-        return True
-
-    def _leaves(self, move: Move) -> int:
-        """The step on which a departure shows. One that nobody sees can be put off by its slack."""
-        waits = move.arrive - move.depart > self._evaluator.time(move)
-        return move.depart + (not waits or move.source in self._evaluator.letters)
-
-    def _idle_runs(self, *, together: bool) -> Iterator[tuple[int, int, bool]]:
-        """Each stretch in which no robot departs or arrives, the last first.
-
-        Yields the step before it, how many of its steps could go (`together` with those yielded
-        before), and whether some robot is waiting on an edge.
-        """
-        moves = [move for robot in self._movers for move in robot.moves]
-        events = {0, *(move.arrive for move in moves), *map(self._leaves, moves)}
-        slow = [m for m in moves if m.depart + 1 < m.arrive <= self.finish]
-        slow.sort(key=lambda move: move.arrive)
-        spare: dict[int, tuple[Move, int]] = {}
-        end = self.finish + 1
-        for event in sorted((step for step in events if step < end), reverse=True):
-            while slow and slow[-1].arrive > event:
-                move = slow.pop()
-                spare[len(slow)] = move, move.arrive - move.depart - self._evaluator.time(move)
-            spare = {key: each for key, each in spare.items() if each[0].depart <= event}
-            if (steps := min([end - event - 1, *(left for _, left in spare.values())])) > 0:
-                yield event, steps, bool(spare)
-                spare = {
-                    key: (move, left - steps * together) for key, (move, left) in spare.items()
-                }
-            end = event
-
-    def _cut_waits(self) -> None:
-        """Most waits on edges can go, so they are tried many at a time."""
-        batches = [
-            [(after, steps) for after, steps, waits in self._idle_runs(together=True) if waits]
-        ]
-        while batches:
-            if len(cuts := batches.pop()) > 1 and not self._cut(cuts):
-                batches += cuts[len(cuts) // 2 :], cuts[: len(cuts) // 2]
-
-    def _cut_idle_steps(self) -> None:
-        self._cut_waits()
-        for after, steps, _ in list(self._idle_runs(together=False)):
-            _most(steps, partial(self._cut_one, after))
-
-    def _cut_one(self, after: int, steps: int) -> bool:
-        return self._cut([(after, steps)])
-
-    def _cut(self, cuts: list[tuple[int, int]]) -> bool:
-        """Take out, for each pair, that many idle steps after that step. The last comes first."""
-        if sum(cuts[0]) > self.finish:
-            return False
-        afters = [after for after, _ in reversed(cuts)]
-        gone = [0, *accumulate(steps for _, steps in reversed(cuts))]
-        movers = []
-        for robot in self._movers:
-            moves = list(robot.moves)
-            for i, move in enumerate(moves):
-                if move.arrive > afters[0]:
-                    depart = move.depart - gone[bisect_left(afters, move.depart)]
-                    arrive = move.arrive - gone[bisect_left(afters, move.arrive)]
-                    if arrive - depart < self._evaluator.time(move) and move.arrive <= self.finish:
-                        return False
-                    moves[i] = _timed(
-                        move, depart, max(arrive, depart + self._evaluator.time(move))
-                    )
-            movers.append(Robot(robot.name, robot.start, tuple(moves)))
-        return self._try(movers, self.finish - gone[-1])
-
-
-def _timed(move: Move, depart: int, arrive: int) -> Move:
-    return Move(move.source, move.target, depart, arrive, move.cost)
-
-
-def _most(room: int, apply: Callable[[int], bool]) -> None:
-    """Apply a change by as many of `room` steps as succeed, in few tries."""
-    if room < 1 or apply(room) or room == 1 or not apply(1):
-        return
-    room -= 2
-    while room > 0:
-        half = (room + 1) // 2
-        room = room - half if apply(half) else half - 1
+        return candidate

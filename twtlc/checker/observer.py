@@ -1,0 +1,81 @@
+"""The word that robots make by where they stand."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from twtlc.ir.formula import Count
+from twtlc.ir.mission import Mission
+from twtlc.ir.routes import Robot
+
+
+class _Test(NamedTuple):
+    name: str
+    least: int | None
+    each: bool
+
+
+class Observer:
+    """Tells which of some propositions are true at each step."""
+
+    def __init__(self, mission: Mission, propositions: Iterable[str]) -> None:
+        self._team, self._labels = mission.robots, mission.need_world().labels
+        self._tests: dict[tuple[str, str | None], list[_Test]] = {}
+        for name in propositions:
+            node = mission.proposition(name)
+            node = node if isinstance(node, Count) else Count(name, name)
+            test = _Test(name, node.least, node.each)
+            self._tests.setdefault((node.label, node.trait), []).append(test)
+        self._shown = mission.need_world().letters({label for label, _ in self._tests})
+        read = {trait for _, trait in self._tests}
+        self._traits = [[t for t in (None, *each.traits) if t in read] for each in self._team]
+        self._of_all = [k for k, tests in self._tests.items() if any(not t.least for t in tests)]
+
+    def sees(self, member: int, place: str) -> bool:
+        """Whether it can matter that a robot stands at a place."""
+        labels = self._shown.get(place, ())
+        return any((x, trait) in self._tests for x in labels for trait in self._traits[member])
+
+    def word(self, robots: Sequence[Robot], finish: int) -> list[frozenset[str]]:
+        """The observed word of steps 0 to `finish`, for routes in the team's order."""
+        changes: dict[int, list[tuple[int, str, int]]] = defaultdict(list, {0: []})
+        losses: dict[int, list[int]] = defaultdict(list)
+        team: dict[str | None, int] = defaultdict(int)
+        for member, robot in enumerate(robots):
+            for trait in self._traits[member]:
+                team[trait] += 1
+            if robot.lost is not None:
+                losses[robot.lost + 1].append(member)
+            for place, first, last in robot.stays(finish, self._shown):
+                changes[first].append((member, place, 1))
+                changes[last + 1].append((member, place, -1))
+        word: list[frozenset[str]] = []
+        letter: frozenset[str] = frozenset()
+        on_label: dict[tuple[str, str | None], int] = defaultdict(int)
+        on_place: dict[tuple[str, str | None], int] = defaultdict(int)
+        for step in sorted(step for step in {*changes, *losses} if step <= finish):
+            word += [letter] * (step - len(word))
+            stale = set(self._of_all if not step or step in losses else ())
+            for member in losses.get(step, ()):
+                for trait in self._traits[member]:
+                    team[trait] -= 1
+            for member, place, change in changes[step]:
+                for trait in self._traits[member]:
+                    on_place[place, trait] += change
+                    for label in self._shown[place]:
+                        on_label[label, trait] += change
+                        stale.add((label, trait))
+            flipped = []
+            for label, trait in stale:
+                for name, least, each in self._tests.get((label, trait), ()):
+                    least = team[trait] if least is None else least
+                    if each:
+                        places = self._labels.get(label, ())
+                        true = bool(places) and all(on_place[p, trait] >= least for p in places)
+                    else:
+                        true = on_label[label, trait] >= least
+                    if true != (name in letter):
+                        flipped.append(name)
+            if flipped:
+                letter = letter.symmetric_difference(flipped)
+        return word + [letter] * (finish + 1 - len(word))

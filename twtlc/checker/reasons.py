@@ -1,0 +1,237 @@
+"""Why a mission finishes: the parts of its formula that one reading rests on."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence, Set
+from itertools import groupby
+from typing import NamedTuple
+
+from twtlc.checker.circuit import Assignment
+from twtlc.checker.finishes import FormulaReader, Pick
+from twtlc.checker.sentences import describe_task
+from twtlc.ir.base import times
+from twtlc.ir.formula import (
+    FALSE,
+    TRUE,
+    Always,
+    And,
+    By,
+    Constant,
+    Formula,
+    Hold,
+    Label,
+    Literal,
+    Not,
+    Or,
+    Task,
+    Then,
+    While,
+    Window,
+    all_of,
+    any_of,
+    children,
+    is_condition,
+    labels_in,
+)
+from twtlc.ir.plan import Job, Relaxation
+from twtlc.ir.rules import Edit, LateRule, ReplaceRule
+from twtlc.ir.text import show
+
+
+class Need(NamedTuple):
+    """A condition on the observed letter, from one step to another."""
+
+    condition: Formula
+    first: int
+    last: int
+
+
+class Part(NamedTuple):
+    """A subformula as it ran. `task` names the task that it is the whole of."""
+
+    formula: Formula
+    start: int
+    finish: int
+    late: Pick | None = None
+    task: str | None = None
+
+
+class Reasons:
+    """One reading of a formula, with all its choices made."""
+
+    def __init__(self, reader: FormulaReader, true: Assignment) -> None:
+        self._reader, self._mission, self._true = reader, reader.mission, true
+        self.parts: list[Part] = []
+        """Each subformula that makes the mission finish, in reading order."""
+        stack, seen = self._ran(self._mission.formula, 0), set()
+        while stack:
+            part = stack.pop()
+            if (key := (id(part.formula), part.start, id(part.late))) not in seen:
+                seen.add(key)
+                self.parts.append(part)
+                stack += reversed(self._below(part))
+
+    def _ran(self, formula: Formula, start: int, late: Pick | None = None) -> list[Part]:
+        ends = self._reader.known(formula, start, late).items()
+        return [Part(formula, start, step, late) for step, value in ends if self._true(value)]
+
+    def _below(self, part: Part) -> list[Part]:
+        formula, start, finish, late, _ = part
+        match formula:
+            case And(parts) if not is_condition(formula):
+                return [ran for each in parts for ran in self._ran(each, start, late)]
+            case Or(parts) if not is_condition(formula):
+                tries = (ran for each in parts for ran in self._ran(each, start, late))
+                return [next(ran for ran in tries if ran.finish == finish)]
+            case Then(parts):
+                found = self._ran(parts[0], start)
+                for each in parts[1:]:
+                    found += self._ran(each, found[-1].finish + 1)
+                return found
+            case Window(body, opens):
+                tries = (r for s in range(start + opens, finish + 1) for r in self._ran(body, s))
+                return [next(ran for ran in tries if ran.finish == finish)]
+            case Always(body, opens, closes):
+                starts = range(start + opens, start + closes + 1)
+                return [ran for first in starts for ran in self._ran(body, first)]
+            case While(body):
+                return self._ran(body, start, late)
+            case By():
+                return self._ran(self._mission.written_out(formula), start, late)
+            case Task(name):
+                meant, late = self._meant(formula, late)
+                return [ran._replace(task=name) for ran in self._ran(meant, start, late)]
+        return []
+
+    def _meant(self, use: Task, late: Pick | None) -> tuple[Formula, Pick | None]:
+        own, *others = self._mission.meanings(use)
+        picks, replacements = self._reader.picks.get(use.name, ()), iter(others)
+        for pick in picks:
+            meant = (
+                (next(replacements), None) if isinstance(pick.rule, ReplaceRule) else (own, pick)
+            )
+            if self._true(pick.values[0]):
+                return meant
+        return own, None if picks else late
+
+    def relaxations(self) -> list[Relaxation]:
+        """The task rules that were picked. Each has the steps at which its task finishes."""
+        ends, used = defaultdict(set), []
+        for part in self.parts:
+            ends[part.task].add(part.finish)
+        for name, picks in self._reader.picks.items():
+            for rule, values in picks:
+                if count := sum(map(self._true, values)):
+                    steps = tuple(sorted(ends[name]))
+                    cost, text = times(count, rule.penalty), describe_task(rule, count)
+                    line = rule.span.line if rule.span else None
+                    late = count if isinstance(rule, LateRule) else None
+                    used.append(Relaxation(rule.text, steps, cost, text, line, name, late))
+        return used
+
+    def jobs(self) -> tuple[Job, ...]:
+        """Who did each `by`. One deed that serves several starts of an `always` is one job."""
+        found: dict[tuple[int, tuple[str, ...], int], Job] = {}
+        for job, start, finish, late, task in self.parts:
+            if isinstance(job, By) and (doers := self._mission.doers(job)):
+                names = tuple(robot.name for robot in doers)
+                if not job.every:
+                    shares = zip(names, children(self._mission.written_out(job)), strict=True)
+                    runs = ((name, self._ran(share, start, late)) for name, share in shares)
+                    names = (next(name for name, ran in runs if ran and ran[0].finish == finish),)
+                line = job.span.line if job.span else None
+                done = Job(show(job), names, start, finish, line, task)
+                found.setdefault((id(job), names, finish), done)
+        return tuple(found.values())
+
+    def witness(self, word: Sequence[Set[str]], edits: Sequence[Mapping[int, Edit]]) -> list[Need]:
+        """What must be observed for the same edits to make the same parts finish when they did.
+
+        It does not say that a part finishes no sooner, which matters only before a `*`.
+        """
+        forced: dict[int, dict[str, bool]] = defaultdict(dict)
+        needs = []
+        for step, edit in (pair for taken in edits for pair in taken.items()):
+            forced[step] |= {literal.label: literal.positive for literal in edit.credit}
+            needs.append(Need(edit.when, step, step))
+        for formula, start, finish, _, _ in self.parts:
+            if isinstance(formula, Hold):
+                needs += _observed(formula.body, start, finish, forced)
+            elif isinstance(formula, While):
+                needs += _observed(formula.condition, start, finish, forced)
+            elif is_condition(formula):
+                needs += _observed(formula, start, finish, forced)
+            elif isinstance(formula, Not):
+                for literal in self._against(formula.body):
+                    condition, name = self._mission.condition(literal), literal.label
+                    for step in range(start, finish + 1):
+                        free = name not in forced.get(step, ())
+                        if free and (name in word[step]) == literal.positive:
+                            needs.append(Need(condition, step, step))
+        return _merged(needs)
+
+    def _against(self, formula: Formula) -> list[Literal]:
+        """The literals that stand in a formula's way where they hold."""
+        found, seen, stack = {}, set(), [(formula, False)]
+        while stack:
+            node, positive = stack.pop()
+            if (id(node), positive) in seen:
+                continue
+            seen.add((id(node), positive))
+            if isinstance(node, Label):
+                found[Literal(node.name, positive)] = None
+            elif isinstance(node, Task):
+                stack.append((self._mission.meanings(node)[0], positive))
+            elif isinstance(node, By):
+                stack.append((self._mission.written_out(node), positive))
+            else:
+                stack += [(part, positive ^ isinstance(node, Not)) for part in children(node)]
+        return list(found)
+
+
+def _observed(
+    condition: Formula, first: int, last: int, forced: Mapping[int, Mapping[str, bool]]
+) -> Iterator[Need]:
+    """A condition on credited letters, as what is left for the observed ones to do."""
+    if not forced:
+        yield Need(condition, first, last)
+        return
+    names = labels_in(condition)
+
+    def given(step: int) -> dict[str, bool]:
+        return {name: forced[step][name] for name in names if name in forced.get(step, ())}
+
+    for values, run in groupby(range(first, last + 1), given):
+        steps = list(run)
+        yield Need(_given(condition, values) if values else condition, steps[0], steps[-1])
+
+
+def _given(condition: Formula, values: Mapping[str, bool]) -> Formula:
+    if isinstance(condition, Label) and condition.name not in values:
+        return condition
+    if isinstance(condition, Label | Constant):
+        value = values[condition.name] if isinstance(condition, Label) else condition.value
+        return TRUE if value else FALSE
+    parts = [_given(part, values) for part in children(condition)]
+    if isinstance(condition, Not):
+        return Constant(not parts[0].value) if isinstance(parts[0], Constant) else Not(parts[0])
+    if isinstance(condition, And):
+        return FALSE if FALSE in parts else all_of(parts)
+    return TRUE if TRUE in parts else any_of(parts)
+
+
+def _merged(needs: list[Need]) -> list[Need]:
+    """By first step, with those joined that ask the same of steps that touch."""
+    merged: list[Need] = []
+    texts: dict[int, str] = {}
+    newest: dict[str, int] = {}
+    for need in sorted(needs, key=lambda each: each.first):
+        if isinstance(need.condition, Constant):
+            continue
+        text = texts.get(id(need.condition)) or show(need.condition)
+        texts[id(need.condition)] = text
+        if text in newest and need.first <= (before := merged[newest[text]]).last + 1:
+            merged[newest[text]] = before._replace(last=max(before.last, need.last))
+        else:
+            newest[text] = len(merged)
+            merged.append(need)
+    return merged
