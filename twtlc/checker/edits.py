@@ -1,7 +1,7 @@
 """The credited word: the observed word after the edits, with the edits left open."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence, Set
+from collections.abc import Callable, Sequence, Set
 from itertools import combinations
 
 from twtlc.checker.circuit import NO, YES, Assignment, Circuit, Value
@@ -67,12 +67,6 @@ class CreditedWord:
         if seen != NO and label in self._ways[False]:
             seen = self.circuit.all([seen, -self._forced(label, False, step)])
         return seen
-
-    def conditions_crediting(self, label: str) -> Iterator[Formula]:
-        """One of these is observed at any step on which an edit credits `label`."""
-        for r, position in self._ways[True].get(label, ()):
-            rule = self._rules[r]
-            yield rule.when[position] if isinstance(rule, StepRule) else rule.edits[position].when
 
     def _forced(self, label: str, positive: bool, step: int) -> Value:
         values = []

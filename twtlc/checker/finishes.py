@@ -154,13 +154,13 @@ class FormulaReader:
         found = earliest(self._circuit, cases)
         if late is None:
             return found
-        return {s: self._circuit.all([v, self._allows(late, s - due)]) for s, v in found.items()}
+        return {s: self._circuit.all([v, self._allows(late, due, s)]) for s, v in found.items()}
 
-    def _allows(self, late: Pick, steps: int) -> Value:
-        while len(late.values) < steps:
-            late.values.append(self._circuit.choice(late.rule.penalty))
+    def _allows(self, late: Pick, due: int, finish: int) -> Value:
+        while len(late.values) < finish - due:
+            late.values.append(self._circuit.choice(late.rule.penalty, due + len(late.values)))
             self._circuit.require(-late.values[-1], late.values[-2])
-        return late.values[steps - 1] if steps > 0 else YES
+        return late.values[finish - due - 1] if finish > due else YES
 
     def _while(self, formula: While, start: int, late: Pick | None) -> Finishes:
         found, held = {}, YES
@@ -183,7 +183,9 @@ class FormulaReader:
         if not rules:
             return self.finishes(own, start, late)
         if use.name not in self.picks:
-            self.picks[use.name] = [Pick(rule, [circuit.choice(rule.penalty)]) for rule in rules]
+            self.picks[use.name] = [
+                Pick(rule, [circuit.choice(rule.penalty, start)]) for rule in rules
+            ]
             circuit.at_most(1, [pick.values[0] for pick in self.picks[use.name]])
         picks, replacements = self.picks[use.name], iter(others)
         ways = [(-circuit.any(pick.values[0] for pick in picks), self.finishes(own, start))]

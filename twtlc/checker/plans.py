@@ -76,25 +76,14 @@ class Checker:
         written = in_team_order(self.judge, plan.robots)
         robots, finish = self.driven(written, plan.replanned), plan.finish
         now = max([each.step for each in (self.mission.past, plan.replanned) if each], default=0)
-        last, lingering = max(finish, now - 1), []
+        last = max(finish, now - 1)
+        warn_of_lingering(written, robots)
         for member, (robot, read) in enumerate(zip(written, robots, strict=True)):
-            for move, meant in zip(robot.moves, read.moves, strict=True):
-                if move.depart > last:
-                    after = f"after the plan finishes at step {finish}"
-                    raise InvalidError(f"{leaving(robot, move)}, {after}")
-                if move.depart != meant.depart:
-                    lingering.append((robot, move))
-            if read.moves and read.moves[-1].depart > last:
+            if late := next((move for move in robot.moves if move.depart > last), None):
+                after = f"after the plan finishes at step {finish}"
+                raise InvalidError(f"{leaving(robot, late)}, {after}")
+            if read.moves and read.moves[-1].depart > last:  # It lingers, and so never sets off.
                 robots[member] = replace(read, moves=read.moves[:-1])
-        if lingering:
-            robot, move = lingering[0]
-            more = len(lingering) - 1
-            warn(
-                f"{leaving(robot, move)} and arrives at {quote(move.target)} at step {move.arrive},"
-                f" but an edge of time 1 has no stopping point, so it is taken to wait at"
-                f" {quote(move.source)} until step {move.arrive - 1}"
-                + (f" (likewise for {plural(more, 'other move')})" if more else "")
-            )
         return robots
 
     def reading(self, robots: Sequence[Robot], finish: int) -> Reading:
@@ -129,6 +118,24 @@ def check_plan(
     """Judge routes in any order as a plan that finishes at `finish`."""
     plan = Plan("feasible", finish=finish, robots=tuple(robots), replanned=replanned)
     return Checker(judge).check(plan)
+
+
+def warn_of_lingering(written: Sequence[Robot], read: Sequence[Robot]) -> None:
+    """Say so if routes are read with a later departure than they give."""
+    lingering = [
+        (robot, move)
+        for robot, driven in zip(written, read, strict=True)
+        for move, meant in zip(robot.moves, driven.moves, strict=False)
+        if move.depart != meant.depart
+    ]
+    if lingering:
+        (robot, move), more = lingering[0], len(lingering) - 1
+        warn(
+            f"{leaving(robot, move)} and arrives at {quote(move.target)} at step {move.arrive},"
+            " but an edge of time 1 has no stopping point, so the robot is taken to wait at"
+            f" {quote(move.source)} until step {move.arrive - 1}"
+            + (f" (likewise for {plural(more, 'other move')})" if more else "")
+        )
 
 
 def _why_not(judge: Judge, word: list[frozenset[str]]) -> str:

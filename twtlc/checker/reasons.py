@@ -171,7 +171,8 @@ class Reasons:
 
     def _against(self, formula: Formula) -> list[Literal]:
         """The literals that stand in a formula's way where they hold."""
-        found, seen, stack = {}, set(), [(formula, False)]
+        found: dict[Literal, None] = {}
+        seen, stack = set(), [(formula, False)]
         while stack:
             node, positive = stack.pop()
             if (id(node), positive) in seen:

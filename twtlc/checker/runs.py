@@ -48,13 +48,13 @@ class AutomataReader:
                 ]
                 ways = [(value, transition) for value, transition in ways if value != NO]
                 if len(ways) > 1:  # Guards may overlap, and a run takes one.
-                    picks = [circuit.choice() for _ in ways]
+                    picks = [circuit.choice(step=step) for _ in ways]
                     circuit.at_most(1, picks)
                     ways = [(circuit.all([v, p]), t) for (v, t), p in zip(ways, picks, strict=True)]
                 for value, transition in ways:
                     entered[transition.target].append(value)
                     if transition.penalty or transition.rules:
-                        circuit.charge(value, transition.penalty)
+                        circuit.charge(value, transition.penalty, step)
                         self._paid.append((step, transition, value))
             states = {state: circuit.any(values) for state, values in entered.items()}
             if automaton.accept in states:

@@ -156,24 +156,11 @@ class Readings:
         self.finishes = sorted(finishes)
         """The steps at which the mission may finish, under some edits."""
 
-    def cheapest(self, steps: Sequence[int]) -> Reading | None:
-        """The cheapest that finishes at one of `steps`."""
-        goals = [self._finishes[step] for step in steps]
-        if not goals or not (best := self._word.circuit.cheapest(goals)):
-            return None
-        cost, true = best
-        finish = next(step for step, goal in zip(steps, goals, strict=True) if true(goal))
-        return Reading(finish, cost, self._word, self._reader, true)
-
     def best(self, among: Iterable[int]) -> Reading | None:
         """The cheapest, and then the earliest, that finishes at one of some rising steps."""
-        steps, too_early = list(among), 0
-        best = self.cheapest(steps)
-        while best and too_early < (known := steps.index(best.finish)):
-            middle = (too_early + known + 1) // 2
-            earlier = self.cheapest(steps[:middle])
-            if earlier and earlier.revision_cost <= best.revision_cost:
-                best = earlier
-            else:
-                too_early = middle
-        return best
+        goals = {step: self._finishes[step] for step in among}
+        if not goals or not (best := self._word.circuit.cheapest([*goals.values()], first=True)):
+            return None
+        cost, true = best
+        finish = next(step for step, goal in goals.items() if true(goal))
+        return Reading(finish, cost, self._word, self._reader, true)

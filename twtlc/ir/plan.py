@@ -63,7 +63,7 @@ class Stats(Struct, frozen=True):
 
 
 class Position(Struct, frozen=True, omit_defaults=True):
-    """Where a robot is: on a `place`, or on an `edge`, of whose time it has `progress` behind it."""
+    """Where a robot is: on a `place`, or on an `edge` with a share `progress` of its time gone."""
 
     place: str | None = None
     edge: tuple[str, str] | None = None
@@ -91,6 +91,8 @@ class Plan(Artifact, frozen=True, forbid_unknown_fields=False, tag="twtlc.plan/1
     coordinates: dict[str, tuple[float, float]] = {}  # noqa: RUF012 (msgspec copies it)
     """Where each place on a route is, in the map's own coordinates."""
     replanned: Replanning | None = None
+    seal: str | None = None
+    """A digest of the mission and the bound, by which `replan` knows that the bound still holds."""
 
     def __repr__(self) -> str:
         if self.cost is None or self.robots is None:

@@ -45,5 +45,5 @@ def finished(candidate: Candidate, bound: float, evaluator: Evaluator) -> Plan:
         verdict.relaxations,
         jobs=reading.jobs,
         coordinates={place: xy for place in places if (xy := world.coordinates(place))},
-        replanned=past and Replanning(past.step, past.closed),
+        replanned=Replanning(past.step, past.closed) if past else None,
     )

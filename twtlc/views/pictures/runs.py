@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence, Set
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
@@ -9,6 +10,7 @@ from twtlc.checker.words import Judge, Reading
 from twtlc.ir.automaton import Automata, Automaton, Guard, Transition
 from twtlc.ir.base import number
 from twtlc.ir.formula import Label, holds
+from twtlc.ir.plan import Relaxation, Word
 from twtlc.ir.rules import Edit, Machine
 from twtlc.ir.text import plural, quote
 from twtlc.views.pictures.style import EDIT, FAILURE, RUN, Line
@@ -16,12 +18,21 @@ from twtlc.views.pictures.style import EDIT, FAILURE, RUN, Line
 _END = Label("\0end")
 
 
+class Survival(NamedTuple):
+    """A reading of a word that does not satisfy, as far as it goes."""
+
+    finish: int
+    relaxations: tuple[Relaxation, ...]
+    credited: Word
+    machine_states: list[list[str]]
+
+
 @dataclass(frozen=True)
 class Run:
     """A word, and the cheapest reading of as much of it as does not fail."""
 
     word: Sequence[Set[str]]
-    reading: Reading
+    reading: Reading | Survival
     machines: tuple[Machine, ...]
     """The machines whose states the reading lists."""
     satisfied: bool = True
@@ -95,7 +106,7 @@ def trace(artifact: Automata, word: Sequence[Set[str]], finish: int | None = Non
     return Run(word, _survival(artifact, word[:fails_at]), artifact.machines, False, fails_at)
 
 
-def _survival(artifact: Automata, word: Sequence[Set[str]]) -> Reading:
+def _survival(artifact: Automata, word: Sequence[Set[str]]) -> Survival:
     """The cheapest edits that keep every automaton alive to the end of `word`.
 
     The checker reads only words that are accepted, so every state gets to accept on an end mark.
@@ -112,7 +123,7 @@ def _survival(artifact: Automata, word: Sequence[Set[str]]) -> Reading:
     lenient = replace(artifact, automata=tuple(automata), machines=tuple(machines))
     found = Judge(lenient).read([*word, {_END.name}]) if word else None
     if found is None:
-        return Reading(-1, 0.0, (), (), [[] for _ in machines])
+        return Survival(-1, (), (), [[] for _ in machines])
     states = [each[: len(word)] for each in found.machine_states]
     credited = found.credited[: len(word)]
-    return Reading(len(word) - 1, found.revision_cost, found.relaxations, credited, states)
+    return Survival(len(word) - 1, found.relaxations, credited, states)
