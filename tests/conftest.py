@@ -1,6 +1,9 @@
 import os
 
+import pytest
 from hypothesis import HealthCheck, settings
+
+from twtlc.limits import deep
 
 # Seeded and quick by default. TWTLC_FUZZ=20 runs every random test twenty times as long.
 settings.register_profile(
@@ -12,3 +15,10 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def room_for_deep_formulas():
+    """Tests call private functions too, which count on a public one for this."""
+    with deep():
+        yield

@@ -1,78 +1,110 @@
-"""The public functions. `twtlc` exports them, and each imports only what it needs."""
+"""The public functions. `twtlc` exports them, and each imports only what it needs.
+
+A mission, an artifact or a plan may be given as itself, or as its path, its text or its JSON.
+"""
 
 from collections.abc import Callable, Iterable, Mapping
-from pathlib import Path
+from os import PathLike
 from typing import overload
 
-from twtlc.errors import InputError, OutOfTimeError
+from msgspec import Struct
+
+from twtlc.errors import InputError, OutOfTimeError, wrong_type
+from twtlc.formats.arguments import (
+    Given,
+    as_mission,
+    as_names,
+    as_path,
+    as_plan,
+    as_seconds,
+    as_source,
+    as_word,
+    means_plan,
+)
 from twtlc.ir.analysis import Explanation, Tradeoff
 from twtlc.ir.automaton import Automata, Dfa, Guards, Product
 from twtlc.ir.mission import Artifact, Mission
 from twtlc.ir.model import Model, Solution
 from twtlc.ir.plan import Plan, Validity, Verdict
-from twtlc.limits import within
+from twtlc.limits import deep, within
 from twtlc.pipeline import Pipeline, mission_of
-from twtlc.syntax import parse_word, read_text
+from twtlc.syntax import read_text
 
 
-def read(path: str | Path) -> Artifact:
+@deep()
+def read(path: str | PathLike[str]) -> Artifact:
     """A saved artifact or plan, verified."""
     from twtlc.formats.artifacts import read_artifact
 
-    return read_artifact(read_text(path), str(path))
+    return read_artifact(read_text(as_path(path)), str(path))
 
 
-def write(result: Artifact | Model, path: str | Path) -> None:
+@deep()
+def write(result: Artifact | Model, path: str | PathLike[str]) -> None:
     """Save an artifact, a plan or a model in the format that the path's suffix names."""
     from twtlc.formats.files import write_files
     from twtlc.formats.outputs import files_for
 
-    write_files(files_for(result, Path(path)))
+    if not isinstance(result, Struct | Model | Solution):
+        raise wrong_type("result", "a mission, a plan or what a pass returned", result)
+    write_files(files_for(result, as_path(path)))
 
 
-def dfa(mission: Mission, *, whole: bool = False) -> Dfa:
+@deep()
+def dfa(mission: Mission | Given, *, whole: bool = False) -> Dfa:
     """Minimal automata for the formula: one per top-level conjunct, or one for the `whole`."""
-    return Pipeline().dfa(mission, whole=whole)
+    return Pipeline().dfa(as_source(mission, "mission"), whole=whole)
 
 
-def product(source: Mission | Automata, *, whole: bool = False, expand: bool = False) -> Product:
+@deep()
+def product(
+    source: Mission | Automata | Given, *, whole: bool = False, expand: bool = False
+) -> Product:
     """The automata with the edit machines. `expand` multiplies them into one automaton."""
-    return Pipeline().product(source, whole=whole, expand=expand)
+    return Pipeline().product(as_source(source), whole=whole, expand=expand)
 
 
-def guards(source: Mission | Automata) -> Guards:
+@deep()
+def guards(source: Mission | Automata | Given) -> Guards:
     """The product with each guard in DNF, simplified for the world and the team."""
-    return Pipeline().guards(source)
+    return Pipeline().guards(as_source(source))
 
 
-def emit(source: Mission | Automata, *, encoding: str | None = None) -> Model:
+@deep()
+def emit(source: Mission | Automata | Given, *, encoding: str | None = None) -> Model:
     """An exact model. `encoding` is `timed`, `milpe`, `direct`, or None to let twtlc pick."""
-    return Pipeline().emit(source, encoding)
+    return Pipeline().emit(as_source(source), encoding)
 
 
+@deep()
 def solve_model(model: Model, *, time_limit: float | None = None, gap: float = 0.0) -> Solution:
     """SCIP's solution of a model."""
     from twtlc.solvers import scip
     from twtlc.solvers.settings import Settings
 
-    with within(time_limit):
+    with within(as_seconds(time_limit)):
         try:
-            return scip.solve(model, Settings(gap))
+            return scip.solve(_model(model), Settings(gap))
         except OutOfTimeError:
             return Solution(proven=False)
 
 
+@deep()
 def decode(model: Model, solution: Solution) -> Plan:
     """The checked plan that a solution of `model` stands for."""
     from twtlc.passes import decode
 
+    _model(model)
+    if not isinstance(solution, Solution):
+        raise wrong_type("solution", "what `solve_model` returned", solution)
     if solution.values is not None and model.decoder.stamp not in solution.values:
         raise InputError("the solution belongs to another model")
     return decode.decode(model.decoder, solution)
 
 
+@deep()
 def solve(
-    source: Mission | Automata,
+    source: Mission | Automata | Given,
     *,
     encoding: str | None = None,
     time_limit: float | None = None,
@@ -93,45 +125,61 @@ def solve(
     from twtlc.search.methods import chosen
     from twtlc.solvers.settings import Settings
 
-    with within(time_limit):
+    with within(as_seconds(time_limit)):
         settings = Settings(gap, not scip_defaults, scip or {}, progress, threads)
-        methods = chosen([method] if isinstance(method, str) else [*method], scip_only=scip_only)
-        return Search(source, settings, encoding=encoding, methods=methods).run()
+        methods = chosen(as_names(method, "method"), scip_only=scip_only)
+        return Search(
+            as_source(source), settings, encoding=encoding, methods=methods
+        ).run()
 
 
 @overload
-def check(subject: Mission | Automata, candidate: Plan) -> Validity: ...
-@overload
-def check(subject: Mission | Automata, candidate: str | Iterable[Iterable[str]]) -> Verdict: ...
 def check(
-    subject: Mission | Automata, candidate: Plan | str | Iterable[Iterable[str]]
+    subject: Mission | Automata | Given, candidate: Plan | PathLike[str]
+) -> Validity: ...
+@overload
+def check(
+    subject: Mission | Automata | Given, candidate: str | Iterable[Iterable[str]]
+) -> Verdict: ...
+@deep()
+def check(
+    subject: Mission | Automata | Given, candidate: Plan | Given | Iterable[Iterable[str]]
 ) -> Validity | Verdict:
     """Judge a plan, or a word such as `"A A,B - C"` or `[{"A"}, {"A", "B"}, set(), {"C"}]`."""
     from twtlc.checker.plans import check_plan
     from twtlc.checker.words import Judge
 
-    if isinstance(candidate, Plan):
+    subject = as_source(subject, "subject")
+    if means_plan(candidate):
+        candidate = as_plan(candidate)
         if candidate.robots is None or candidate.finish is None:
             return Validity(False, reason=f"there is no plan: the status is {candidate.status}")
         if isinstance(subject, Automata):  # A plan may use the rules, which a DFA lacks.
             subject = guards(subject) if subject.edited else subject.mission
         return check_plan(Judge(subject), candidate.robots, candidate.finish)
-    word = parse_word(candidate, mission_of(subject)) if isinstance(candidate, str) else candidate
-    return Judge(subject).verdict([frozenset([x] if isinstance(x, str) else x) for x in word])
+    return Judge(subject).verdict([*map(frozenset, as_word(candidate, mission_of(subject)))])
 
 
-def explain(mission: Mission, *, time_limit: float | None = None) -> Explanation:
+@deep()
+def explain(mission: Mission | Given, *, time_limit: float | None = None) -> Explanation:
     """Why there is no plan, and repairs. Raises `TimeoutError` if it cannot tell in time."""
     from twtlc.analysis import explain
 
-    with within(time_limit):
-        return explain.explain(mission)
+    with within(as_seconds(time_limit)):
+        return explain.explain(as_mission(mission))
 
 
-def tradeoff(mission: Mission, *, time_limit: float | None = None) -> Tradeoff:
+@deep()
+def tradeoff(mission: Mission | Given, *, time_limit: float | None = None) -> Tradeoff:
     """Every Pareto-optimal pair of control cost and revision cost, each with its plan."""
     from twtlc.analysis import tradeoff
     from twtlc.solvers.settings import Settings
 
-    with within(time_limit):
-        return tradeoff.tradeoff(mission, Settings())
+    with within(as_seconds(time_limit)):
+        return tradeoff.tradeoff(as_mission(mission), Settings())
+
+
+def _model(model: object) -> Model:
+    if not isinstance(model, Model):
+        raise wrong_type("model", "what `emit` returned", model)
+    return model

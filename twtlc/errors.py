@@ -64,6 +64,15 @@ class InputError(ValueError):
         self.diagnostics = tuple(Diagnostic(c) if isinstance(c, str) else c for c in causes)
         super().__init__("\n".join(cause.render("error") for cause in self.diagnostics))
 
+    def __reduce__(self) -> tuple[type, tuple[Diagnostic, ...]]:  # For process pools.
+        return type(self), self.diagnostics
+
+
+def wrong_type(name: str, wanted: str, value: object) -> TypeError:
+    """The error for an argument that is not even of the right kind."""
+    found = "None" if value is None else type(value).__name__
+    return TypeError(f"{name} must be {wanted}, not {found}")
+
 
 class LimitError(InputError):
     """Input that is well formed but larger than a stated limit."""
@@ -83,6 +92,9 @@ class MissionWarning(UserWarning):
     def __init__(self, cause: Diagnostic) -> None:
         self.diagnostic = cause
         super().__init__(cause.render("warning"))
+
+    def __reduce__(self) -> tuple[type, tuple[Diagnostic]]:
+        return type(self), (self.diagnostic,)
 
 
 _listener: ContextVar[Callable[[Diagnostic], object] | None] = ContextVar("listener", default=None)
@@ -115,3 +127,6 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, result: object) -> None:
         self.result = result
         super().__init__()
+
+    def __reduce__(self) -> tuple[type, tuple[object]]:
+        return type(self), (self.result,)

@@ -5,17 +5,18 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from math import inf
+from numbers import Number
 from threading import RLock
+from typing import SupportsFloat
 
-from twtlc.errors import Diagnostic, LimitError, OutOfTimeError
+from twtlc.errors import Diagnostic, InputError, LimitError, OutOfTimeError, wrong_type
 
 DEPTH = 1500
 """How deep a formula may nest, counted through the tasks that it names."""
 
 # Formulas are walked by recursion, a few frames per level; the horizon never is.
-sys.setrecursionlimit(max(sys.getrecursionlimit(), 10 * DEPTH))
 _FRAMES = 10 * DEPTH
 _lock = RLock()
 _deep_blocks: set[object] = set()
@@ -60,6 +61,17 @@ _limits = ContextVar("limits", default=Limits())  # noqa: B039 (frozen)
 _deadline = ContextVar("deadline", default=inf)
 
 
+def amount(name: str, value: object, least: float = 0) -> float:
+    """An argument that must be a number, and no less than `least`."""
+    if isinstance(value, bool) or not (
+        isinstance(value, Number) and isinstance(value, SupportsFloat)
+    ):
+        raise wrong_type(name, "a number", value)
+    if not float(value) >= least:
+        raise InputError(f"{name} must be {least} or more, not {value}")
+    return float(value)
+
+
 def current() -> Limits:
     """The limits in force."""
     return _limits.get()
@@ -68,6 +80,11 @@ def current() -> Limits:
 @contextmanager
 def limited(**sizes: int) -> Iterator[None]:
     """Change limits for a block: `with limited(states=1_000_000): ...`."""
+    known = [field.name for field in fields(Limits)]
+    for name, size in sizes.items():
+        if name not in known:
+            raise TypeError(f"there is no limit `{name}`; choose from {', '.join(known)}")
+        amount(name, size)
     token = _limits.set(replace(current(), **sizes))
     try:
         yield

@@ -105,7 +105,7 @@ def test_a_solution_of_another_model_is_refused_even_with_the_same_names(solved)
 @pytest.mark.parametrize(
     ("pattern", "replacement", "message"),
     [
-        (r"(?m)^go\(.*\n", "", "constraint arrive("),
+        (r"(?m)^go\(.*\n", "", "does not hold"),
         (r"(?m)^(go\S*) 1", r"\1 0.5", "is not whole"),
         (r"(?m)^(go\S*) 1", r"\1 7", "outside 0 to 2"),
         (r"(?m)^(go\S*) 1", r"\1 many", "expected a variable and its value"),

@@ -13,8 +13,9 @@ from typing import Any
 
 import click
 
+from twtlc.cli.interrupts import handling_ctrl_c
 from twtlc.errors import InputError, MissionWarning, OutOfTimeError, printable
-from twtlc.limits import Limits, limited, within
+from twtlc.limits import Limits, deep, limited, within
 from twtlc.search.methods import METHODS
 
 DONE, NO, BAD_INPUT, TIMED_OUT, FAULT, INTERRUPTED = 0, 1, 2, 3, 70, 130
@@ -74,8 +75,10 @@ def command(name: str | None = None) -> Callable[[Callable[..., int | None]], cl
             sizes = {field.name: arguments.pop(f"max_{field.name}") for field in fields(Limits)}
             if arguments.get("output") == Path("-"):
                 arguments["output"] = None
-            with limited(**sizes), within(arguments.pop("time_limit", None)):
-                sys.exit(_guarded(lambda: function(**arguments) or DONE))
+            seconds = arguments.pop("time_limit", None)
+            with handling_ctrl_c() as ctrl_c, deep(), limited(**sizes), within(seconds):
+                code = _guarded(lambda: function(**arguments) or DONE)
+            sys.exit(INTERRUPTED if ctrl_c.heard else code)
 
         made = click.command(name, epilog="Exit codes: docs/commands.md. Limits: docs/limits.md.")(
             run

@@ -1,8 +1,6 @@
-"""Solving and decoding files, and handing over the plan."""
+"""Solving a mission, and handing over the plan."""
 
-import re
 import shlex
-from dataclasses import replace
 from math import inf
 from pathlib import Path
 from typing import NamedTuple
@@ -12,31 +10,28 @@ from msgspec import structs
 from twtlc.cli import frame
 from twtlc.cli.files import Files
 from twtlc.cli.frame import note, say
+from twtlc.cli.interrupts import undisturbed
 from twtlc.cli.progress import showing_progress
 from twtlc.encodings import replay
-from twtlc.errors import Diagnostic, InputError, Interrupted, OutOfTimeError, printable, warn
-from twtlc.formats.artifacts import to_json, write_artifact
+from twtlc.errors import Interrupted, OutOfTimeError, printable
+from twtlc.formats.artifacts import write_artifact
 from twtlc.formats.mps import write_mps
-from twtlc.formats.outputs import files_for, model_suffix
-from twtlc.formats.solutions import read_solution, write_solution
-from twtlc.ir.base import number
+from twtlc.formats.outputs import files_for
+from twtlc.formats.solutions import write_solution
 from twtlc.ir.formula import TRUE
 from twtlc.ir.mission import Mission
-from twtlc.ir.model import Decoder, Model, Solution
-from twtlc.ir.plan import Plan, Stats
+from twtlc.ir.model import Model, Solution
+from twtlc.ir.plan import Plan
 from twtlc.limits import overtime
-from twtlc.passes.decode import decode
 from twtlc.pipeline import mission_of
 from twtlc.search.incumbent import Incumbent
 from twtlc.search.loop import Search
 from twtlc.search.methods import Method
-from twtlc.solvers.scip import audit, solve_text
 from twtlc.solvers.settings import Settings
 from twtlc.views.terminal.plan import describe_plan
 from twtlc.views.terminal.stats import describe_stats
 
-_STAMP = re.compile(r"model\([0-9a-f]{12}\)")
-_EXIT_CODES = {"infeasible": frame.NO, "unknown": frame.TIMED_OUT}
+EXIT_CODES = {"infeasible": frame.NO, "unknown": frame.TIMED_OUT}
 
 
 class Delivery(NamedTuple):
@@ -51,6 +46,7 @@ class Delivery(NamedTuple):
         if self.output:
             files.reserve(*files_for(Plan("unknown"), self.output))
 
+    @undisturbed()
     def hand_over(self, files: Files, plan: Plan, mission: Mission) -> int:
         """Print the plan, and then save it, so that a full disk cannot lose it."""
         try:
@@ -60,7 +56,7 @@ class Delivery(NamedTuple):
         finally:
             if self.output:
                 files.write(files_for(plan, self.output))
-        return _EXIT_CODES.get(plan.status, frame.DONE)
+        return EXIT_CODES.get(plan.status, frame.DONE)
 
 
 def solve_mission(
@@ -119,71 +115,3 @@ def _saved_model(incumbent: Incumbent, plan: Plan) -> tuple[Model | None, Soluti
     subject = incumbent.guards if incumbent.edited else incumbent.mission
     with overtime(inf):
         return replay.encode(subject, plan.robots, plan.finish, plan.revision_cost or 0.0)
-
-
-def solve_model(file: str, settings: Settings, to: Delivery, solution_path: Path | None) -> int:
-    """`solve` on an MPS or LP file."""
-    files = Files()
-    text, has_decoder = files.text(file), Path(file).with_suffix(".json").exists()
-    decoder = _decoder(files, file, text) if has_decoder or to.output else None
-    to.reserve(files)
-    files.reserve(solution_path)
-    with showing_progress(settings) as settings, files.pipeline.timing("solve"):
-        try:
-            solution = solve_text(text, model_suffix(file), file, settings)
-        except OutOfTimeError:
-            solution = Solution(proven=False)
-    if solution_path:
-        stamp = decoder.stamp if decoder else None
-        files.write({solution_path: write_solution(solution, stamp).encode()})
-    code = _decode(files, decoder, solution, to) if decoder else _summarize(solution, to)
-    return frame.INTERRUPTED if solution.interrupted else code
-
-
-def _summarize(solution: Solution, to: Delivery) -> int:
-    note("note: there is no decoder beside the model, so there is no plan to show")
-    if solution.objective is None:
-        status = "infeasible" if solution.proven else "unknown"
-        say(to_json({"status": status}) if to.as_json else status)
-        return _EXIT_CODES[status]
-    status = "optimal" if solution.proven else "feasible"
-    facts = {"status": status, "cost": solution.objective, "bound": solution.bound}
-    say(to_json(facts) if to.as_json else f"{status}: cost {number(solution.objective)}")
-    return frame.DONE
-
-
-def decode_solution(model_file: str, solution_file: str, to: Delivery) -> int:
-    """`decode`."""
-    files, suffix = Files(), model_suffix(model_file)
-    model, text = files.text(model_file), files.text(solution_file)
-    decoder = _decoder(files, model_file, model)
-    to.reserve(files)
-    solution, stamp = read_solution(text, solution_file), _STAMP.search(text)
-    if stamp and stamp[0] != decoder.stamp:
-        message = f"this solution belongs to another model, not to {model_file}"
-        raise InputError(Diagnostic(message, solution_file, fix="solve the model again"))
-    if solution.values is not None:
-        objective = audit(model, suffix, model_file, solution.values)
-        solution = replace(solution, objective=objective, bound=objective * solution.proven)
-    elif not stamp:
-        warn(Diagnostic("this file has no values, so nothing ties it to the model", solution_file))
-    return _decode(files, decoder, solution, to)
-
-
-def _decoder(files: Files, model_file: str, model: str) -> Decoder:
-    path = Path(model_file).with_suffix(".json")
-    if not path.exists():
-        fix = "keep the .json file that `compile` wrote beside the model"
-        raise InputError(Diagnostic(f"the decoder {path.name} is missing", model_file, fix=fix))
-    decoder = files.expect(str(path), Decoder)
-    if not decoder.stamp or decoder.stamp not in model:
-        message = f"this decoder belongs to another model, or {model_file} is cut short"
-        raise InputError(Diagnostic(message, str(path), fix="compile the mission again"))
-    return decoder
-
-
-def _decode(files: Files, decoder: Decoder, solution: Solution, to: Delivery) -> int:
-    with files.pipeline.timing("decode"):
-        plan = decode(decoder, solution)
-    stats = Stats(decoder.variables, decoder.constraints, files.pipeline.seconds, decoder.encoding)
-    return to.hand_over(files, structs.replace(plan, stats=stats), mission_of(decoder.subject))

@@ -7,11 +7,13 @@ import click
 
 from twtlc.cli import frame
 from twtlc.cli.frame import command, say
+from twtlc.cli.interrupts import undisturbed
 
 if TYPE_CHECKING:
     from twtlc.cli.files import Files
 
 
+@undisturbed()
 def _answer(files: "Files", text: str, json: bytes, output: Path | None, as_json: bool) -> None:
     """Print an answer, and save it as JSON if the file's name says so."""
     say(json if as_json else text)
@@ -30,6 +32,7 @@ def _answer(files: "Files", text: str, json: bytes, output: Path | None, as_json
 @frame.lambda_option
 @frame.output_option
 @frame.json_option
+@frame.time_limit_option
 def check(
     file: str,
     plan: str | None,
@@ -44,6 +47,7 @@ def check(
     If FILE is a dfa, a product or guards, its automata are run instead.
     """
     from twtlc import api
+    from twtlc.checker.words import Judge
     from twtlc.cli.files import Files
     from twtlc.formats.artifacts import to_json_line
     from twtlc.ir.plan import Plan
@@ -65,7 +69,8 @@ def check(
     )
     if not parsed:
         raise click.UsageError(f"There is no word in {word_file}.")
-    verdicts = [api.check(subject, word) for word in parsed]
+    judge = Judge(subject)
+    verdicts = [judge.verdict([*map(frozenset, word)]) for word in parsed]
     json = b"".join(to_json_line(verdict_fields(verdict)) for verdict in verdicts)
     _answer(files, "\n".join(map(describe_verdict, verdicts)), json, output, as_json)
     return frame.DONE if all(each.verdict == "satisfied" for each in verdicts) else frame.NO

@@ -71,7 +71,9 @@ def solve(
         raise click.UsageError(
             "--encoding, --method, --lambda and --keep need a mission, not a model."
         )
-    return plans.solve_model(file, settings, to, solution)
+    from twtlc.cli import models
+
+    return models.solve_model(file, settings, to, solution)
 
 
 @command()
@@ -83,8 +85,8 @@ def solve(
 def decode(model: str, solution: str, output: Path | None, as_json: bool, stats: bool) -> int:
     """Pass 7: turn a solver's solution into a plan (plan.json).
 
-    SOLUTION is a file from SCIP, HiGHS, CBC or Gurobi. The decoder must lie beside MODEL.
+    SOLUTION is from SCIP, FiberSCIP, HiGHS, CBC or Gurobi. The decoder must lie beside MODEL.
     """
-    from twtlc.cli import plans
+    from twtlc.cli import models, plans
 
-    return plans.decode_solution(model, solution, plans.Delivery(output, as_json, stats))
+    return models.decode_solution(model, solution, plans.Delivery(output, as_json, stats))

@@ -1,57 +1,23 @@
-"""Pass 6: SCIP reads the model as a file and solves it. No other module knows SCIP."""
+"""Pass 6: SCIP reads the model as a file and solves it."""
 
-import os
-import tempfile
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from math import fsum, inf
-from pathlib import Path
-from threading import Event, Thread
 from typing import Any
 
 import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING
 
-from twtlc.errors import Diagnostic, FaultError, InputError, OutOfTimeError, warn
+from twtlc.errors import Diagnostic, FaultError, InputError, warn
 from twtlc.formats.mps import write_mps
 from twtlc.ir.base import number
 from twtlc.ir.model import Model, Solution
 from twtlc.limits import seconds_left, tick
+from twtlc.solvers.scip_io import muted, read
 from twtlc.solvers.settings import Settings
+from twtlc.solvers.watch import watch
 
 _WIDEST_RANGE = 1e9
 _TOLERANCE = 1e-5
-_GRACE = 1.5
-
-
-@contextmanager
-def _muted() -> Iterator[None]:
-    """SCIP prints its errors to the process's standard error, whatever it has been told."""
-    saved, null = os.dup(2), os.open(os.devnull, os.O_WRONLY)
-    try:
-        os.dup2(null, 2)
-        yield
-    finally:
-        os.dup2(saved, 2)
-        os.close(saved)
-        os.close(null)
-
-
-def _read(text: str, suffix: str, file: str) -> Any:
-    scip = pyscipopt.Model()
-    scip.hideOutput()
-    try:
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, f"model{suffix}")
-            path.write_text(text, "utf-8")
-            with _muted():
-                scip.readProblem(str(path))
-    except OSError as error:
-        if error.errno:
-            raise InputError(f"cannot write a temporary file: {error.strerror}") from error
-        message = f"SCIP cannot read this as an {suffix[1:].upper()} model"
-        raise InputError(Diagnostic(message, file)) from error
-    return scip
 
 
 def solve(model: Model, settings: Settings) -> Solution:
@@ -60,30 +26,45 @@ def solve(model: Model, settings: Settings) -> Solution:
 
 
 def solve_text(text: str, suffix: str, file: str, settings: Settings) -> Solution:
-    """Solve the text of an `.mps` or `.lp` file, within the time that is left."""
+    """Solve the text of an `.mps` or `.lp` file, within the time that is left.
+
+    A model from elsewhere may maximize, and then its bound is an upper one.
+    """
     tick()
-    scip = _read(text, suffix, file)
-    variables = scip.getVars()
+    scip = read(text, suffix, file)
+    variables, constant = scip.getVars(), scip.getObjoffset()
     costs = [(variable, cost) for variable in variables if (cost := variable.getObj())]
     scale = _rescale(scip, costs)
     _configure(scip, settings, scale)
+    # No cost of twtlc's own is negative, so it has the bound 0 from the start.
+    plain = scip.getObjectiveSense() == "minimize" and constant >= 0
+    plain = plain and all(cost > 0 and each.getLbOriginal() >= 0 for each, cost in costs)
+
+    def bound_of(scip: Any) -> float:
+        bound = -inf if scip.getObjectiveSense() == "minimize" else inf
+        solving = scip.getStage() >= pyscipopt.SCIP_STAGE.TRANSFORMED
+        if solving and not scip.isInfinity(abs(scip.getDualbound())):
+            bound = scip.getDualbound() / scale
+        return max(bound, 0.0) if plain else bound
+
     tick()
-    interrupted = _run(scip, settings.progress, scale)
+    interrupted = _run(scip, settings.progress, scale, bound_of)
     status = scip.getStatus()
-    if status in ("unbounded", "inforunbd"):
-        raise InputError(Diagnostic("the model is unbounded", file))
-    proven = status in ("optimal", "infeasible")
-    solving = scip.getStage() >= pyscipopt.SCIP_STAGE.TRANSFORMED
-    bound = max(scip.getDualbound() / scale, 0.0) if solving else 0.0
-    if status == "infeasible" or not solving or not scip.getNSols():
-        return Solution(proven, bound=settings.cutoff if proven else bound, interrupted=interrupted)
+    if status == "unbounded" or (status == "inforunbd" and not plain):
+        how = "unbounded" if status == "unbounded" else "unbounded, or has no solution"
+        raise InputError(Diagnostic(f"the model is {how}", file))
+    if status in ("infeasible", "inforunbd"):
+        return Solution(True, bound=settings.cutoff, interrupted=interrupted)
+    if scip.getStage() < pyscipopt.SCIP_STAGE.TRANSFORMED or not scip.getNSols():
+        return Solution(False, bound=bound_of(scip), interrupted=interrupted)
     best, values = scip.getBestSol(), {}
     for variable in variables:
         if abs(value := scip.getSolVal(best, variable)) > 1e-9:
             values[variable.name] = value if variable.vtype() == "CONTINUOUS" else round(value)
-    objective = fsum(cost * values.get(variable.name, 0) for variable, cost in costs)
+    objective = fsum([constant, *(cost * values.get(each.name, 0) for each, cost in costs)])
     values = {name: value for name, value in values.items() if value}
-    return Solution(proven, values, objective, objective if proven else bound, interrupted)
+    proven = status == "optimal"
+    return Solution(proven, values, objective, objective if proven else bound_of(scip), interrupted)
 
 
 def _rescale(scip: Any, costs: list[tuple[Any, float]]) -> float:
@@ -98,7 +79,8 @@ def _rescale(scip: Any, costs: list[tuple[Any, float]]) -> float:
     if 0.1 <= least <= 1000:
         return 1.0
     scale = min(1 / least, 1e15 / most)
-    scip.setObjective(pyscipopt.quicksum(scale * cost * variable for variable, cost in costs))
+    objective = pyscipopt.quicksum(scale * cost * variable for variable, cost in costs)
+    scip.setObjective(objective + scale * scip.getObjoffset(), scip.getObjectiveSense())
     return scale
 
 
@@ -124,7 +106,7 @@ def _configure(scip: Any, settings: Settings, scale: float) -> None:
         if name not in known:
             raise InputError(f"SCIP has no parameter `{name}`")
         try:
-            with _muted():
+            with muted():
                 scip.setParam(name, _typed(value, known[name]))
         except (ValueError, TypeError, KeyError, OverflowError):
             raise InputError(f"SCIP refuses `{value}` as the value of {name}") from None
@@ -136,66 +118,62 @@ def _typed(value: object, default: Any) -> object:
     return type(default)(value)
 
 
-def _run(scip: Any, progress: Callable[[float, float], None] | None, scale: float) -> bool:
-    """Solve on another thread, so that this one can show progress. True if Ctrl-C stopped it."""
-    bounds, done = [inf, 0.0], Event()
-    failures: list[Exception] = []
+def _run(
+    scip: Any,
+    progress: Callable[[float, float], None] | None,
+    scale: float,
+    bound_of: Callable[[Any], float],
+) -> bool:
+    """Solve, and show progress. True if Ctrl-C stopped it."""
+    bounds = [inf, bound_of(scip)]
 
     def note(model: Any, _: Any) -> None:
         best = model.getSolObjVal(model.getBestSol()) if model.getNSols() else inf
-        bounds[:] = best / scale, max(model.getDualbound() / scale, 0.0)
+        bounds[:] = best / scale, bound_of(model)
 
     def work() -> None:
         try:
             scip.optimizeNogil()
         except Exception as error:  # PySCIPOpt raises nothing narrower.
-            failures.append(error)
-        finally:
-            done.set()
+            raise FaultError(f"SCIP failed: {error}") from error
 
     if progress:
         events = [SCIP_EVENTTYPE.BESTSOLFOUND, SCIP_EVENTTYPE.DUALBOUNDIMPROVED]
         scip.attachEventHandlerCallback(note, events)
-    interrupted = False
-    Thread(target=work, daemon=True).start()
-    while not done.is_set():
-        try:
-            if interrupted or seconds_left() < -_GRACE:
-                scip.interruptSolve()
-            if seconds_left() < -2 * _GRACE:  # Parts of presolving heed neither clock nor signal.
-                raise OutOfTimeError
-            if not done.wait(0.1) and progress:
-                progress(*bounds)
-        except KeyboardInterrupt:
-            if interrupted:
-                raise
-            interrupted = True
-    if failures:
-        raise FaultError(f"SCIP failed: {failures[0]}")
-    return interrupted
+    return watch(work, scip.interruptSolve, (lambda: progress(*bounds)) if progress else None)[1]
 
 
-def audit(text: str, suffix: str, file: str, values: Mapping[str, float]) -> float:
-    """The objective of `values` in a model's text. Raises if they do not solve that model."""
-    scip = _read(text, suffix, file)
-    variables = {variable.name: variable for variable in scip.getVars()}
+class Auditor:
+    """Checks another solver's values against the text of a model."""
 
-    def refuse(cause: str) -> InputError:
-        return InputError(f"the solution breaks {file}: {cause}")
+    def __init__(self, text: str, suffix: str, file: str) -> None:
+        self._scip, self._file = read(text, suffix, file), file
+        in_order = sorted(self._scip.getVars(), key=lambda variable: variable.getIndex())
+        self._variables = {variable.name: variable for variable in in_order}
+        self.columns = [*self._variables]
+        """The variables, in the order in which the text first names them."""
 
-    if unknown := [name for name in values if name not in variables]:
-        raise InputError(f"the solution belongs to another model: {file} has no `{unknown[0]}`")
-    for name, variable in variables.items():
-        value = values.get(name, 0.0)
-        low, high = variable.getLbOriginal(), variable.getUbOriginal()
-        if not low - _TOLERANCE <= value <= high + _TOLERANCE:
-            raise refuse(f"{name} is {number(value)}, outside {number(low)} to {number(high)}")
-        if variable.vtype() != "CONTINUOUS" and abs(value - round(value)) > _TOLERANCE:
-            raise refuse(f"{name} is {number(value)}, which is not whole")
-    for row in scip.getConss():
-        if row.isLinear():
-            terms = [c * values.get(name, 0.0) for name, c in scip.getValsLinear(row).items()]
-            slack = _TOLERANCE * (1 + sum(map(abs, terms)))
-            if not scip.getLhs(row) - slack <= fsum(terms) <= scip.getRhs(row) + slack:
-                raise refuse(f"constraint {row.name} does not hold")
-    return fsum(variables[name].getObj() * round(value) for name, value in values.items())
+    def objective(self, values: Mapping[str, float]) -> float:
+        """The objective of `values`. Raises if they do not solve the model."""
+        scip, variables = self._scip, self._variables
+        if unknown := [name for name in values if name not in variables]:
+            cause = f"{self._file} has no `{unknown[0]}`"
+            raise InputError(f"the solution belongs to another model: {cause}")
+        for name, variable in variables.items():
+            value = values.get(name, 0.0)
+            low, high = variable.getLbOriginal(), variable.getUbOriginal()
+            if not low - _TOLERANCE <= value <= high + _TOLERANCE:
+                found = number(value) if name in values else "missing or 0"
+                raise self._broken(f"{name} is {found}, outside {number(low)} to {number(high)}")
+            if variable.vtype() != "CONTINUOUS" and abs(value - round(value)) > _TOLERANCE:
+                raise self._broken(f"{name} is {number(value)}, which is not whole")
+        for row in scip.getConss():
+            if row.isLinear():
+                terms = [c * values.get(name, 0.0) for name, c in scip.getValsLinear(row).items()]
+                slack = _TOLERANCE * (1 + sum(map(abs, terms)))
+                if not scip.getLhs(row) - slack <= fsum(terms) <= scip.getRhs(row) + slack:
+                    raise self._broken(f"constraint {row.name} does not hold")
+        return fsum(variables[name].getObj() * round(value) for name, value in values.items())
+
+    def _broken(self, cause: str) -> InputError:
+        return InputError(f"the solution breaks {self._file}: {cause}")

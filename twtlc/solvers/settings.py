@@ -3,6 +3,10 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from math import inf
+from numbers import Integral
+
+from twtlc.errors import wrong_type
+from twtlc.limits import amount
 
 
 @dataclass(frozen=True)
@@ -20,3 +24,14 @@ class Settings:
     """Only solutions that cost less than this are of interest."""
     floor: float = 0.0
     """No solution costs less than this."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "gap", 0.0 if self.gap is None else amount("gap", self.gap))
+        if self.threads is not None:
+            if not isinstance(self.threads, Integral):
+                raise wrong_type("threads", "a whole number", self.threads)
+            object.__setattr__(self, "threads", int(amount("threads", self.threads, least=1)))
+        if self.progress and not callable(self.progress):
+            raise wrong_type("progress", "a function of the cost and the bound", self.progress)
+        if not isinstance(self.parameters, Mapping):
+            raise wrong_type("scip", "a dictionary of SCIP's parameters", self.parameters)

@@ -1,0 +1,81 @@
+"""Giving SCIP a file, and leaving the process's locale and standard error as they were."""
+
+import locale
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+from threading import RLock
+from typing import Any
+
+import pyscipopt
+
+from twtlc.errors import Diagnostic, InputError
+
+_lock = RLock()
+"""Held while something that all threads share is changed."""
+
+
+def read(text: str, suffix: str, file: str) -> Any:
+    """SCIP with a model loaded. `file` is the user's name for it, or empty if twtlc wrote it."""
+    scip = pyscipopt.Model()
+    scip.hideOutput()
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, f"model{suffix}")
+            path.write_text(text, "utf-8")
+            with _spelt(path) as name, _plain_numbers(), muted() if file else nullcontext():
+                scip.readProblem(name, suffix[1:])
+    except OSError as error:
+        if error.errno:
+            raise InputError(f"cannot write a temporary file: {error.strerror}") from error
+        message = f"SCIP cannot read this as an {suffix[1:].upper()} model"
+        raise InputError(Diagnostic(message, file)) from error
+    return scip
+
+
+@contextmanager
+def _spelt(path: Path) -> Iterator[str]:
+    """A name that still leads to `path` in UTF-8, which PySCIPOpt uses in every locale."""
+    with path.open("rb") as stream:
+        try:
+            name = os.fsencode(path).decode()
+        except UnicodeDecodeError:
+            name = f"/dev/fd/{stream.fileno()}"
+        yield name
+
+
+@contextmanager
+def _plain_numbers() -> Iterator[None]:
+    """PySCIPOpt sets the C locale too, but cannot put every other one back, nor any on an error."""
+    with _lock:
+        before = locale.setlocale(locale.LC_NUMERIC)
+        try:
+            locale.setlocale(locale.LC_NUMERIC, "C")
+            yield
+        finally:
+            locale.setlocale(locale.LC_NUMERIC, before)
+
+
+@contextmanager
+def muted() -> Iterator[None]:
+    """For a call that bad input can fail: SCIP prints its errors whatever it has been told."""
+    with _lock:
+        try:
+            # In a process that began without standard error, 2 is some file of the program's.
+            saved = os.dup(2) if sys.__stderr__ and not sys.__stderr__.closed else None
+        except OSError:
+            saved = None
+        if saved is None:
+            yield
+            return
+        inheritable = os.get_inheritable(2)
+        try:
+            with open(os.devnull, "wb") as null:
+                os.dup2(null.fileno(), 2)
+            yield
+        finally:
+            os.dup2(saved, 2, inheritable)
+            os.close(saved)
