@@ -180,6 +180,7 @@ class Arc(Data, frozen=True):
     lands: bool = True
     """Whether it ends at a place. If not, the robot is still on the route's last edge."""
     clock: str | None = None
+    """Only the first release's routing model has clocks."""
     stay: Natural = 0
     """How long the robot then stands still."""
 
