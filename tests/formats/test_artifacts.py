@@ -80,6 +80,31 @@ def test_an_edited_dfa_still_has_its_rules():
     assert edited("dfa", change)["cost"] == 10
 
 
+def test_a_guard_may_be_edited_to_a_count():
+    def change(data):
+        data["mission"]["team"][0]["count"] = 3
+        for transition in data["automata"][0]["transitions"]:
+            transition["guard"] = transition["guard"].replace("A", "(2 at B)")
+
+    assert edited("dfa", change)["cost"] == 2
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda data: data.update(entries=[0, 0]), "`entries` does not match the team"),
+        (lambda data: data.update(entries=[None]), "`entries` does not match the team"),
+        (lambda data: data.update(opens={"x": 1}), "`opens` names a place"),
+        (lambda data: [arc.update(route=[0, 0]) for arc in data["arcs"]], "cannot take"),
+    ],
+)
+def test_a_wrongly_edited_decoder_is_named(change, message, tmp_path):
+    run("compile", "-", "-o", tmp_path / "model.mps", stdin=MISSION)
+    change(data := json.loads((tmp_path / "model.json").read_text()))
+    (tmp_path / "model.json").write_text(json.dumps(data))
+    assert message in run("solve", tmp_path / "model.mps", code=2).stderr
+
+
 def test_edited_penalties_and_missions_are_honoured():
     plan = edited("product", lambda data: data["machines"][0]["edits"][1].update(penalty=2))
     assert (plan["cost"], plan["revision_cost"]) == (3, 2)
@@ -96,6 +121,8 @@ def first_transition(**fields):
         (first_transition(to=9), "state 9 is used but is not in `states`"),
         (first_transition(to=0), "form a cycle"),
         (first_transition(guard="Q"), "unknown label Q"),
+        (first_transition(guard="2 at Q"), "unknown label Q"),
+        (first_transition(guard="camera at A"), "unknown trait camera"),
         (first_transition(guard="A &"), "in guard `A &`"),
         (first_transition(guard=3), "a guard is text"),
         (first_transition(gaurd="A"), "unknown field `gaurd`"),
