@@ -1,5 +1,6 @@
 """Where each squad can be at each step, and its best routes between the places that are read."""
 
+from bisect import bisect_left
 from collections.abc import Collection, Iterable, Mapping
 from functools import cache, cached_property
 from math import inf
@@ -23,7 +24,7 @@ class Crowd(NamedTuple):
 class Roadmap:
     """A fleet up to `horizon`, split into as many squads as reading `propositions` takes.
 
-    A place in `opens` is shut until that step.
+    A place in `opens` is shut until that step. `shortlist` and `afford` come before any model.
     """
 
     def __init__(
@@ -49,6 +50,7 @@ class Roadmap:
         """The least of those."""
         self._spare: Numbers | None = None
         self._demands: dict[str, list[tuple[Crowd, int]]] = {}
+        self._first: dict[str, int] = {}
         self._routes: dict[tuple[Graph, int], dict[int, list[Route]]] = {}
         self._open: dict[Graph, Graph] = {}
 
@@ -82,7 +84,13 @@ class Roadmap:
         demands = self.demands(literal.label)
         if not literal.positive:
             return bool(demands)
-        return all(self.most(crowd, step) >= least for crowd, least in demands)
+        if literal.label not in self._first:
+            self._first[literal.label] = bisect_left(
+                range(self.horizon + 1),
+                True,
+                key=lambda t: all(self.most(crowd, t) >= least for crowd, least in demands),
+            )
+        return step >= self._first[literal.label]
 
     def places(self) -> list[int]:
         """The places that are read and in reach."""

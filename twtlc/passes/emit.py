@@ -65,6 +65,3 @@ def _smaller(source: Guards) -> Model:
         with suppress(LimitError), limited(variables=size, states=size):
             return min(model, _milpe(source), key=lambda each: len(each.program.names))
     return model
-
-
-stamped = Model.stamped

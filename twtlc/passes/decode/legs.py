@@ -17,6 +17,8 @@ class _Leg(NamedTuple):
     edges: tuple[int, ...]
     depart: int
     arrive: int | None
+    queued: bool = False
+    """Whether it ends through a lobby, so that arriving sooner would be seen."""
 
 
 def routes(
@@ -58,7 +60,7 @@ def _split_flow(decoder: Decoder, values: Mapping[str, float], fleet: Fleet) -> 
                 legs.append(_Leg(arc.route, step, None))
             step = arc.steps + (round(values.get(arc.clock, 0)) if arc.clock else step)
             if arc.lands and legs and legs[-1].arrive is None:
-                legs[-1] = legs[-1]._replace(arrive=step)
+                legs[-1] = legs[-1]._replace(arrive=step, queued=not arc.route)
             node, step = arc.head, step + arc.stay
         if not legs and fleet.starts.get(member) in fleet.under_way:
             legs.append(_Leg((-1,), fleet.now, None))
@@ -85,7 +87,8 @@ def _hops(
         step = max(step, leg.arrive - sum(times))
     for number, (position, time) in enumerate(zip(path, times, strict=True), 1):
         arrive = max(step + time, opens.get(int(graph.head[position]), 0) if opens else 0)
-        if number == len(path) and (wait != "end" or (leg.arrive is None and time > 1)):
+        hurries = wait == "end" and not leg.queued and (leg.arrive is not None or time == 1)
+        if number == len(path) and not hurries:
             arrive = max(arrive, horizon + 1 if leg.arrive is None else leg.arrive)
         yield Hop(position, step if time > 1 else arrive - 1, arrive)
         step = arrive
