@@ -6,7 +6,6 @@ from itertools import count
 from math import inf
 from typing import NamedTuple
 
-from twtlc.checker.plans import observe
 from twtlc.encodings.patterns import chain_of, kept_out
 from twtlc.encodings.pinned import Branching, Fork, OpenForkError, encode, suspects
 from twtlc.encodings.roadmap import Roadmap
@@ -106,6 +105,6 @@ def _try_case(
     if solution.values is None or incumbent.settled or reaches(least, solution.bound):
         return solution.bound, []
     robots = routes(model.decoder, solution.values, incumbent.fleet)
-    word = observe(incumbent.evaluator.letters, robots, model.decoder.horizon)
+    word = incumbent.evaluator.word(robots, model.decoder.horizon)
     made = [each for each in branchings if each.variable in solution.values]
     return solution.bound, suspects(made, word)

@@ -1,17 +1,19 @@
 """Pass 7: a solution as a plan. Every plan is checked before anyone sees it."""
 
 from collections.abc import Iterator, Mapping
-from math import inf, isclose
+from math import inf
 
-from twtlc.checker.plans import check_plan, observe
 from twtlc.checker.words import Judge
-from twtlc.errors import FaultError, InputError
+from twtlc.errors import InputError
 from twtlc.graphs.fleet import Fleet
 from twtlc.ir.model import Decoder, Solution
 from twtlc.ir.plan import Plan
 from twtlc.limits import overtime
+from twtlc.passes.decode.answer import finished, reaches
 from twtlc.passes.decode.legs import routes
 from twtlc.passes.decode.polish import Candidate, Evaluator
+
+__all__ = ["candidates", "decode", "finished", "reaches"]
 
 
 def candidates(
@@ -30,11 +32,6 @@ def candidates(
             yield candidate
 
 
-def reaches(cost: float, bound: float) -> bool:
-    """Whether a cost is down to a bound, but for rounding."""
-    return cost <= bound or isclose(cost, bound, rel_tol=1e-12)
-
-
 def decode(decoder: Decoder, solution: Solution) -> Plan:
     """The plan for one solution. It is optimal only if the solver says so and its cost agrees."""
     if solution.values is None:
@@ -51,26 +48,3 @@ def decode(decoder: Decoder, solution: Solution) -> Plan:
     candidate = evaluator.polished(min(found, key=lambda each: each.cost))
     trusted = decoder.bounding and reaches(solution.bound, candidate.cost)
     return finished(candidate, solution.bound if trusted else 0.0, evaluator)
-
-
-def finished(candidate: Candidate, bound: float, evaluator: Evaluator) -> Plan:
-    """A candidate as the answer: checked, and optimal if it reaches `bound`."""
-    with overtime(inf):
-        verdict = check_plan(evaluator.judge, candidate.robots, candidate.finish)
-    if verdict.cost is None or not reaches(verdict.cost, candidate.cost):
-        raise FaultError(f"a plan failed its check: {verdict.reason or 'its cost is wrong'}")
-    if verdict.cost < bound and not isclose(verdict.cost, bound, rel_tol=1e-6):
-        raise FaultError(f"a plan costs {verdict.cost}, which is below the proven bound {bound}")
-    word = observe(evaluator.mission.need_world().letters(), candidate.robots, candidate.finish)
-    optimal = reaches(verdict.cost, bound)
-    return Plan(
-        "optimal" if optimal else "feasible",
-        verdict.cost,
-        verdict.control_cost,
-        verdict.revision_cost,
-        verdict.cost if optimal else float(f"{bound:.12g}"),
-        candidate.finish,
-        tuple(candidate.robots),
-        tuple(tuple(sorted(letter)) for letter in word),
-        verdict.relaxations,
-    )
