@@ -12,11 +12,13 @@ from tests.support.soundness import assert_sound, assert_valid
 from twtlc.encodings import punctual
 from twtlc.encodings.patterns import chain_of
 from twtlc.ir.model import Solution
+from twtlc.search.loop import Search
+from twtlc.search.methods import chosen
 
 
-def chains(features, size, **options):
+def chains(features, number, **options):
     found = (m for m in missions(features, rules=2, **options) if chain_of(m))
-    return islice((m for n, m in enumerate(found) if n % 4 == 0 or matters(m)), size * SCALE)
+    return islice((m for n, m in enumerate(found) if n % 4 == 0 or matters(m)), number * SCALE)
 
 
 @pytest.mark.parametrize(
@@ -46,7 +48,8 @@ def test_leaving_out_what_a_first_plans_cost_rules_out(monkeypatch):
 def test_robots_that_are_counted_have_to_fit():
     world = "grid 6 x 1  label A at (3,0)..(5,0)  robots 1 at (0,0), 1 at (1,0), 1 at (2,0)"
     mission = twtlc.parse(f"{world} capacity 1  mission [3 at A]^[0,9]")
-    assert twtlc.solve(mission, method="pinned").bound == 9
+    (search := Search(mission, methods=chosen(["pinned"]))).run()
+    assert search.incumbent.bound == 9
 
 
 def phases(seed):
