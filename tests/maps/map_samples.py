@@ -40,3 +40,32 @@ café base
 EDGE_LIST = "from,to,cost,time\nbase,café,2.5,3\ncafé,base,1,1\n"
 GRID = "type octile\nheight 2\nwidth 3\nmap\n.@G\nS..\n"
 EDGES = [("base", "café", 2.5, 3), ("café", "base", 1, 1)]
+SCENARIO = "version 1\n0\tdao/g.map\t3\t2\t0\t0\t2\t0\t4.5\n0\tdao/g.map\t3\t2\t1\t1\t0\t1\t1\n"
+ROUTES = """{"type": "FeatureCollection", "features": [
+{"properties": {"id": 1}, "geometry": {"type": "Point", "coordinates": [0.5, 0]}},
+{"properties": {"id": 2}, "geometry": {"type": "Point", "coordinates": [3.5, 4]}},
+{"properties": {"id": 3, "startid": 1, "endid": 2, "metadata": {"penalty": 7}},
+ "geometry": {"type": "MultiLineString", "coordinates": [[[0.5, 0], [3.5, 4]]]}}]}
+"""
+ROS = {
+    "image": "m.png",
+    "resolution": 0.1,
+    "origin": [0, 0, 0],
+    "negate": 0,
+    "occupied_thresh": 0.65,
+    "free_thresh": 0.196,
+}
+
+
+def drawing(first, second, source="none", target="standard"):
+    """Two named boxes and a line, as yEd saves them."""
+    nodes = [
+        f"""<node id="n{i}"><data key="d0"><y:ShapeNode>
+<y:Geometry x="{90 * i}" y="10" width="30" height="30"/>
+<y:NodeLabel>{text}<y:LabelModel/>
+</y:NodeLabel></y:ShapeNode></data></node>"""
+        for i, text in enumerate((first, second))
+    ]
+    return f"""<graphml xmlns:y="http://www.yworks.com/xml/graphml"><graph edgedefault="directed">
+{"".join(nodes)}<edge source="n0" target="n1"><data key="d1"><y:PolyLineEdge>
+<y:Arrows source="{source}" target="{target}"/></y:PolyLineEdge></data></edge></graph></graphml>"""

@@ -35,7 +35,7 @@ _SIGNS = {
     "movingai": r"(?i)\A\s*(type|height|width)[^\S\n]+\w+[^\S\n]*\n",
     "scenario": r"(?i)\A\s*version[^\S\n]+[0-9.]+[^\S\n]*\n",
     "yaml": r"(?m)^(!Ts|graph:|image:)",
-    "lomap_text": r"(?m)^[^\S\n]*;[^\S\n]*$|\A\s*(#.*\n)*(\S+|\(.*?\)) (\S+|\(.*?\)) \{('.*)?\}$",
+    "lomap_text": r"(?m)^[^\S\n]*;[^\S\n]*$|\A\s*(#.*\n)*((\S+|\([^()]*\)) ){2}\{('.*)?\}$",
 }
 
 

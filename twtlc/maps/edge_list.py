@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import chain, repeat
 
 from twtlc.ir.text import quote
-from twtlc.maps.graph import Entry, Graph, refusal, whole_line
+from twtlc.maps.graph import Entry, Graph, number, refusal, whole_line
 from twtlc.maps.matrix import as_matrix
 from twtlc.maps.options import MEASURES, MapOptions
 from twtlc.maps.rules import to_site
@@ -35,6 +35,7 @@ _COLUMNS = {"cost": ("weight", "edge_weight", "cost"), "time": ("duration", "tim
 _LENGTH = re.compile(r"(edge_|link_)?(length|distance|dist)(_?(k?m|mi|ft|miles|met(er|re)s))?")
 
 Ends = tuple[str, str]
+Header = tuple[Sheet, int, list[str], Ends]
 
 
 def read(sheets: list[Sheet], options: MapOptions, report: Report) -> Site:
@@ -43,7 +44,8 @@ def read(sheets: list[Sheet], options: MapOptions, report: Report) -> Site:
         raise refusal(report, 0, "`from` and `to` come together", "name both columns")
     named = {k: _heading(v) for k, v in vars(options).items() if isinstance(v, str)}
     options = replace(options, **named)  # type: ignore[arg-type]
-    headed = next(filter(None, (_header(sheet, options) for sheet in sheets)), None)
+    found = (find(sheet, options) for find in (_header, _commented_header) for sheet in sheets)
+    headed = next(filter(None, found), None)
     sheet = headed[0] if headed else sheets[0]
     if options.source is None and (matrix := as_matrix(sheet, has_header=bool(headed))):
         options.allow(MEASURES, "a distance matrix", report)
@@ -67,7 +69,9 @@ def read(sheets: list[Sheet], options: MapOptions, report: Report) -> Site:
     for name in chain(ends, *columns.values()):
         if header.count(name) > 1:
             raise refusal(report, first, f"two columns are headed {code(name)}", "rename one")
-    edges = _edges(sheet, rows, header, ends, list(chain(*columns.values())))
+    signed = ["cost", "reverse_cost"] if {"cost", "reverse_cost"} <= set(header) else []
+    edges = _edges(sheet, rows, header, ends, [*chain(*columns.values()), *signed])
+    edges = [each for edge in edges for each in _signed_ways(edge)] if signed else edges
     return to_site(Graph(edges=edges, roles=columns, is_table=True), options, report)
 
 
@@ -77,7 +81,7 @@ def _heading(cell: str) -> str:
     return "_".join(name.replace("-", " ").split())
 
 
-def _header(sheet: Sheet, options: MapOptions) -> tuple[Sheet, int, list[str], Ends] | None:
+def _header(sheet: Sheet, options: MapOptions) -> Header | None:
     """The header's line and columns, and the columns of an edge's ends."""
     head = sheet.head()
     for line, row in head:
@@ -87,6 +91,16 @@ def _header(sheet: Sheet, options: MapOptions) -> tuple[Sheet, int, list[str], E
         is_prose = sheet.delimiter == " " and len(row) > len(head[-1][1]) + 1
         if ends and not is_prose and not all(map(is_number, ends)):
             return sheet, line, header, ends
+    return None
+
+
+def _commented_header(sheet: Sheet, options: MapOptions) -> Header | None:
+    """A header behind `#`, as NumPy and SNAP write it, right above rows of its width."""
+    for line, row in sheet.head()[:1]:
+        above = sheet.text.split("\n", line)[max(line - 2, 0)].lstrip("#% ")
+        found = _header(sheet._replace(text=above), options)
+        if found and len(found[2]) == len(row):
+            return sheet, line - 1, found[2], found[3]
     return None
 
 
@@ -185,3 +199,12 @@ def _edges(
             edges.append(Entry(pair, others | values, line))
     report.finish()
     return edges
+
+
+def _signed_ways(edge: Entry) -> list[Entry]:
+    """pgRouting gives the way back a `reverse_cost`, and a way that is closed a negative cost."""
+    values = dict(edge.attributes)
+    back = values.pop("reverse_cost")
+    ways = [Entry(edge.ends, values, edge.line)]
+    ways += [Entry(edge.ends[::-1], values | {"cost": back}, edge.line)] * (back is not None)
+    return [way for way in ways if not number(way.attributes["cost"]) < 0]

@@ -31,7 +31,7 @@ _MAGIC = {
     rb"%PDF": ("a PDF file", "export the plan as a PNG, and describe it in a ROS map's YAML file"),
 }
 _TEXTS = {
-    r"\AP[1-6]\s+(#.*\s+)*[0-9]+\s+[0-9]+\s": _IMAGE,
+    r"\AP[1-6]\s+(#.*\n\s*)*[0-9]+\s+[0-9]+\s": _IMAGE,
     r"(?m)^ *(EDGE_WEIGHT_TYPE *:|NODE_COORD_SECTION|EDGE_WEIGHT_SECTION)": (
         "a TSPLIB instance",
         "write its distances as a CSV matrix, with the places' names along the top and the side",

@@ -9,7 +9,7 @@ from twtlc import limits
 from twtlc.errors import InputError
 from twtlc.ir.base import Span
 from twtlc.maps.foreign import refuse_keys
-from twtlc.maps.graph import key_line, refusal
+from twtlc.maps.graph import key_line, refusal, whole_line
 from twtlc.sources.report import Report, code
 
 SHAPE = 'write `{"nodes": [{"id": "a"}, …], "edges": [{"source": "a", "target": "b"}, …]}`'
@@ -46,13 +46,16 @@ def recognise(report: Report) -> tuple[str, Document]:
 
 
 def _load(text: str, report: Report) -> Any:
+    repeated: list[str] = []
+
     def table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        if len(found := dict(pairs)) < len(pairs):
+        if len(found := dict(pairs)) < len(pairs) and not repeated:
             key = next((key for key, value in pairs if found[key] != value), None)
             if key is not None:
+                repeated.append(key)
                 once = text.count(f'"{key}"') == 2
-                message = f"the key {code(key)} stands twice in one object"
-                raise refusal(report, key_line(report, key) * once, message, "keep one")
+                message = f"the key {code(key)} stands twice in one object, and the last is read"
+                report.warn(whole_line(once and key_line(report, key)), message, "keep one")
         return found
 
     try:
@@ -61,8 +64,6 @@ def _load(text: str, report: Report) -> Any:
         span = Span(error.lineno, error.colno, error.lineno, error.colno + 1)
         message = f"this is not valid JSON: {error.msg.lower()}"
         raise InputError(report.at(span, message, "check the commas and quotes here")) from None
-    except InputError:
-        raise
     except (RecursionError, ValueError):
         raise refusal(report, 0, "the JSON nests too deeply, or holds a huge number") from None
 

@@ -16,7 +16,7 @@ from twtlc.sources.report import Report
 
 _QUOTES = str.maketrans("‘’“”", "''\"\"")
 _WARNED_OF = re.compile(
-    r"""(?<![rR])('(\\.|[^\\'])*'|"(\\.|[^\\"])*")|(?<=[0-9.])(?=[^\W\d_eExXjJ])"""
+    r"""[rR]?('(\\.|[^\\'])*+'?|"(\\.|[^\\"])*+"?)|(?<=[0-9.])(?=[^\W\d_eExXjJ])"""
 )
 """Where Python's parser may warn on the terminal: in a text, or where a word touches a number."""
 _ESCAPE = re.compile(r"""(\\[\\'"abfnrtvxuUN0-3])|\\""")
@@ -72,6 +72,8 @@ def _literal(text: str, line: int, report: Report) -> Any:
 
 
 def _quietened(found: re.Match[str]) -> str:
+    if found[0][:1] in ("r", "R"):
+        return found[0]
     return _ESCAPE.sub(lambda escape: escape[1] or "\\\\", found[0]) or " "
 
 

@@ -6,6 +6,7 @@ from itertools import chain, repeat
 from twtlc.maps.graph import Entry, Graph, number, refusal, whole_line
 from twtlc.maps.table_data import Numbers, Row, Sheet, is_number
 from twtlc.sources.report import Report, code
+from twtlc.sources.text import canonical
 
 _NO_EDGE = ("", "-", "–", "—", "x", "inf", "infinity", "∞", "na", "n/a", "#n/a", "nan", "none")
 _ZERO = re.compile(r"0+([.,]0*)?(e[-+]0+)?", re.IGNORECASE)
@@ -27,17 +28,20 @@ def _named(rows: list[Row], has_header: bool, report: Report) -> tuple[list[str]
     """A matrix with names along the top and down the side."""
     (line, top), body = rows[0], rows[1:]
     side = [_name(row[0]) for _, row in body]
+    # Headings are often set in capitals.
+    folded = {name.casefold(): name for name in side}
+    top = [each if each in side else folded.get(each.casefold(), each) for each in map(_name, top)]
     # R writes no cell for the corner.
     for skipped in (1, 0):
-        names = list(map(_name, top[skipped:]))
+        names = top[skipped:]
         has_entries = skipped or any(len(row) > len(top) for _, row in body)
-        is_edge = skipped and top[0] and (is_number(top[0]) or _name(top[0]) in side)
+        is_edge = skipped and top[0] and (is_number(top[0]) or top[0] in side)
         if len(names) == len(side) and set(names) == set(side) and has_entries and not is_edge:
             if len(set(names)) < len(names):
                 raise refusal(report, line, "two columns of the matrix have one name", "rename one")
             return names, [(n, [name, *row[1:]]) for name, (n, row) in zip(side, body, strict=True)]
     if not top[0] and not has_header and all(map(is_number, body[0][1][1:2])):
-        names = list(map(_name, top[1:]))
+        names = top[1:]
         if odd := sorted(set(names) ^ set(side)):
             lacks = "row" if odd[0] in names else "column"
             message = f"as a matrix, this table has no {lacks} for {code(odd[0])}"
@@ -69,7 +73,7 @@ def _unnamed(rows: list[Row], report: Report) -> tuple[list[str], list[Row]] | N
 
 def _name(cell: str) -> str:
     """pandas may write the same place as `2` on top and as `2.0` at the side."""
-    return cell[:-2] if cell.endswith(".0") and cell[:-2].isdigit() else cell
+    return cell[:-2] if cell.endswith(".0") and cell[:-2].isdigit() else canonical(cell)
 
 
 def _graph(names: list[str], rows: list[Row], sheet: Sheet) -> Graph:

@@ -12,9 +12,9 @@ from twtlc.sources.report import Report, code, nearest
 from twtlc.sources.text import canonical
 
 _WHOLE = re.compile(r"-?[0-9]+(\.0+)?(,-?[0-9]+(\.0+)?)*")
-_FRACTION = re.compile(r"-?[0-9]+\.[0-9]*[1-9]0*")
+_FRACTION = re.compile(r"-?[0-9]+\.0*[1-9][0-9]*")
 _ZEROS = re.compile(r"(?<=[0-9])\.0+\b")
-_NOISE = re.compile(r"(?<![0-9]) | (?![0-9])|[\u200b-\u200d\ufeff]|^0+(?=[0-9]+$)|\.+$")
+_NOISE = re.compile(r"(?<![0-9]) | (?![0-9])|[\u200b-\u200d\ufeff]")
 _MOST_SHOWN = 5
 
 
@@ -124,4 +124,5 @@ class Names:
 
 def _folded(name: str) -> str:
     plain = " ".join(normalize("NFKC", name).casefold().split())
-    return _NOISE.sub("", _ZEROS.sub("", plain) if ".0" in plain else plain)
+    plain = _NOISE.sub("", _ZEROS.sub("", plain) if ".0" in plain else plain).rstrip(".")
+    return plain.lstrip("0") or "0" if plain.isdigit() else plain

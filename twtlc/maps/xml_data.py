@@ -126,6 +126,7 @@ class _Builder:
 
     def __init__(self) -> None:
         self.open = [Element("", {}, 0)]
+        self.texts: list[list[str]] = [[]]
         self.parser: Any = DefusedXMLParser(target=self)
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
@@ -133,14 +134,14 @@ class _Builder:
         element = Element(tag.rpartition("}")[2], attributes, self.parser.parser.CurrentLineNumber)
         self.open[-1].children.append(element)
         self.open.append(element)
+        self.texts.append([])
 
     def data(self, text: str) -> None:
         if not self.open[-1].children:
-            self.open[-1].text += text
+            self.texts[-1].append(text)
 
     def end(self, tag: str) -> None:
-        element = self.open.pop()
-        element.text = element.text.strip()
+        self.open.pop().text = "".join(self.texts.pop()).strip()
 
     def close(self) -> None:
         pass

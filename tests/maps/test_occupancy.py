@@ -1,0 +1,186 @@
+"""ROS occupancy maps."""
+
+import io
+import random
+import struct
+import zlib
+from math import hypot, pi
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import twtlc
+from tests.maps.map_samples import ROS
+from tests.maps.reading import read, refused, saved
+from tests.syntax.helpers import errors, said
+from twtlc.limits import limited
+from twtlc.maps import files_of
+
+
+@pytest.fixture
+def ros(tmp_path):
+    def write(pixels, **keys):
+        keys = ROS | keys
+        if isinstance(pixels, bytes):
+            saved(tmp_path, keys["image"], pixels)
+        elif pixels is not None:
+            image = Image.fromarray(np.uint8(pixels)) if isinstance(pixels, list) else pixels
+            image.save(tmp_path / keys["image"])
+        lines = [f"{key}: {value}" for key, value in keys.items() if value is not None]
+        return saved(tmp_path, "m.yaml", "\n".join(lines))
+
+    return write
+
+
+def free(path, **options):
+    return [tuple(map(int, place.split(","))) for place in read(path, **options)[0].places]
+
+
+GREYS = [0, 1, 50, 100, 204, 205, 206, 255]
+
+
+@pytest.mark.parametrize(
+    ("keys", "expected"),
+    [
+        ({}, [206, 255]),
+        ({"free_thresh": 0.25}, [204, 205, 206, 255]),
+        ({"free_thresh": 0}, [255]),
+        ({"negate": 1}, [0, 1]),
+        ({"negate": "true", "free_thresh": 0.2}, [0, 1, 50]),
+        ({"mode": "scale"}, [205, 206, 255]),
+        ({"mode": "Raw", "negate": 1}, [0]),
+    ],
+)
+def test_thresholds_and_modes(ros, keys, expected):
+    assert [GREYS[x] for x, _ in free(ros([GREYS], **keys))] == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "pixels"),
+    [
+        ("m.pgm", [[254, 0, 205, 254]]),
+        ("m.bmp", [[254, 0, 205, 254]]),
+        ("m.pgm", b"P2\n# by hand\n4 1\n15\n15 0 # a wall\r\n12 14\n"),
+        ("m.pgm", b"P5 4 1 1000\n" + struct.pack(">4H", 1000, 0, 255, 900)),
+        ("m.pgm", b"P5 4 1 65535\n" + struct.pack(">4H", 65535, 0, 255, 60000)),
+        ("m.pbm", b"P1 4 1\n0 1 1 0\n"),
+        ("m.png", Image.fromarray(np.uint16([[65535, 0, 255, 60000]]))),
+        ("m.png", [[[255] * 3, [255, 0, 0], [0] * 3, [250] * 3]]),
+        ("m.png", [[[255, 255], [255, 0], [255, 254], [250, 255]]]),
+        ("m.png", Image.fromarray(np.uint8([[254, 0, 205, 254]])).convert("P")),
+    ],
+)
+def test_kinds_of_image(ros, name, pixels):
+    assert free(ros(pixels, image=name)) == [(0, 0), (3, 0)]
+
+
+def test_cells_are_squares_of_pixels_from_the_top_left(ros):
+    pixels = [[255] * 7 for _ in range(5)]
+    pixels[1][3] = pixels[4][0] = pixels[0][6] = 0
+    path = ros(pixels, origin=[-1, 2, 0])
+    world = twtlc.parse(f'map "{path}" cell 0.21 mission true').world
+    plain = twtlc.parse("grid 3 x 2 closed (1,0) mission true").world
+    assert (world.grid, world.places, world.edges) == (plain.grid, plain.places, plain.edges)
+    assert world.coordinates("2,1") == (-0.5, 2.2)
+    assert np.array(Image.open(io.BytesIO(world.frame.image))).tolist() == [
+        row[:6] for row in pixels[:4]
+    ]
+    assert read(path, cell=0.25)[0].frame.cell == pytest.approx(0.3)
+
+
+@pytest.mark.parametrize(("yaw", "corner"), [(0, (5.05, 7.15)), (pi / 2, (4.85, 7.05))])
+def test_near_finds_each_cell_where_plans_put_it(ros, yaw, corner):
+    text = f'map "{ros([[255] * 3] * 2, origin=[5, 7, yaw])}" mission true '
+    world = twtlc.parse(text).world
+    assert world.coordinates("0,0") == corner
+    starts = ", ".join("1 at near({}, {})".format(*world.coordinates(p)) for p in world.places)
+    assert twtlc.parse(f"{text} robots {starts}").starts == world.places
+
+
+def test_near_steps_off_a_wall_but_not_far(ros):
+    text = f'map "{ros([[255] + [0] * 30])}" mission true robots 1 at '
+    assert twtlc.parse(text + "near(0.9, 0)").starts == ("0,0",)
+    assert "at (0.05, 0.05)" in said(errors(text + "near(2, 0)"))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_radius_against_plain_geometry(ros, seed):
+    rng = random.Random(seed)
+    side, radius = rng.randint(1, 4), rng.uniform(0.2, 3)
+    walls = [(rng.randrange(26), rng.randrange(23)) for _ in range(4)]
+    pixels = [[0 if (x, y) in walls else 255 for x in range(26)] for y in range(23)]
+
+    def clearance(x, y):
+        gaps = [hypot(max(a - x, x - a - 1, 0), max(b - y, y - b - 1, 0)) for a, b in walls]
+        return min(x, y, 26 - x, 23 - y, *gaps)
+
+    path = ros(pixels)
+    kept = free(path, cell=side / 10, radius=radius / 10)
+    assert kept == [
+        (x, y)
+        for x, y in free(path, cell=side / 10)
+        if clearance((x + 0.5) * side, (y + 0.5) * side) >= hypot(radius, side / 2)
+    ]
+    ways = [(x, y, a, b) for x, y in kept for a, b in ((1, 0), (0, 1)) if (x + a, y + b) in kept]
+    points = [(x + 0.5 + a * t / 8, y + 0.5 + b * t / 8) for x, y, a, b in ways for t in range(9)]
+    assert min(clearance(x * side, y * side) for x, y in points) >= radius
+
+
+def test_a_large_picture_is_small_and_keeps_thin_walls(ros):
+    image = Image.new("L", (4000, 60), 255)
+    image.paste(0, (2001, 0, 2002, 60))
+    shown = Image.open(io.BytesIO(read(ros(image), cell=2)[0].frame.image))
+    assert shown.width <= 1600
+    assert shown.getextrema() == (0, 255)
+
+
+def test_an_image_from_another_computer(ros, tmp_path):
+    ros([[255]])
+    path = ros(None, image="/home/robot/maps/m.png", origin="[0, 0, -nan]")
+    assert all(words in read(path)[1] for words in ("beside this file", "yaw"))
+    assert files_of(path) == [path, tmp_path / "m.png"]
+
+
+def png_header(width, height):
+    chunks = [b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 0, 0, 0, 0), b"IDAT"]
+    framed = (struct.pack(">I", len(c) - 4) + c + struct.pack(">I", zlib.crc32(c)) for c in chunks)
+    return b"\x89PNG\r\n\x1a\n" + b"".join(framed)
+
+
+@pytest.mark.parametrize(
+    ("pixels", "keys", "options", "line", "words"),
+    [
+        # These three hold no pixels, so their size is refused before they are decoded.
+        (png_header(90_000, 90_000), {}, {"cell": 100}, 0, "--max-bytes"),
+        (b"P5 20000 20000 255\n", {}, {}, 0, "--max-bytes"),
+        (png_header(6000, 6000), {}, {}, 0, "`cell 0.9`"),
+        (png_header(5, 5), {}, {}, 0, "damaged"),
+        (b"P2 2 2 255\n1 2 x 4", {}, {}, 0, "damaged"),
+        (b"hello", {}, {}, 0, "not a PGM"),
+        (None, {}, {}, 1, "no image"),
+        ([[255]], {"resolution": "0,05"}, {}, 2, "but is `0,05`"),
+        ([[255]], {"origin": [0, 0]}, {}, 3, "three numbers"),
+        ([[255]], {"negate": None}, {}, 0, "`negate: 0`"),
+        ([[255]], {"free_thresh": 25}, {}, 6, "from 0 to"),
+        ([[255]], {"mode": "binary"}, {}, 7, "`trinary`"),
+        ([[255]], {}, {"cell": 0.01}, 0, "less than a pixel"),
+        ([[255]], {}, {"cell": 5}, 0, "larger than the map"),
+        ([[255]], {}, {"radius": 1e300}, 0, "a smaller `radius`"),
+        ([[255]], {}, {"radius": -1}, 0, "at least 0"),
+        ([[255]], {}, {"cost": "x"}, 0, "a ROS occupancy map"),
+        ([[0]], {}, {}, 0, "no free cell"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_bad_maps(ros, pixels, keys, options, line, words):
+    found = refused(ros(pixels, **keys), **options)
+    assert words in found[1]
+    assert found[0] == line
+
+
+def test_too_many_free_cells_suggest_a_cell_that_fits(ros):
+    path = ros([[255] * 10] * 10)
+    with limited(places=30):
+        assert "`cell 0.2`" in refused(path)[1]
+        assert len(free(path, cell=0.2)) == 25
