@@ -74,7 +74,7 @@ CASES = {
     '"depot.yaml" cell 0.5': (depot, (3, 14), (55, 24), (30, 3)),
     '"depot_graph.geojson"': (routes, 0, 25, 4),
     '"gmns_link.csv"': (links, 21, 72, 52),
-    '"lorr_warehouse.map"': (lambda: characters("lorr_warehouse.map"), (7, 1), (40, 30), (20, 9)),
+    '"lorr_warehouse.map"': (lambda: characters("lorr_warehouse.map"), (7, 1), (40, 3), (5, 30)),
     '"maisons_osmnx.graphml" cost length': (streets, 239857179, 10255486830, 239900012),
     '"random-32-32-10.map"': (lambda: characters("random-32-32-10.map"), (11, 6), (7, 18), (29, 9)),
 }

@@ -1,6 +1,7 @@
 """An image as greys. Its size is checked before it is decoded."""
 
 import os
+import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -50,14 +51,14 @@ def open_image(path: Path) -> Iterator[ImageFile]:
             yield image
     except (InputError, OutOfTimeError):
         raise
-    except (OSError, ValueError, SyntaxError, OverflowError) as error:
+    except (OSError, ValueError, SyntaxError, OverflowError, EOFError, struct.error) as error:
         message = f"the image is damaged or cannot be read: {error}"
         raise InputError(Diagnostic(message, file, fix="save or copy it again")) from None
 
 
 def decode(image: ImageFile) -> tuple[Pixels, NDArray[np.bool_] | None]:
     """The greys, top row first, and which pixels are not opaque if any may be."""
-    if image.mode in ("L", "I") and image.tile[0][0] in ("ppm", "ppm_plain"):
+    if image.mode in ("L", "I") and any(t[0] in ("ppm", "ppm_plain") for t in image.tile):
         return _unusual_pgm(image), None
     if image.mode.startswith("I"):
         values = np.asarray(image)

@@ -119,7 +119,9 @@ class Measures:
         if role == "cost" and not self.keys[role] and self._has_drawn_numbers():
             hinted.append("label")
         if self.graph.is_table and role == idle[0] and not self.keys[role]:
-            hinted += [k for k, hint in spare.items() if k and not hint and self._numbers(k)]
+            hinted += [k for k, hint in spare.items() if words(k) and not hint and self._numbers(k)]
+        # In a table with no header, a mission that numbers one column has seen the others.
+        hinted = [key for key in hinted if not (key.isdigit() and any(self.chosen.values()))]
         return next((key for key in hinted if set(self._texts(key)) - {"", "1", "1.0"}), None)
 
     def _has_drawn_numbers(self) -> bool:

@@ -106,7 +106,7 @@ class Names:
             if other != name and name not in listed and other in listed:
                 message = f"{code(name)} is not among the nodes, but {code(other)} is"
                 slips.append((line, f"{message}, and they are two places"))
-            elif other != name and not (len(name) == 1 and name in listed):
+            elif other != name and not (len(name + other) == 2 and name in listed):
                 slips.append((line, f"{code(other)} and {code(name)} are two places"))
             elif listed and name not in listed:
                 strays.append((line, name))
