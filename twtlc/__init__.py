@@ -13,8 +13,9 @@ _HOMES = {
     "ir.automaton": "Dfa Guards Product",
     "ir.mission": "Mission",
     "ir.model": "Model Solution",
-    "ir.plan": "Plan Validity Verdict",
+    "ir.plan": "Plan Position Validity Verdict",
     "limits": "limited",
+    "replanning": "replan with_past",
     "syntax": "load parse unparse",
     "views": "draw report",
 }
@@ -30,6 +31,7 @@ __all__ = [
     "MissionWarning",
     "Model",
     "Plan",
+    "Position",
     "Product",
     "Solution",
     "Tradeoff",
@@ -47,11 +49,13 @@ __all__ = [
     "parse",
     "product",
     "read",
+    "replan",
     "report",
     "solve",
     "solve_model",
     "tradeoff",
     "unparse",
+    "with_past",
     "write",
 ]
 
@@ -75,8 +79,9 @@ if TYPE_CHECKING:
     from twtlc.ir.automaton import Dfa, Guards, Product
     from twtlc.ir.mission import Mission
     from twtlc.ir.model import Model, Solution
-    from twtlc.ir.plan import Plan, Validity, Verdict
+    from twtlc.ir.plan import Plan, Position, Validity, Verdict
     from twtlc.limits import limited
+    from twtlc.replanning import replan, with_past
     from twtlc.syntax import load, parse, unparse
     from twtlc.views import draw, report
 else:

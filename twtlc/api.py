@@ -128,15 +128,11 @@ def solve(
     with within(as_seconds(time_limit)):
         settings = Settings(gap, not scip_defaults, scip or {}, progress, threads)
         methods = chosen(as_names(method, "method"), scip_only=scip_only)
-        return Search(
-            as_source(source), settings, encoding=encoding, methods=methods
-        ).run()
+        return Search(as_source(source), settings, encoding=encoding, methods=methods).run()
 
 
 @overload
-def check(
-    subject: Mission | Automata | Given, candidate: Plan | PathLike[str]
-) -> Validity: ...
+def check(subject: Mission | Automata | Given, candidate: Plan | PathLike[str]) -> Validity: ...
 @overload
 def check(
     subject: Mission | Automata | Given, candidate: str | Iterable[Iterable[str]]

@@ -2,7 +2,7 @@
 
 import click
 
-from twtlc.cli import passes, pictures, questions, solving
+from twtlc.cli import passes, pictures, questions, replan, solving
 
 
 class _Commands(click.Group):
@@ -21,7 +21,7 @@ def main() -> None:
 
 
 for _command in (
-    *(solving.solve, questions.check, questions.explain, questions.tradeoff),
+    *(solving.solve, replan.replan, questions.check, questions.explain, questions.tradeoff),
     *(pictures.draw, pictures.report, passes.compile_),
     *(passes.parse, passes.dfa, passes.product, passes.guards, passes.emit, solving.decode),
 ):

@@ -1,0 +1,112 @@
+"""`twtlc replan`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from twtlc.cli import frame
+from twtlc.cli.frame import command, note, say
+from twtlc.search.methods import chosen
+
+if TYPE_CHECKING:
+    from twtlc.ir.mission import Mission
+
+_EXPLAINING_SECONDS = 10
+"""A robot's program is waiting for the exit code, so repairs are not searched for longer."""
+
+
+@command()
+@frame.file_argument
+@click.argument("plan_file", metavar="PLAN")
+@click.option(
+    "--at", type=click.IntRange(0), required=True, metavar="STEP", help="The step that it is now."
+)
+@click.option(
+    "--closed", multiple=True, metavar="PLACE", help='Close a place, or an edge: "U -> V".'
+)
+@click.option("--lost", multiple=True, metavar="ROBOT", help="Go on without this robot.")
+@click.option("--log", "log_file", metavar="FILE", help="What was really done, if not PLAN.")
+@frame.output_option
+@frame.json_option
+@frame.stats_option
+@frame.lambda_option
+@frame.time_limit_option
+@frame.gap_option
+@frame.threads_option
+@frame.method_option
+@frame.scip_only_option
+def replan(
+    file: str,
+    plan_file: str,
+    at: int,
+    closed: tuple[str, ...],
+    lost: tuple[str, ...],
+    log_file: str | None,
+    output: Path | None,
+    as_json: bool,
+    stats: bool,
+    weight: float | None,
+    gap: float,
+    threads: int | None,
+    method: tuple[str, ...],
+    scip_only: bool,
+) -> int:
+    """Plan again from the middle of a run.
+
+    PLAN is a plan or a log of what the robots did. Its moves that depart before --at are kept.
+    --closed and --lost may be repeated. -o takes plan.json or plan.csv.
+    """
+    from msgspec.structs import replace
+
+    from twtlc.cli.files import Files
+    from twtlc.cli.plans import Delivery
+    from twtlc.cli.progress import showing_progress
+    from twtlc.errors import Interrupted, OutOfTimeError
+    from twtlc.ir.formula import TRUE
+    from twtlc.ir.mission import Mission
+    from twtlc.ir.plan import Plan
+    from twtlc.replanning.logs import read_log
+    from twtlc.replanning.past import past_of
+    from twtlc.replanning.replanner import replanned
+    from twtlc.solvers.settings import Settings
+
+    if [file, plan_file, log_file].count("-") > 1:
+        raise click.UsageError("Only one input can be standard input.")
+    files, to = Files(), Delivery(output, as_json, stats)
+    methods = chosen(method, scip_only=scip_only)
+    try:
+        mission = files.mission(file, weight)
+        with files.pipeline.timing("parse"):
+            old = read_log(files.text(plan_file), _shown(plan_file), at)
+            log = read_log(files.text(log_file), _shown(log_file), at) if log_file else None
+            past = past_of(mission, old, at, closed, lost, log, _shown(log_file or plan_file))
+        to.reserve(files)
+        mission = replace(mission, past=past)
+        with showing_progress(Settings(gap, threads=threads)) as settings:
+            plan = replanned(mission, old, settings, methods, files.pipeline)
+    except OutOfTimeError:
+        return to.hand_over(files, Plan("unknown"), Mission(TRUE))
+    except Interrupted as stop:
+        assert isinstance(stop.result, Plan)
+        to.hand_over(files, stop.result, mission)
+        return frame.INTERRUPTED
+    code = to.hand_over(files, plan, mission)
+    if plan.status == "infeasible":
+        (note if as_json else say)(_why(mission))
+    return code
+
+
+def _shown(file: str) -> str:
+    return "<stdin>" if file == "-" else file
+
+
+def _why(mission: "Mission") -> str:
+    from twtlc.api import explain
+    from twtlc.errors import LimitError, OutOfTimeError
+    from twtlc.views.terminal.explanation import describe_explanation
+
+    try:
+        return describe_explanation(explain(mission, time_limit=_EXPLAINING_SECONDS), mission.file)
+    except (LimitError, OutOfTimeError):
+        return "A limit cut short the search for the cause."

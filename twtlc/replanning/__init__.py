@@ -1,0 +1,83 @@
+"""Planning again from the middle of a run. `twtlc` exports these two functions."""
+
+from collections.abc import Callable, Iterable
+from numbers import Integral
+
+from msgspec.structs import replace
+
+from twtlc.errors import InputError, wrong_type
+from twtlc.formats.arguments import Given, as_mission, as_names, as_seconds
+from twtlc.ir.mission import Mission
+from twtlc.ir.plan import Plan
+from twtlc.limits import deep, within
+from twtlc.replanning.logs import as_log
+
+
+@deep()
+def with_past(
+    mission: Mission | Given,
+    plan: Plan | Given,
+    at: int,
+    *,
+    closed: Iterable[object] = (),
+    lost: str | Iterable[str] = (),
+    log: Plan | Given | None = None,
+) -> Mission:
+    """The mission as `replan` sees it, for `explain` or `tradeoff`."""
+    from twtlc.replanning.names import is_cell
+    from twtlc.replanning.past import past_of
+
+    mission, at = as_mission(mission), _step(at)
+    plan, done = as_log(plan, "plan", at), None if log is None else as_log(log, "log", at)
+    # A tuple of two numbers is one cell, not two places.
+    if (
+        isinstance(closed, str)
+        or not isinstance(closed, Iterable)
+        or is_cell(mission.need_world(), closed)
+    ):
+        closed = [] if closed is None else [closed]
+    past = past_of(mission, plan, at, closed, as_names(lost, "lost"), done)
+    return replace(mission, past=past)
+
+
+@deep()
+def replan(
+    mission: Mission | Given,
+    plan: Plan | Given,
+    at: int,
+    *,
+    closed: Iterable[object] = (),
+    lost: str | Iterable[str] = (),
+    log: Plan | Given | None = None,
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    progress: Callable[[float, float], None] | None = None,
+    method: str | Iterable[str] = (),
+    scip_only: bool = False,
+    threads: int | None = None,
+) -> Plan:
+    """The cheapest whole plan that keeps what was done before step `at`.
+
+    What was done is in `log`, or else in `plan`. `closed` lists places and edges, as in
+    `["hall", (3, 4), "a -> b"]`, and `lost` robots by name. The rest is as in `solve`.
+    """
+    from twtlc.replanning.replanner import replanned
+    from twtlc.search.methods import chosen
+    from twtlc.solvers.settings import Settings
+
+    with within(as_seconds(time_limit)):
+        methods = chosen(as_names(method, "method"), scip_only=scip_only)
+        settings, plan = (
+            Settings(gap, progress=progress, threads=threads),
+            as_log(plan, "plan", _step(at)),
+        )
+        mission = with_past(mission, plan, at, closed=closed, lost=lost, log=log)
+        return replanned(mission, plan, settings, methods)
+
+
+def _step(at: object) -> int:
+    if isinstance(at, bool) or not isinstance(at, Integral):
+        raise wrong_type("at", "a whole number of steps", at)
+    if int(at) < 0:
+        raise InputError(f"a run starts at step 0, so it has no step {at}")
+    return int(at)

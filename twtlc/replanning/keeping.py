@@ -1,0 +1,91 @@
+"""Among equally cheap plans, the one that leaves more robots on their routes."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import combinations, islice
+
+from msgspec.structs import replace
+
+from twtlc.checker.plans import control_cost
+from twtlc.errors import OutOfTimeError
+from twtlc.ir.routes import Robot
+from twtlc.limits import overtime, tick
+from twtlc.passes.decode.answer import reaches
+from twtlc.passes.decode.polish import Candidate
+from twtlc.search.incumbent import Incumbent
+from twtlc.search.resume import Mender
+
+_MOST_CHECKS = 200
+_MOST_PAIRS = 2000
+
+
+def path(robot: Robot) -> list[str]:
+    """The places that a robot goes to, in order."""
+    return [move.target for move in robot.moves]
+
+
+def keeping_routes(incumbent: Incumbent, best: Candidate, intended: Sequence[Robot]) -> Candidate:
+    """`best` with old routes put back, as far as the checker agrees at the same cost."""
+    keeper = _Keeper(incumbent, best, intended)
+    with overtime(0.5), suppress(OutOfTimeError):
+        keeper.run()
+    return keeper.best
+
+
+class _Keeper:
+    def __init__(self, incumbent: Incumbent, best: Candidate, intended: Sequence[Robot]) -> None:
+        self.best, self._incumbent, self._intended = best, incumbent, intended
+        self._fleet, self._paths = incumbent.fleet, [path(robot) for robot in intended]
+        self._checks = 0
+
+    def _moved(self, robots: Sequence[Robot]) -> list[int]:
+        return [m for m in self._fleet.starts if path(robots[m]) != self._paths[m]]
+
+    def run(self) -> None:
+        if not (moved := self._moved(self.best.robots)):
+            return
+        mender = Mender(self._fleet, self._intended)
+        old = {member: mender.route(member) for member in moved}
+        intact = {m: robot for m, robot in old.items() if path(robot) == self._paths[m]}
+        self._try(old)
+        self._try(intact)
+        for change in self._exchanges():
+            self._try(change)
+        for size in 1, 2:  # Two may have traded errands.
+            for members in islice(combinations(self._moved(self.best.robots), size), _MOST_PAIRS):
+                if not intact.keys().isdisjoint(members):
+                    self._try({member: old[member] for member in members if member in old})
+
+    def _exchanges(self) -> Iterator[dict[int, Robot]]:
+        """Two robots swap futures, where one has been given what the other was about to do."""
+        done, heirs = self._fleet.done, dict[tuple[object, ...], list[int]]()
+        for member in self._moved(self.best.robots):
+            future = path(self.best.robots[member])[len(done[member].moves) :]
+            heirs.setdefault((self._fleet.starts[member], *future), []).append(member)
+        for member in self._moved(self.best.robots):
+            key = self._fleet.starts[member], *self._paths[member][len(done[member].moves) :]
+            for other in heirs.get(key, ()):
+                if other != member and {member, other} <= set(self._moved(self.best.robots)):
+                    yield {
+                        a: self._with_future(a, b) for a, b in [(member, other), (other, member)]
+                    }
+
+    def _with_future(self, member: int, other: int) -> Robot:
+        done, future = self._fleet.done, self.best.robots[other].moves
+        moves = (*done[member].moves, *future[len(done[other].moves) :])
+        return replace(done[member], moves=moves)
+
+    def _try(self, changes: dict[int, Robot]) -> None:
+        tick()
+        mission, best = self._incumbent.mission, self.best
+        robots = [changes.get(member, robot) for member, robot in enumerate(best.robots)]
+        if robots == best.robots or self._checks >= _MOST_CHECKS:
+            return
+        if not reaches(control_cost(mission, robots, 0), best.cost):
+            return
+        self._checks += 1
+        found = self._incumbent.evaluator.judged(robots, mission.horizon())
+        if not found or found.collides or not reaches(found.cost, best.cost):
+            return
+        if len(self._moved(found.robots)) < len(self._moved(best.robots)):
+            self.best = found

@@ -1,0 +1,39 @@
+"""A log is a plan's JSON that needs only `robots`, as a run that is going on has no finish."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from os import PathLike
+
+from msgspec import DecodeError, json
+
+from twtlc.errors import Diagnostic, InputError
+from twtlc.formats.arguments import as_path, as_plan
+from twtlc.formats.artifacts import read_artifact
+from twtlc.ir.plan import Plan
+from twtlc.syntax import read_text
+
+
+def read_log(text: str, file: str, at: int) -> Plan:
+    """The plan or the log in `text`. A log is taken to end at step `at`."""
+    if not text.lstrip().startswith("{"):
+        fix = "give the mission first, and then the JSON that `solve -o plan.json` wrote"
+        raise InputError(Diagnostic("this is not a plan or a log", file, fix=fix))
+    with suppress(DecodeError, RecursionError, UnicodeError):  # The reader below says where.
+        if "finish" not in (data := json.decode(text)):
+            text = json.encode(_ended(data, at)).decode()
+    if not isinstance(found := read_artifact(text, file, Plan), Plan):
+        raise InputError(Diagnostic("this artifact is not a plan or a log", file))
+    return found
+
+
+def as_log(value: object, name: str, at: int) -> Plan:
+    """A plan or a log, given as itself, its path or its JSON."""
+    if isinstance(value, str) and value.lstrip().startswith("{"):
+        return read_log(value, f"<{name}>", at)
+    if isinstance(value, str | PathLike):
+        return read_log(read_text(path := as_path(value)), str(path), at)
+    return as_plan(_ended(value, at) if isinstance(value, Mapping) else value, name)
+
+
+def _ended(data: Mapping[str, object], at: int) -> Mapping[str, object]:
+    return {"finish": at, **data} if "robots" in data else data

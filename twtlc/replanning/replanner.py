@@ -1,0 +1,78 @@
+"""The search for a mission with a past, and what its answer changes."""
+
+from collections.abc import Collection
+from math import inf
+
+from msgspec.structs import replace
+
+from twtlc.checker.capacity import first_collision
+from twtlc.errors import Interrupted
+from twtlc.ir.base import total
+from twtlc.ir.mission import Mission
+from twtlc.ir.plan import Plan, Replanning, Stats
+from twtlc.ir.routes import Past
+from twtlc.pipeline import Pipeline
+from twtlc.replanning.bound import inherited_bound
+from twtlc.replanning.keeping import keeping_routes, path
+from twtlc.search.loop import Search
+from twtlc.search.methods import Method
+from twtlc.solvers.settings import Settings
+
+
+def replanned(
+    mission: Mission,
+    old: Plan,
+    settings: Settings,
+    methods: Collection[Method],
+    pipeline: Pipeline | None = None,
+) -> Plan:
+    """The cheapest plan that keeps a mission's past. Ctrl-C raises `Interrupted`."""
+    past = mission.past
+    assert past is not None
+    search = Search(mission, settings, pipeline, methods=methods)
+    incumbent = search.incumbent
+    if (last := _last_finish(mission, past)) <= past.step:
+        incumbent.offer(past.robots, last)
+        incumbent.prove(inf, Stats(route="resume"))
+    elif bound := inherited_bound(mission, old):
+        incumbent.prove(bound, Stats(route="resume"))
+    try:
+        plan = search.run()
+    except Interrupted as stop:
+        assert isinstance(stop.result, Plan)
+        raise Interrupted(_compared(stop.result, old, past)) from None
+    try:
+        if plan.robots and (best := incumbent.evaluator.judged(plan.robots, plan.finish or 0)):
+            with incumbent.pipeline.timing("decode"):
+                incumbent.best = keeping_routes(incumbent, best, past.intended)
+            plan = plan if incumbent.best is best else incumbent.answer()
+    except KeyboardInterrupt:
+        raise Interrupted(_compared(plan, old, past)) from None
+    return _compared(plan, old, past)
+
+
+def _last_finish(mission: Mission, past: Past) -> int:
+    """No plan finishes later. If that is in the past, only the edits are left to choose."""
+    collision = first_collision(mission.need_world(), past.robots, past.step)
+    return min(mission.horizon(), collision.step - 1) if collision else mission.horizon()
+
+
+def _compared(plan: Plan, old: Plan, past: Past) -> Plan:
+    if plan.robots is None or plan.cost is None:
+        return plan
+    rerouted = [
+        robot.name
+        for robot, before in zip(plan.robots, past.intended, strict=True)
+        if robot.lost is None and path(robot) != path(before)
+    ]
+    paid = {each.rule: each for each in old.relaxations or ()}
+    given_up = [
+        each
+        for each in plan.relaxations or ()
+        if (before := paid.get(each.rule)) is None
+        or each.cost > before.cost
+        or len(each.steps) > len(before.steps)
+    ]
+    extra = None if old.cost is None else total([plan.cost, -old.cost])
+    changes = Replanning(past.step, past.closed, tuple(rerouted), tuple(given_up), extra)
+    return replace(plan, replanned=changes)
