@@ -81,6 +81,11 @@ class FormulaReader:
             found = self._known[key] = self._evaluate(formula, start, late)
         return found
 
+    @property
+    def evaluations(self) -> int:
+        """How many times a subformula was tried from a start."""
+        return len(self._known)
+
     def known(self, formula: Formula, start: int, late: Pick | None) -> Finishes:
         """The same, but nothing if the mission had no need to know."""
         return self._known.get((id(formula), start, id(late)), {})

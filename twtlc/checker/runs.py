@@ -27,6 +27,11 @@ class AutomataReader:
                 for flag in choice.flags(option):
                     self._flags[flag].append(pick)
 
+    @property
+    def evaluations(self) -> int:
+        """How many times an automaton may have taken a step."""
+        return len(self._artifact.automata) * (self._word.last + 1)
+
     def mission_finishes(self) -> Finishes:
         """The step after which the last automaton accepts."""
         return latest(self._circuit, map(self._run, self._artifact.automata))

@@ -155,6 +155,8 @@ class Readings:
         self._word, self._reader, self._finishes = word, reader, finishes
         self.finishes = sorted(finishes)
         """The steps at which the mission may finish, under some edits."""
+        self.effort = 10 * reader.evaluations + word.last // 8
+        """A rough measure of the microseconds that reading took, the same on every run."""
 
     def best(self, among: Iterable[int]) -> Reading | None:
         """The cheapest, and then the earliest, that finishes at one of some rising steps."""

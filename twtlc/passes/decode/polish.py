@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -12,9 +13,12 @@ from twtlc.checker.capacity import first_collision
 from twtlc.checker.driving import InvalidError
 from twtlc.checker.plans import Checker, control_cost
 from twtlc.checker.reasons import Need
-from twtlc.checker.words import Judge, Reading, Readings
+from twtlc.checker.words import Judge, Readings
+from twtlc.errors import OutOfTimeError
 from twtlc.ir.base import exact, times, total
 from twtlc.ir.routes import Robot
+from twtlc.limits import overtime
+from twtlc.passes.decode.prompt import Polisher
 
 
 class Candidate(NamedTuple):
@@ -59,46 +63,46 @@ class Evaluator(Checker):
         except InvalidError:
             return None
         readings = self.judge.readings(self.word(robots, last))
-        best = self._best(robots, readings, readings.finishes)
+        best = self.best(robots, readings, readings.finishes)
         if not best or not (collision := first_collision(self.world, robots, best.finish)):
             return best
         best = best._replace(collides=True)
-        safe = self._best(robots, readings, [s for s in readings.finishes if s < collision.step])
-        if not safe or not self._affords(safe.revision_cost):
+        safe = self.best(robots, readings, [s for s in readings.finishes if s < collision.step])
+        if not safe or not self.affords(safe.revision_cost):
             return best
         return safe._replace(colliding=best if best.cost < safe.cost else None)
 
-    def _affords(self, revision_cost: float) -> bool:
+    def affords(self, revision_cost: float) -> bool:
+        """Whether a revision cost is within the budget."""
         return self.budget is None or exact(revision_cost) <= self.budget
 
-    def _best(self, robots: list[Robot], readings: Readings, steps: list[int]) -> Candidate | None:
+    def best(self, robots: list[Robot], readings: Readings, steps: list[int]) -> Candidate | None:
         """The cheapest edits; or, against a clock, dearer ones if an earlier finish repays them."""
         if not (reading := readings.best(steps)):
             return None
-        best = self.candidate(robots, reading)
+        best = self.priced(robots, reading.finish, reading.revision_cost)
         while self.mission.clock_cost and reading:
             # An earlier finish needs dearer edits, so it can win only with less control cost.
             room = best.cost - self.mission.weight * reading.revision_cost
             steps = steps[: steps.index(reading.finish)]
             steps = steps[: bisect_left(steps, room, key=partial(self._control, robots))]
-            if not (reading := readings.best(steps)) or not self._affords(reading.revision_cost):
+            if not (reading := readings.best(steps)) or not self.affords(reading.revision_cost):
                 break
-            best = min(best, self.candidate(robots, reading), key=lambda each: each.cost)
+            best = min(
+                best,
+                self.priced(robots, reading.finish, reading.revision_cost),
+                key=lambda each: each.cost,
+            )
         return best
 
     def _control(self, robots: Sequence[Robot], finish: int) -> float:
         return control_cost(self.mission, self.until(robots, finish), finish)
 
-    def candidate(self, robots: Sequence[Robot], reading: Reading) -> Candidate:
-        """Driven routes under one of their readings."""
-        robots, finish, revision = (
-            self.until(robots, reading.finish),
-            reading.finish,
-            reading.revision_cost,
-        )
-        cost = total(
-            [control_cost(self.mission, robots, finish), times(self.mission.weight, revision)]
-        )
+    def priced(self, robots: Sequence[Robot], finish: int, revision: float) -> Candidate:
+        """Driven routes with the finish and the revision cost of one of their readings."""
+        robots = self.until(robots, finish)
+        control = control_cost(self.mission, robots, finish)
+        cost = total([control, times(self.mission.weight, revision)])
         return Candidate(robots, finish, cost, revision)
 
     def until(self, robots: Sequence[Robot], finish: int) -> list[Robot]:
@@ -120,4 +124,7 @@ class Evaluator(Checker):
 
     def polished(self, candidate: Candidate) -> Candidate:
         """The candidate made prompt, as far as the time limit allows."""
-        return candidate
+        polisher = Polisher(self, candidate)
+        with overtime(0.5), suppress(OutOfTimeError):
+            polisher.run()
+        return polisher.draft.kept
