@@ -26,7 +26,7 @@ _RULE_WORK, _EXTRA_WORK = 400_000, 120_000
 
 
 class _Change(NamedTuple):
-    """`make(n)` changes the draft by n steps of the `room()` that there is, if no robot collides."""
+    """`make(n)` changes the draft by n of `room()` steps, unless robots would collide."""
 
     room: Callable[[], int]
     make: Callable[[int], bool]
@@ -56,8 +56,7 @@ class Polisher:
         while before is not draft.kept:
             before = draft.kept
             self._leave_edges()
-            if draft.work < _RULE_WORK:
-                self._cut_spare_steps()
+            self._cut_spare_steps()
             self._extras()
             self._cut_idle_steps()
 
@@ -182,7 +181,7 @@ class Polisher:
 
     def _cut_spare_steps(self) -> None:
         """Cut the idle steps that no hold, negation or opening of a window seems to need."""
-        if len(runs := list(self._idle_runs())) < 4:
+        if not self._may_go_on() or len(runs := list(self._idle_runs())) < 4:
             return
         kept, evaluator = self.draft.kept, self._evaluator
         reading = evaluator.judge.read(evaluator.word(kept.robots, kept.finish), kept.finish)
