@@ -6,7 +6,6 @@ from twtlc.analysis import conflict
 from twtlc.analysis.parts import has_plan, parts_of, shrink
 from twtlc.analysis.reasons import Blamed, Reason, blamed_machines, reason
 from twtlc.analysis.repairs import repairs
-from twtlc.analysis.shortfalls import deadline_of
 from twtlc.analysis.source import reparsed, text_at
 from twtlc.analysis.wording import in_words
 from twtlc.errors import InputError, OutOfTimeError, diverted_warnings
@@ -29,7 +28,7 @@ def explain(mission: Mission) -> Explanation:
         mission = _with_text(mission)
         parts, why, complete = _conflict(mission)
         found, all_tried = repairs(mission, parts)
-    blamed = [*(Blamed(part.span, _words(part, mission)) for part in parts), *why.blamed]
+    blamed = [*(Blamed(part.span, in_words(part, mission)) for part in parts), *why.blamed]
     underlined = tuple(
         Part(text_at(mission, at), at.line, at.column, at.end_line, at.end_column, words)
         for at, words in sorted((span, words) for span, words in blamed if span)
@@ -59,8 +58,3 @@ def _conflict(mission: Mission) -> tuple[list[Formula], Reason, bool]:
         parts = [each for each in culprits if not isinstance(each, Machine)]
         return parts, Reason(text, blamed_machines(machines)), True
     return parts, why, False
-
-
-def _words(part: Formula, mission: Mission) -> str:
-    words, deadline = in_words(part, mission), deadline_of(mission, part)
-    return f"{words}, by step {deadline:,}" if deadline else words

@@ -4,6 +4,7 @@ Something is blamed if the same parts have a plan without it.
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import chain
 from typing import NamedTuple
 
@@ -12,7 +13,8 @@ from msgspec.structs import replace
 from twtlc.analysis.conflict import demanding, focused, keeping, without
 from twtlc.analysis.parts import fewest, has_plan, has_word, rewritten
 from twtlc.analysis.shortfalls import never, too_far, too_many
-from twtlc.analysis.source import statements
+from twtlc.analysis.source import edited, splice, statements
+from twtlc.errors import InputError
 from twtlc.ir.base import Span
 from twtlc.ir.formula import By, Formula, children
 from twtlc.ir.mission import Mission
@@ -53,13 +55,13 @@ def reason(mission: Mission, conflict: list[Formula]) -> Reason:
     if machines and has_plan(unbound):
         text = "the edit machine rules out every plan that meets this"
         return Reason(text, blamed_machines(machines))
+    loose = focused(mission, conflict)
     alone = conflict[0] if len(conflict) == 1 else None
     despite = ", and no rule makes up for it" * bool(mission.rules)
     if alone and mission.world and (why := next(never(mission, alone), None)):
-        return Reason(why + despite, _capacities(mission) if "room for" in why else ())
+        return Reason(why + despite, _capacities(mission, loose) if "room for" in why else ())
     if not mission.world or not has_word(unbound):
         return Reason(FALSE_ON_EVERY_WORD)
-    loose = focused(mission, conflict)
     counted = chain(too_far(mission, alone) if alone else (), too_many(mission, conflict))
     shortfall = next(counted, None)
     if mission.past and (why := _events(loose, mission.past)):
@@ -70,7 +72,7 @@ def reason(mission: Mission, conflict: list[Formula]) -> Reason:
         return Reason(shortfall + despite)
     if mission.world.has_capacities() and has_plan(uncapped(loose)):
         text = "the robots are in each other's way: with no capacity there would be a plan"
-        return Reason(text, _capacities(mission))
+        return Reason(text, _capacities(mission, loose))
     if mission.past and has_plan(replace(loose, past=None)):
         return Reason(f"after what was done up to step {mission.past.step:,}, {_unmet(conflict)}")
     if isinstance(alone, By) and has_plan(_shared_out(loose)):
@@ -96,12 +98,26 @@ def uncapped(mission: Mission) -> Mission:
     return replace(mission, world=replace(mission.need_world(), capacity=None, capacities={}))
 
 
-def _capacities(mission: Mission) -> tuple[Blamed, ...]:
+def _capacities(mission: Mission, loose: Mission) -> tuple[Blamed, ...]:
+    """The `capacity` statements that are in the way of `loose`."""
+
+    def suffice(lifted: list[Node]) -> bool:
+        room = str(len(mission.robots))
+        roomy = edited(mission, [splice(mission, span_of(s.children[1]), room) for s in lifted])
+        rooms = roomy.need_world()
+        world = replace(loose.need_world(), capacity=rooms.capacity, capacities=rooms.capacities)
+        return has_plan(replace(loose, world=world))
+
     def words(statement: Node) -> str:
-        where = "each of these places" if statement.children[2:] else "a place"
+        where = "each place that it names" if statement.children[2:] else "a place"
         return f"at most {plural(int(real(statement.children[1])), 'robot')} on {where}"
 
-    return tuple(Blamed(span_of(each), words(each)) for each in statements(mission, "capacity"))
+    tight = [
+        s for s in statements(mission, "capacity") if real(s.children[1]) < len(mission.robots)
+    ]
+    with suppress(InputError):  # if two statements name one place, they may no longer agree
+        tight = fewest(tight, suffice) or tight
+    return tuple(Blamed(span_of(each), words(each)) for each in tight)
 
 
 def _access(mission: Mission, world: World) -> str | None:

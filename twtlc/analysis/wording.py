@@ -1,6 +1,9 @@
 """What a part asks for, in plain words."""
 
+from twtlc.analysis.parts import outer_formulas
+from twtlc.analysis.shortfalls import deadline_of
 from twtlc.ir.formula import (
+    Always,
     And,
     By,
     Constant,
@@ -11,15 +14,30 @@ from twtlc.ir.formula import (
     Not,
     Or,
     Task,
+    While,
     is_condition,
     labels_in,
+    walk,
 )
 from twtlc.ir.mission import Mission
 from twtlc.ir.text import plural, quote, shorten, show
+from twtlc.syntax.counts import through_tasks
 
 
 def in_words(part: Formula, mission: Mission) -> str:
-    """`a robot at A, for 3 steps in a row`."""
+    """`a robot at A, for 3 steps in a row, by step 9`."""
+    what, deadline = _what(part, mission), deadline_of(mission, part)
+    repeated = False
+    for node in outer_formulas(mission):
+        if isinstance(node, While) and any(each is part for each in walk(node.condition)):
+            return f"{what}, until `{shorten(show(node.body), 40)}` finishes"
+        if isinstance(node, Always) and node.opens < node.closes:
+            repeated |= any(each is part for each in through_tasks(node, mission))
+    when = f"by step {deadline:,}" if deadline else "at step 0"
+    return f"{what}, {when}" + ", and again and again" * repeated
+
+
+def _what(part: Formula, mission: Mission) -> str:
     match part:
         case Hold(duration, body):
             steps = f", for {duration + 1:,} steps in a row" if duration else ""
@@ -32,7 +50,7 @@ def in_words(part: Formula, mission: Mission) -> str:
             return f"task {quote(name)} is done"
         case Not(body) if not is_condition(body):
             return f"`{shorten(show(body), 60)}` does not come about"
-    return _condition(part, mission) if is_condition(part) else "this formula finishes"
+    return _condition(part, mission) if is_condition(part) else "all of this"
 
 
 def _is_name(trait: str | None, mission: Mission) -> bool:

@@ -30,6 +30,7 @@ from twtlc.ir.text import listed, plural, show
 from twtlc.limits import require, seconds_left, within
 from twtlc.search.loop import Search
 
+_LITTLE = 4
 _DEADLINE = re.compile(r"[0-9.eE+]+(?=(?:\s|(?://|#).*\n)*\]\Z)")
 
 
@@ -117,7 +118,7 @@ def later_deadlines(mission: Mission) -> Iterator[tuple[str, Mission]]:
 
 
 def _ample(mission: Mission) -> list[int]:
-    """Extensions to try: time for two journeys, and then for one to each demand in turn."""
+    """Extensions to try: a little, time for two journeys, and for one to each demand in turn."""
     demands = [each for each in outer_formulas(mission) if is_demand(each)]
     journey, now = 2, 0
     if mission.world:
@@ -130,13 +131,13 @@ def _ample(mission: Mission) -> list[int]:
             journey += len(fleet.starts)
     still = now + sum(map(mission.horizon, demands))
     turns = max(len(demands), 2)
-    return sorted({still + 2 * journey, still + turns * journey + mission.horizon()})
+    return sorted({_LITTLE, still + 2 * journey, still + turns * journey + mission.horizon()})
 
 
 def _cheapest_delays(
     mission: Mission, windows: list[Formula], enough: int
 ) -> list[tuple[Formula, int]]:
-    most = 4
+    most = _LITTLE
 
     def late(task: str, _: Formula) -> Rule:
         return LateRule(task, most, 1.0, text=task)
@@ -173,7 +174,7 @@ def lower_counts(conflict: list[Formula], mission: Mission) -> Iterator[tuple[st
             def lowered(by: int, node: Count = node) -> tuple[str, Mission]:
                 text = show(count(node.label, (node.least or 1) - by, node.trait, each=node.each))
                 repaired = edited(mission, [splice(mission, node.span, text)])
-                return f"make do with {text} for {node.name}", repaired
+                return f"lower {node.name} to {text}", repaired
 
             if has_plan(lowered(most)[1]):
                 first = max(1, most + 1 - most_robots)
