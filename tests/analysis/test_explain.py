@@ -102,7 +102,14 @@ def test_lateness_that_is_already_allowed_counts():
 
 def test_robots_are_added_at_the_teams_own_start_if_that_will_do():
     assert repair(f"{STAR}mission [A & B & C]^[0,9]", "robots").text == "add 1 robot: 1 at s"
-    assert repair(f"{STAR}mission [C]^[0,1]", "robots").text == "add 1 robot: 1 at c"
+
+
+def test_a_robot_at_an_odd_place_is_a_last_resort():
+    assert [each.kind for each in explain(f"{STAR}mission [C]^[0,1]").repairs] == [
+        "deadline",
+        "drop",
+    ]
+    assert repair(f"{STAR}mission [D]^[0,1]", "robots").text == "add 1 robot: 1 at d"
 
 
 def test_added_robots_join_those_that_a_map_brings(tmp_path):

@@ -4,7 +4,7 @@ import pytest
 
 import twtlc
 from tests.support import exhaustive
-from tests.support.missions import PREFERENCES, SCALE, SHAPES, mostly, random_mission
+from tests.support.missions import PREFERENCES, SCALE, SHAPES, missions, mostly, random_mission
 from twtlc.analysis.tradeoff import tradeoff
 from twtlc.solvers.settings import Settings
 
@@ -16,10 +16,10 @@ mission [A]^[0,1]  relax A -> B cost 3  relax A -> true cost 5
 
 def test_the_front_agrees_with_exhaustive_search():
     several = 0
-    missions = (
+    drawn = (
         random_mission(n, SHAPES[n // 6 % 4], ("step", PREFERENCES[n % 6]), 3) for n in count()
     )
-    for mission in mostly(missions, lambda each: len(twtlc.tradeoff(each).points) > 1, 15 * SCALE):
+    for mission in mostly(drawn, lambda each: len(twtlc.tradeoff(each).points) > 1, 15 * SCALE):
         found = twtlc.tradeoff(mission)
         costs = [(point.revision_cost, point.control_cost) for point in found.points]
         assert (found.complete, costs) == (True, exhaustive.frontier(mission)), mission.source
@@ -52,3 +52,15 @@ def test_penalties_with_many_digits(prices, encoding):
     points = tradeoff(mission, Settings(), encoding).points
     costs = [(exhaustive.exact(p.revision_cost), exhaustive.exact(p.control_cost)) for p in points]
     assert costs == exhaustive.frontier(mission)
+
+
+@pytest.mark.parametrize("past", [False, True])
+def test_the_front_of_a_team_agrees_with_exhaustive_search(past):
+    drawn = missions(None, rules=2, size=3, past=past)
+    for mission in mostly(drawn, lambda each: len(exhaustive.frontier(each)) > 1, 6 * SCALE):
+        found = twtlc.tradeoff(mission)
+        costs = [
+            (exhaustive.exact(p.revision_cost), exhaustive.exact(p.control_cost))
+            for p in found.points
+        ]
+        assert (found.complete, costs) == (True, exhaustive.frontier(mission)), mission.source

@@ -10,6 +10,7 @@ from twtlc.syntax import parse
 from twtlc.syntax.printer import without_spans
 
 WORLD = "edge base <-> lab\nlabel Lab at lab\nlabel B at base\nrobots 1 at base\n"
+TEAM = WORLD + "kind drone has camera\nrobots 1 drone at base\n"
 
 
 def errors(text, **options):

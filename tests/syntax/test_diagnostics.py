@@ -1,6 +1,6 @@
 import pytest
 
-from tests.syntax.helpers import WORLD, errors, said, warnings_of
+from tests.syntax.helpers import TEAM, WORLD, errors, said, warnings_of
 
 # The text with ‸ before the cause, and words that the message or the fix must hold.
 ERRORS = [
@@ -83,6 +83,60 @@ ERRORS = [
     ("mission A ‸edits m { start s accept s }", "cannot accept"),
     ("mission A ‸edits m { start s accept t s -> t when A & !A }", "cannot accept"),
     ("mission A edits m { start s accept s s -> s when ‸A * B }", "takes a condition"),
+    ("[A ‸>= 2]^[0,3]", "`2 at A`"),
+    ("A ‸< 2", "`!(2 at A)`"),
+    ("A ‸= 2", "`2 at A & !(3 at A)`"),
+    ("‸< 3", "`2 at A`"),
+    ("[2 ‸A]^[0,3]", "`2 at A`"),
+    ("‸3", 'double quotes: `"3"`'),
+    ("[‸at A]^[0,3]", "how many robots"),
+    ("2 at ‸(3,4)", "one label"),
+    ("r1‸@A", "`r1 at A`"),
+    (WORLD + "mission [‸r1.Lab]^[0,3]", "`r1 at Lab`"),
+    ("A ‸U B", "`[B]^[0,10] while (A | B)`"),
+    ("‸always[0,3] A", "`always^[0,10] A`"),
+    ("‸always^[3,1] A", "`^[1,3]`"),
+    ("A by one ‸& B", "in parentheses"),
+    ("A ‸by", "who does it"),
+    ("‸0 at A", "`!A`"),
+    ("‸2.5 at A", "whole number"),
+    ("A while ‸H^1 B", "takes a condition"),
+    ("H^1 (‸A by one)", "takes a condition"),
+    ("task t = A mission B while ‸t relax t -> B cost 1", "has rules"),
+    ("task t = A mission 2 at ‸t", "is a task"),
+    ("‸2 at A by one", "a count cannot"),
+    ("(‸A by one) by all", "another `by`"),
+    ("task t = ‸2 at A\nmission t by one", "`by` on line 2"),
+    ("task t = A mission t by one relax t -> ‸all at B cost 1", "a count cannot"),
+    ('"2 at A" & ‸2 at A', "rename the label"),
+    (TEAM + 'label "2 at B" mission B relax ‸2 at B -> B cost 1', "rename the label"),
+    (TEAM + 'label "r1 at B" mission ‸B by one', "rename the label"),
+    ("task t = [A]^[0,1] * [B]^[0,1] mission t ‸relax t late 1 cost 1", "not a window"),
+    ("task t = [A]^[0,1] | B by one mission t ‸relax t late 1 cost 1", "not a window"),
+    (
+        "task t = [A]^[0,1] | u task u = [B]^[0,1] mission t "
+        "‸relax t late 1 cost 1 relax u late 1 cost 1",
+        "not a window",
+    ),
+    (TEAM + "mission ‸camra at B", "did you mean `camera`"),
+    (TEAM + "mission ‸B by r3", "2 numbered robots"),
+    (TEAM + "mission ‸2 robots at B", "leave the word out"),
+    (TEAM + "mission ‸2 at Labb", "did you mean `Lab`"),
+    (TEAM + "mission B edge lab -> roof for ‸dron", "did you mean `drone`"),
+    (TEAM + "mission B closed lab for ‸dron", "did you mean `drone`"),
+    (TEAM + "mission drone at B robots ‸2 drones at lab", "did you mean `drone`"),
+    (TEAM + "mission B ‸robot r2 at lab", "two robots are named"),
+    (TEAM + "mission B robot x at lab ‸robot x at lab", "two robots are named"),
+    (TEAM + "mission B\n‸robot at lab", "needs a name"),
+    (TEAM + "mission B kind ‸drone", "defined already"),
+    (WORLD + "mission B capacity 2 robots 1 at base, ‸1 at base", "3 robots start at `base`"),
+    (WORLD + "mission B kind k has t closed lab for t robots ‸1 k at lab", "closed for `t`"),
+    (WORLD + "mission B capacity ‸0", "close the place"),
+    (WORLD + "mission B capacity 2 at lab capacity 3 at base, ‸lab", "capacity 2 already"),
+    (WORLD + "mission B capacity 2 ‸capacity 3", "capacity 2 already"),
+    ("kind k time ‸1.5 mission A", "whole number"),
+    ("clock cost 1 ‸clock cost 2 mission A", "second `clock`"),
+    ("place a label A at ‸near(1, 2) mission A", "coordinates"),
 ]
 
 WARNINGS = [
@@ -97,6 +151,16 @@ WARNINGS = [
     ("mission A ‸relax C -> B cost 1", "no label that the mission reads"),
     ("mission A ‸relax H^1 A -> H^1 B cost 1", "covers 2 steps"),
     ("mission A ‸edits m { start s accept s, tierd s -> s }", "`tierd`"),
+    (TEAM + "mission ‸3 at Lab", "takes 3 robots, and the team has 2"),
+    (TEAM + "label Two at base, lab mission ‸camera at each Two", "takes 2 robots with"),
+    (TEAM + "capacity 1 at lab mission ‸all at Lab", "room for 1"),
+    (TEAM + "closed lab for drone mission Lab & ‸camera at Lab", "no edges lead there"),
+    (TEAM + "kind rover mission ‸B by rover", "ranges over nobody"),
+    (TEAM + "mission 2 at Lab ‸relax Lab -> B cost 1", "only inside counts or `by`"),
+    (TEAM + "task t = Lab mission t by one ‸relax Lab -> B cost 1", "only inside counts or `by`"),
+    (TEAM + "mission 2 at Lab ‸relax all at Lab -> B cost 1", "never read"),
+    (TEAM + "mission B ‸relax B -> 3 at Lab cost 1", "never be observed"),
+    ("‸[always^[0,3] A]^[0,2]", "needs 4 steps"),
 ]
 
 
@@ -128,6 +192,9 @@ def test_no_robots_is_a_warning():
     [
         "task t = [H^5 A]^[0,3] mission t relax t late 2 cost 1",
         "task c = A | B mission H^2 c",
+        "task t = [H^5 A]^[0,3] | [B]^[0,1] while C by one mission t relax t late 2 cost 1",
+        TEAM + "mission 3 at Lab relax 3 at Lab -> 2 at Lab cost 1",
+        TEAM + "mission Lab by one relax r1 at Lab -> B cost 1",
         WORLD + "label C mission !C & Lab",
         WORLD + "label C mission C relax C -> B cost 1",
         "mission A edits never_b { start s accept s s -> s when !B }",

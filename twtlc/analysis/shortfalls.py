@@ -36,7 +36,7 @@ def _needed(part: Formula, *, positive: bool = True) -> list[str]:
 
 def never(mission: Mission, part: Formula) -> Iterator[str]:
     """Why the team could not meet a part, however long it had."""
-    possible = Possible(mission)
+    possible = Possible(mission, walks=False)
     if isinstance(part, By) and not mission.doers(part):
         yield f"no robot has the trait `{quote(part.trait or '')}`"
     for name in _needed(part):

@@ -1,6 +1,7 @@
 """The propositions that a team can plainly never make true."""
 
 from collections import Counter
+from functools import cached_property
 from operator import attrgetter
 
 from twtlc.ir.mission import Mission
@@ -15,13 +16,43 @@ _MOST_EDGES = 250_000
 class Possible:
     """The propositions that the team may be able to make true."""
 
-    def __init__(self, mission: Mission) -> None:
+    def __init__(self, mission: Mission, *, walks: bool = True) -> None:
+        """Unless it `walks` the edges, every place is taken to be in reach."""
+        self.walks = walks and len(mission.need_world().edges) <= _MOST_EDGES
         self.mission, self.world = mission, mission.need_world()
         self.having = Counter(trait for robot in mission.robots for trait in (None, *robot.traits))
-        self.reached = None
-        if len(self.world.edges) <= _MOST_EDGES:
-            links = map(attrgetter("source", "target"), self.world.edges)
-            self.reached = reachable(mission.starts, links)
+        self._reach: dict[frozenset[str], set[str]] = {}
+
+    @cached_property
+    def _access(self) -> frozenset[str | None]:
+        edges, bans = self.world.edges, self.world.bans
+        return frozenset([*map(attrgetter("only"), edges), *(ban.trait for ban in bans)])
+
+    @cached_property
+    def _classes(self) -> dict[str | None, set[frozenset[str]]]:
+        """For each trait, the sets of traits that open and close ways to its robots."""
+        classes: dict[str | None, set[frozenset[str]]] = {}
+        for robot in self.mission.robots:
+            for trait in (None, *robot.traits):
+                classes.setdefault(trait, set()).add(robot.traits & self._access)
+        return classes
+
+    def _in_reach(self, places: tuple[str, ...], trait: str | None) -> bool:
+        """False only if no robot with the trait can get to any of the places."""
+        if not self.walks:
+            return True
+        return any(not self._reached(each).isdisjoint(places) for each in self._classes[trait])
+
+    def _reached(self, traits: frozenset[str]) -> set[str]:
+        """Where the robots can get for which just these traits open and close ways."""
+        if traits not in self._reach:
+            shut = {(ban.place, ban.target) for ban in self.world.bans if ban.trait in traits}
+            links = [(e.source, e.target) for e in self.world.edges if e.only in (None, *traits)]
+            if shut:
+                links = [link for link in links if shut.isdisjoint([link, (link[1], None)])]
+            starts = [r.start for r in self.mission.robots if r.traits & self._access == traits]
+            self._reach[traits] = reachable(starts, links)
+        return self._reach[traits]
 
     def __contains__(self, name: object) -> bool:
         return not self.why_not(str(name))
@@ -38,8 +69,8 @@ class Possible:
         for places, _, least in demands if needed else ():
             if not places:
                 return "it is at no open place"
-            if self.reached is not None and self.reached.isdisjoint(places):
-                return "no edges lead there from a start"
+            if not self._in_reach(places, trait):
+                return "no edges lead there from a start" + " of such a robot" * (trait is not None)
             if (room := sum(self.world.room(place) or least for place in places[:least])) < least:
                 where = code(places[0]) if len(places) == 1 else "its places"
                 return f"there is room for {room:,} on {where}"

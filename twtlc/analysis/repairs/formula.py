@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from functools import partial
 from math import inf
 
@@ -19,7 +20,7 @@ from twtlc.analysis.parts import (
     unused_name,
 )
 from twtlc.analysis.source import Splice, edited, quoted, splice
-from twtlc.errors import OutOfTimeError
+from twtlc.errors import LimitError, OutOfTimeError
 from twtlc.graphs.fleet import Fleet
 from twtlc.ir.counts import count
 from twtlc.ir.formula import TRUE, Count, Formula, Task, While, Window, children, literals_in, walk
@@ -104,10 +105,11 @@ def later_deadlines(mission: Mission) -> Iterator[tuple[str, Mission]]:
             break
     else:
         return
+    delays = []
+    with suppress(LimitError):  # lateness inside an `always` can take vast automata
+        delays = _cheapest_delays(base, windows, enough) if mission.world else []
     splices, texts = [], []
-    for window, steps in (_cheapest_delays if mission.world else _few_delays)(
-        base, windows, enough
-    ):
+    for window, steps in delays or _few_delays(base, windows, enough):
         first, end = offsets(mission.source, window.span)
         bound = _DEADLINE.search(mission.source, first, end)
         assert bound
@@ -151,7 +153,7 @@ def _cheapest_delays(
 
 
 def _few_delays(mission: Mission, windows: list[Formula], enough: int) -> list[tuple[Formula, int]]:
-    """With no world to plan in: as few windows as will do, each by as little as will do."""
+    """As few windows as will do, each by as little as will do, though not the least in total."""
     chosen = fewest(windows, lambda ws: has_plan(_widened(mission, {id(w): enough for w in ws})))
     steps = dict.fromkeys(map(id, chosen), enough)
 
