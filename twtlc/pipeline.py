@@ -1,4 +1,7 @@
-"""The passes in order. Each takes a mission or any earlier artifact."""
+"""The passes in order. Each takes a mission or any earlier artifact.
+
+A pass is imported when it runs, so that no command pays for the libraries of later ones.
+"""
 
 import time
 from collections.abc import Iterator
@@ -10,10 +13,6 @@ from twtlc.errors import InputError
 from twtlc.ir.automaton import Automata, Dfa, Guards, Product
 from twtlc.ir.mission import Mission
 from twtlc.ir.model import Model
-from twtlc.passes.dfa import dfa
-from twtlc.passes.emit import emit
-from twtlc.passes.guards import guards
-from twtlc.passes.product import product
 
 Source: TypeAlias = Mission | Automata
 PASSES = ("parse", "dfa", "product", "guards", "emit", "solve", "decode")
@@ -42,6 +41,8 @@ class Pipeline:
     def dfa(self, source: Source, *, whole: bool = False) -> Dfa:
         """The formula's automata."""
         if isinstance(source, Mission):
+            with self.timing(None):
+                from twtlc.passes.dfa import dfa
             with self.timing("dfa"):
                 source = self.made["dfa"] = dfa(source, whole=whole)
         if not isinstance(source, Dfa):
@@ -55,6 +56,8 @@ class Pipeline:
         if isinstance(source, Product) and not (whole or expand):
             return source
         earlier = source if isinstance(source, Product) else self.dfa(source)
+        with self.timing(None):
+            from twtlc.passes.product import product
         with self.timing("product"):
             self.made["product"] = made = product(earlier, whole=whole, expand=expand)
         return made
@@ -64,6 +67,8 @@ class Pipeline:
         if isinstance(source, Guards) and not (whole or expand):
             return source
         self.made["product"] = earlier = self.product(source, whole=whole, expand=expand)
+        with self.timing(None):
+            from twtlc.passes.guards import guards
         with self.timing("guards"):
             self.made["guards"] = made = guards(earlier)
         return made
@@ -74,6 +79,8 @@ class Pipeline:
         if not isinstance(source, Guards | Mission) or encoding != "direct":
             expand = encoding == "milpe" and not isinstance(source, Guards)
             source = self.guards(source, expand=expand)
+        with self.timing(None):
+            from twtlc.passes.emit import emit
         with self.timing("emit"):
             return emit(source, encoding).stamped()
 

@@ -94,7 +94,7 @@ def solve_mission(
     contents, model = {}, None
     if incumbent.stamps:
         model, solution = _saved_model(incumbent, plan)
-        text = write_solution(solution, model and model.decoder.stamp).encode()
+        text = write_solution(solution, model.decoder.stamp if model else None).encode()
         contents = {path: text for path in (solution_path, keep and keep / "model.sol") if path}
     if keep:
         contents |= kept(files, keep, source, model) | files_for(plan, keep / "plan.json")

@@ -17,5 +17,5 @@ def run(incumbent: Incumbent) -> Turns:
     source = incumbent.source if incumbent.encoding in ("milpe", "direct") else incumbent.guards
     model = incumbent.pipeline.emit(source, incumbent.encoding)
     if incumbent.encoding == "direct":  # It ignores the rules, so its plans are judged without.
-        incumbent.evaluator = Evaluator(Judge(model.decoder.subject))
+        incumbent.evaluator = Evaluator(Judge(model.decoder.subject), incumbent.budget)
     attempt(incumbent, model)

@@ -18,6 +18,7 @@ from twtlc.limits import overtime
 from twtlc.passes.decode import finished, reaches
 from twtlc.passes.decode.polish import Candidate, Evaluator
 from twtlc.pipeline import Pipeline, Source, mission_of
+from twtlc.search.seal import seal
 from twtlc.solvers.settings import Settings
 
 
@@ -63,7 +64,7 @@ class Incumbent:
     @cached_property
     def evaluator(self) -> Evaluator:
         """What judges the plans that are offered."""
-        return Evaluator(Judge(self.guards if self.edited else self.mission))
+        return Evaluator(Judge(self.guards if self.edited else self.mission), self.budget)
 
     @property
     def cost(self) -> float:
@@ -87,6 +88,8 @@ class Incumbent:
 
     def keep(self, candidate: Candidate) -> bool:
         """Keep a checked plan if it is the best. False if it is over the budget."""
+        if candidate.colliding:
+            self.keep(candidate.colliding)
         if self.budget is not None and exact(candidate.revision_cost) > self.budget:
             return False
         if candidate.cost < self.cost:
@@ -123,5 +126,7 @@ class Incumbent:
         else:
             with self.pipeline.timing("decode"):
                 plan = finished(self.evaluator.polished(self.best), self.bound, self.evaluator)
+            if plan.bound and not self.edited and self.budget is None:
+                plan = replace(plan, seal=seal(self.mission, plan.bound))
         seconds = {name: round(spent, 6) for name, spent in self.pipeline.seconds.items()}
         return replace(plan, stats=replace(self.stats or Stats(), seconds=seconds))

@@ -99,6 +99,12 @@ class Model:
 
     def tours(self, arcs: Sequence[tuple[int, int, Literal]], *, single: bool) -> None:
         """The true arcs form tours through node 0. A node that is left out takes its self-loop."""
+        spare = max(tail for tail, _, _ in arcs) + 1
+        # There may be no tour at all, which CP-SAT allows only to a single one.
+        arcs = [
+            *arcs,
+            *([(0, 0, self.boolean())] if single else [(0, spare, TRUE), (spare, 0, TRUE)]),
+        ]
         tails, heads, literals = map(list, zip(*arcs, strict=True))
         kind = "circuit" if single else "routes"
         self._add(f"{kind}{{tails:{tails} heads:{heads} literals:{literals}}}", ())
@@ -141,6 +147,7 @@ def solve(
     if not problem.parse_text_format(_text(model, objective, search)):
         raise FaultError("CP-SAT cannot read a model")
     parameters.parse_text_format(_parameters(search))
+    parameters.merge_text_format(os.environ.get("CPP", ""))
     solutions: list[list[int]] = []
     bounds = [-inf]
 
@@ -166,7 +173,9 @@ def solve(
     # After presolve alone there is a solution but no call, and before it ends there is no bound.
     if (best := list(response.solution)) and best not in solutions:
         solutions.append(best)
-    bound = response.inner_objective_lower_bound if best or response.num_branches else -inf
+    bound = response.best_objective_bound if best or response.num_branches else -inf
+    if os.environ.get("DT"):
+        print("      dt", round(response.deterministic_time, 2))
     return Result(solutions, bound, response.status == cp.OPTIMAL, interrupted)
 
 
@@ -190,6 +199,5 @@ def _parameters(search: Search) -> str:
             f"max_deterministic_time:{search.effort}",
             f"max_time_in_seconds:{min(max(seconds_left(), 0), 1e9)}",
             f"relative_gap_limit:{search.gap}",
-            os.environ.get("CPP", ""),
         ]
     )

@@ -1,11 +1,12 @@
 """A constraint model with steps and costs."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from math import gcd, lcm
 from typing import NamedTuple
 
-from twtlc.solvers.cpsat import ZERO, Literal, Model, Variable
+from twtlc.solvers.cpsat import TRUE, ZERO, Literal, Model, Variable
 
 _LARGEST_SUM = 2**60
 
@@ -36,6 +37,9 @@ class TimedModel(Model):
         self.control: dict[Variable, Fraction] = {}
         self.revision: dict[Variable, Fraction] = {}
         self.clocks: list[Variable] = []
+        self.lags: dict[tuple[Variable, Variable], int] = {}
+        """The most by which the second of two clocks follows the first, where that is stated."""
+        self._orders: dict[tuple[Variable, Variable], dict[int, Literal]] = defaultdict(dict)
 
     def moment(self, low: int, high: int) -> Moment:
         """A new step to choose."""
@@ -56,12 +60,34 @@ class TimedModel(Model):
         return shift + self.low[b] - self.high[a], shift + self.high[b] - self.low[a]
 
     def no_later(
-        self, first: Moment, second: Moment, when: Iterable[Literal], less: Iterable[Variable] = ()
+        self, first: Moment, second: Moment, when: Sequence[Literal], less: Sequence[Variable] = ()
     ) -> None:
         """`first`, less some variables, is not after `second`."""
         terms = {} if first.clock == second.clock else {first.clock: 1, second.clock: -1}
+        if all(literal == TRUE for literal in when):
+            lag = second.offset - first.offset + sum(self.high[variable] for variable in less)
+            pair = second.clock, first.clock
+            self.lags[pair] = min(lag, self.lags.get(pair, lag))
         terms.pop(ZERO, None)
         self.between(terms | dict.fromkeys(less, -1), high=second.offset - first.offset, when=when)
+
+    def in_order(self, first: Moment, second: Moment) -> Literal:
+        """A literal that is true exactly if `first` is not after `second`."""
+        if self.gap(first, second)[0] >= 0:
+            return TRUE
+        if first.clock > second.clock:
+            return ~self.in_order(second.after(1), first)
+        known, lead = self._orders[first.clock, second.clock], first.offset - second.offset
+        if lead not in known:
+            literal = self.boolean()
+            self.no_later(first, second, [literal])
+            self.no_later(second.after(1), first, [~literal])
+            if shorter := [other for other in known if other < lead]:
+                self.some([known[max(shorter)]], [literal])
+            if longer := [other for other in known if other > lead]:
+                self.some([literal], [known[min(longer)]])
+            known[lead] = literal
+        return known[lead]
 
     def fits(self, steps: Variable, first: Moment, second: Moment, when: Iterable[Literal]) -> None:
         """`first` plus a variable is not after `second`."""

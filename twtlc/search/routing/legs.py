@@ -247,9 +247,14 @@ class Legs:
             onto = onto + inside
             if not zone.lapse or count <= zone.lapse:
                 onto = np.minimum(onto, count - 1)
-            columns = [np.tile(each, count) for each in (graph.time, graph.cost, graph.edge)]
-            ends = [(graph.tail + size * layer).ravel(), (graph.head + size * onto).ravel()]
-            layered = Graph(size * count, *(x.astype(np.int32) for x in ends), *columns)
+            layered = Graph(
+                size * count,
+                (graph.tail + size * layer).ravel().astype(np.int32),
+                (graph.head + size * onto).ravel().astype(np.int32),
+                np.tile(graph.time, count),
+                np.tile(graph.cost, count),
+                np.tile(graph.edge, count),
+            )
             self._layers[key] = layered.keeping(layered.head < layered.size), count
         return self._layers[key]
 

@@ -65,10 +65,11 @@ class Network:
         self.arcs: list[Arc] = []
         stops = [self._stops(number, squad) for number, squad in enumerate(sites.squads)]
         self._meet_demands(stops)
+        self._crowded = any(stop.most > 1 for own in stops for stop in own)
         self._needs_rounds: set[int] = set()
         self._in_use: dict[Variable, Literal] = {}
         self._doing: dict[tuple[Job, Stop], Literal] = {}
-        self._squads = list(zip(sites.squads, stops, strict=True))
+        self.squads = list(zip(sites.squads, stops, strict=True))
 
     def _stops(self, number: int, squad: Squad) -> list[Stop]:
         model, stops = self._model, []
@@ -104,7 +105,7 @@ class Network:
         changes, errands = self._calls.changes, self._calls.errands
         delays = [] if self._sites.coarse else delays
         self._needs_rounds = {errand for _, span in delays for errand in span}
-        for number, (squad, stops) in enumerate(self._squads):
+        for number, (squad, stops) in enumerate(self.squads):
             self._link_all(number, squad, stops)
         for delayed, span in delays:
             stops = [stop for errand in span for stop in self._arrivals[errand]]
@@ -167,8 +168,6 @@ class Network:
             self._end(number, stop, zones)
             if stop.call is not None:
                 model.equal({**{arc.robots: 1 for arc in stop.into}, stop.robots: -1}, 0)
-        if units := [stop for stop in stops if stop.most == 1]:
-            self._state_tours(units, len(squad.members) == 1)
 
     def _job(self, stop: Stop) -> Job | None:
         calls = self._calls
@@ -230,9 +229,9 @@ class Network:
 
     def _time(self, arc: Arc, head: Stop) -> None:
         """What a robot on an arc has to respect."""
-        model, tail, leg, when = self._model, arc.tail, arc.leg, [self._used(arc.robots)]
+        model, tail, leg = self._model, arc.tail, arc.leg
         if leg.time:
-            model.no_later(tail.leave.after(leg.time), head.arrive, when)
+            self._only_if(arc, tail.leave.after(leg.time), head.arrive)
         else:
             # Calls on one step are made in their order, so that no cycle takes no time.
             in_order = tail.call is None or tail.call < (head.call or 0)
@@ -241,9 +240,12 @@ class Network:
                 if tail.arrive.clock == tail.leave.clock
                 else tail.arrive
             )
-            model.no_later(start.after(not in_order), head.arrive, when)
+            self._only_if(arc, start.after(not in_order), head.arrive)
             if head.leave != head.arrive and not self._sites.is_slack(head.call):
-                model.no_later(tail.leave, head.leave, when)
+                self._only_if(arc, tail.leave, head.leave)
+        if not (leg.provisos or head.tolls or head.route):
+            return
+        when = [self._used(arc.robots)]
         if head.route is not None and tail.route is not None:
             model.equal({head.route: 1, tail.route: -1}, 0, when)
         elif head.route is not None and tail.members:
@@ -259,6 +261,15 @@ class Network:
                 (tail.leave, head.arrive) if steps is None else (START, START.after(steps))
             )
             self._pay(head.tolls[z], tail.tolls[z], since, until, [*when, zone.active])
+
+    def _only_if(self, arc: Arc, first: Moment, second: Moment) -> None:
+        """Robots take an arc only if one step is not after another."""
+        model = self._model
+        if not self._crowded:
+            model.no_later(first, second, [arc.robots])
+        elif (in_order := model.in_order(first, second)) != TRUE:
+            # Many arcs hang on one order of two calls, so that is the thing to branch on.
+            model.equal({arc.robots: 1}, 0, [~in_order])
 
     def _pay(
         self, paid: Variable, before: Variable, since: Moment, until: Moment, when: list[Literal]
@@ -340,20 +351,6 @@ class Network:
             for after, side in ((False, early), (True, ~early)):
                 when = [self._used(stop.robots), side]
                 self._provide(Proviso(z, after, after, 0), stop.leave, stop.arrive, when, stop)
-
-    def _state_tours(self, stops: list[Stop], alone: bool) -> None:
-        """All but the stops that take one robot are the depot."""
-        model, numbers = self._model, {stop: number for number, stop in enumerate(stops, 1)}
-        arcs: list[tuple[int, int, Literal]] = []
-        for stop, number in numbers.items():
-            onward = [arc for arc in stop.out_of if arc.head in numbers]
-            ends = model.boolean()
-            model.equal({**{arc.robots: 1 for arc in onward}, ends: 1, stop.robots: -1}, 0)
-            arcs += [(numbers.get(arc.tail, 0), number, arc.robots) for arc in stop.into]
-            arcs += [(number, 0, ends), (number, number, ~stop.robots)]
-        if alone:
-            arcs.append((0, 0, model.boolean()))
-        model.tours(arcs, single=alone)
 
 
 @lru_cache(maxsize=4096)

@@ -10,6 +10,7 @@ from twtlc.limits import overtime, tick
 from twtlc.passes.decode import reaches
 from twtlc.search.incumbent import Incumbent
 from twtlc.search.methods import Turns
+from twtlc.search.routing import cuts
 from twtlc.search.routing.calls import Calls, Detail
 from twtlc.search.routing.clock import TimedModel
 from twtlc.search.routing.driving import Driver, Waiting
@@ -71,6 +72,9 @@ class Problem:
         mission, fleet = incumbent.mission, incumbent.fleet
         self._network = Network(model, fleet, self._calls, self._sites)
         self._network.close(self._schedule.delays)
+        for squad, stops in self._network.squads:
+            cuts.tours(model, stops, alone=len(squad.members) == 1)
+            cuts.connections(model, stops)
         if incumbent.budget is not None:
             penalties, unit = model.whole(model.revision)
             model.between(penalties, high=floor(incumbent.budget / unit))

@@ -103,8 +103,8 @@ class Schedule:
         """Returns the finish."""
         model, mission = self._model, self._mission
         formula, (low, high) = mission.resolve(formula), model.range(start)
-        if low == high and not at.job and (end := self._finished(formula, low)) is not None:
-            return START.after(end)
+        if low == high and not at.job and (known := self._finished(formula, low)) is not None:
+            return START.after(known)
         if fixed := pattern(mission, formula):
             for condition, first, last in fixed.holds:
                 self._ask(condition, start.after(first), start.after(last), at)
@@ -130,9 +130,9 @@ class Schedule:
                 return model.latest(ends, exact=not at.final)
             case Or(parts):
                 return self._choose(parts, model.split(at.active, len(parts)), start, at)
-        parts = mission.flatten(formula, Then)
-        for number, part in enumerate(parts):
-            final = at.final and number == len(parts) - 1
+        phases = mission.flatten(formula, Then)
+        for number, part in enumerate(phases):
+            final = at.final and number == len(phases) - 1
             start = self._lay(part, start, at.into(Then, number)._replace(final=final)).after(1)
         return start.after(-1)
 

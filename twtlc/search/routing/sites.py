@@ -108,7 +108,7 @@ class Sites:
 
     def _shortlist(self, s: int, squad: Squad) -> None:
         """Keep only the entrances that are nearest to a start or to another call's places."""
-        groups = {(self._fleet.starts[member],) for member in squad.members}
+        groups: set[tuple[int, ...]] = {(self._fleet.starts[member],) for member in squad.members}
         groups |= {tuple(places[s]) for places in self._places if places[s]}
         distances = [squad.graph.costs(group) for group in sorted(groups)]
         for c in self._regions:

@@ -1,0 +1,42 @@
+"""Constraints that every solution meets anyway, but that the linear relaxation would not."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from twtlc.search.routing.clock import TimedModel
+from twtlc.search.routing.network import Stop
+from twtlc.solvers.cpsat import Literal, Variable
+
+_MOST_VARIABLES = 1_500
+
+
+def tours(model: TimedModel, stops: Sequence[Stop], *, alone: bool) -> None:
+    """The stops that take one robot lie on tours, for which CP-SAT has cuts. All else is the depot."""
+    numbers = {stop: n for n, stop in enumerate((s for s in stops if s.most == 1), 1)}
+    arcs: list[tuple[int, int, Literal]] = []
+    for stop, number in numbers.items():
+        ends, onward = model.boolean(), [arc for arc in stop.out_of if arc.head in numbers]
+        model.equal({**{arc.robots: 1 for arc in onward}, ends: 1, stop.robots: -1}, 0)
+        arcs += [(numbers.get(arc.tail, 0), number, arc.robots) for arc in stop.into]
+        arcs += [(number, 0, ends), (number, number, ~stop.robots)]
+    if numbers:
+        model.tours(arcs, single=alone)
+
+
+def connections(model: TimedModel, stops: Sequence[Stop]) -> None:
+    """The robots of each call have come from the starts, each by arcs that it has to itself."""
+    arcs, calls = [arc for stop in stops for arc in stop.into], {stop.call for stop in stops}
+    if all(stop.most == 1 for stop in stops) or len(calls) * len(arcs) > _MOST_VARIABLES:
+        return
+    for call in sorted(call or 0 for call in calls):
+        balance: dict[Stop | None, dict[Variable, int]] = defaultdict(dict)
+        for tail, head, _, robots in arcs:
+            if tail.call != call:
+                bound_there = robots
+                if head and head.call != call:
+                    bound_there = model.integer(0, model.high[robots])
+                    model.between({bound_there: 1, robots: -1}, high=0)
+                balance[tail][bound_there], balance[head][bound_there] = -1, 1
+        for stop in stops:
+            if stop.call != call:
+                model.equal(balance[stop], 0)
