@@ -127,6 +127,10 @@ def solve(
 
     with within(as_seconds(time_limit)):
         settings = Settings(gap, not scip_defaults, scip or {}, progress, threads)
+        if scip:
+            from twtlc.solvers.scip import check_parameters
+
+            check_parameters(scip)
         methods = chosen(as_names(method, "method"), scip_only=scip_only)
         return Search(as_source(source), settings, encoding=encoding, methods=methods).run()
 
@@ -142,17 +146,15 @@ def check(
     subject: Mission | Automata | Given, candidate: Plan | Given | Iterable[Iterable[str]]
 ) -> Validity | Verdict:
     """Judge a plan, or a word such as `"A A,B - C"` or `[{"A"}, {"A", "B"}, set(), {"C"}]`."""
-    from twtlc.checker.plans import check_plan
+    from twtlc.checker.plans import Checker
     from twtlc.checker.words import Judge
 
     subject = as_source(subject, "subject")
     if means_plan(candidate):
-        candidate = as_plan(candidate)
-        if candidate.robots is None or candidate.finish is None:
-            return Validity(False, reason=f"there is no plan: the status is {candidate.status}")
+        plan = as_plan(candidate)
         if isinstance(subject, Automata):  # A plan may use the rules, which a DFA lacks.
             subject = guards(subject) if subject.edited else subject.mission
-        return check_plan(Judge(subject), candidate.robots, candidate.finish)
+        return Checker(Judge(subject)).check(plan)
     return Judge(subject).verdict([*map(frozenset, as_word(candidate, mission_of(subject)))])
 
 

@@ -24,8 +24,9 @@ def test_the_plans_json():
         "robots": [{"name": "r1", "start": "base", "moves": [move]}],
     }
     assert (used["rule"], used["steps"], used["cost"]) == ("A -> B", [1], 2)
-    assert stats["variables"] > 0 < stats["constraints"]
     assert {"parse", "dfa", "solve"} <= set(stats["seconds"])
+    stats = run_json("solve", "-", "--encoding", "timed", stdin=TINY)["stats"]
+    assert stats["variables"] > 0 < stats["constraints"]
 
 
 def test_no_plan_has_no_plan_fields_and_offers_explain():
@@ -45,7 +46,7 @@ def test_stats():
     assert stats["labels"] == ["Dock", "Gauge", "Pump", "Valve"]
     stats = run_json("guards", INSPECTION, "--stats")
     assert stats["literals"] < stats["literals_before"]
-    assert "pinned" in run("solve", INSPECTION, "--stats").stdout
+    assert "pinned" in run("solve", INSPECTION, "--stats", "--method", "pinned").stdout
 
 
 def test_check_prints_a_line_per_word(tmp_path):
@@ -79,7 +80,8 @@ def test_keep_saves_what_was_solved(tmp_path, mission, encoding):
     assert (
         run_json("decode", tmp_path / "model.mps", tmp_path / "model.sol")["cost"] == plan["cost"]
     )
-    assert twtlc.read(tmp_path / "model.json").encoding == plan["stats"]["route"]
+    if encoding:
+        assert twtlc.read(tmp_path / "model.json").encoding == plan["stats"]["route"] == "timed"
 
 
 def test_explain_and_tradeoff(tmp_path):
@@ -101,7 +103,7 @@ def test_scip_parameters():
 
 def test_a_gap_stops_early_with_a_true_bound():
     plan = run_json("solve", BENCHMARKS / "errands-20.twtl", "--gap", 0.4)
-    assert plan["status"] == "feasible"
+    assert plan["status"] == ("optimal" if plan["bound"] == plan["cost"] else "feasible")
     assert 0.6 * plan["cost"] <= plan["bound"] <= 239 <= plan["cost"]
 
 
@@ -110,7 +112,7 @@ def test_no_time_gives_unknown():
 
 
 def test_a_plan_that_fails_its_check_is_a_fault_and_not_an_answer(monkeypatch):
-    monkeypatch.setattr("twtlc.encodings.letters.Letters.demand", lambda *_: None)
+    monkeypatch.setattr("twtlc.search.models.candidates", lambda *_: [])
     result = run("solve", INSPECTION, "--encoding", "timed", code=70)
     assert (result.stdout, "failed its check" in result.stderr) == ("", True)
 

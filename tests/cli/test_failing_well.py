@@ -25,7 +25,7 @@ WORLD = "edge a <-> m  edge m <-> b  label A at a  label B at b  robots 1 at m "
         ("grid 1000000 x 1000000  mission true", [], "--max-places"),
         (WORLD + "robots 999999999 at a  mission A", [], "--max-robots"),
         (WORLD + "mission [A * H^25 true * B]^[0,100]", ["--max-states", 5000], "--max-states"),
-        (WORLD + "mission [A]^[0,900] * B", ["--max-variables", 1000], "--max-variables"),
+        (WORLD + "mission [A * B]^[0,900]", ["--max-variables", 1000], "--max-variables"),
         (WORLD + "mission A", ["--max-bytes", 10], "--max-bytes"),
     ],
     ids=range(7),
@@ -134,6 +134,8 @@ def test_an_ascii_terminal_still_gets_the_plan():
 def test_a_plan_in_hand_survives_a_limit_on_the_exact_model():
     world = "grid 9 x 5  label Z at (4,0)..(4,3)  label A at (8,0)  robots 1 at (0,0) "
     text = f"{world} mission H^900 !Z & [A]^[0,30]  relax !Z -> true cost 1"
-    result = run("solve", "-", "--max-variables", 1000, stdin=text)
+    result = run(
+        "solve", "-", "--max-variables", 1000, "--method=pinned", "--method=exact", stdin=text
+    )
     assert result.stdout.startswith("feasible: cost 9")
     assert "not proven best" in result.stderr

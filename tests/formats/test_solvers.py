@@ -7,9 +7,11 @@ import subprocess
 import highspy
 import pyscipopt
 import pytest
+from click.testing import CliRunner
 
 from tests.support.cli import run, run_json
 from tests.support.paths import BENCHMARKS, SAMPLES
+from twtlc.cli import main
 
 ODD_NAMES = f"""
 edge "a b" <-> "a_b" cost 2   edge "a_b" <-> "$x: [end]" cost 0.125
@@ -19,21 +21,24 @@ mission ["1e5 <= x" & !end]^[0,4] * [end]^[0,2]
 """
 
 
-def highs(model, solution):
+def highs(model, solution, style=0, **options):
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
     solver.setOptionValue("mip_rel_gap", 0)
+    for name, value in options.items():
+        solver.setOptionValue(name, value)
     solver.readModel(str(model))
     solver.run()
-    solver.writeSolution(str(solution), 0)
+    solver.writeSolution(str(solution), style)
     return solver.getObjectiveValue()
 
 
-def cbc(model, solution):
+def cbc(model, solution, printing="normal"):
     if not shutil.which("cbc"):
         pytest.skip("CBC is not installed")
-    subprocess.run(["cbc", model, "solve", "solution", solution], check=True, capture_output=True)
-    return float(solution.read_text().split("\n")[0].split()[-1])
+    command = ["cbc", model, "solve", "printingOptions", printing, "solution", solution]
+    output = subprocess.check_output(command, text=True)
+    return float(found[1]) if (found := re.search(r"Objective value: +(\S+)", output)) else None
 
 
 def scip(model, solution):
@@ -130,3 +135,108 @@ def test_a_model_without_its_decoder_still_solves(solved):
     model.with_suffix(".json").unlink()
     assert run_json("solve", model) == {"status": "optimal", "cost": 10, "bound": 10}
     assert "decoder model.json is missing" in run("decode", model, solution, code=2).stderr
+
+
+@pytest.fixture(scope="module", params=[".mps", ".lp"])
+def odd(request, tmp_path_factory):
+    """A model with awkward names, whose optimum is 7.125."""
+    model = tmp_path_factory.mktemp("odd") / f"model{request.param}"
+    run("compile", "-", "-o", model, stdin=ODD_NAMES)
+    return model
+
+
+STYLES = [
+    *((highs, style) for style in (-1, 0, 1, 2, 3, 4)),
+    (cbc, "all"),
+    (cbc, "rows"),
+    (cbc, "csv"),
+]
+
+
+@pytest.mark.parametrize(("solver", "style"), STYLES)
+def test_every_style_is_read_and_none_is_misread_when_cut_short(odd, solver, style):
+    solver(odd, solution := odd.with_name("x.sol"), style)
+    plan = run_json("decode", odd, solution)
+    assert (plan["cost"], plan["status"]) == (
+        7.125,
+        "feasible" if style in (-1, "csv") else "optimal",
+    )
+    whole = solution.read_text()
+    for length in (20, 90, len(whole) // 5):
+        solution.write_text(whole[:length])
+        assert CliRunner().invoke(main, ["decode", str(odd), str(solution)]).exit_code in (2, 3)
+
+
+@pytest.mark.parametrize("style", [0, 1, 2, 3, 4])
+def test_every_style_tells_no_plan_from_no_time(tmp_path, odd, style):
+    model, solution = tmp_path / "m.mps", tmp_path / "m.sol"
+    highs(odd, solution, style, time_limit=0.0, presolve="off")
+    assert run_json("decode", odd, solution, code=3)["status"] == "unknown"
+    run(
+        "compile",
+        "-",
+        "-o",
+        model,
+        stdin=ODD_NAMES.replace("robots 2", "robots 1").replace("[0,2]", "[0,0]"),
+    )
+    highs(model, solution, style)
+    assert run_json("decode", model, solution, code=1)["status"] == "infeasible"
+
+
+def test_a_file_with_no_names_is_tied_to_its_model_by_its_objective(solved):
+    model, solution = solved
+    highs(model, solution, 2)
+    run("compile", SAMPLES / "inspection.twtl", "--lambda", 1.5, "-o", model)
+    assert "belongs to another model" in run("decode", model, solution, code=2).stderr
+
+
+def test_optimal_within_a_gap_is_not_a_proof(solved):
+    model, solution = solved
+    rows = solution.read_text().splitlines()[2:]
+    head = "Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective 10\n"
+    solution.write_text(f"{head}Objective_bound 9.5\n# Columns {len(rows)}\n" + "\n".join(rows))
+    plan = run_json("decode", model, solution)
+    assert (plan["status"], plan["cost"], plan["bound"]) == ("feasible", 10, 9.5)
+
+
+def test_the_last_of_fiberscips_solutions_counts(solved):
+    model, solution = solved
+    solver = pyscipopt.Model()
+    solver.hideOutput()
+    solver.readProblem(str(model))
+    solver.setMaximize()
+    solver.optimize()
+    solver.writeBestSol(str(solution))
+    worse = solution.read_text()
+    scip(model, solution)
+    best = solution.read_text()
+    for text in (f"\n{worse}\n{best}[ Final Solution ]\n{best}", f"\n{worse}\n{best}"):
+        solution.write_text(text)
+        plan = run_json("decode", model, solution)
+        assert (plan["status"], plan["cost"]) == ("feasible", 10)
+    solution.write_text("[ Final Solution ]\nNo Solution\n")
+    assert run_json("decode", model, solution, code=3)["status"] == "unknown"
+
+
+@pytest.mark.parametrize(
+    ("objective", "optimum"),
+    [
+        ("Maximize\n obj: 0.01 x", 0.05),
+        ("Maximize\n obj: 5000 x - 7", 24993),
+        ("Minimize\n obj: x + 100", 102),
+        ("Minimize\n obj: 0.01 x + 100", 100.02),
+        ("Minimize\n obj: - 3 x", -15),
+    ],
+)
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+def test_a_model_from_elsewhere_keeps_its_sense_and_constant(tmp_path, objective, optimum, suffix):
+    (lp := tmp_path / "m.lp").write_text(
+        f"{objective}\nSubject To\n c: x <= 5\n d: x >= 2\nGeneral\n x\nEnd\n"
+    )
+    if suffix == ".mps":
+        writer = highspy.Highs()
+        writer.setOptionValue("output_flag", False)
+        writer.readModel(str(lp))
+        writer.writeModel(str(lp.with_suffix(suffix)))
+    found = run_json("solve", lp.with_suffix(suffix))
+    assert found == {"status": "optimal", "cost": optimum, "bound": optimum}

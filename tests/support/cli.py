@@ -1,14 +1,18 @@
 """Running the command."""
 
 import json
+import os
 import subprocess
 import sys
+from pathlib import Path
 
 from click.testing import CliRunner
 
 from twtlc.cli import main
 
 COMMAND = [sys.executable, "-m", "twtlc"]
+ENVIRONMENT = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
+"""For a program that must import this checkout from any folder."""
 
 
 def run(*arguments, stdin=None, code=0):

@@ -15,7 +15,7 @@ from twtlc.formats.artifacts import kind_name, read_artifact
 from twtlc.ir.automaton import Automata
 from twtlc.ir.mission import Artifact, Mission
 from twtlc.ir.plan import Plan, Word
-from twtlc.ir.text import quote
+from twtlc.ir.text import quote, shorten
 from twtlc.limits import amount
 from twtlc.syntax import letters_of, parse, parse_word, read_text
 
@@ -81,6 +81,9 @@ def as_mission(value: object, name: str = "mission") -> Mission:
 def as_plan(value: object, name: str = "plan") -> Plan:
     """A plan."""
     wanted = "a plan, its path or its JSON"
+    if isinstance(value, Mapping) and not {"format", "status", "robots"} & value.keys():
+        keys = shorten(", ".join(map(str, value)), 60) or "no keys"
+        raise InputError(f"{name} needs `robots` and `finish`, but it has {keys}")
     if not isinstance(found := as_artifact(value, name, wanted, Plan), Plan):
         raise _wrong_kind(name, wanted, value, found)
     return found

@@ -101,8 +101,17 @@ def _configure(scip: Any, settings: Settings, scale: float) -> None:
             scip.setParam("limits/dual", settings.cutoff * (1 - settings.gap) * scale + 1e-6)
     if settings.floor:
         scip.setParam("limits/primal", settings.floor * scale)
-    known = scip.getParams() if settings.parameters else {}
-    for name, value in settings.parameters.items():
+    _set(scip, settings.parameters)
+
+
+def check_parameters(parameters: Mapping[str, object]) -> None:
+    """Raise now if SCIP would refuse them: a search may end before it needs SCIP."""
+    _set(pyscipopt.Model(), parameters)
+
+
+def _set(scip: Any, parameters: Mapping[str, object]) -> None:
+    known = scip.getParams() if parameters else {}
+    for name, value in parameters.items():
         if name not in known:
             raise InputError(f"SCIP has no parameter `{name}`")
         try:
