@@ -10,12 +10,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from twtlc.automata.bdd import ALWAYS, Diagrams, Node
+from twtlc.automata.conditions import with_values
 from twtlc.automata.minimal import minimal
 from twtlc.automata.trim import trim
 from twtlc.errors import InputError
 from twtlc.ir.automaton import Automata, Automaton, Dfa, Guard, Product, Transition
 from twtlc.ir.base import total
-from twtlc.ir.formula import Constant, Formula, Label, Literal, labels_in, map_children
+from twtlc.ir.formula import Literal, labels_in
 from twtlc.ir.rules import Machine
 from twtlc.ir.text import shorten
 from twtlc.limits import require, tick
@@ -154,7 +155,7 @@ class _Expansion:
             for way in sorted(self._combine(guard, modes), key=lambda w: (w.penalty, len(w.rules))):
                 tick()
                 forced = {literal.label: literal.positive for literal in way.credit}
-                letters = diagrams.meet(way.when, diagrams.of(_force(guard.condition, forced)))
+                letters = diagrams.meet(way.when, diagrams.of(with_values(guard.condition, forced)))
                 # A way that only takes letters which cheaper ways take adds nothing.
                 if diagrams.meet(letters, diagrams.negate(covered[way.modes])):
                     covered[way.modes] = diagrams.join(covered[way.modes], letters)
@@ -204,9 +205,3 @@ class _Expansion:
             rules = (machine.text,) if edit.credit or edit.penalty else ()
             when = self._diagrams.of(edit.when)
             yield _Way(((edit.target, count),), when, frozenset(edit.credit), edit.penalty, rules)
-
-
-def _force(condition: Formula, forced: dict[str, bool]) -> Formula:
-    if isinstance(condition, Label) and condition.name in forced:
-        return Constant(forced[condition.name])
-    return map_children(condition, lambda part: _force(part, forced))

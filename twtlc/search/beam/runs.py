@@ -1,0 +1,97 @@
+"""Runs of the product that have read the same number of steps, and which outdo which."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from twtlc.graphs.graph import Mask, Numbers
+from twtlc.search.beam.arrays import Ints
+from twtlc.search.beam.space import Space
+
+STAY, ARRIVE = -1, -2
+_NODE, _MODE, _LEFT = 0x1E3779B97F4A7C15, 0x3F58476D1CE4E5B9, 0x14D049BB133111EB
+_LAGS, _SLOTS = 48, 1 << 17
+
+
+class Runs(NamedTuple):
+    """One row for each run. Its robot is `left` steps short of `node`, or may linger if that is 1.
+
+    `parent` is its row one step earlier, and `move` the leg that it set off on since.
+    """
+
+    state: Ints
+    mode: Ints
+    node: Ints
+    left: Ints
+    cost: Numbers
+    revision: Numbers
+    parent: Ints
+    move: Ints
+
+    def rows(self, which: Ints | Mask) -> "Runs":
+        """Some of the runs."""
+        which = np.flatnonzero(which) if which.dtype == bool else which
+        return Runs(*[column.take(which, axis=0) for column in self])
+
+
+class Dominance:
+    """A run outdoes another if it can do all that the other can, as soon and at no greater cost.
+
+    Only some pairs are compared, by random keys. A clash of keys loses nothing but speed.
+    """
+
+    def __init__(self, space: Space, *, budgeted: bool) -> None:
+        self._space, self._budgeted = space, budgeted
+        self._earlier: Runs | None = None
+
+    def survivors(self, runs: Runs, *, steady: bool) -> Ints:
+        """The rows that are not outdone.
+
+        Once the scene is `steady`, the step no longer matters, as the states hold every clock. So
+        a run is also outdone by one from an earlier step: this is what ends useless waiting.
+        """
+        space = self._space
+        where = runs.node * _NODE + runs.mode * _MODE
+        family = space.family[runs.state].sum(axis=1) + where + (runs.left > 0) * _LEFT
+        rows = np.arange(len(family))
+        if steady and self._earlier:
+            rows = rows[~self._outdoes(self._earlier, family % _SLOTS, runs, rows)]
+        same = space.identity[runs.state[rows]].sum(axis=1) + (where + runs.left * _LEFT)[rows]
+        order = np.lexsort((runs.revision[rows], runs.cost[rows], same))
+        rows = self._thinned(runs, rows[order], same[order], 1)
+        weakness = runs.left[rows] - space.strength[runs.state[rows]].sum(axis=1)
+        rows = rows[np.lexsort((weakness, runs.cost[rows], family[rows]))]
+        for lag in (1, *range(1, _LAGS)):
+            keys = family[rows]
+            if not (keys[:-lag] == keys[lag:]).any():
+                break
+            before, rows = len(rows), self._thinned(runs, rows, keys, lag)
+            if lag > 1 and before - len(rows) <= before // 200:
+                break
+        if steady:
+            self._remember(runs, rows[::-1], family[rows[::-1]] % _SLOTS)
+        return rows
+
+    def _thinned(self, runs: Runs, rows: Ints, keys: Ints, lag: int) -> Ints:
+        """Without each row that the one `lag` before it outdoes."""
+        pairs = np.flatnonzero(keys[:-lag] == keys[lag:])
+        kept = np.ones(len(rows), bool)
+        kept[pairs + lag] = ~self._outdoes(runs, rows[pairs], runs, rows[pairs + lag])
+        return rows[kept]
+
+    def _outdoes(self, better: Runs, i: Ints, worse: Runs, j: Ints) -> Mask:
+        left, other = better.left[i], worse.left[j]
+        found: Mask = (better.cost[i] <= worse.cost[j]) & (better.node[i] == worse.node[j])
+        found &= (better.mode[i] == worse.mode[j]) & (left <= other) & ((left > 0) == (other > 0))
+        if self._budgeted:
+            found &= better.revision[i] <= worse.revision[j]
+        found[found] = self._space.outdoes(better.state[i[found]], worse.state[j[found]])
+        return found
+
+    def _remember(self, runs: Runs, rows: Ints, slots: Ints) -> None:
+        """Keep the cheapest run of each family, as far as there is room."""
+        if self._earlier is None:
+            self._earlier = Runs(*[np.zeros((_SLOTS, *x.shape[1:]), x.dtype) for x in runs])
+            self._earlier.cost.fill(np.inf)
+        for kept, column in zip(self._earlier[:6], runs, strict=False):
+            kept[slots] = column[rows]

@@ -1,0 +1,164 @@
+"""What is observed as one robot moves, while the others keep to their routes."""
+
+from collections.abc import Generator, Mapping, Sequence
+from math import inf
+
+import numpy as np
+
+from twtlc.graphs.fleet import Fleet, Hop
+from twtlc.graphs.graph import Graph, Mask, Numbers
+from twtlc.limits import require, tick
+from twtlc.search.beam.arrays import Ints, firsts
+from twtlc.search.beam.legs import AWAY, Contraction, Legs, uncontracted
+from twtlc.search.beam.space import Goal, Scene
+
+
+class Stage:
+    """The demands behind a goal's propositions, and the places and robots that meet them."""
+
+    def __init__(self, goal: Goal, fleet: Fleet) -> None:
+        self._goal, self._fleet, mission = goal, fleet, goal.mission
+        self._real = [n for n, name in enumerate(goal.propositions) if name not in goal.flags]
+        self._names = [goal.propositions[n] for n in self._real]
+        demands = [mission.demands(name) for name in self._names]
+        self._first = firsts(np.array([len(each) for each in demands], np.intp))
+        self.demands = [demand for each in demands for demand in each]
+        self._least = np.array([demand.least for demand in self.demands], np.intp)
+        self._places = [fleet.numbers(demand.places) for demand in self.demands]
+        self._meets: dict[bytes, tuple[Ints, Mask]] = {}
+        self._contractions: dict[tuple[Graph, bytes], Contraction] = {}
+        self._legs: dict[int, Legs] = {}
+        self._times: dict[tuple[Graph, tuple[int, ...]], Numbers] = {}
+
+    def classes(self, member: int) -> tuple[Ints, Mask]:
+        """Each place's class for a robot, and the demands that it helps on each class.
+
+        The last entry, which `AWAY` picks, is class 0, on which it helps none.
+        """
+        robot = self._goal.mission.robots[member]
+        able = np.array([robot.has(demand.trait) for demand in self.demands], bool)
+        if (key := able.tobytes()) not in self._meets:
+            helped: dict[int, list[int]] = {}
+            for demand in np.flatnonzero(able).tolist():
+                for place in self._places[demand]:
+                    helped.setdefault(place, []).append(demand)
+            classes = np.zeros(self._fleet.size + 1, np.intp)
+            numbers: dict[tuple[int, ...], int] = {(): 0}
+            for place, own in helped.items():
+                classes[place] = numbers.setdefault(tuple(own), len(numbers))
+            require("states", len(numbers) * len(able) // 20, "the map has many letters")
+            meets = np.zeros((len(numbers), len(able)), bool)
+            for row, each in enumerate(numbers):
+                meets[row, list(each)] = True
+            self._meets[key] = classes, meets
+        return self._meets[key]
+
+    def legs(self, member: int) -> Generator[float, None, Legs]:
+        """A robot's map, contracted. Yields efforts."""
+        if member not in self._legs:
+            graph, seen = self._fleet.graph(member), self.classes(member)[0][:-1] > 0
+            if (key := (graph, seen.tobytes())) not in self._contractions:
+                horizon = self._goal.horizon - self._fleet.now
+                self._contractions[key] = Contraction(graph, seen, horizon)
+            self._legs[member] = yield from self._contractions[key].legs(self._fleet.starts[member])
+        return self._legs[member]
+
+    def soonest(self, member: int) -> Numbers:
+        """The first step at which a robot can help each demand."""
+        fleet, found = self._fleet, np.full(len(self.demands), inf)
+        graph = fleet.graph(member)
+        for demand in np.flatnonzero(self.classes(member)[1].any(axis=0)).tolist():
+            if (key := (graph, tuple(self._places[demand]))) not in self._times:
+                times = graph.backwards.times(key[1], max(self._goal.horizon - fleet.now, 0))
+                self._times[key] = times[[fleet.starts.get(n, 0) for n in range(len(fleet.done))]]
+            found[demand] = fleet.now + self._times[key][member]
+        return found
+
+    def deserted(self) -> Scene:
+        """The scene when every robot is lost."""
+        none = np.zeros(0, np.int32)
+        legs = uncontracted(Graph(1, none, none, np.zeros(0), np.zeros(0), none))
+        nobody = np.zeros((1, len(self.demands)), np.intp)
+        return self._scene(legs, 0, np.zeros(1, np.intp), nobody > 0, nobody, nobody, inf)
+
+    def scene(
+        self,
+        member: int,
+        legs: Legs,
+        others: Mapping[int, Sequence[Hop]],
+        prices: Numbers | float = inf,
+    ) -> Scene:
+        """The scene for one robot.
+
+        With `prices`, it may pretend that others stand where they could be but are not, or that
+        they have left. That costs the proposition's price for each robot and step.
+        """
+        fleet, steps = self._fleet, self._goal.horizon - self._fleet.now
+        soonest = {other: self.soonest(other) - fleet.now for other in others}
+        if np.min(prices, initial=inf) == inf:
+            soonest = {}
+        ends = [hops[-1].arrive - fleet.now for hops in others.values() if hops]
+        ends += [int(times[times < inf].max(initial=0)) for times in soonest.values()]
+        length = max(min(max(ends, default=0), steps), 1)
+        present, able = np.zeros((2, length, len(self.demands)), np.intp)
+        for other, hops in others.items():
+            tick()
+            classes, meets = self.classes(other)
+            present += meets[classes[whereabouts(fleet, other, hops, length)]]
+        for times in soonest.values():
+            able += times <= np.arange(1, length + 1)[:, None]
+        classes, meets = self.classes(member)
+        start = legs.node(fleet.starts[member])
+        return self._scene(legs, start, classes[legs.places], meets, present, able, prices)
+
+    def _scene(
+        self,
+        legs: Legs,
+        start: int,
+        classes: Ints,
+        meets: Mask,
+        present: Ints,
+        able: Ints,
+        prices: Numbers | float,
+    ) -> Scene:
+        """`present` and `able` count the others for each step after `now` and each demand."""
+        now, least = self._fleet.now, self._least
+        counts = np.stack([np.minimum(present, least + 1), np.minimum(able, least)], axis=1)
+        counts, future = _distinct(counts)
+        there = counts[:, None, 0] + meets
+        missing = np.maximum(least - there, 0)
+        coming = np.where((missing == 0) | (counts[:, None, 1] + meets >= least), missing, inf)
+        going = np.where(meets < least, there - least + 1, inf)
+        known = np.array([self._fleet.known(name) for name in self._names], bool)
+        history, past = _distinct(known.T.reshape(now + 1, len(self._names)))
+        values = np.full(
+            (len(counts) + len(history), len(meets), len(self._goal.propositions)), -inf
+        )
+        if self._names:
+            short = np.add.reduceat(coming, self._first, axis=2)
+            spare = np.minimum.reduceat(going, self._first, axis=2)
+            values[: len(counts), :, self._real] = np.where(short, -short, spare) * prices
+            values[len(counts) :, :, self._real] = np.where(history, inf, -inf)[:, None]
+        letters, seen = _distinct(
+            values.reshape(len(values) * len(meets), -1 if values.size else 0)
+        )
+        last = np.flatnonzero(future != future[-1]).max(initial=-1) + 1
+        context = np.concatenate([past + len(counts), future[: last + 1]])
+        seen = seen.reshape(len(values), len(meets))
+        return Scene(legs, start, now, classes, [*map(tuple, letters.tolist())], seen, context)
+
+
+def whereabouts(fleet: Fleet, member: int, hops: Sequence[Hop], steps: int) -> Ints:
+    """A robot's place at each of so many steps after `now`; `AWAY` while it is under way."""
+    places, graph = np.full(steps, fleet.starts[member], np.intp), fleet.graph(member)
+    for position, depart, arrive in hops:
+        places[max(depart - fleet.now, 0) :] = AWAY
+        places[arrive - fleet.now - 1 :] = graph.head[position]
+    return places
+
+
+def _distinct(rows: Ints | Mask | Numbers) -> tuple[Ints, Ints]:
+    """The distinct rows, and the number of each row among them."""
+    numbers: dict[bytes, int] = {}
+    which = np.array([numbers.setdefault(row.tobytes(), len(numbers)) for row in rows], np.intp)
+    return rows[np.unique(which, return_index=True)[1]], which  # type: ignore[return-value]

@@ -1,0 +1,160 @@
+"""The automata, the machines and one robot's map, joined into the arrays that a sweep reads."""
+
+from collections.abc import Generator, Iterator, Sequence
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from twtlc.graphs.graph import Mask, Numbers
+from twtlc.ir.automaton import Automata
+from twtlc.ir.formula import labels_in
+from twtlc.limits import require
+from twtlc.search.beam.arrays import Ints, firsts
+from twtlc.search.beam.estimates import Estimates
+from twtlc.search.beam.legs import Legs
+from twtlc.search.beam.letters import Edits
+from twtlc.search.beam.picks import without_flags
+from twtlc.search.beam.table import Letter, Table
+
+_PAIRS = 160_000_000
+"""How many pairs of states are compared in all. Each takes two bytes."""
+
+
+class Goal:
+    """What an artifact asks for, whichever robot is planned."""
+
+    def __init__(self, artifact: Automata) -> None:
+        plain, self.machines = without_flags(artifact)
+        can_stop = all(machine.can_stop() for machine in self.machines)
+        self.mission, self.tables = artifact.mission, [Table(x, can_stop=can_stop) for x in plain]
+        self.read = {label for table in self.tables for label in table.labels}
+        edits = [edit for machine in self.machines for edit in machine.edits]
+        self.propositions = sorted(self.read.union(*(labels_in(edit.when) for edit in edits)))
+        self.flags = {option.flag for choice in artifact.choices for option in choice.options}
+        self.horizon = max(int(table.height[table.start]) for table in self.tables) - 1
+        self.size = sum(table.size for table in self.tables)
+
+
+class Scene(NamedTuple):
+    """What is observed, depending on where one robot is.
+
+    At step t, with the robot at a node of class c, it is `letters[seen[context[t], c]]`. The last
+    context lasts for ever. Class 0 is also that of a robot under way. It stands at `start` until
+    `now`.
+    """
+
+    legs: Legs
+    start: int
+    now: int
+    classes: Ints
+    letters: Sequence[Letter]
+    seen: Ints
+    context: Ints
+
+
+class Space:
+    """States are numbered through all the automata. On credited letter l, state s of automaton a
+    has a run of `target`, `price` and `penalty`, which `first` and `counts` give at
+    `offsets[l, a] + s`.
+    """
+
+    def __init__(self, goal: Goal, scene: Scene, edits: Edits, estimates: Estimates) -> None:
+        self.goal, self.scene, self.edits, self.estimates = goal, scene, edits, estimates
+        tables = goal.tables
+        self.accepting = firsts(np.array([table.size for table in tables]))
+        self.starts = self.accepting + [table.start for table in tables]
+        self.offsets = np.zeros((len(edits.credited), len(tables)), np.intp)
+        blocks, targets, used = [], [], 0
+        for column, (table, base) in enumerate(zip(tables, self.accepting, strict=True)):
+            letters, which = _projected(goal, table, edits)
+            self.offsets[:, column] = used + which * table.size - base
+            used += len(letters) * table.size
+            require("states", used // 25, "the automata's tables keep growing")
+            blocks += (own := [table.outcomes(letter) for letter in letters])
+            targets += [block.target + base for block in own]
+        empty = [np.zeros(0, np.intp)]
+        self.counts = np.concatenate(empty + [block.counts for block in blocks])
+        self.first, self.target = firsts(self.counts), np.concatenate(empty + targets)
+        self.penalty = np.concatenate([np.zeros(0), *(block.penalty for block in blocks)])
+        pretence = np.concatenate([np.zeros(0), *(block.pretence for block in blocks)])
+        self.price = goal.mission.weight * self.penalty + pretence
+        self._order(tables)
+
+    def _order(self, tables: Sequence[Table]) -> None:
+        """All the tables' `outdoes` end to end, after a row of False for those that have none."""
+        parts = [np.zeros(self.goal.size, bool)]
+        rows, strength, families, used = [], [], [], self.goal.size
+        chance = np.random.default_rng(0)
+        for table, base in zip(tables, self.accepting, strict=True):
+            families.append(chance.integers(1 << 62, size=table.family.max() + 1)[table.family])
+            if table.outdoes is None:
+                rows.append(np.zeros(table.size, np.intp))
+                strength.append(np.zeros(table.size))
+            else:
+                parts.append(table.outdoes.ravel())
+                rows.append(used + np.arange(table.size) * (table.size + 1) - base)
+                strength.append(table.strength)
+                used += table.outdoes.size
+        self._outdoes, self._rows = np.concatenate(parts), np.concatenate(rows)
+        self.family = np.concatenate(families)
+        """A random number for each family of states."""
+        self.identity = chance.integers(1 << 62, size=self.goal.size)
+        self.strength = np.concatenate(strength)
+
+    def outdoes(self, states: Ints, others: Ints) -> Mask:
+        """For each row, whether every state outdoes the other."""
+        better: Mask = (states == others) | self._outdoes[self._rows[states] + others]
+        return better.all(axis=1)  # type: ignore[return-value]
+
+
+def joined(goal: Goal, scene: Scene, cells: int) -> Generator[float, None, Space]:
+    """The space of one robot, whose estimates have at most `cells` numbers. Yields efforts."""
+    edits = Edits(goal.machines, goal.propositions, goal.read, scene.letters)
+    yield 0.002 + 2e-5 * len(edits.target) + 1e-5 * len(edits.credited) * len(goal.tables)
+    pairs = 0
+    for table in sorted(goal.tables, key=lambda each: each.size):
+        if (pairs := pairs + table.size**2) <= _PAIRS:
+            yield from table.comparing(_projected(goal, table, edits)[0])
+    estimates = Estimates(goal.tables, scene.legs, scene.classes, cells)
+    cheapest = list(edits.cheapest())
+    prices = [_least_prices(goal, table, scene, edits, cheapest) for table in goal.tables]
+    yield from estimates.filling(np.concatenate(prices))
+    return Space(goal, scene, edits, estimates)
+
+
+def _projected(goal: Goal, table: Table, edits: Edits) -> tuple[list[Letter], Ints]:
+    """The credited letters as one automaton reads them, and the number of each among those."""
+    columns = [goal.propositions.index(label) for label in table.labels]
+    found: dict[Letter, int] = {}
+    which = [found.setdefault(tuple([x[n] for n in columns]), len(found)) for x in edits.credited]
+    return list(found), np.array(which, np.intp)
+
+
+def _least_prices(
+    goal: Goal, table: Table, scene: Scene, edits: Edits, cheapest: list[tuple[int, int, float]]
+) -> Numbers:
+    """The least that each arc costs on each class of node, at any step that its source can read."""
+    mission, (letters, which) = goal.mission, _projected(goal, table, edits)
+    by_letter = np.full((len(scene.letters), len(table.conditions)), inf)
+    for seen, credited, penalty in {(s, which[c], p) for s, c, p in cheapest}:
+        price = mission.weight * penalty + table.prices(letters[credited])
+        np.minimum(by_letter[seen], price, out=by_letter[seen])
+    require("states", len(table.source) * scene.seen.shape[1] // 100, "the map has many letters")
+    found = np.full((len(table.source), scene.seen.shape[1]), inf)
+    earliest, latest = table.earliest[table.source], table.latest[table.source]
+    for steps, prices in _alike(scene, by_letter):
+        live = np.searchsorted(steps, earliest) < np.searchsorted(steps, latest, side="right")
+        if steps[-1] == len(scene.context) - 1:
+            live |= latest >= steps[-1]
+        found[live] = np.minimum(found[live], prices.T[table.condition[live]])
+    return found + (mission.weight * table.penalty + mission.clock_cost)[:, None]
+
+
+def _alike(scene: Scene, by_letter: Numbers) -> Iterator[tuple[Ints, Numbers]]:
+    """The steps after `now` in groups that have the same prices."""
+    steps, groups = np.arange(scene.now + 1, len(scene.context)), {}
+    for context in np.unique(scene.context[steps]).tolist():
+        groups.setdefault(by_letter[scene.seen[context]].tobytes(), []).append(context)
+    for contexts in groups.values():
+        yield steps[np.isin(scene.context[steps], contexts)], by_letter[scene.seen[contexts[0]]]

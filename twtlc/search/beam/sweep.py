@@ -1,0 +1,178 @@
+"""A beam search through the product, one step at a time."""
+
+from collections.abc import Callable, Iterator
+from math import inf
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from twtlc.graphs.graph import Numbers
+from twtlc.limits import tick
+from twtlc.search.beam.arrays import Ints, spread
+from twtlc.search.beam.legs import Trip
+from twtlc.search.beam.runs import ARRIVE, STAY, Dominance, Runs
+from twtlc.search.beam.space import Space
+
+Surcharge: TypeAlias = Callable[[int, Runs], Numbers]
+"""What each run pays besides at a step."""
+_ROOM, _HISTORY = 3_000_000, 30_000_000
+"""The most states in the runs of one step, and the most runs in all."""
+_TURN, _ROUNDING = 0.02, 1e-12
+
+
+class Found(NamedTuple):
+    """An accepted run. Its cost leaves out what was paid for moves before `now`."""
+
+    cost: float
+    finish: int
+    trips: list[Trip]
+
+
+class Sweep:
+    """Keeps at most `width` runs at each step, of those that may cost less than `ceiling`.
+
+    No plan costs less than `bound`. Take the cheapest plan, and of those the earliest. A run that
+    outdoes one of its prefixes leads to such a plan too, and none from an earlier step can. So at
+    each step one of them is kept, or was dropped for want of room, or has been found.
+    """
+
+    def __init__(
+        self, space: Space, width: int, budget: float = inf, surcharge: Surcharge | None = None
+    ) -> None:
+        self._space, self._width, self._surcharge = space, width, surcharge
+        self._budget = budget * (1 + _ROUNDING)
+        self._dominance = Dominance(space, budgeted=budget < inf)
+        self._room = max(_ROOM // (len(space.starts) + 4), 1)
+        self._history: list[tuple[Ints, Ints]] = []
+        self._dropped, self._least = inf, 0.0
+        self.ceiling, self.work = inf, 0
+        self.best: Found | None = None
+        self.full = False
+        """Whether memory held it back, so that a wider sweep would do no better."""
+
+    @property
+    def bound(self) -> float:
+        """The least cost of a plan below the ceiling, as far as it is known."""
+        return min(self._dropped, self._least, self.ceiling)
+
+    def run(self) -> Iterator[float]:
+        """Search to the end, and yield efforts. The ceiling may be lowered meanwhile."""
+        space, scene = self._space, self._space.scene
+        zero, start = np.zeros(1, np.intp), np.array([scene.start])
+        runs = Runs(space.starts[None], zero, start, zero, zero * 0.0, zero * 0.0, zero, zero)
+        least, effort, kept = np.zeros(1), 0.0, 0
+        for step in range(space.goal.horizon + 1):
+            tick()
+            runs = self._read(self._moved(runs, least, step), least, step)
+            effort += 4e-4 + 4e-8 * len(runs.cost) * (len(space.starts) + 6)
+            self.work += len(runs.cost)
+            runs, least = self._best_of(runs, step)
+            if not len(least):
+                break
+            self._least = float(least.min())
+            self._history.append((runs.parent.astype(np.int32), runs.move.astype(np.int32)))
+            if (kept := kept + len(least)) > _HISTORY:
+                self._width, self.full = min(self._width, 100), True
+            if effort > _TURN:
+                yield effort
+                effort = 0.0
+        self._least = inf
+        yield effort
+
+    def _fitting(self, counts: Ints, least: Numbers) -> Ints:
+        """`counts`, with 0 for the least promising rows if their children would not fit."""
+        if counts.sum() <= self._room:
+            return counts
+        order = np.argsort(least, kind="stable")
+        over = order[counts[order].cumsum() > self._room]
+        self._dropped, self.full = min(self._dropped, least[over[0]]), True
+        counts = counts.copy()
+        counts[over] = 0
+        return counts
+
+    def _moved(self, runs: Runs, least: Numbers, step: int) -> Runs:
+        """Each run after each move of its robot."""
+        legs, rows = self._space.scene.legs, np.arange(len(least))
+        if step <= self._space.scene.now:
+            return runs._replace(parent=rows, move=np.full(len(rows), STAY))
+        counts = self._fitting(np.where(runs.left, 0, legs.counts[runs.node]), least)
+        leaving, leg = spread(legs.first[runs.node], counts)
+        arriving = np.flatnonzero(runs.left == 1)
+        parent = np.concatenate([rows, arriving, leaving])
+        moved, going = runs.rows(parent), slice(len(parent) - len(leg), None)
+        moved.left[: len(rows)] -= runs.left > 1
+        moved.left[len(rows) :], moved.move[len(rows) :], moved.move[rows] = 0, ARRIVE, STAY
+        moved.left[going], moved.move[going] = legs.time[leg] - 1, leg
+        moved.node[going] = legs.head[leg]
+        moved.cost[going] += legs.graph.cost[leg]
+        moved = moved._replace(parent=parent)
+        if self._surcharge:
+            moved.cost[:] += self._surcharge(step, moved)
+        return moved
+
+    def _read(self, runs: Runs, least: Numbers, step: int) -> Runs:
+        """Each run after each edit of the step's letter, and each transition on it."""
+        space, scene, edits = self._space, self._space.scene, self._space.edits
+        seen = scene.seen[scene.context[min(step, len(scene.context) - 1)]]
+        way = seen[np.where(runs.left, 0, scene.classes[runs.node])]
+        if space.goal.machines:
+            way = way + runs.mode * len(edits.observed)
+            counts = self._fitting(edits.counts[way], least[runs.parent])
+            rows, way = spread(edits.first[way], counts)
+            runs = runs.rows(rows)._replace(mode=edits.target[way])
+            runs.cost[:] += space.goal.mission.weight * edits.penalty[way]
+            runs.revision[:] += edits.penalty[way]
+        entry = space.offsets[edits.letter[way]] + runs.state
+        counts = space.counts[entry]
+        rows = np.flatnonzero(counts.all(axis=1))
+        taken = space.first[entry[rows]]
+        for column in np.flatnonzero((counts > 1).any(axis=0)).tolist():
+            own = self._fitting(counts[rows, column], least[runs.parent[rows]])
+            which, outcome = spread(taken[:, column], own)
+            rows, taken = rows[which], taken[which]
+            taken[:, column] = outcome
+        runs = runs._replace(state=runs.mode).rows(rows)._replace(state=space.target[taken])
+        runs.cost[:] += space.price[taken].sum(axis=1) + space.goal.mission.clock_cost * (step > 0)
+        if self._budget < inf:
+            runs.revision[:] += space.penalty[taken].sum(axis=1)
+            runs = runs.rows(runs.revision <= self._budget)
+        return runs
+
+    def _best_of(self, runs: Runs, step: int) -> tuple[Runs, Numbers]:
+        """The runs that go on, and the least that each can come to cost."""
+        space, scene = self._space, self._space.scene
+        done = (runs.state == space.accepting).all(axis=1)
+        if done.any():
+            self._finish(runs, np.flatnonzero(done & space.edits.accepts[runs.mode]), step)
+        position = space.estimates.position(runs.node, runs.left)
+        ahead = space.estimates.costs[runs.state, position[:, None]]
+        if step < scene.now:
+            ahead[:] = 0
+        least = runs.cost + ahead.max(axis=1)
+        rows = np.flatnonzero((least < self.ceiling * (1 - _ROUNDING)) & ~done)
+        runs, steady = runs.rows(rows), step >= max(scene.now, len(scene.context) - 2)
+        kept = self._dominance.survivors(runs, steady=steady)
+        least = least[rows[kept]]
+        if len(kept) > self._width:
+            # The bound alone favours runs that put everything off, so half are chosen by progress.
+            progress = runs.cost[kept] + ahead[rows[kept]].sum(axis=1)
+            chosen = np.zeros(len(kept), bool)
+            chosen[np.argsort(progress, kind="stable")[: self._width // 2]] = True
+            chosen[np.lexsort((progress, least, chosen))[: self._width - self._width // 2]] = True
+            self._dropped = min(self._dropped, least[~chosen].min())
+            kept, least = kept[chosen], least[chosen]
+        return runs.rows(kept), least
+
+    def _finish(self, runs: Runs, rows: Ints, step: int) -> None:
+        if not len(rows) or runs.cost[row := rows[runs.cost[rows].argmin()]] >= self.ceiling:
+            return
+        self.ceiling, trips, arrive = float(runs.cost[row]), [], None
+        steps = [*self._history, (runs.parent, runs.move)]
+        for now in range(step, 0, -1):
+            row, move = steps[now][0][row], int(steps[now][1][row])
+            if move == ARRIVE:
+                arrive = now
+            elif move != STAY:
+                at_once = self._space.scene.legs.time[move] == 1
+                trips.append(Trip(move, now - 1, now if at_once else arrive))
+        self.best = Found(self.ceiling, step, trips[::-1])
