@@ -76,8 +76,20 @@ class Automaton(Data, frozen=True):
 
     def backwards(self) -> list[int]:
         """The states, each after all that it leads to."""
-        later = {state: {t.target: None for t in out} for state, out in self.leaving().items()}
-        return list(TopologicalSorter(later).static_order())
+        earlier: dict[int, list[int]] = {state: [] for state in self.states}
+        waiting = dict.fromkeys(self.states, 0)
+        for transition in self.transitions:
+            earlier[transition.target].append(transition.source)
+            waiting[transition.source] += 1
+        order = [state for state, count in waiting.items() if not count]
+        for state in order:
+            for source in earlier[state]:
+                waiting[source] -= 1
+                if not waiting[source]:
+                    order.append(source)
+        if len(order) < len(waiting):  # The slower sort raises an error that names a cycle.
+            TopologicalSorter(earlier).prepare()
+        return order
 
     def horizon(self) -> int:
         """The last step that any run reads."""

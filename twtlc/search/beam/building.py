@@ -27,7 +27,7 @@ def goal_of(incumbent: Incumbent) -> Generator[float, None, Goal]:
         yield 0.01 + _PER_STATE * min(guess, most)
         try:
             with limited(states=min(allowed := max(4 * guess, 25_000), most)):
-                return Goal(incumbent.pipeline.guards(source))
+                return Goal(incumbent.guards)
         except LimitError:
             if allowed >= most:
                 raise

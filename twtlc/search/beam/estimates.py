@@ -1,6 +1,7 @@
 """A lower bound on what it still costs to finish, from each automaton alone."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from math import inf
 
 import numpy as np
@@ -65,7 +66,7 @@ class Estimates:
         cuts = np.diff(height[begins], prepend=-1) != 0
         cuts[:: max(_SLICE // work, 1)] = True
         edges = [*np.flatnonzero(cuts).tolist(), len(begins)]
-        for first, end in zip(edges, edges[1:], strict=False):
+        for first, end in pairwise(edges):
             tick()
             own, count = begins[first:end], counts[first:end]
             best = self._through(target[own], prices[own])
@@ -79,9 +80,10 @@ class Estimates:
         """What is left to pay for a robot that is at each position as the arcs read their step."""
         costs, nodes = self.costs[target], len(self._depth)
         if self._blind:
-            return np.add(costs, prices.min(axis=1, keepdims=True), out=costs)
-        costs[:, :nodes] += prices[:, self._classes[:nodes]]
-        costs[:, nodes:] += prices[:, :1]
+            costs += prices.min(axis=1, keepdims=True)
+        else:
+            costs[:, :nodes] += prices[:, self._classes[:nodes]]
+            costs[:, nodes:] += prices[:, :1]
         return costs
 
 

@@ -5,16 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from twtlc.graphs.graph import Mask, Numbers
-from twtlc.search.beam.arrays import Ints
+from twtlc.search.beam.arrays import Ints, grouped
 from twtlc.search.beam.space import Space
 
 STAY, ARRIVE = -1, -2
 _NODE, _MODE, _LEFT = 0x1E3779B97F4A7C15, 0x3F58476D1CE4E5B9, 0x14D049BB133111EB
-_LAGS, _SLOTS = 48, 1 << 17
+_LAGS = 48
 
 
 class Runs(NamedTuple):
-    """One row for each run. Its robot is `left` steps short of `node`, or may linger if that is 1.
+    """The last index picks a run, and the first of `state` an automaton.
+
+    Its robot is `left` steps short of `node`, or may linger if that is 1.
 
     `parent` is its row one step earlier, and `move` the leg that it set off on since.
     """
@@ -31,7 +33,7 @@ class Runs(NamedTuple):
     def rows(self, which: Ints | Mask) -> "Runs":
         """Some of the runs."""
         which = np.flatnonzero(which) if which.dtype == bool else which
-        return Runs(*[column.take(which, axis=0) for column in self])
+        return Runs._make([column.take(which, axis=-1) for column in self])
 
 
 class Dominance:
@@ -40,8 +42,9 @@ class Dominance:
     Only some pairs are compared, by random keys. A clash of keys loses nothing but speed.
     """
 
-    def __init__(self, space: Space, *, budgeted: bool) -> None:
+    def __init__(self, space: Space, width: int, *, budgeted: bool) -> None:
         self._space, self._budgeted = space, budgeted
+        self._slots = min(16 * width, 2_000_000 // (len(space.starts) + 7)) | 1
         self._earlier: Runs | None = None
 
     def survivors(self, runs: Runs, *, steady: bool) -> Ints:
@@ -52,15 +55,14 @@ class Dominance:
         """
         space = self._space
         where = runs.node * _NODE + runs.mode * _MODE
-        family = space.family[runs.state].sum(axis=1) + where + (runs.left > 0) * _LEFT
-        rows = np.arange(len(family))
+        family = space.family[runs.state].sum(axis=0) + where + (runs.left > 0) * _LEFT
+        same = space.identity[runs.state].sum(axis=0) + where + runs.left * _LEFT
+        rows = grouped(same, runs.cost, runs.revision)
+        rows = self._thinned(runs, rows, same[rows], 1)
         if steady and self._earlier:
-            rows = rows[~self._outdoes(self._earlier, family % _SLOTS, runs, rows)]
-        same = space.identity[runs.state[rows]].sum(axis=1) + (where + runs.left * _LEFT)[rows]
-        order = np.lexsort((runs.revision[rows], runs.cost[rows], same))
-        rows = self._thinned(runs, rows[order], same[order], 1)
-        weakness = runs.left[rows] - space.strength[runs.state[rows]].sum(axis=1)
-        rows = rows[np.lexsort((weakness, runs.cost[rows], family[rows]))]
+            rows = rows[~self._outdoes(self._earlier, family[rows] % self._slots, runs, rows)]
+        weakness = runs.left[rows] - space.strength[runs.state.take(rows, axis=1)].sum(axis=0)
+        rows = rows[grouped(family[rows], runs.cost[rows], weakness)]
         for lag in (1, *range(1, _LAGS)):
             keys = family[rows]
             if not (keys[:-lag] == keys[lag:]).any():
@@ -69,7 +71,7 @@ class Dominance:
             if lag > 1 and before - len(rows) <= before // 200:
                 break
         if steady:
-            self._remember(runs, rows[::-1], family[rows[::-1]] % _SLOTS)
+            self._remember(runs, rows[::-1], family[rows[::-1]] % self._slots)
         return rows
 
     def _thinned(self, runs: Runs, rows: Ints, keys: Ints, lag: int) -> Ints:
@@ -85,13 +87,17 @@ class Dominance:
         found &= (better.mode[i] == worse.mode[j]) & (left <= other) & ((left > 0) == (other > 0))
         if self._budgeted:
             found &= better.revision[i] <= worse.revision[j]
-        found[found] = self._space.outdoes(better.state[i[found]], worse.state[j[found]])
+        found[found] = self._space.outdoes(
+            better.state.take(i[found], axis=1), worse.state.take(j[found], axis=1)
+        )
         return found
 
     def _remember(self, runs: Runs, rows: Ints, slots: Ints) -> None:
         """Keep the cheapest run of each family, as far as there is room."""
         if self._earlier is None:
-            self._earlier = Runs(*[np.zeros((_SLOTS, *x.shape[1:]), x.dtype) for x in runs])
+            self._earlier = Runs._make(
+                np.zeros((*x.shape[:-1], self._slots), x.dtype) for x in runs
+            )
             self._earlier.cost.fill(np.inf)
         for kept, column in zip(self._earlier[:6], runs, strict=False):
-            kept[slots] = column[rows]
+            kept[..., slots] = column.take(rows, axis=-1)

@@ -19,8 +19,8 @@ class Stage:
     def __init__(self, goal: Goal, fleet: Fleet) -> None:
         self._goal, self._fleet, mission = goal, fleet, goal.mission
         self._real = [n for n, name in enumerate(goal.propositions) if name not in goal.flags]
-        self._names = [goal.propositions[n] for n in self._real]
-        demands = [mission.demands(name) for name in self._names]
+        self.names = [goal.propositions[n] for n in self._real]
+        demands = [mission.demands(name) for name in self.names]
         self._first = firsts(np.array([len(each) for each in demands], np.intp))
         self.demands = [demand for each in demands for demand in each]
         self._least = np.array([demand.least for demand in self.demands], np.intp)
@@ -129,12 +129,12 @@ class Stage:
         missing = np.maximum(least - there, 0)
         coming = np.where((missing == 0) | (counts[:, None, 1] + meets >= least), missing, inf)
         going = np.where(meets < least, there - least + 1, inf)
-        known = np.array([self._fleet.known(name) for name in self._names], bool)
-        history, past = _distinct(known.T.reshape(now + 1, len(self._names)))
+        known = np.array([self._fleet.known(name) for name in self.names], bool)
+        history, past = _distinct(known.T.reshape(now + 1, len(self.names)))
         values = np.full(
             (len(counts) + len(history), len(meets), len(self._goal.propositions)), -inf
         )
-        if self._names:
+        if self.names:
             short = np.add.reduceat(coming, self._first, axis=2)
             spare = np.minimum.reduceat(going, self._first, axis=2)
             values[: len(counts), :, self._real] = np.where(short, -short, spare) * prices
@@ -144,8 +144,8 @@ class Stage:
         )
         last = np.flatnonzero(future != future[-1]).max(initial=-1) + 1
         context = np.concatenate([past + len(counts), future[: last + 1]])
-        seen = seen.reshape(len(values), len(meets))
-        return Scene(legs, start, now, classes, [*map(tuple, letters.tolist())], seen, context)
+        seen, observed = seen.reshape(len(values), len(meets)), [*map(tuple, letters.tolist())]
+        return Scene(legs, start, now, len(context) - 2, classes, observed, seen, context)
 
 
 def whereabouts(fleet: Fleet, member: int, hops: Sequence[Hop], steps: int) -> Ints:

@@ -41,12 +41,13 @@ class Scene(NamedTuple):
 
     At step t, with the robot at a node of class c, it is `letters[seen[context[t], c]]`. The last
     context lasts for ever. Class 0 is also that of a robot under way. It stands at `start` until
-    `now`.
+    `now`. After `steady`, one step is like another.
     """
 
     legs: Legs
     start: int
     now: int
+    steady: int
     classes: Ints
     letters: Sequence[Letter]
     seen: Ints
@@ -56,19 +57,19 @@ class Scene(NamedTuple):
 class Space:
     """States are numbered through all the automata. On credited letter l, state s of automaton a
     has a run of `target`, `price` and `penalty`, which `first` and `counts` give at
-    `offsets[l, a] + s`.
+    `offsets[a, l] + s`.
     """
 
     def __init__(self, goal: Goal, scene: Scene, edits: Edits, estimates: Estimates) -> None:
         self.goal, self.scene, self.edits, self.estimates = goal, scene, edits, estimates
         tables = goal.tables
         self.accepting = firsts(np.array([table.size for table in tables]))
-        self.starts = self.accepting + [table.start for table in tables]
-        self.offsets = np.zeros((len(edits.credited), len(tables)), np.intp)
+        self.starts: Ints = self.accepting + np.array([table.start for table in tables])
+        self.offsets = np.zeros((len(tables), len(edits.credited)), np.intp)
         blocks, targets, used = [], [], 0
         for column, (table, base) in enumerate(zip(tables, self.accepting, strict=True)):
             letters, which = _projected(goal, table, edits)
-            self.offsets[:, column] = used + which * table.size - base
+            self.offsets[column] = used + which * table.size - base
             used += len(letters) * table.size
             require("states", used // 25, "the automata's tables keep growing")
             blocks += (own := [table.outcomes(letter) for letter in letters])
@@ -77,8 +78,9 @@ class Space:
         self.counts = np.concatenate(empty + [block.counts for block in blocks])
         self.first, self.target = firsts(self.counts), np.concatenate(empty + targets)
         self.penalty = np.concatenate([np.zeros(0), *(block.penalty for block in blocks)])
-        pretence = np.concatenate([np.zeros(0), *(block.pretence for block in blocks)])
-        self.price = goal.mission.weight * self.penalty + pretence
+        self.pretence = np.concatenate([np.zeros(0), *(block.pretence for block in blocks)])
+        self.price = goal.mission.weight * self.penalty + self.pretence
+        self.pretends = bool(self.pretence.any())
         self._order(tables)
 
     def _order(self, tables: Sequence[Table]) -> None:
@@ -103,9 +105,9 @@ class Space:
         self.strength = np.concatenate(strength)
 
     def outdoes(self, states: Ints, others: Ints) -> Mask:
-        """For each row, whether every state outdoes the other."""
+        """For each run, whether every state outdoes the other."""
         better: Mask = (states == others) | self._outdoes[self._rows[states] + others]
-        return better.all(axis=1)  # type: ignore[return-value]
+        return np.asarray(better.all(axis=0))
 
 
 def joined(goal: Goal, scene: Scene, cells: int) -> Generator[float, None, Space]:
@@ -148,12 +150,14 @@ def _least_prices(
         if steps[-1] == len(scene.context) - 1:
             live |= latest >= steps[-1]
         found[live] = np.minimum(found[live], prices.T[table.condition[live]])
-    return found + (mission.weight * table.penalty + mission.clock_cost)[:, None]
+    found += (mission.weight * table.penalty + mission.clock_cost)[:, None]
+    return found
 
 
 def _alike(scene: Scene, by_letter: Numbers) -> Iterator[tuple[Ints, Numbers]]:
     """The steps after `now` in groups that have the same prices."""
-    steps, groups = np.arange(scene.now + 1, len(scene.context)), {}
+    steps = np.arange(scene.now + 1, len(scene.context))
+    groups: dict[bytes, list[int]] = {}
     for context in np.unique(scene.context[steps]).tolist():
         groups.setdefault(by_letter[scene.seen[context]].tobytes(), []).append(context)
     for contexts in groups.values():

@@ -6,9 +6,9 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from twtlc.graphs.graph import Numbers
+from twtlc.graphs.graph import Mask, Numbers
 from twtlc.limits import tick
-from twtlc.search.beam.arrays import Ints, spread
+from twtlc.search.beam.arrays import Ints, firsts, spread
 from twtlc.search.beam.legs import Trip
 from twtlc.search.beam.runs import ARRIVE, STAY, Dominance, Runs
 from twtlc.search.beam.space import Space
@@ -41,7 +41,7 @@ class Sweep:
     ) -> None:
         self._space, self._width, self._surcharge = space, width, surcharge
         self._budget = budget * (1 + _ROUNDING)
-        self._dominance = Dominance(space, budgeted=budget < inf)
+        self._dominance = Dominance(space, width, budgeted=budget < inf)
         self._room = max(_ROOM // (len(space.starts) + 4), 1)
         self._history: list[tuple[Ints, Ints]] = []
         self._dropped, self._least = inf, 0.0
@@ -59,7 +59,9 @@ class Sweep:
         """Search to the end, and yield efforts. The ceiling may be lowered meanwhile."""
         space, scene = self._space, self._space.scene
         zero, start = np.zeros(1, np.intp), np.array([scene.start])
-        runs = Runs(space.starts[None], zero, start, zero, zero * 0.0, zero * 0.0, zero, zero)
+        runs = Runs(
+            space.starts.reshape(-1, 1), zero, start, zero, np.zeros(1), np.zeros(1), zero, zero
+        )
         least, effort, kept = np.zeros(1), 0.0, 0
         for step in range(space.goal.horizon + 1):
             tick()
@@ -122,40 +124,55 @@ class Sweep:
             runs = runs.rows(rows)._replace(mode=edits.target[way])
             runs.cost[:] += space.goal.mission.weight * edits.penalty[way]
             runs.revision[:] += edits.penalty[way]
-        entry = space.offsets[edits.letter[way]] + runs.state
+        entry = space.offsets.take(edits.letter[way], axis=1) + runs.state
         counts = space.counts[entry]
-        rows = np.flatnonzero(counts.all(axis=1))
-        taken = space.first[entry[rows]]
-        for column in np.flatnonzero((counts > 1).any(axis=0)).tolist():
-            own = self._fitting(counts[rows, column], least[runs.parent[rows]])
-            which, outcome = spread(taken[:, column], own)
-            rows, taken = rows[which], taken[which]
-            taken[:, column] = outcome
+        rows = np.flatnonzero(counts.all(axis=0))
+        taken = space.first[entry.take(rows, axis=1)]
+        for column in np.flatnonzero(counts.max(axis=1, initial=0) > 1).tolist():
+            own = self._fitting(counts[column, rows], least[runs.parent[rows]])
+            which, outcome = spread(taken[column], own)
+            if space.pretends and len(which):
+                useful = self._useful(
+                    runs, rows[which], outcome, firsts(own)[own > 0], own[own > 0]
+                )
+                which, outcome = which[useful], outcome[useful]
+            rows, taken = rows[which], taken.take(which, axis=1)
+            taken[column] = outcome
         runs = runs._replace(state=runs.mode).rows(rows)._replace(state=space.target[taken])
-        runs.cost[:] += space.price[taken].sum(axis=1) + space.goal.mission.clock_cost * (step > 0)
+        runs.cost[:] += space.price[taken].sum(axis=0) + space.goal.mission.clock_cost * (step > 0)
         if self._budget < inf:
-            runs.revision[:] += space.penalty[taken].sum(axis=1)
+            runs.revision[:] += space.penalty[taken].sum(axis=0)
             runs = runs.rows(runs.revision <= self._budget)
         return runs
+
+    def _useful(self, runs: Runs, rows: Ints, outcome: Ints, first: Ints, counts: Ints) -> Mask:
+        """Which outcomes pretend nothing, or promise more than all of their run's that do not."""
+        space, estimates = self._space, self._space.estimates
+        position = estimates.position(runs.node[rows], runs.left[rows])
+        promise = space.price[outcome] + estimates.costs[space.target[outcome], position]
+        honest = space.pretence[outcome] == 0
+        best = np.minimum.reduceat(np.where(honest, promise, inf), first).repeat(counts)
+        return np.asarray(honest | (promise < best * (1 - _ROUNDING)))
 
     def _best_of(self, runs: Runs, step: int) -> tuple[Runs, Numbers]:
         """The runs that go on, and the least that each can come to cost."""
         space, scene = self._space, self._space.scene
-        done = (runs.state == space.accepting).all(axis=1)
+        done = (runs.state == space.accepting[:, None]).all(axis=0)
         if done.any():
             self._finish(runs, np.flatnonzero(done & space.edits.accepts[runs.mode]), step)
         position = space.estimates.position(runs.node, runs.left)
-        ahead = space.estimates.costs[runs.state, position[:, None]]
+        costs = space.estimates.costs
+        ahead = costs.take(runs.state * costs.shape[1] + position)
         if step < scene.now:
             ahead[:] = 0
-        least = runs.cost + ahead.max(axis=1)
+        least = runs.cost + ahead.max(axis=0)
         rows = np.flatnonzero((least < self.ceiling * (1 - _ROUNDING)) & ~done)
-        runs, steady = runs.rows(rows), step >= max(scene.now, len(scene.context) - 2)
+        runs, steady = runs.rows(rows), step >= scene.steady
         kept = self._dominance.survivors(runs, steady=steady)
         least = least[rows[kept]]
         if len(kept) > self._width:
             # The bound alone favours runs that put everything off, so half are chosen by progress.
-            progress = runs.cost[kept] + ahead[rows[kept]].sum(axis=1)
+            progress = runs.cost[kept] + ahead.take(rows[kept], axis=1).sum(axis=0)
             chosen = np.zeros(len(kept), bool)
             chosen[np.argsort(progress, kind="stable")[: self._width // 2]] = True
             chosen[np.lexsort((progress, least, chosen))[: self._width - self._width // 2]] = True

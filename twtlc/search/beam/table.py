@@ -8,7 +8,17 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from twtlc.graphs.graph import Mask, Numbers
-from twtlc.ir.formula import And, Constant, Formula, Label, Not, children, labels_in, literals_in
+from twtlc.ir.formula import (
+    And,
+    Constant,
+    Formula,
+    Label,
+    Literal,
+    Not,
+    children,
+    labels_in,
+    literals_in,
+)
 from twtlc.limits import tick
 from twtlc.search.beam.arrays import Ints, firsts
 from twtlc.search.beam.picks import Plain
@@ -154,7 +164,8 @@ def _measure(plain: Plain) -> tuple[list[int], list[float], list[float], list[in
                 order.append(target)
     wanted = [frozenset(x for x in literals_in(each) if x.positive) for each in plain.conditions]
     height, distance, family = [0] * plain.size, [inf] * plain.size, [0] * plain.size
-    distance[0], families = 0, {}
+    distance[0] = 0
+    families: dict[tuple[float, frozenset[Literal]], int] = {}
     for state in reversed(order):
         if state:
             height[state] = 1 + max([height[target] for target, _ in leaving[state]], default=0)

@@ -1,0 +1,73 @@
+"""Which states accept all that another does, as soon and as cheaply."""
+
+from functools import cache
+
+from twtlc.automata.bdd import NEVER, Diagrams, Node
+from twtlc.ir.automaton import Automaton, Guard, Transition
+
+_DEPTH, _WIDTH = 200, 64
+
+
+class Simulation:
+    """Compares an automaton's states, which are listed `backwards`.
+
+    "No" is always a safe answer, so the search gives up when it is deep or wide, or has run long.
+    """
+
+    def __init__(self, automaton: Automaton, backwards: list[int]) -> None:
+        self._accept, self.leaving = automaton.accept, automaton.leaving()
+        self._diagrams = Diagrams([])
+        self._known: dict[tuple[int, int], bool] = {}
+        self._budget = 5_000 + 2 * len(automaton.states)
+        self._distance: dict[int, int] = {}
+        self._row: dict[int, int] = {}
+        """Few states have guards of their own, so each list of guards gets a number."""
+        rows: dict[tuple[str, ...], int] = {}
+        self._nodes: list[list[Node]] = []
+        node = cache(lambda guard: self._diagrams.of(guard.condition))
+        for state in backwards:
+            out = self.leaving[state]
+            self._distance[state] = min([self._distance[t.target] + 1 for t in out], default=0)
+            self._row[state] = rows.setdefault(tuple([t.guard.text for t in out]), len(rows))
+            if len(rows) > len(self._nodes):
+                self._nodes.append([node(t.guard) for t in out])
+        self._overlaps = cache(self._find_overlaps)
+
+    def better(self, edge: Transition) -> tuple[Guard, ...]:
+        """The guards of the other edges from the same state that are at least as good."""
+        if len(rivals := self.leaving[edge.source]) > _WIDTH:
+            return ()
+        rivals = [t for t in rivals if t is not edge and t.penalty <= edge.penalty]
+        return tuple([t.guard for t in rivals if self._includes(t.target, edge.target, 0)])
+
+    def _includes(self, state: int, other: int, depth: int) -> bool:
+        if state == other or state == self._accept:
+            return True
+        if other == self._accept or self._distance[state] > self._distance[other]:
+            return False
+        found = self._known.get((state, other))
+        if found is None:
+            wide = len(self.leaving[state]) > _WIDTH
+            if wide or depth > _DEPTH or len(self._known) > self._budget:
+                return False
+            found = self._known[state, other] = self._matches(state, other, depth + 1)
+        return found
+
+    def _matches(self, state: int, other: int, depth: int) -> bool:
+        overlaps, own = self._overlaps(self._row[state], self._row[other]), self.leaving[state]
+        for edge, (unmatched, rivals) in zip(self.leaving[other], overlaps, strict=True):
+            for position, outside in rivals:
+                mine = own[position]
+                if mine.penalty <= edge.penalty and self._includes(mine.target, edge.target, depth):
+                    unmatched = self._diagrams.meet(unmatched, outside)
+            if unmatched != NEVER:
+                return False
+        return True
+
+    def _find_overlaps(self, row: int, other: int) -> list[tuple[Node, list[tuple[int, Node]]]]:
+        """Each guard of `other`, with the position and the negation of those that share letters."""
+        meet, negate, own = self._diagrams.meet, self._diagrams.negate, self._nodes[row]
+        return [
+            (node, [(n, negate(each)) for n, each in enumerate(own) if meet(node, each)])
+            for node in self._nodes[other]
+        ]

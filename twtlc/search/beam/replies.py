@@ -1,0 +1,76 @@
+"""One robot's best reply to the routes of the others."""
+
+from collections.abc import Generator, Mapping, Sequence
+from math import inf
+from typing import NamedTuple, TypeAlias
+
+from twtlc.graphs.fleet import Fleet, Hop
+from twtlc.graphs.graph import Numbers
+from twtlc.search.beam.crowd import Crowd
+from twtlc.search.beam.legs import uncontracted
+from twtlc.search.beam.scenes import Stage
+from twtlc.search.beam.space import Goal, joined
+from twtlc.search.beam.sweep import Sweep
+
+Routes: TypeAlias = Mapping[int, Sequence[Hop]]
+"""What each robot that is not lost does after `now`."""
+_CELLS = 6_000_000
+
+
+class Reply(NamedTuple):
+    """The team's routes with one replaced. `cost` includes what is pretended, and collisions."""
+
+    routes: Routes
+    finish: int
+    cost: float
+
+
+class Replier:
+    """Plans one robot at a time, under a `budget` on the revision cost."""
+
+    def __init__(self, goal: Goal, fleet: Fleet, budget: float) -> None:
+        self.goal, self.fleet, self._budget = goal, fleet, budget
+        self.stage, mission = Stage(goal, fleet), goal.mission
+        graphs = [fleet.graph(squad.members[0]) for squad in fleet.squads(())]
+        travel = sum(float(graph.cost.max(initial=0)) for graph in graphs) * len(fleet.starts)
+        edits = sum(max([e.penalty for e in m.edits], default=0) for m in goal.machines)
+        edits += sum(float(table.penalty.max(initial=0)) for table in goal.tables)
+        step = travel + mission.clock_cost + mission.weight * edits
+        self.dear = fleet.paid + (goal.horizon + 1) * step + 1
+        """More than any plan costs."""
+
+    def travel(self, routes: Routes) -> float:
+        """What some routes cost, with all that was paid before `now`."""
+        costs = (self.fleet.graph(n).cost[[hop.position for hop in routes[n]]] for n in routes)
+        return self.fleet.paid + sum(float(each.sum()) for each in costs)
+
+    def reply(
+        self,
+        routes: Routes,
+        member: int,
+        prices: Numbers | float,
+        width: int,
+        *,
+        ceiling: float = inf,
+        careful: bool = False,
+    ) -> Generator[float, None, Reply | None]:
+        """The best reply below `ceiling` that a beam finds. Yields efforts.
+
+        It may pretend at `prices`. If it is `careful`, each collision is `dear`.
+        """
+        others = {other: hops for other, hops in routes.items() if other != member}
+        yield 0.002 + 1e-4 * len(others)
+        graph = self.fleet.graph(member)
+        legs = uncontracted(graph) if careful else (yield from self.stage.legs(member))
+        scene = self.stage.scene(member, legs, others, prices)
+        crowd = Crowd(self.fleet, graph, others, self.dear) if careful else None
+        if crowd:
+            scene = scene._replace(steady=max(scene.steady, crowd.until))
+        space = yield from joined(self.goal, scene, _CELLS)
+        sweep, paid = Sweep(space, width, self._budget, crowd), self.travel(others)
+        sweep.ceiling = ceiling - paid
+        yield from sweep.run()
+        if sweep.best is None:
+            return None
+        hops = legs.hops(sweep.best.trips, self.goal.horizon + 1)
+        return Reply({**routes, member: hops}, sweep.best.finish, paid + sweep.best.cost)
