@@ -123,3 +123,9 @@ def test_a_hopeless_problem_stops_at_the_deadline():
     apart = [[-a, -b] for hole in zip(*pigeons, strict=True) for a, b in combinations(hole, 2)]
     with within(0.1), pytest.raises(OutOfTimeError):
         Solver([*pigeons, *apart]).solve()
+
+
+def test_a_mission_that_two_limits_decide():
+    world = "edge s <-> t time 90  label A at t  label B at s  label C at s  robots 1 at s "
+    plan = twtlc.solve(f"{world} mission H^40 A {limits(('B', 1, 20), ('C', 2, 25))}")
+    assert (plan.status, plan.cost) == ("optimal", 62)
