@@ -57,9 +57,10 @@ class Legs:
             for edge in before:
                 hops.append(Hop(edge, step, step := step + int(self._whole.time[edge])))
             time = int(self._whole.time[last])
-            if arrive is None or self.places[self.head[leg]] == AWAY:
-                unseen = self._whole.head[last] not in self.places
-                arrive = step + time if unseen else max(step + time, never)
+            if time == 1 and self.places[self.head[leg]] == AWAY:
+                arrive = step + 1
+            elif arrive is None or self.places[self.head[leg]] == AWAY:
+                arrive = max(step + time, never)
             hops.append(Hop(last, arrive - time if before or time == 1 else step, arrive))
         return hops
 
