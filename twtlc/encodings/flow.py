@@ -108,9 +108,9 @@ class Flow:
             if read[0] >= last:
                 continue
             if barriers:
-                found = self._roadmap.search(graph, source, targets, barriers)
+                found = self._roadmap.search(graph, source, last - read[0], targets, barriers)
             else:
-                found = self._roadmap.routes(self._squad, source)
+                found = self._roadmap.routes(self._squad, source, last - read[0])
             for target, routes in found.items():
                 if target in steps and (target != source or source in self.watched):
                     self._travel(source, read, target, steps[target], routes)

@@ -51,7 +51,7 @@ class Roadmap:
         self._spare: Numbers | None = None
         self._demands: dict[str, list[tuple[Crowd, int]]] = {}
         self._first: dict[str, int] = {}
-        self._routes: dict[tuple[Graph, int], dict[int, list[Route]]] = {}
+        self._routes: dict[tuple[Graph, int], tuple[float, dict[int, list[Route]]]] = {}
         self._open: dict[Graph, Graph] = {}
 
     def demands(self, proposition: str) -> list[tuple[Crowd, int]]:
@@ -135,31 +135,41 @@ class Roadmap:
     def _targets(self) -> list[int]:
         return self.places()
 
-    def routes(self, squad: int, source: int) -> dict[int, list[Route]]:
-        """The best routes to each place that is read. They are kept for the next model."""
+    def routes(self, squad: int, source: int, time: float) -> dict[int, list[Route]]:
+        """The best routes to each place that is read: at least those that take at most `time`.
+
+        They are kept for the next model. If that needs longer ones, all are found.
+        """
         graph = self.squads[squad].graph
-        if (graph, source) not in self._routes:
-            if graph not in self._open:
-                shut = graph.mask(p for p, step in self.opens.items() if step > self.horizon)
-                self._open[graph] = graph.keeping(~shut[graph.head]) if shut.any() else graph
-            self._routes[graph, source] = self.search(self._open[graph], source, self._targets)
-        return self._routes[graph, source]
+        if graph not in self._open:
+            shut = graph.mask(p for p, step in self.opens.items() if step > self.horizon)
+            self._open[graph] = graph.keeping(~shut[graph.head]) if shut.any() else graph
+        known = self._routes.get((graph, source))
+        if known is None or known[0] < time:
+            time = inf if known else time
+            found = self.search(self._open[graph], source, time, self._targets)
+            known = self._routes[graph, source] = time, found
+        return known[1]
 
     def search(
-        self, graph: Graph, source: int, targets: Collection[int], barriers: Collection[int] = ()
+        self,
+        graph: Graph,
+        source: int,
+        time: float,
+        targets: Collection[int],
+        barriers: Collection[int] = (),
     ) -> dict[int, list[Route]]:
         """Every route to each target that no other beats in time, cost and readiness at once.
 
-        Their paths number the edges as the world does.
+        Those that take more than `time` may be left out. Paths number the edges as the world does.
         """
         if graph.first[source] == graph.first[source + 1]:
             return {}
         opens = {place: step for place, step in self.opens.items() if step <= self.horizon}
         budget = inf if self._spare is None else self._spare[source]
         leaves = int(self.soonest[source])
-        found = routes(
-            graph, source, targets, Bounds(self.horizon, budget, barriers, opens), leaves
-        )
+        horizon = self.horizon if opens else min(leaves + time, self.horizon)
+        found = routes(graph, source, targets, Bounds(horizon, budget, barriers, opens), leaves)
 
         def in_world(route: Route) -> Route:
             return route._replace(path=cache(lambda: tuple(graph.edge[route.path()].tolist())))

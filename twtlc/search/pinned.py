@@ -3,7 +3,7 @@
 from collections.abc import Generator
 from heapq import heappop, heappush
 from itertools import count
-from math import inf
+from math import inf, isclose
 from typing import NamedTuple
 
 from twtlc.encodings.patterns import chain_of, kept_out
@@ -101,8 +101,13 @@ def _try_case(
     if not solution.proven:
         tick()
     # Branching does not part robots that collide; `collisions` does.
-    least = min([incumbent.cost, *(each.cost for each in incumbent.colliding)])
-    if solution.values is None or incumbent.settled or reaches(least, solution.bound):
+    met = any(isclose(each.cost, solution.bound) for each in incumbent.colliding)
+    if (
+        solution.values is None
+        or incumbent.settled
+        or met
+        or reaches(incumbent.cost, solution.bound)
+    ):
         return solution.bound, []
     robots = routes(model.decoder, solution.values, incumbent.fleet)
     word = incumbent.evaluator.word(robots, model.decoder.horizon)
