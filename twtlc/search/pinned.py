@@ -52,6 +52,8 @@ def run(incumbent: Incumbent) -> Turns:
         # Models grow with the square of this. Any plan's cost rules most of the places out.
         (few := roadmap(opens)).shortlist()
         yield from _branch(incumbent, _Problem(chain, few, bounding=False))
+        if incumbent.colliding and not incumbent.best:
+            yield 1.0  # Time for `collisions` to make a plan of them.
         if incumbent.best:
             whole.afford(incumbent.cost)
         yield len(whole.places()) ** 2 * 2e-5
@@ -94,7 +96,7 @@ def _try_case(
     """Returns the case's bound, and the forks to branch on."""
     with incumbent.pipeline.timing("emit"):
         model, branchings = encode(problem.roadmap, problem.chain, fixed, bounding=problem.bounding)
-    yield 0.01 + len(model.program.names) * 3e-5
+    yield 0.02 + len(model.program.names) * 1.2e-4
     with incumbent.pipeline.timing(None):
         from twtlc.search.models import attempt
     solution = attempt(incumbent, model, others if problem.bounding else 0.0)
