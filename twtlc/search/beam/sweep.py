@@ -53,7 +53,7 @@ class Sweep:
     @property
     def bound(self) -> float:
         """The least cost of a plan below the ceiling, as far as it is known."""
-        return min(self._dropped, self._least, self.ceiling)
+        return float(min(self._dropped, self._least, self.ceiling))
 
     def run(self) -> Iterator[float]:
         """Search to the end, and yield efforts. The ceiling may be lowered meanwhile."""
@@ -167,7 +167,8 @@ class Sweep:
             ahead[:] = 0
         least = runs.cost + ahead.max(axis=0)
         rows = np.flatnonzero((least < self.ceiling * (1 - _ROUNDING)) & ~done)
-        runs, steady = runs.rows(rows), step >= scene.steady
+        # Pretence is put off to the last moment, so a run that waits for that must be kept.
+        runs, steady = runs.rows(rows), step >= scene.steady and not space.pretends
         kept = self._dominance.survivors(runs, steady=steady)
         least = least[rows[kept]]
         if len(kept) > self._width:

@@ -94,44 +94,52 @@ class Table:
         return Outcomes(counts, *columns)
 
     def comparing(self, letters: Collection[Letter]) -> Iterator[float]:
-        """Make `outdoes` true of words over `letters`, and over those given before.
+        """Make `outdoes` true of words over `letters`. Yields efforts.
 
         It is a simulation: each outcome of the worse state is outdone by the better state's
         outcome of the same rank, or its last. Rows are filled by rising height.
         """
-        plain = {tuple(x * inf for x in letter) for letter in letters}
-        if plain <= self._compared:
-            return
-        self._compared |= plain
-        yield len(self._compared) * (2e-9 * self.size**2 + 2e-5 * int(self.height[-1]))
-        self.outdoes = None
         ranks = {
-            (target.tobytes(), penalty.tobytes()): (target, penalty)
-            for letter in self._compared
-            for target, penalty in self._ranks(self._outcomes(letter))
+            b"".join(each.tobytes() for each in rank): rank
+            for letter in letters
+            for rank in self._ranks(self._outcomes(letter))
         }
+        yield len(ranks) * (1e-9 * self.size**2 + 1e-5 * int(self.height[-1]))
         # One more state stands for rejection.
         outdoes = np.zeros((self.size + 1, self.size + 1), bool)
         outdoes[:, -1] = outdoes[0, 0] = True
         outdoes[0] |= self._can_stop
         ends = np.flatnonzero(np.diff(self.height, append=-1)) + 1
-        for first, end in zip([1, *ends.tolist()], ends.tolist(), strict=False):
+        for first, end in pairwise([1, *ends.tolist()]):
             tick()
-            rows = np.ones((end - first, self.size), bool)
-            for target, penalty in ranks.values():
-                rows &= outdoes[target[first:end]].take(target, axis=1)
+            rows = outdoes[first:end, :-1]
+            rows[:, 1:] = True
+            for own, penalty, worse, theirs, allowance in ranks.values():
+                matched = outdoes[own[first:end]].take(theirs, axis=1)
                 if penalty[first:end].any():
-                    rows &= penalty[first:end, None] <= np.where(target < self.size, penalty, inf)
-            outdoes[first:end, 1:-1] = rows[:, 1:]
+                    matched &= penalty[first:end, None] <= allowance
+                rows[:, worse if len(worse) < self.size else slice(None)] &= matched
         self.outdoes, self.strength = outdoes, np.count_nonzero(outdoes[:-1], axis=1).astype(float)
-        self.outcomes.cache_clear()
 
-    def _ranks(self, outcomes: Outcomes) -> Iterator[tuple[Ints, Numbers]]:
+    def _ranks(self, outcomes: Outcomes) -> Iterator[tuple[Ints, Numbers, Ints, Ints, Numbers]]:
+        """For each rank, the targets and penalties of the better states, then some worse states,
+        and theirs.
+        """
         counts, first = outcomes.counts, firsts(outcomes.counts)
         for rank in range(counts.max()):
-            which = first + np.minimum(rank, counts - 1)
-            target = np.where(counts, outcomes.target[which], self.size)
-            yield target, np.where(counts, outcomes.penalty[which], 0.0)
+            which, has = first + np.minimum(rank, counts - 1), counts > rank
+            own = np.where(counts, outcomes.target[which], self.size)
+            penalty = np.where(counts, outcomes.penalty[which], 0.0)
+            worse = np.flatnonzero(has | (8 * has.sum() > self.size))
+            theirs, allowance = np.where(has, own, self.size), np.where(has, penalty, inf)
+            yield own, penalty, worse, theirs[worse], allowance[worse]
+
+    def typical_letters(self) -> list[Letter]:
+        """The empty letter, and the least that meets each alternative of each condition."""
+        terms = [x for c in self.conditions for x in (c.parts if isinstance(c, Or) else [c])]
+        wanted = [set(), *({x.label for x in literals_in(term) if x.positive} for term in terms)]
+        letters = (tuple([inf if x in true else -inf for x in self.labels]) for true in wanted)
+        return list(dict.fromkeys(letters))
 
 
 def _price(condition: Formula, values: Mapping[str, float], wanted: bool) -> float:
