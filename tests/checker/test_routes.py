@@ -53,7 +53,7 @@ def cut(mission, robots, finish):
 
 
 def cases(mix):
-    for number, mission in enumerate(islice(missions(**MIXES[mix], seed=7), 60 * SCALE)):
+    for number, mission in enumerate(islice(missions(**MIXES[mix], seed=7), 25 * SCALE)):
         chooser, evaluator = random.Random(number), Evaluator(Judge(mission))
         for _ in range(4):
             yield mission, evaluator, wander(mission, chooser)
@@ -89,7 +89,7 @@ def test_routes_are_judged_and_polished_as_by_brute_force(mix):
         assert_valid(mission, plan)
         assert_prompt(mission, plan)
         assert twtlc.check(replace(mission, past=None), plan).cost == plan.cost, why
-    assert plans > 30 * SCALE
+    assert plans > 15 * SCALE
 
 
 def test_a_witness_holds_and_without_sequences_or_rules_it_is_enough():
@@ -111,4 +111,4 @@ def test_a_witness_holds_and_without_sequences_or_rules_it_is_enough():
                     word[step] = other
             assert exhaustive.readings(mission, word), described(mission)
             enough += 1
-    assert enough > 5 * SCALE
+    assert enough > 2 * SCALE

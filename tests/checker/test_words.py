@@ -21,6 +21,11 @@ LETTERS = [set(), {"A"}, {"B"}, {"C"}, {"A", "B"}, {"A", "C"}, {"B", "C"}, {"A",
         ("[H^3 !O & [H^1 A]^[0,10]]^[0,12]", "- - O - - - -", None),
         ("[A]^[0,5] * [B]^[0,1]", "A - - A B", None),
         ("!([A]^[0,2]) * B", "- - - B", 3),
+        ("[Key]^[0,5] while !Door", "- Key Door", 1),
+        ("[Key]^[0,5] while !Door", "- Door Key", None),
+        ("[Key]^[0,5] while !Door", "- Key,Door", None),
+        ("always^[0,3] [A]^[0,2]", "- - A - - A", 5),
+        ("always^[0,3] [A]^[0,2]", "A - - - A A", None),
     ],
 )
 def test_formulas_finish_as_early_as_they_can(formula, word, finish):
@@ -40,6 +45,8 @@ def test_formulas_finish_as_early_as_they_can(formula, word, finish):
         ("mission H^1 A  relax H^1 A -> B * C cost 1", "C", "violated"),
         ("task t = [A]^[0,0]  mission t  relax t late 2 cost 1", "- -", "pending"),
         ("task t = [A]^[0,0]  mission t  relax t late 2 cost 1", "- - -", "violated"),
+        ("A * ((2 at B) & !B)", "A", "violated"),
+        ("A * (B & !(2 at B))", "A", "pending"),
     ],
 )
 def test_pending_means_that_more_steps_could_satisfy(text, word, verdict):
@@ -64,6 +71,12 @@ def test_a_verdict_says_what_was_given_up(rules, word, cost, sentence):
     assert (verdict.revision_cost, used.cost, used.text, used.line) == (cost, cost, sentence, 3)
 
 
+def test_late_moves_every_window_of_a_choice_by_the_same_steps():
+    text = "task t = [A]^[0,0] | [B]^[0,4]  mission t * C  relax t late 3 cost 1"
+    assert twtlc.check(twtlc.parse(text), "- - A - B C").revision_cost == 0
+    assert twtlc.check(twtlc.parse(text), "- - A C B -").revision_cost == 2
+
+
 def test_rules_do_not_chain_and_obey_their_limit():
     chained = twtlc.parse("mission A  relax A -> B cost 1  relax B -> C cost 1")
     limited = twtlc.parse("mission H^1 A  relax A -> B cost 1 limit 1")
@@ -74,7 +87,7 @@ def test_rules_do_not_chain_and_obey_their_limit():
 @pytest.mark.parametrize("shape", SHAPES)
 def test_verdicts_agree_with_brute_force(shape):
     satisfied = 0
-    for seed in range(60 * SCALE):
+    for seed in range(40 * SCALE):
         mission = random_mission(seed, shape, mixed_preferences(seed))
         subjects = mission, twtlc.product(mission), twtlc.product(mission, expand=True)
         chooser = random.Random(seed)

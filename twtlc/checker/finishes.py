@@ -1,24 +1,39 @@
 """Where a formula finishes: the table of the semantics, one method per row."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
 from twtlc.checker.circuit import NO, YES, Circuit, Value
 from twtlc.checker.edits import CreditedWord, truth
-from twtlc.checker.starts import Viable, between
-from twtlc.ir.formula import Always, And, By, Formula, Hold, Not, Or, Task, Then, While, Window
+from twtlc.checker.starts import Viable, each, within
+from twtlc.ir.formula import (
+    Always,
+    And,
+    By,
+    Formula,
+    Hold,
+    Label,
+    Not,
+    Or,
+    Task,
+    Then,
+    While,
+    Window,
+)
 from twtlc.ir.mission import Mission
 from twtlc.ir.rules import LateRule, ReplaceRule
 from twtlc.limits import tick
 
 Finishes: TypeAlias = dict[int, Value]
 """Whether a formula finishes at each step. At most one is true; steps left out are not."""
-Cases: TypeAlias = Iterable[tuple[int, Value]]
+Cases: TypeAlias = Sequence[tuple[int, Value]]
 
 
 def gather(circuit: Circuit, cases: Cases) -> Finishes:
     """For each step, whether one of its cases is true."""
+    if len(cases) < 2:
+        return {step: value for step, value in cases if value != NO}
     steps = defaultdict(list)
     for step, value in cases:
         if value != NO:
@@ -28,6 +43,8 @@ def gather(circuit: Circuit, cases: Cases) -> Finishes:
 
 def earliest(circuit: Circuit, cases: Cases) -> Finishes:
     """The first step that has a true case."""
+    if len(cases) < 2:
+        return gather(circuit, cases)
     found, before = {}, NO
     for step, value in gather(circuit, cases).items():
         found[step] = circuit.all([value, -before])
@@ -38,13 +55,18 @@ def earliest(circuit: Circuit, cases: Cases) -> Finishes:
 
 def latest(circuit: Circuit, parts: Iterable[Finishes]) -> Finishes:
     """The last of the parts' finishes, if all finish."""
-    cases, finished = [], []
+    cases, finished, sure = [], [], -1
     for part in parts:
         if not part:
             return {}
-        finished.append(circuit.any(part.values()))
-        cases += [(-step, value) for step, value in part.items()]
-    everything = circuit.all(finished)
+        if len(part) == 1 and YES in part.values():
+            sure = max(sure, *part)
+        else:
+            finished.append(circuit.any(part.values()))
+            cases += [(-step, value) for step, value in part.items()]
+    if not finished:
+        return {sure: YES}
+    everything, cases = circuit.all(finished), [*cases, *[(-sure, YES)] * (sure >= 0)]
     return {-s: circuit.all([everything, last]) for s, last in earliest(circuit, cases).items()}
 
 
@@ -67,6 +89,8 @@ class FormulaReader:
         self._known: dict[tuple[int, int, int], Finishes] = {}
         self.picks: dict[str, list[Pick]] = {}
         """The rules of each task that was read."""
+        self.has_jobs = False
+        """Whether a `by` was read."""
 
     def mission_finishes(self) -> Finishes:
         """Where the mission finishes, started at step 0."""
@@ -90,8 +114,14 @@ class FormulaReader:
         """The same, but nothing if the mission had no need to know."""
         return self._known.get((id(formula), start, id(late)), {})
 
+    def starts(self, formula: Formula, first: int, last: int) -> Iterator[int]:
+        """The steps from `first` to `last` that are worth trying as a formula's start."""
+        return each(within(self._viable.starts(formula), first, last), first)
+
     def _evaluate(self, formula: Formula, start: int, late: Pick | None) -> Finishes:
         circuit = self._circuit
+        if isinstance(formula, Label):
+            return self._hold(formula, start, start)
         if isinstance(formula, Window):
             return self._window(formula, start, late)
         if isinstance(formula, Hold):
@@ -116,15 +146,17 @@ class FormulaReader:
         if isinstance(formula, Always):
             return self._always(formula, start)
         if isinstance(formula, By):
+            self.has_jobs = True
             return self.finishes(self.mission.written_out(formula), start, late)
         return self._hold(formula, start, start)
 
     def _throughout(self, condition: Formula, first: int, last: int) -> Value:
-        if any(True for _ in between(~self._viable.steps(condition, True), first, last)):
+        if within(~self._viable.steps(condition, True), first, last):
             return NO
-        doubtful = between(self._viable.steps(condition, False), first, last)
+        if not (doubtful := within(self._viable.steps(condition, False), first, last)):
+            return YES
         circuit, read = self._circuit, self._word.credited
-        return circuit.all(truth(circuit, condition, read, step) for step in doubtful)
+        return circuit.all(truth(circuit, condition, read, step) for step in each(doubtful, first))
 
     def _hold(self, condition: Formula, first: int, last: int) -> Finishes:
         held = NO if last > self._word.last else self._throughout(condition, first, last)
@@ -148,14 +180,15 @@ class FormulaReader:
         due = start + window.closes
         spare = late.rule.steps if late and isinstance(late.rule, LateRule) else 0
         cases, deadline = [], min(due + spare, self._word.last)
-        for first in between(self._viable.starts(window.body), start + window.opens, deadline):
-            if first > deadline:
-                break
+        shortest = self._viable.shortest(window.body)
+        for first in self.starts(window.body, start + window.opens, deadline):
             for step, value in self.finishes(window.body, first).items():
                 if step <= deadline:
                     cases.append((step, value))
-                    if value == YES:  # No later start can finish before this one.
-                        deadline = step
+                    if value == YES:  # Only an earlier finish is still of interest.
+                        deadline = step - 1
+            if first + shortest >= deadline:
+                break
         found = earliest(self._circuit, cases)
         if late is None:
             return found

@@ -88,7 +88,8 @@ class Reasons:
                     found += self._ran(each, found[-1].finish + 1)
                 return found
             case Window(body, opens):
-                tries = (r for s in range(start + opens, finish + 1) for r in self._ran(body, s))
+                firsts = self._reader.starts(body, start + opens, finish)
+                tries = (ran for first in firsts for ran in self._ran(body, first))
                 return [next(ran for ran in tries if ran.finish == finish)]
             case Always(body, opens, closes):
                 starts = range(start + opens, start + closes + 1)

@@ -32,9 +32,13 @@ from twtlc.ir.rules import LateRule
 _ANY = -1
 
 
-def between(steps: int, first: int, last: int) -> Iterator[int]:
-    """The steps of a set from `first` to `last`, in order."""
-    steps = steps >> first & (1 << max(last - first + 1, 0)) - 1
+def within(steps: int, first: int, last: int) -> int:
+    """The steps of a set from `first` to `last`, counted from `first`."""
+    return steps >> first & (1 << last - first + 1) - 1 if first <= last else 0
+
+
+def each(steps: int, first: int) -> Iterator[int]:
+    """The steps of a set that counts from `first`, in order."""
     while steps:
         lowest = steps & -steps
         steps ^= lowest
@@ -60,6 +64,13 @@ class Viable:
                 self._credits.setdefault(literal, []).append(edit.when)
         self._steps: dict[tuple[int, bool], int] = {}
         self._starts: dict[int, int] = {}
+        self._shortest: dict[int, int] = {}
+
+    def shortest(self, formula: Formula) -> int:
+        """A formula takes at least this many steps."""
+        if id(formula) not in self._shortest:
+            self._shortest[id(formula)] = self._mission.shortest(formula)
+        return self._shortest[id(formula)]
 
     def steps(self, condition: Formula, value: bool) -> int:
         """The steps at which a condition may have a value."""

@@ -1,9 +1,11 @@
 """Verdicts on words."""
 
 from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import permutations
 from typing import TypeAlias
 
 from twtlc.checker.circuit import Assignment, Circuit
@@ -12,7 +14,7 @@ from twtlc.checker.finishes import Finishes, FormulaReader
 from twtlc.checker.reasons import Need, Reasons
 from twtlc.checker.runs import AutomataReader
 from twtlc.ir.automaton import Automata
-from twtlc.ir.formula import labels_in
+from twtlc.ir.formula import Count, labels_in
 from twtlc.ir.mission import Mission
 from twtlc.ir.plan import Job, Relaxation, Verdict, Word
 from twtlc.ir.rules import Machine, StepRule
@@ -63,7 +65,8 @@ class Reading:
     @property
     def jobs(self) -> tuple[Job, ...]:
         """Who did each `by`."""
-        return self.reasons.jobs() if self.reasons else ()
+        has_jobs = isinstance(self._reader, FormulaReader) and self._reader.has_jobs
+        return self.reasons.jobs() if has_jobs and self.reasons else ()
 
     def witness(self) -> list[Need]:
         """What it relies on being observed. Of automata, nothing is known."""
@@ -119,12 +122,31 @@ class Judge:
         """All the ways in which `word` satisfies."""
         return Readings(*self._open(word, len(word) - 1))
 
+    @cached_property
+    def _implications(self) -> list[tuple[str, str]]:
+        """Pairs of propositions of which no letter has the first without the second."""
+        by_label: dict[str, list[Count]] = defaultdict(list)
+        for node in map(self.mission.proposition, self.propositions):
+            count = node if isinstance(node, Count) else Count(node.name, node.name)
+            by_label[count.label].append(count)
+        return [
+            (more.name, fewer.name)
+            for counts in by_label.values()
+            for more, fewer in permutations(counts, 2)
+            if more.least and fewer.least and more.least >= fewer.least
+            if more.each >= fewer.each and fewer.trait in (None, more.trait)
+        ]
+
     def can_satisfy(self, word: Letters) -> bool:
         """Whether `word` satisfies, or some longer word that begins with it does."""
         # A plain guess is far cheaper than leaving a long future open, and usually works.
         guess = [*word, *[frozenset(self.propositions)] * (self.horizon + 1 - len(word))]
         for known in (guess, word):
             credited, _, finishes = self._open(known, self.horizon)
+            for step in range(len(known), self.horizon + 1):
+                for more, fewer in self._implications:
+                    seen = credited.observed(more, step), credited.observed(fewer, step)
+                    credited.circuit.require(-seen[0], seen[1])
             if finishes and credited.circuit.satisfiable(list(finishes.values())):
                 return True
         return False
@@ -155,7 +177,7 @@ class Readings:
         self._word, self._reader, self._finishes = word, reader, finishes
         self.finishes = sorted(finishes)
         """The steps at which the mission may finish, under some edits."""
-        self.effort = 10 * reader.evaluations + word.last // 8
+        self.effort = 10 * reader.evaluations + word.last // 4
         """A rough measure of the microseconds that reading took, the same on every run."""
 
     def best(self, among: Iterable[int]) -> Reading | None:

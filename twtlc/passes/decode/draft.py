@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from math import isclose
+from operator import is_not
 from typing import TYPE_CHECKING
 
 from twtlc.checker.capacity import Spot, occupied, room
@@ -99,14 +100,17 @@ class Draft:
         tick()
         evaluator, old = self._evaluator, self.kept
         self.work += sum(len(robot.moves) + 3 for robot in robots) // 2 + last // 20
-        word = tuple(evaluator.word(robots, last)) if self._shows else self._word
+        word = self._word
+        if self._shows:
+            word = tuple(evaluator.word(robots, last))
+            self.work += 3 * sum(map(is_not, word, word[1:]))
         if word == self._word:
             self._read[word] = old.finish, old.revision_cost
         elif word not in self._read:
             readings = evaluator.judge.readings(word)
             best = evaluator.best(robots, readings, readings.finishes)
             self._read[word] = (best.finish, best.revision_cost) if best else None
-            self.work += readings.effort
+            self.work += readings.effort * (4 if evaluator.mission.rules else 1)
         if (found := self._read[word]) is None:
             return False
         new = evaluator.priced(robots, *found)

@@ -184,7 +184,9 @@ class Polisher:
         if not self._may_go_on() or len(runs := list(self._idle_runs())) < 4:
             return
         kept, evaluator = self.draft.kept, self._evaluator
-        reading = evaluator.judge.read(evaluator.word(kept.robots, kept.finish), kept.finish)
+        readings = evaluator.judge.readings(evaluator.word(kept.robots, kept.finish))
+        self.draft.work += 2 * readings.effort
+        reading = readings.best([kept.finish])
         needed = bytearray(kept.finish + 1)
         for part in reading.reasons.parts if reading and reading.reasons else ():
             steps = part.finish - part.start if isinstance(part.formula, Hold | Not) else 0
@@ -192,8 +194,8 @@ class Polisher:
             needed[part.start + 1 : part.start + steps + 1] = b"\1" * steps
         spare = [(after, needed.count(0, after + 1, after + steps + 1)) for after, steps in runs]
         batches = [[cut for cut in spare if cut[1]]]
-        while batches and self._may_go_on():
-            if len(cuts := batches.pop()) > 1 and not self._cut(cuts):
+        while batches:
+            if len(cuts := batches.pop()) > 1 and not self._cut(cuts) and self._may_go_on():
                 batches += cuts[len(cuts) // 2 :], cuts[: len(cuts) // 2]
 
     def _cut_idle_steps(self) -> None:
