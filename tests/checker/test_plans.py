@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import pytest
 
 import twtlc
@@ -62,7 +64,7 @@ def test_the_plan_must_use_the_missions_team(starts):
 
 def route(name, *stops, **fields):
     """A robot that is at one stop on each step."""
-    pairs = enumerate(zip(stops, stops[1:], strict=False))
+    pairs = enumerate(pairwise(stops))
     moves = tuple(Move(a, b, step, step + 1) for step, (a, b) in pairs if a != b)
     return Robot(name, stops[0], moves, **fields)
 

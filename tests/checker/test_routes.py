@@ -89,7 +89,7 @@ def test_routes_are_judged_and_polished_as_by_brute_force(mix):
         assert_valid(mission, plan)
         assert_prompt(mission, plan)
         assert twtlc.check(replace(mission, past=None), plan).cost == plan.cost, why
-    assert plans > 15 * SCALE
+    assert plans > 8 * SCALE
 
 
 def test_a_witness_holds_and_without_sequences_or_rules_it_is_enough():

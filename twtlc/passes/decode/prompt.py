@@ -21,7 +21,7 @@ from twtlc.passes.decode.draft import Draft
 if TYPE_CHECKING:
     from twtlc.passes.decode.polish import Candidate, Evaluator
 
-_RULE_WORK, _EXTRA_WORK = 400_000, 120_000
+_RULE_WORK, _EXTRA_WORK = 300_000, 100_000
 """The most work for what the semantics ask, and for the rest."""
 
 
