@@ -16,6 +16,7 @@ import numpy as np
 from twtlc.graphs.graph import Numbers
 from twtlc.search.beam.building import goal_of
 from twtlc.search.beam.replies import Replier, Reply, Routes
+from twtlc.search.beam.space import comparing
 from twtlc.search.incumbent import Incumbent
 from twtlc.search.methods import IDLE, Turns
 
@@ -35,7 +36,8 @@ def run(incumbent: Incumbent) -> Turns:
 
 def _turns(incumbent: Incumbent) -> Turns:
     budget = inf if incumbent.budget is None else float(incumbent.budget)
-    search = _Search(incumbent, Replier((yield from goal_of(incumbent)), incumbent.fleet, budget))
+    yield from comparing(goal := (yield from goal_of(incumbent)), None)
+    search = _Search(incumbent, Replier(goal, incumbent.fleet, budget))
     yield from search.first_plan()
     while True:
         if incumbent.best:

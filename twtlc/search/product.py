@@ -21,7 +21,7 @@ def run(incumbent: Incumbent) -> Turns:
     yield 0.02
     from twtlc.search.beam.building import goal_of
     from twtlc.search.beam.scenes import Stage
-    from twtlc.search.beam.space import joined
+    from twtlc.search.beam.space import comparing, edits_in, joined
     from twtlc.search.beam.sweep import Sweep
 
     goal, fleet = (yield from goal_of(incumbent)), incumbent.fleet
@@ -30,7 +30,8 @@ def run(incumbent: Incumbent) -> Turns:
         scene = stage.deserted()
     else:
         scene = stage.scene(mover, (yield from stage.legs(mover)), {})
-    space = yield from joined(goal, scene, _CELLS)
+    yield from comparing(goal, edits := edits_in(goal, scene))
+    space = yield from joined(goal, scene, edits, _CELLS)
     budget = inf if incumbent.budget is None else float(incumbent.budget)
     width, stats = _FIRST_WIDTH, Stats(route="product")
     while True:

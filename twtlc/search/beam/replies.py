@@ -9,7 +9,7 @@ from twtlc.graphs.graph import Numbers
 from twtlc.search.beam.crowd import Crowd
 from twtlc.search.beam.legs import uncontracted
 from twtlc.search.beam.scenes import Stage
-from twtlc.search.beam.space import Goal, joined
+from twtlc.search.beam.space import Goal, edits_in, joined
 from twtlc.search.beam.sweep import Sweep
 
 Routes: TypeAlias = Mapping[int, Sequence[Hop]]
@@ -66,7 +66,7 @@ class Replier:
         crowd = Crowd(self.fleet, graph, others, self.dear) if careful else None
         if crowd:
             scene = scene._replace(steady=max(scene.steady, crowd.until))
-        space = yield from joined(self.goal, scene, _CELLS)
+        space = yield from joined(self.goal, scene, edits_in(self.goal, scene), _CELLS)
         sweep, paid = Sweep(space, width, self._budget, crowd), self.travel(others)
         sweep.ceiling = ceiling - paid
         yield from sweep.run()

@@ -110,14 +110,26 @@ class Space:
         return np.asarray(better.all(axis=0))
 
 
-def joined(goal: Goal, scene: Scene, cells: int) -> Generator[float, None, Space]:
-    """The space of one robot, whose estimates have at most `cells` numbers. Yields efforts."""
-    edits = Edits(goal.machines, goal.propositions, goal.read, scene.letters)
-    yield 0.002 + 2e-5 * len(edits.target) + 1e-5 * len(edits.credited) * len(goal.tables)
+def edits_in(goal: Goal, scene: Scene) -> Edits:
+    """The ways to edit a scene's letters."""
+    return Edits(goal.machines, goal.propositions, goal.read, scene.letters)
+
+
+def comparing(goal: Goal, edits: Edits | None) -> Iterator[float]:
+    """Find which states outdo which, smallest automaton first. Yields efforts.
+
+    It is exact for the letters of `edits`. With none it is a guess, from typical letters.
+    """
     pairs = 0
     for table in sorted(goal.tables, key=lambda each: each.size):
         if (pairs := pairs + table.size**2) <= _PAIRS:
-            yield from table.comparing(_projected(goal, table, edits)[0])
+            letters = _projected(goal, table, edits)[0] if edits else table.typical_letters()[:32]
+            yield from table.comparing(letters)
+
+
+def joined(goal: Goal, scene: Scene, edits: Edits, cells: int) -> Generator[float, None, Space]:
+    """The space of one robot, whose estimates have at most `cells` numbers. Yields efforts."""
+    yield 0.002 + 2e-5 * len(edits.target) + 1e-5 * len(edits.credited) * len(goal.tables)
     estimates = Estimates(goal.tables, scene.legs, scene.classes, cells)
     cheapest = list(edits.cheapest())
     prices = [_least_prices(goal, table, scene, edits, cheapest) for table in goal.tables]

@@ -1,7 +1,8 @@
 """One automaton as arrays."""
 
 from collections.abc import Collection, Iterator, Mapping
-from functools import cache
+from functools import lru_cache
+from itertools import pairwise
 from math import inf
 from typing import NamedTuple, TypeAlias
 
@@ -15,6 +16,7 @@ from twtlc.ir.formula import (
     Label,
     Literal,
     Not,
+    Or,
     children,
     labels_in,
     literals_in,
@@ -68,8 +70,7 @@ class Table:
         """Whether one state accepts all that another does, as soon and as cheaply."""
         self.strength = np.zeros(self.size)
         """How many states each outdoes."""
-        self._compared: set[Letter] = set()
-        self.prices, self.outcomes = cache(self._prices), cache(self._outcomes)
+        self.prices, self.outcomes = lru_cache(256)(self._prices), lru_cache(64)(self._outcomes)
 
     def _prices(self, letter: Letter) -> Numbers:
         """What must be pretended to meet each condition."""
