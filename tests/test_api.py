@@ -77,7 +77,7 @@ def test_a_word_may_be_any_sequence_of_letters(word):
         (lambda: twtlc.check(TINY, {"Goal"}), TypeError, "word must be .* not set"),
         (lambda: twtlc.check(TINY, None), TypeError, "not None"),
         (lambda: twtlc.check(TINY, {"robts": []}), InputError, "robts"),
-        (lambda: twtlc.check(TINY, {"finish": object()}), TypeError, "JSON can hold"),
+        (lambda: twtlc.check(TINY, PLAN | {"finish": object()}), TypeError, "JSON can hold"),
         (lambda: twtlc.check(twtlc.Plan("unknown"), TINY), TypeError, "a mission.* not Plan"),
         (lambda: twtlc.solve("missing.twtl"), InputError, "missing.twtl.*no such file"),
         (lambda: twtlc.solve("missions/patrol"), InputError, "no such file"),

@@ -25,7 +25,7 @@ WORLD = "edge a <-> m  edge m <-> b  label A at a  label B at b  robots 1 at m "
         ("grid 1000000 x 1000000  mission true", [], "--max-places"),
         (WORLD + "robots 999999999 at a  mission A", [], "--max-robots"),
         (WORLD + "mission [A * H^25 true * B]^[0,100]", ["--max-states", 5000], "--max-states"),
-        (WORLD + "mission [A * B]^[0,900]", ["--max-variables", 1000], "--max-variables"),
+        (WORLD + "mission [A * B]^[0,9]", ["--max-variables", 5], "--max-variables"),
         (WORLD + "mission A", ["--max-bytes", 10], "--max-bytes"),
     ],
     ids=range(7),

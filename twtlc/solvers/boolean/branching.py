@@ -12,7 +12,7 @@ from twtlc.limits import tick
 from twtlc.solvers.boolean.problem import Attempt, Problem
 from twtlc.solvers.watch import watch
 
-_TURN_NODES = 20
+_TURN_NODES = 5
 _HEAVIEST = 10**9
 
 
@@ -40,7 +40,8 @@ def search(problem: Problem) -> Attempt:
             raise OutOfTimeError
         if status != "totalnodelimit":
             raise FaultError(f"SCIP stopped on a word's edits: {status}")
-        before, iterations = iterations, scip.getNLPIterations() + 1
+        before = iterations
+        iterations = scip.getNLPIterations() + scip.getNStrongbranchLPIterations() + 1
         yield 1e-2 + (iterations - before) * (5e-5 + 3e-7 * problem.top)
 
 
