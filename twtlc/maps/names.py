@@ -22,6 +22,8 @@ def spelt(value: Any, line: int, report: Report) -> str:
     """The name of a place or a label. A pair of whole numbers is named like a cell."""
     if type(value) is str and value.isascii():
         return value
+    if type(value) is int and value.bit_length() < 1000:
+        return str(value)
     items = value if isinstance(value, tuple | list) else [value]
     if not items or not all(isinstance(item, str | Number) for item in items):
         raise refusal(report, line, "a name must be text, a number or a tuple of those")

@@ -18,6 +18,7 @@ from twtlc.sources.report import Report, code, suggest
 
 _POSITIONS = ("position", "location", "pos", "xy")
 _AXES = (("x", "y"), ("X", "Y"), ("lon", "lat"), ("lng", "lat"), ("longitude", "latitude"))
+_PLACING = {*_POSITIONS, *(x for x, _ in _AXES)}
 _DEGREES = re.compile(r"(?i)epsg:+4326\b|longlat|crs84|^wgs ?84$")
 
 
@@ -94,6 +95,8 @@ def _read_nodes(graph: Graph, names: Names, site: Site, report: Report) -> None:
 
 def _position(attributes: Mapping[Any, Any], site: Site) -> tuple[float, ...]:
     """A node's coordinates, with its height if it has one; none if they are not numbers."""
+    if _PLACING.isdisjoint(attributes):
+        return ()
     given = next((attributes[key] for key in _POSITIONS if key in attributes), None)
     if isinstance(given, str):
         given = re.findall(r"[^\s,;()\[\]]+", given)
