@@ -107,10 +107,11 @@ class Flow:
             self._stay_or_leave(graph, source, read)
             if read[0] >= last:
                 continue
+            free = range(read[0], last + 1)
             if barriers:
-                found = self._roadmap.search(graph, source, last - read[0], targets, barriers)
+                found = self._roadmap.search(graph, source, free, targets, barriers)
             else:
-                found = self._roadmap.routes(self._squad, source, last - read[0])
+                found = self._roadmap.routes(self._squad, source, free)
             for target, routes in found.items():
                 if target in steps and (target != source or source in self.watched):
                     self._travel(source, read, target, steps[target], routes)

@@ -51,7 +51,7 @@ class Roadmap:
         self._spare: Numbers | None = None
         self._demands: dict[str, list[tuple[Crowd, int]]] = {}
         self._first: dict[str, int] = {}
-        self._routes: dict[tuple[Graph, int], tuple[float, dict[int, list[Route]]]] = {}
+        self._routes: dict[tuple[Graph, int], tuple[range, dict[int, list[Route]]]] = {}
         self._open: dict[Graph, Graph] = {}
 
     def demands(self, proposition: str) -> list[tuple[Crowd, int]]:
@@ -135,41 +135,39 @@ class Roadmap:
     def _targets(self) -> list[int]:
         return self.places()
 
-    def routes(self, squad: int, source: int, time: float) -> dict[int, list[Route]]:
-        """The best routes to each place that is read: at least those that take at most `time`.
+    def routes(self, squad: int, source: int, steps: range) -> dict[int, list[Route]]:
+        """The best routes to each place that is read, for a robot that travels within `steps`.
 
-        They are kept for the next model. If that needs longer ones, all are found.
+        They are kept for the next model. If that needs other steps, they are found for all.
         """
         graph = self.squads[squad].graph
         if graph not in self._open:
             shut = graph.mask(p for p, step in self.opens.items() if step > self.horizon)
             self._open[graph] = graph.keeping(~shut[graph.head]) if shut.any() else graph
         known = self._routes.get((graph, source))
-        if known is None or known[0] < time:
-            time = inf if known else time
-            found = self.search(self._open[graph], source, time, self._targets)
-            known = self._routes[graph, source] = time, found
+        if known is None or steps[0] not in known[0] or steps[-1] not in known[0]:
+            steps = range(int(self.soonest[source]), self.horizon + 1) if known else steps
+            found = self.search(self._open[graph], source, steps, self._targets)
+            known = self._routes[graph, source] = steps, found
         return known[1]
 
     def search(
         self,
         graph: Graph,
         source: int,
-        time: float,
+        steps: range,
         targets: Collection[int],
         barriers: Collection[int] = (),
     ) -> dict[int, list[Route]]:
         """Every route to each target that no other beats in time, cost and readiness at once.
 
-        Those that take more than `time` may be left out. Paths number the edges as the world does.
+        They fit within `steps`, and their paths number the edges as the world does.
         """
         if graph.first[source] == graph.first[source + 1]:
             return {}
-        opens = {place: step for place, step in self.opens.items() if step <= self.horizon}
+        opens = {p: step for p, step in self.opens.items() if steps[1] < step <= self.horizon}
         budget = inf if self._spare is None else self._spare[source]
-        leaves = int(self.soonest[source])
-        horizon = self.horizon if opens else min(leaves + time, self.horizon)
-        found = routes(graph, source, targets, Bounds(horizon, budget, barriers, opens), leaves)
+        found = routes(graph, source, targets, Bounds(steps[-1], budget, barriers, opens), steps[0])
 
         def in_world(route: Route) -> Route:
             return route._replace(path=cache(lambda: tuple(graph.edge[route.path()].tolist())))
