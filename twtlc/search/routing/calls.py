@@ -22,7 +22,7 @@ from twtlc.ir.text import show
 from twtlc.search.routing.clock import START, Moment, TimedModel
 from twtlc.search.routing.history import History
 from twtlc.search.routing.schedule import Errand, Schedule
-from twtlc.solvers.cpsat import TRUE, Variable
+from twtlc.solvers.constraints import TRUE, Variable
 
 
 class Detail(Enum):

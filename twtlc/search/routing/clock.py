@@ -6,7 +6,7 @@ from fractions import Fraction
 from math import gcd, lcm
 from typing import NamedTuple
 
-from twtlc.solvers.cpsat import TRUE, ZERO, Literal, Model, Variable
+from twtlc.solvers.constraints import TRUE, ZERO, Literal, Model, Variable
 
 _LARGEST_SUM = 2**60
 

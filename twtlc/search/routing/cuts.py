@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 from twtlc.search.routing.clock import TimedModel
 from twtlc.search.routing.network import Stop
-from twtlc.solvers.cpsat import Literal, Variable
+from twtlc.solvers.constraints import Literal, Variable
 
 _MOST_VARIABLES = 1_500
 
 
 def tours(model: TimedModel, stops: Sequence[Stop], *, alone: bool) -> None:
-    """The stops that take one robot lie on tours, for which CP-SAT has cuts. All else is the depot."""
+    """Stops for one robot lie on tours, for which CP-SAT has cuts. All else is the depot."""
     numbers = {stop: n for n, stop in enumerate((s for s in stops if s.most == 1), 1)}
     arcs: list[tuple[int, int, Literal]] = []
     for stop, number in numbers.items():

@@ -13,7 +13,7 @@ from twtlc.ir.counts import count
 from twtlc.ir.formula import Formula, Task, walk
 from twtlc.search.routing.clock import START, Moment, TimedModel
 from twtlc.search.routing.schedule import Job
-from twtlc.solvers.cpsat import ZERO, Variable
+from twtlc.solvers.constraints import TRUE, ZERO, Variable
 
 
 class History:
@@ -73,7 +73,7 @@ class History:
         model, (low, high) = self._model, self._model.range(first)
         if low >= self.end:
             return []
-        ways, changes = [self.ahead(first, active)], []
+        ways, changes = list[Variable](), []
         for member, steps in self._steps(names, value, job):
             edges = np.flatnonzero(np.diff(steps, prepend=False, append=False)).tolist()
             for since, until in zip(edges[::2], edges[1::2], strict=True):
@@ -87,7 +87,9 @@ class History:
                     model.no_later(first, START.after(since), changes[-1:])
                     if job:
                         model.equal({job.robot: 1}, member, [run])
-        model.some(ways, [active])
+        model.no_later(START.after(self.end), first, [active, *(~run for run in ways)])
+        if not ways and active == TRUE:
+            model.low[first.clock] = max(model.low[first.clock], min(self.end, high) - first.offset)
         return changes
 
     def _steps(self, names: Sequence[str], value: bool, job: Job | None) -> list[tuple[int, Mask]]:

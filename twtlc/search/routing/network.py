@@ -22,7 +22,7 @@ from twtlc.search.routing.clock import START, Moment, TimedModel
 from twtlc.search.routing.legs import Leg, Proviso
 from twtlc.search.routing.schedule import Job
 from twtlc.search.routing.sites import Sites
-from twtlc.solvers.cpsat import TRUE, ZERO, Literal, Variable
+from twtlc.solvers.constraints import TRUE, ZERO, Literal, Variable
 
 
 @dataclass(eq=False)

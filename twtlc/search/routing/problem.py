@@ -19,11 +19,17 @@ from twtlc.search.routing.legs import Legs
 from twtlc.search.routing.network import Network
 from twtlc.search.routing.schedule import Schedule
 from twtlc.search.routing.sites import Sites
+from twtlc.search.routing.subsets import Subsets
 from twtlc.solvers import cpsat
 
 _MOST_ARCS = 120_000
 _MOST_SCANS = 3e8
-_MOST_REFUSALS = 12
+_EFFORTS = 0.6, 4
+"""CP-SAT's effort in the first round, and its growth from round to round."""
+_LABELS = 150_000, 12_000_000
+"""How many labels `Subsets` may make before the first round, and before the second."""
+_SHARE = 0.4
+"""How much of an effort counts. Where this method suits, it is the likeliest to give the proof."""
 
 
 class Problem:
@@ -36,43 +42,54 @@ class Problem:
             history = History(model, fleet)
             self._schedule = Schedule(model, fleet.mission, history.finished)
             self._calls = Calls(model, self._schedule, fleet, history, detail)
-            self._sites = Sites(fleet, self._calls, detail, incumbent.cost, legs)
-        self.bounds = detail is not Detail.WHOLE or not (
-            self._calls.simplified or self._sites.simplified
-        )
+            self._sites = Sites(fleet, self._calls, detail, self._target, legs)
+        simplified = self._calls.simplified or self._sites.simplified
+        self.bounds = detail is not Detail.WHOLE or not simplified
         """Whether it leaves no plan out."""
         self.done = self._sites.size > _MOST_ARCS or self._sites.searched > _MOST_SCANS
-        self._network: Network | None = None
-        self._best: Sequence[int] = ()
-        self._least = inf
-        """The objective of the best solution so far."""
-        self._refusals = 0
+        self.best: cpsat.Solution | None = None
+        self._floor, self._round = -inf, 0
+        self._subsets: Subsets | None = None
 
     @property
-    def outdone(self) -> bool:
-        """Whether it is for bounds, and can never reach the cost of the best plan."""
-        below = self._incumbent.best and self._least < self._units(self._incumbent.cost) - 0.5
-        return self._detail is not Detail.WHOLE and bool(below)
+    def _target(self) -> float:
+        """The cost to get below. No model here can prove more than a plan that only collides."""
+        colliding = [] if self._detail is Detail.WHOLE else self._incumbent.colliding
+        return min([self._incumbent.cost, *(each.cost for each in colliding)])
 
-    def advance(self, effort: float, share: float) -> Turns:
-        """Search for about `effort`, of which a `share` counts."""
-        if not self.done and self._network is None:
-            yield self._sites.size / 30_000 + min(
-                self._sites.searched / 3e6, self._sites.searched / 2e7 + 0.3
-            )
+    def undercuts(self, cost: float) -> bool:
+        """Whether it has a solution below a cost."""
+        return bool(self.best and not reaches(cost, self._cost(self.best.objective)))
+
+    def advance(self) -> Turns:
+        """Search for one more round, each longer than the last."""
+        if not self.done and not self._round:
+            scans = self._sites.searched
+            yield self._sites.size / 30_000 + min(scans / 3e6, scans / 2e7 + 0.3)
             with self._incumbent.pipeline.timing("emit"):
                 self._build()
-        while not self.done:
-            yield effort * share * (0.1 if effort < 1 else 1)
-            if not self._search(effort):
-                return
+        if not self.done and self._subsets and self._round < len(_LABELS):
+            yield _LABELS[self._round] * 1e-7
+            self._enumerate(self._subsets, _LABELS[self._round])
+        if not self.done:
+            effort = _EFFORTS[0] * _EFFORTS[1] ** self._round
+            yield effort * _SHARE if self._round else 0.05
+            self._search(effort)
+        self._round += 1
+
+    def rule_out_best(self) -> None:
+        """Ask for other routes than the best solution's. There is no bound from then on."""
+        assert self.best
+        unused = [arc.robots for arc in self._network.arcs if not self.best.values[arc.robots]]
+        self._model.between(dict.fromkeys(unused, 1), low=1)
+        self.bounds, self.done, self.best, self._subsets, self._round = False, False, None, None, 1
 
     def _build(self) -> None:
         incumbent, model, finish = self._incumbent, self._model, self._schedule.finish
         mission, fleet = incumbent.mission, incumbent.fleet
-        self._network = Network(model, fleet, self._calls, self._sites)
-        self._network.close(self._schedule.delays)
-        for squad, stops in self._network.squads:
+        self._network = network = Network(model, fleet, self._calls, self._sites)
+        network.close(self._schedule.delays)
+        for squad, stops in network.squads:
             cuts.tours(model, stops, alone=len(squad.members) == 1)
             cuts.connections(model, stops)
         if incumbent.budget is not None:
@@ -82,6 +99,8 @@ class Problem:
         prices = model.control | {v: weight * price for v, price in model.revision.items()}
         self._constant = exact(fleet.paid) + rate * finish.offset
         self._objective, self._unit = model.whole(prices | {finish.clock: rate})
+        subsets = Subsets(model, self._calls, network, self._objective)
+        self._subsets = subsets if subsets.suits else None
 
     def _units(self, cost: float) -> float:
         return inf if cost == inf else float((exact(cost) - self._constant) / self._unit)
@@ -89,80 +108,79 @@ class Problem:
     def _cost(self, units: float) -> float:
         return units if abs(units) == inf else float(Fraction(units) * self._unit + self._constant)
 
-    def _search(self, effort: float) -> bool:
-        """One call of the solver. True if its best solution was no plan, and is now ruled out."""
-        incumbent, model = self._incumbent, self._model
-        cutoff = self._units(incumbent.cost)
-        # With its own best solution as a start, the solver can search the neighbourhood of that.
-        resumes = self._least <= cutoff + 0.5 and self._least < inf
+    def _most(self) -> float:
+        """The largest objective that is of interest."""
+        return inf if self._target == inf else ceil(self._units(self._target) - 1e-6) - 1
+
+    def _enumerate(self, subsets: Subsets, labels: int) -> None:
+        """Bound the model by its certain calls, and try the routes that give that bound."""
+        rest = sum(price * self._model.low[v] for v, price in self._objective.items())
+        if (found := subsets.solve(self._most() - rest, labels)) is not None:
+            self._floor, self._subsets = found[0] + rest, None
+            self._prove(self._floor)
+            self.done = self._floor == inf
+            if not self.done:
+                search = cpsat.Search(0.2, self._most(), fixed={arc.robots: 1 for arc in found[1]})
+                self._hand_in(cpsat.solve(self._model, self._objective, search))
+                self.done = bool(self.best and self.best.objective <= self._floor)
+
+    def _search(self, effort: float) -> None:
+        incumbent, settings, most = self._incumbent, self._incumbent.settings, self._most()
+        enough = self._units(incumbent.bound / (1 - min(settings.gap, 1 - 1e-9))) + 1e-6
         search = cpsat.Search(
-            effort,
-            most=self._least if resumes else inf if cutoff == inf else ceil(cutoff - 1e-6) - 1,
-            enough=self._units(incumbent.bound / (1 - min(incumbent.settings.gap, 1 - 1e-9)))
-            + 1e-6,
-            gap=incumbent.settings.gap,
-            threads=incumbent.settings.threads,
-            hint=self._best if resumes else (),
+            effort, most, max(enough, self._floor), settings.gap, settings.threads
         )
+        if self._detail is Detail.WHOLE and self.best and self.best.objective <= most + 1:
+            search = search._replace(most=self.best.objective, hint=self.best.values)
 
         def report(bound: float) -> None:
-            incumbent.show(bound=self._cost(bound) if self.bounds else 0.0)
+            incumbent.show(bound=min(self._cost(bound), self._target) if self.bounds else 0.0)
 
-        result = cpsat.solve(model, self._objective, search, incumbent.settings.progress and report)
+        result = cpsat.solve(self._model, self._objective, search, report)
+        self._prove(result.bound)
+        self._hand_in(result)
+        self.done = result.complete
+
+    def _prove(self, units: float) -> None:
         if self.bounds:
-            sizes = len(model.low), len(model.constraints)
-            incumbent.prove(self._cost(result.bound), Stats(*sizes, route="routing"))
+            stats = Stats(len(self._model.low), len(self._model.constraints), route="routing")
+            self._incumbent.prove(min(self._cost(units), self._target), stats)
+
+    def _hand_in(self, result: cpsat.Result) -> None:
+        """Offer the solutions, until one gives a plan of its cost."""
+        self.best = min(
+            [*result.solutions[:1], *filter(None, [self.best])],
+            default=None,
+            key=lambda each: each.objective,
+        )
         with overtime(0.5):
-            driven = self._hand_in(result.solutions)
+            for objective, values in result.solutions:
+                cost = self._cost(objective)
+                if reaches(self._incumbent.cost, cost) or self._drive(values, cost):
+                    break
         if result.interrupted:
             raise KeyboardInterrupt
         tick()
-        enough = bool(result.solutions) and self._least <= search.enough
-        self.done = result.complete or enough
-        if self.done and not driven and self._detail is not Detail.FIRST:
-            return self._refuse()
-        return False
-
-    def _hand_in(self, solutions: list[list[int]]) -> bool:
-        """Offer the solutions, the best first. False if that one gives no plan of its cost."""
-        for values in reversed(solutions):
-            units = sum(price * values[variable] for variable, price in self._objective.items())
-            if values is solutions[-1]:
-                self._best, self._least = values, units
-            if reaches(self._incumbent.cost, cost := self._cost(units)) or self._drive(
-                values, cost
-            ):
-                return values is solutions[-1]
-        return not solutions
 
     def _drive(self, values: Sequence[int], cost: float) -> bool:
         """Offer routes for a solution until they are a plan of its cost, collisions aside."""
         incumbent, model = self._incumbent, self._model
-        assert self._network
-        # Formulas finish as early as they can, so the same routes are first timed that way.
-        fixed = {arc.robots: values[arc.robots] for arc in self._network.arcs}
         for hurried in (False, True):
-            if hurried:
-                fixed |= {variable: values[variable] for variable in model.revision}
-                search = cpsat.Search(0.1, fixed=fixed, hint=values)
-                found = cpsat.solve(model, dict.fromkeys(model.clocks, 1), search).solutions
-                if not found:
+            if hurried:  # Formulas finish as early as they can, so time the same routes that way.
+                fixed = {
+                    variable: values[variable] for variable in (*model.control, *model.revision)
+                }
+                search = cpsat.Search(0.1, fixed=fixed)
+                if not (
+                    found := cpsat.solve(model, dict.fromkeys(model.clocks, 1), search).solutions
+                ):
                     return False
-                values = found[-1]
+                values = found[0].values
             driver = Driver(incumbent.fleet, self._calls, self._network, values)
             for waiting in Waiting:
                 candidate = incumbent.offer(driver.robots(waiting), incumbent.mission.horizon())
-                if candidate and reaches(candidate.cost, cost * (1 + 1e-12)):
+                if candidate and reaches(
+                    (candidate.colliding or candidate).cost, cost * (1 + 1e-12)
+                ):
                     return True
         return False
-
-    def _refuse(self) -> bool:
-        """Rule out the best solution's routes. Others may be plans, but there is no bound now."""
-        assert self._network
-        self._refusals += 1
-        if self._refusals > _MOST_REFUSALS:
-            return False
-        others = {arc.robots: 1 for arc in self._network.arcs if not self._best[arc.robots]}
-        self._model.between(others, low=1)
-        self.bounds, self.done, self._best, self._least = False, False, (), inf
-        return True

@@ -29,7 +29,7 @@ from twtlc.ir.formula import (
 from twtlc.ir.mission import Mission
 from twtlc.ir.rules import LateRule, ReplaceRule
 from twtlc.search.routing.clock import START, Moment, TimedModel
-from twtlc.solvers.cpsat import TRUE, Literal, Variable
+from twtlc.solvers.constraints import TRUE, Literal, Variable
 
 _MOST_REPEATS = 24
 """How many times the body of one `always` may be laid out."""
