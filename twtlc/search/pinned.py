@@ -9,7 +9,6 @@ from typing import NamedTuple
 from twtlc.encodings.patterns import chain_of, kept_out
 from twtlc.encodings.pinned import Branching, Fork, OpenForkError, encode, suspects
 from twtlc.encodings.roadmap import Roadmap
-from twtlc.graphs.graph import LARGE
 from twtlc.ir.formula import Formula
 from twtlc.ir.rules import LateRule
 from twtlc.limits import tick
@@ -20,6 +19,7 @@ from twtlc.search.methods import Turns
 
 _MOST_CASES = 80
 _MANY_PLACES = 150
+_QUICK = 1.0
 
 
 class _Problem(NamedTuple):
@@ -35,12 +35,9 @@ def run(incumbent: Incumbent) -> Turns:
     mission = incumbent.mission
     if (chain := chain_of(mission)) is None:
         return
-    world = mission.need_world()
-    places = sum(len(world.labels.get(label, ())) for label in mission.labels)
-    sources = min(places, _MANY_PLACES) + len(mission.team)
     # Lateness is a number to `routing`, where this has a variable and a branch for each step of it.
     late = sum(0.05 + rule.steps / 5_000 for rule in mission.rules if isinstance(rule, LateRule))
-    yield 0.05 + late + sources * len(world.edges) * (4e-8 if len(world.edges) > LARGE else 3e-7)
+    yield 0.05 + late  # Shortest routes are not counted, as no method does without them.
 
     def roadmap(opens: dict[int, int]) -> Roadmap:
         return Roadmap(incumbent.fleet, mission.propositions, mission.horizon(), opens)
@@ -96,12 +93,17 @@ def _try_case(
     """Returns the case's bound, and the forks to branch on."""
     with incumbent.pipeline.timing("emit"):
         model, branchings = encode(problem.roadmap, problem.chain, fixed, bounding=problem.bounding)
-    yield 0.02 + len(model.program.names) * 1.2e-4
+    # A small model is solved in the turn that built it, and paid for afterwards.
+    effort = 0.02 + len(model.program.names) * 1.2e-4
+    if effort > _QUICK:
+        yield effort
     with incumbent.pipeline.timing(None):
         from twtlc.search.models import attempt
     solution = attempt(incumbent, model, others if problem.bounding else 0.0)
     if not solution.proven:
         tick()
+    if effort <= _QUICK:
+        yield effort
     # Branching does not part robots that collide; `collisions` does.
     met = any(isclose(each.cost, solution.bound) for each in incumbent.colliding)
     if (
