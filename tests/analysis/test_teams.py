@@ -86,7 +86,8 @@ def summary(found):
             ["extend the deadline of [B]^[0,1] by 2 steps", "drop "],
         ),
         (
-            "robots 1 at s task t = [B]^[0,1] | [A]^[0,0] while true mission t relax t late 1 cost 1",
+            "robots 1 at s task t = [B]^[0,1] | [A]^[0,0] while true "
+            "mission t relax t late 1 cost 1",
             "can meet any fewer",
             ["B", "A"],
             ["extend the deadline of [A]^[0,0] by 1 step", "drop "],

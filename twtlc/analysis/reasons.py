@@ -64,10 +64,8 @@ def reason(mission: Mission, conflict: list[Formula]) -> Reason:
         return Reason(FALSE_ON_EVERY_WORD)
     counted = chain(too_far(mission, alone) if alone else (), too_many(mission, conflict))
     shortfall = next(counted, None)
-    if mission.past and (why := _events(loose, mission.past)):
+    if why := (mission.past and _events(loose, mission.past)) or _access(loose, loose.need_world()):
         return Reason(f"{why}: {shortfall}" if shortfall else f"{why}, so {_unmet(conflict)}")
-    if why := _access(loose, loose.need_world()):
-        return Reason(f"{shortfall or _unmet(conflict)}, as {why}")
     if shortfall:
         return Reason(shortfall + despite)
     if mission.world.has_capacities() and has_plan(uncapped(loose)):
