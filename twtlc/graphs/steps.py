@@ -1,0 +1,123 @@
+"""The map as the clock sees it: at each step each robot takes one arc, if only to wait."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from twtlc.graphs.fleet import Fleet, Hop
+from twtlc.graphs.graph import Graph, Indices, Mask
+from twtlc.ir.routes import Robot
+from twtlc.limits import require
+
+
+class Floor:
+    """What robots compete for: the places, and the *links*.
+
+    A link is all the edges between two places of capacity 1. It holds one robot at a time.
+    """
+
+    def __init__(self, fleet: Fleet) -> None:
+        self.fleet, self._steps = fleet, dict[int, StepGraph]()
+        graphs = {id(graph): graph for graph in map(fleet.graph, fleet.starts)}
+        keys = [self._keys(graph) for graph in graphs.values()]
+        self._links = np.unique(np.concatenate([[-1], *keys]))
+        self.links = len(self._links)
+        """Links are numbered from 1, and 0 stands for none."""
+
+    def _keys(self, graph: Graph) -> NDArray[np.int64]:
+        fleet, origin = self.fleet, np.arange(self.fleet.size)
+        origin[list(fleet.under_way)] = fleet.numbers(m.source for m in fleet.under_way.values())
+        a, b = origin[graph.tail], graph.head
+        narrow = (fleet.capacity[a] == 1) & (fleet.capacity[b] == 1)
+        return np.where(narrow, np.minimum(a, b) * fleet.size + np.maximum(a, b), -1)
+
+    def steps(self, member: int) -> "StepGraph":
+        """The arcs that are open to a robot. Robots with one graph share them."""
+        graph = self.fleet.graph(member)
+        if id(graph) not in self._steps:
+            links = np.searchsorted(self._links, self._keys(graph)).astype(np.int32)
+            self._steps[id(graph)] = StepGraph(self.fleet, graph, links)
+        return self._steps[id(graph)]
+
+
+class StepGraph:
+    """A graph with each edge cut into arcs of one step.
+
+    Its nodes are the fleet's places, and then the stopping points on the edges. Arc n, for each
+    node n, is a wait there. A route is an array of arcs, the first of which is taken at `now`.
+    """
+
+    def __init__(self, fleet: Fleet, graph: Graph, links: Indices) -> None:
+        self.fleet, self.graph = fleet, graph
+        # Of an edge that is too long to finish, the rest makes no difference.
+        longest = max(fleet.mission.horizon() - fleet.now + 1, 2)
+        self._length = np.minimum(graph.time, longest).astype(np.int64)
+        stops = int(self._length.sum()) - len(graph.tail)
+        require("places", stops, f"the edges have {stops:,} stopping points")
+        self.size = fleet.size + stops
+        self._first = self.size + self._length.cumsum() - self._length
+        edge = np.repeat(np.arange(len(graph.tail), dtype=np.int32), self._length)
+        self.sets_off = np.append(np.zeros(self.size, bool), np.diff(edge, prepend=-1) > 0)
+        self.arrives = np.append(np.zeros(self.size, bool), np.diff(edge, append=-1) != 0)
+        nodes = np.arange(self.size, dtype=np.int32)
+        self.tail: Indices = np.append(nodes, graph.tail[edge])
+        self.head: Indices = np.append(nodes, graph.head[edge])
+        inner = self.size + np.flatnonzero(~self.arrives[self.size :])
+        self.head[inner] = self.tail[inner + 1] = nodes[fleet.size :]
+        self.edge: Indices = np.append(np.full(self.size, -1, np.int32), edge)
+        """Each arc's position in `graph`."""
+        self.cost = np.zeros(len(self.tail))
+        self.cost[self._first] = graph.cost
+        self.link: Indices = np.append(np.zeros(self.size, np.int32), links[edge])
+        self.link[fleet.size : self.size] = self.link[inner]
+        begun = list(fleet.under_way)
+        self.link[begun] = links[graph.first[begun]]
+        self.capacity = np.append(fleet.capacity, np.full(stops, np.inf))
+        self.capacity[self.link[: self.size] > 0] = 1
+
+    @cached_property
+    def arcs(self) -> Graph:
+        """The arcs, waits among them, as a graph whose `edge` is the arc."""
+        count = len(self.tail)
+        numbers = np.arange(count, dtype=np.int32)
+        return Graph(self.size, self.tail, self.head, np.ones(count), self.cost, numbers)
+
+    def mask(self, places: Sequence[int] | Indices) -> Mask:
+        """Whether each node is one of `places`."""
+        mask = np.zeros(self.size, bool)
+        mask[np.asarray(places, np.intp)] = True
+        return mask
+
+    def route(self, start: int, hops: Sequence[Hop], length: int) -> Indices:
+        """The first `length` arcs of a robot that makes some hops."""
+        arcs, now = list[int](), self.fleet.now
+        for position, depart, arrive in hops:
+            first, count = int(self._first[position]), int(self._length[position])
+            arcs += [start] * (depart - now - len(arcs))
+            arcs += range(first, first + count - 1)
+            arcs += [int(self.tail[first + count - 1])] * (min(arrive - now - 1, length) - len(arcs))
+            arcs.append(first + count - 1)
+            start = int(self.graph.head[position])
+        return np.array((arcs + [start] * (length - len(arcs)))[:length], np.int32)
+
+    def robot(self, member: int, route: Indices, steps: Indices, last: int) -> Robot:
+        """The robot that takes each arc of `route` that many `steps` after `now`, and otherwise
+        waits. If the route ends on an edge, it arrives after step `last`.
+        """
+        now, leaving = self.fleet.now, self.sets_off[route]
+        edges, departs = self.edge[route[leaving]].tolist(), (steps[leaving] + now).tolist()
+        arrives = (steps[self.arrives[route]] + now + 1).tolist()
+        if len(arrives) < len(departs):
+            arrives.append(max(last + 1, departs[-1] + int(self.graph.time[edges[-1]])))
+        return self.fleet.robot(member, map(Hop, edges, departs, arrives))
+
+
+def spread(first: Indices, items: Indices) -> tuple[Indices, Indices]:
+    """For each item, each number from `first[item]` up to `first[item + 1]`: the item's index in
+    `items`, and the number.
+    """
+    counts = first[items + 1] - first[items]
+    index = np.repeat(np.arange(len(items), dtype=np.int32), counts)
+    return index, np.arange(len(index)) + (first[items] - counts.cumsum() + counts)[index]

@@ -1,0 +1,183 @@
+"""A mission of phases as timetables, one of which every plan can be made to keep.
+
+A phase is a pattern in a window. Freezing the whole team is free, and makes no collision. So
+freeze it where each pattern begins, until the last step at which that could begin. The robots then
+do all that the timetable asks, at the same cost. A `while` survives this, as it held at the step
+that is repeated, and so does a hold from step 0, as no step comes sooner than it did.
+"""
+
+from collections.abc import Callable, Iterator
+from itertools import islice
+from math import inf
+from typing import NamedTuple, TypeAlias
+
+from msgspec.structs import replace
+
+from twtlc.graphs.fleet import Fleet
+from twtlc.ir.base import times, total
+from twtlc.ir.formula import And, Formula, Literal, Task, Then, While, Window
+from twtlc.ir.mission import Mission
+from twtlc.ir.rules import LateRule, Machine
+from twtlc.search.patterns import pattern
+from twtlc.search.quotas import Quota, literals, quotas
+
+_Holds: TypeAlias = list[tuple[Literal, int, int]]
+_MOST_CASES = 64
+
+
+class Timetable(NamedTuple):
+    """What happens at some steps, and what holds in between. The plan ends at step `last`."""
+
+    events: list[Quota]
+    zones: list[Quota]
+    last: int
+
+
+class Case(NamedTuple):
+    """The plans whose current phase begins its pattern from step `first` to step `last`.
+
+    Those that begin it by step s can keep `timetable(s)`. Those that begin it at s or later pay
+    at least `price(s)` beside their moves.
+    """
+
+    first: int
+    last: int
+    timetable: Callable[[int], Timetable]
+    price: Callable[[int], float]
+
+
+class Cases(NamedTuple):
+    """Cases that cover each plan that costs less than `ceiling`; the others use a rule."""
+
+    cases: list[Case]
+    ceiling: float
+
+
+class _Phase(NamedTuple):
+    holds: _Holds
+    length: int
+    opens: int
+    latest: int
+    """The last step after the phase's start at which its pattern can begin."""
+    throughout: list[Literal]
+
+
+def cases(fleet: Fleet) -> Cases | None:
+    """The cases of a mission, if it is a sequence of phases beside holds from step 0."""
+    mission = fleet.mission
+    if any(isinstance(rule, Machine) for rule in mission.rules):
+        return None
+    plain = replace(mission, rules=())
+    steady: _Holds = []
+    others = []
+    for part in plain.flatten(plain.formula, And):
+        found = _holds(plain, part)
+        if found and all(first == 0 for _, first, _ in found[0]):
+            steady += found[0]
+        else:
+            others.append(part)
+    phases = _phases(plain, others[0] if len(others) == 1 else plain.formula, [])
+    if phases is None:
+        return None
+    late = _late(mission) if len(phases) == 1 else None
+    due = plain.horizon() if late else inf
+    if late:
+        phases = [phases[0]._replace(latest=phases[0].latest + late.steps)]
+    penalties = [r.penalty for r in mission.rules if r is not late and not isinstance(r, Machine)]
+    ceiling = total([fleet.paid, times(mission.weight, min(penalties))]) if penalties else inf
+    plan = _Phases(fleet, steady, due, times(mission.weight, late.penalty) if late else 0.0)
+    found_cases = list(islice(plan.cases(phases), _MOST_CASES + 1))
+    return Cases(found_cases, ceiling) if len(found_cases) <= _MOST_CASES else None
+
+
+def _late(mission: Mission) -> LateRule | None:
+    """A rule that puts off the whole mission, if that is one window."""
+    task = mission.resolve(mission.formula)
+    if isinstance(task, Task) and isinstance(mission.resolve(mission.tasks[task.name]), Window):
+        return next((r for r in mission.task_rules[task.name] if isinstance(r, LateRule)), None)
+    return None
+
+
+def _holds(mission: Mission, formula: Formula) -> tuple[_Holds, int] | None:
+    if (shape := pattern(mission, formula)) is None:
+        return None
+    holds: _Holds = []
+    for condition, first, last in shape.holds:
+        if (parts := literals(condition)) is None:
+            return None
+        holds += [(literal, first, last) for literal in parts]
+    return holds, shape.length
+
+
+def _phases(mission: Mission, formula: Formula, throughout: list[Literal]) -> list[_Phase] | None:
+    formula = mission.resolve(formula)
+    if isinstance(formula, While):
+        more = literals(formula.condition)
+        return None if more is None else _phases(mission, formula.body, throughout + more)
+    if isinstance(formula, Then):
+        parts = [_phases(mission, part, throughout) for part in formula.parts]
+        return None if None in parts else [phase for part in parts for phase in part or ()]
+    if (found := _holds(mission, formula.body if isinstance(formula, Window) else formula)) is None:
+        return None
+    holds, length = found
+    if not isinstance(formula, Window):
+        return [_Phase(holds, length, 0, 0, throughout)]
+    latest = formula.closes - length + 1
+    return [_Phase(holds, length, formula.opens, latest, throughout)]
+
+
+class _Phases(NamedTuple):
+    fleet: Fleet
+    steady: _Holds
+    due: float
+    lateness: float
+
+    def cases(self, phases: list[_Phase]) -> Iterator[Case]:
+        """One case for each hold that may have begun by `now`, and one for those that have not."""
+        start, now = 0, self.fleet.now
+        if any(phase.latest < phase.opens for phase in phases):
+            return
+        for index, phase in enumerate(phases):
+            begins = range(start + phase.opens, min(start + phase.latest, now) + 1)
+            begun = [step for step in begins if self._kept(phase, step)]
+            if not begun or begun[0] + phase.length - 1 > now:
+                yield from (self._case(phases[index:], start, step, step) for step in begun)
+                if (last := start + phase.latest) > now:
+                    yield self._case(phases[index:], start, max(begins.start, now + 1), last)
+                return
+            start = begun[0] + phase.length
+        yield self._case([], start, start, start)
+
+    def _kept(self, phase: _Phase, begin: int) -> bool:
+        return all(
+            (self.fleet.known(x.label)[begin + first : begin + last + 1] == x.positive).all()
+            for x, first, last in phase.holds
+        )
+
+    def _case(self, phases: list[_Phase], start: int, first: int, last: int) -> Case:
+        rest = sum(p.length + p.opens for p in phases[1:]) + sum(p.length for p in phases[:1]) - 1
+        held = max((end for _, _, end in self.steady), default=0)
+
+        def price(begin: int) -> float:
+            clock = times(self.fleet.mission.clock_cost, max(begin + rest, held))
+            return total([self.fleet.paid, clock, times(self.lateness, max(begin + rest - self.due, 0))])
+
+        def timetable(begin: int) -> Timetable:
+            events, zones, opened = [], list(self.steady), start
+            for index, phase in enumerate(phases):
+                begin = opened + phase.latest if index else begin
+                events += [(x, begin + a, begin + b) for x, a, b in phase.holds]
+                zones += [(x, opened, begin + phase.length - 1) for x in phase.throughout]
+                opened = begin + phase.length
+            end = self.fleet.mission.horizon()
+            return Timetable(self._quotas(events), self._quotas(zones), end)
+
+        # The first of several phases says too little of the finish to be worth splitting by.
+        if len(phases) > 1:
+            return Case(last, last, timetable, lambda _: price(first))
+        return Case(first, last, timetable, price)
+
+    def _quotas(self, holds: _Holds) -> list[Quota]:
+        """A choice of quotas is left out, which can only lower a bound."""
+        each = [(x.positive, quotas(self.fleet, x, first, last)) for x, first, last in holds]
+        return [quota for positive, found in each if positive or len(found) == 1 for quota in found]
