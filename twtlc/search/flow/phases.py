@@ -18,7 +18,7 @@ from twtlc.ir.base import times, total
 from twtlc.ir.formula import And, Formula, Literal, Task, Then, While, Window
 from twtlc.ir.mission import Mission
 from twtlc.ir.rules import LateRule, Machine
-from twtlc.search.patterns import pattern
+from twtlc.encodings.patterns import pattern
 from twtlc.search.quotas import Quota, literals, quotas
 
 _Holds: TypeAlias = list[tuple[Literal, int, int]]
