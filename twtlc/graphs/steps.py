@@ -30,7 +30,7 @@ class Floor:
         fleet, origin = self.fleet, np.arange(self.fleet.size)
         origin[list(fleet.under_way)] = fleet.numbers(m.source for m in fleet.under_way.values())
         a, b = origin[graph.tail], graph.head
-        narrow = (fleet.capacity[a] == 1) & (fleet.capacity[b] == 1)
+        narrow = (fleet.capacity[a] == 1) & (fleet.capacity[b] == 1) & (a != b)
         return np.where(narrow, np.minimum(a, b) * fleet.size + np.maximum(a, b), -1)
 
     def steps(self, member: int) -> "StepGraph":
@@ -68,6 +68,9 @@ class StepGraph:
         self.head[inner] = self.tail[inner + 1] = nodes[fleet.size :]
         self.edge: Indices = np.append(np.full(self.size, -1, np.int32), edge)
         """Each arc's position in `graph`."""
+        self.origin: Indices = np.append(nodes, graph.tail[edge])
+        """The place that each arc waits at, or that its edge leaves."""
+        self.origin[fleet.size : self.size] = self.origin[inner]
         self.cost = np.zeros(len(self.tail))
         self.cost[self._first] = graph.cost
         self.link: Indices = np.append(np.zeros(self.size, np.int32), links[edge])
@@ -90,10 +93,10 @@ class StepGraph:
         mask[np.asarray(places, np.intp)] = True
         return mask
 
-    def route(self, start: int, hops: Sequence[Hop], length: int) -> Indices:
-        """The first `length` arcs of a robot that makes some hops."""
-        arcs, now = list[int](), self.fleet.now
-        for position, depart, arrive in hops:
+    def route(self, member: int, robot: Robot, length: int) -> Indices:
+        """The first `length` arcs of a robot's legal route."""
+        arcs, now, start = list[int](), self.fleet.now, self.fleet.starts[member]
+        for position, depart, arrive in self.fleet.hops(member, robot) or ():
             first, count = int(self._first[position]), int(self._length[position])
             arcs += [start] * (depart - now - len(arcs))
             arcs += range(first, first + count - 1)

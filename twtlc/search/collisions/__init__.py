@@ -1,0 +1,68 @@
+"""`collisions`: takes the collisions out of other methods' plans, for any mission.
+
+Where a mission sends particular robots to particular places, it also starts from routes of its
+own, and proves what collisions must cost.
+"""
+
+from dataclasses import dataclass
+from math import inf
+
+from twtlc.passes.decode import reaches
+from twtlc.search.collisions.events import events, simple_routes
+from twtlc.search.collisions.groups import Groups
+from twtlc.search.collisions.repair import Repairs
+from twtlc.search.incumbent import Incumbent
+from twtlc.search.methods import IDLE, Turns
+
+_MOST_JOBS = 6
+
+
+@dataclass
+class _Job:
+    """The repair of a plan that costs `cost`, and the effort that it has had."""
+
+    turns: Turns
+    cost: float
+    spent: float = 0.0
+
+
+def run(incumbent: Incumbent) -> Turns:
+    """Share the effort among the plans that collide, the cheapest first, and the bounds."""
+    mission = incumbent.mission
+    if not mission.need_world().has_capacities() or incumbent.edited or len(mission.robots) < 2:
+        return
+    repairs, jobs, taken = Repairs(incumbent), list[_Job](), 0
+    bounds = yield from _start(repairs)
+    while True:
+        jobs += [_Job(repairs.mend(plan), plan.cost) for plan in incumbent.colliding[taken:]]
+        jobs = sorted((j for j in jobs if not reaches(incumbent.cost, j.cost)), key=lambda j: j.cost)
+        jobs, taken = jobs[:_MOST_JOBS], len(incumbent.colliding)
+        waiting = [(job.spent * 3**rank, job) for rank, job in enumerate(jobs)]
+        waiting += [(bounds.spent, bounds)] if bounds else []
+        if not waiting:
+            yield IDLE
+            continue
+        job = min(waiting, key=lambda each: each[0])[1]
+        if (effort := next(job.turns, None)) is not None:
+            job.spent += effort
+            yield effort
+        elif job is bounds:
+            bounds = None
+        else:
+            jobs.remove(job)
+
+
+def _start(repairs: Repairs):
+    incumbent, fleet = repairs.incumbent, repairs.incumbent.fleet
+    # Like robots are a flow's job, which needs no start.
+    if len(fleet.squads(fleet.traits(fleet.mission.propositions))) < 2 or not (found := events(fleet)):
+        return None
+    for fast in False, True:
+        yield 1e-6 * fleet.size * sum(len(event.posts) for event in found)
+        robots = simple_routes(fleet, found, fast=fast)
+        if robots is None or incumbent.offer(robots, fleet.mission.horizon()):
+            break
+    groups = Groups(repairs, found, robots)
+    yield from groups.alone()
+    # The repairs have a head start, as they show which groups are worth a search.
+    return _Job(groups.together(), inf, min(0.03 * len(fleet.starts), 3.0))

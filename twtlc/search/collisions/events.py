@@ -1,0 +1,130 @@
+"""What a mission asks of particular robots, whatever else it asks."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from twtlc.encodings.patterns import Pattern, pattern
+from twtlc.graphs.fleet import Fleet, Hop
+from twtlc.ir.formula import Always, And, By, Formula, Literal, Or, Task, Then, While, Window
+from twtlc.ir.routes import Robot
+from twtlc.ir.rules import LateRule
+from twtlc.search.quotas import literals
+
+
+class Event(NamedTuple):
+    """A step of every plan, from `opens` to `closes`, at which each of some robots stands on one
+    of its `posts`. It comes later than the events `after`, and lasts `held` more steps.
+    """
+
+    posts: dict[int, frozenset[int]]
+    opens: int
+    closes: int
+    held: int
+    after: frozenset[int]
+
+
+def events(fleet: Fleet) -> list[Event]:
+    """The events that cannot have happened by `now`, each after those that it must follow."""
+    reader = _Reader(fleet)
+    reader.read(fleet.mission.formula, 0, 0, frozenset(), 0)
+    return reader.found
+
+
+class _Reader:
+    def __init__(self, fleet: Fleet) -> None:
+        self.fleet, self.mission, self.found = fleet, fleet.mission, list[Event]()
+        edits = [edit for machine in self.mission.machines for edit in machine.edits]
+        self._credited = {literal for edit in edits for literal in edit.credit}
+        self._having: dict[str | None, list[int]] = {None: list(fleet.starts)}
+        for member in fleet.starts:
+            for trait in self.mission.robots[member].traits:
+                self._having.setdefault(trait, []).append(member)
+
+    def read(self, formula: Formula, first: int, last: int, after: frozenset[int], late: int) -> None:
+        """Add the events of a formula that starts from step `first` to `last`, and whose windows
+        may close `late`.
+        """
+        mission = self.mission
+        if shape := pattern(mission, formula):
+            self._pattern(shape, first, last, after)
+            return
+        match formula:
+            case And(parts) | Or(parts) if isinstance(formula, And) or len(parts) == 1:
+                for part in parts:
+                    self.read(part, first, last, after, late)
+            case Then(parts):
+                for part in parts:
+                    count = len(self.found)
+                    self.read(part, first, last, after, 0)
+                    after |= set(range(count, len(self.found)))
+                    first += mission.shortest(part) + 1
+                    last += mission.horizon(part) + 1
+            case Window(body, opens, closes):
+                latest = last + closes + late - mission.shortest(body)
+                self.read(body, first + opens, latest, after, 0)
+            case Always(body, opens):
+                self.read(body, first + opens, last + opens, after, 0)
+            case While(body):
+                self.read(body, first, last, after, late)
+            case By():
+                self.read(mission.written_out(formula), first, last, after, late)
+            case Task(name):
+                rules = mission.task_rules.get(name, [])
+                steps = [rule.steps for rule in rules if isinstance(rule, LateRule)]
+                if len(steps) == len(rules):
+                    late += max(steps, default=0)
+                    self.read(mission.meanings(formula)[0], first, last, after, late)
+
+    def _pattern(self, shape: Pattern, first: int, last: int, after: frozenset[int]) -> None:
+        for offset in sorted({begin for _, begin, _ in shape.holds}):
+            parts = self.mission.flatten(shape.at(offset), And)
+            needed = [x for part in parts for x in literals(part) or () if x not in self._credited]
+            posts: dict[int, frozenset[int]] = {}
+            for member, places in (post for literal in needed for post in self._posts(literal)):
+                posts[member] = posts.get(member, places) & places
+            opens, closes = first + offset, last + offset
+            if posts and not self._past(needed, opens, closes):
+                held = max(end for _, begin, end in shape.holds if begin == offset) - offset
+                self.found.append(Event(posts, opens, closes, held, after))
+                after |= {len(self.found) - 1}
+
+    def _posts(self, literal: Literal) -> Iterator[tuple[int, frozenset[int]]]:
+        """A demand for as many robots as have its trait is a demand on each of them."""
+        for places, trait, least in self.mission.demands(literal.label) if literal.positive else ():
+            if least >= len(members := self._having.get(trait, ())):
+                numbers = frozenset(self.fleet.numbers(places))
+                yield from ((member, numbers) for member in members)
+
+    def _past(self, needed: list[Literal], opens: int, closes: int) -> bool:
+        known = [self.fleet.known(x.label)[opens : max(closes + 1, 0)] == x.positive for x in needed]
+        return bool(np.all(known, axis=0).any())
+
+
+def simple_routes(fleet: Fleet, found: Sequence[Event], *, fast: bool) -> list[Robot] | None:
+    """Routes on which the robots go straight to one event after another, whoever is in the way.
+
+    They are the cheapest, or else the `fast` ones. None if a post is out of reach.
+    """
+    hops: dict[int, list[Hop]] = {member: [] for member in fleet.starts}
+    places, free = dict(fleet.starts), dict.fromkeys(fleet.starts, fleet.now)
+    steps: dict[int, int] = {}
+    for number in sorted(range(len(found)), key=lambda n: (len(found[n].after), found[n].closes)):
+        event = found[number]
+        waits = (steps[n] + event.opens - found[n].opens for n in event.after)
+        step = max(fleet.now + 1, event.opens, *waits)
+        for member, posts in event.posts.items():
+            graph, sources = fleet.graph(member), {places[member]: 0.0}
+            weight = graph.time if fast else graph.cost + graph.time * 1e-6 * (graph.cost.max(initial=0) or 1)
+            distances = graph.distances(weight, sources)
+            if not posts or distances[post := min(posts, key=distances.__getitem__)] == np.inf:
+                return None
+            for position in graph.path(weight, distances, sources, post):
+                arrive = free[member] + int(graph.time[position])
+                hops[member].append(Hop(position, free[member], arrive))
+                free[member] = arrive
+            places[member], step = post, max(step, free[member] - (0 if hops[member] else event.held))
+        steps[number] = step
+        free.update(dict.fromkeys(event.posts, step + event.held))
+    return [fleet.robot(member, hops.get(member, ())) for member in range(len(fleet.done))]

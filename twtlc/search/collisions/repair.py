@@ -1,0 +1,162 @@
+"""From one plan that collides to plans that do not."""
+
+from bisect import bisect_left
+from collections.abc import Generator, Iterator, Sequence, Set
+from functools import cached_property
+from itertools import groupby
+
+import numpy as np
+from msgspec.structs import replace
+
+from twtlc.checker.reasons import Need
+from twtlc.checker.words import Judge
+from twtlc.graphs.steps import Floor
+from twtlc.ir.formula import Literal
+from twtlc.passes.decode import reaches
+from twtlc.passes.decode.polish import Candidate, Evaluator
+from twtlc.search.collisions.negotiation import Blame, Negotiation
+from twtlc.search.collisions.timing import gaps, stretched
+from twtlc.search.collisions.traffic import Traffic
+from twtlc.search.incumbent import Incumbent
+from twtlc.search.methods import Turns
+from twtlc.search.quotas import kept
+
+_ROUNDS = 5
+_MOST_ARCS = 5_000_000
+"""Robots times steps."""
+
+
+class Repairs:
+    """What the repairs of one mission share."""
+
+    def __init__(self, incumbent: Incumbent) -> None:
+        self.incumbent, self.floor = incumbent, Floor(incumbent.fleet)
+        self.blame, self.random = Blame(), np.random.default_rng(0)
+
+    @cached_property
+    def lenient(self) -> Evaluator:
+        """What judges routes as if there were no capacities."""
+        mission = self.incumbent.mission
+        world = replace(mission.need_world(), capacity=None, capacities={})
+        return Evaluator(Judge(replace(mission, world=world)), self.incumbent.budget)
+
+    def mend(self, plan: Candidate) -> Turns:
+        """Try the plan as it is timed, and then with ever more time before each event. Time that
+        has to be paid for is taken only a little at a time.
+        """
+        now, robots = self.incumbent.fleet.now, len(self.incumbent.fleet.starts)
+        prompt = self.lenient.polished(plan._replace(collides=False, colliding=None))
+        if plan.finish <= now or robots * (prompt.finish - now) > _MOST_ARCS:
+            return
+        if plan.finish - now <= 3 * (prompt.finish - now) + 50:
+            yield from _Repair(self, plan).work(0)
+        base = _Repair(self, prompt if prompt.finish > now else plan)
+        found, current = gaps(base.traffic), None
+        usual = 8 + (base.traffic.length + robots) // len(found)
+        for round in range(_ROUNDS):
+            if reaches(self.incumbent.cost, plan.cost):
+                return
+            slack, patience = usual << min(round, 2), (4 + robots * robots // 2) << round
+            loose = yield from stretched(self.lenient, base.plan, found, slack, free=True)
+            if current is None or loose.robots != current.plan.robots:
+                current = _Repair(self, loose)
+            yield from current.work(patience)
+            spare = gaps(current.traffic)
+            paid = yield from stretched(self.lenient, loose, spare, 1 + round * round * (1 + robots // 8), free=False)
+            if not reaches(paid.cost, loose.cost) and loose.cost + (paid.cost - loose.cost) / len(spare) < self.incumbent.cost:
+                yield from _Repair(self, paid).work(patience)
+
+
+class _Repair:
+    """The work on a plan with its events at fixed steps."""
+
+    def __init__(self, shared: Repairs, plan: Candidate) -> None:
+        self._shared, self.plan = shared, plan
+        self._word = shared.lenient.word(plan.robots, plan.finish)
+        self._needs = shared.lenient.witness(plan)
+        self._faults: list[Literal] = []
+        self._restart()
+
+    def _restart(self) -> None:
+        shared, plan, fleet = self._shared, self.plan, self._shared.incumbent.fleet
+        quotas = kept(fleet, self._needs, plan.robots, self._word)
+        self.traffic = Traffic(shared.floor, plan.robots, quotas, plan.finish - fleet.now)
+        self._fixed, self._offered = plan.cost - self.traffic.costs.sum(), np.inf
+        self._talks: Negotiation | None = None
+
+    def work(self, patience: int) -> Turns:
+        """Go on until `patience` tries have brought nothing. With none, raise no cost."""
+        incumbent, stale = self._shared.incumbent, 0
+        while stale <= patience and len(self._faults) < 20 and not reaches(incumbent.cost, self.plan.cost - self._spare):
+            if self._talks is None:
+                self._talks = Negotiation(self.traffic, self._shared.blame, self._shared.random)
+                yield from self._paced(self._talks, self._talks.begin())
+            talks = self._talks
+            yield from self._paced(talks, talks.separate(4 * patience))
+            if not talks.free:
+                return
+            if reaches(self._offered, cost := float(self.traffic.costs.sum())):
+                stale += 1
+                yield from self._paced(talks, talks.improve())
+            else:
+                self._offered, stale = cost, 0
+                self._offer(self._fixed + cost)
+
+    @property
+    def _spare(self) -> float:
+        """What polishing may take off again: the clock's cost for time that no robot needs."""
+        return self._shared.incumbent.mission.clock_cost * self.traffic.length if self._offered == np.inf else 0.0
+
+    @staticmethod
+    def _paced(talks: Negotiation, steps: Iterator[None]) -> Generator[float, None, None]:
+        before = talks.router.effort
+        for _ in steps:
+            if talks.router.effort > before + 0.02:
+                yield talks.router.effort - before
+                before = talks.router.effort
+        yield talks.router.effort - before
+
+    def _offer(self, cost: float) -> None:
+        incumbent, plan = self._shared.incumbent, self.plan
+        timely = incumbent.mission.clock_cost or plan.revision_cost
+        if reaches(incumbent.cost, cost) and not timely:
+            return
+        found = incumbent.offer(robots := self.traffic.robots(), plan.finish)
+        if found and timely and not incumbent.settled:
+            incumbent.keep(incumbent.evaluator.polished(found))
+        if found is None or not reaches(found.cost, cost + 1e-9 * abs(cost)):
+            self._learn(self._shared.lenient.word(robots, plan.finish))
+
+    def _learn(self, word: Sequence[Set[str]]) -> None:
+        """The routes met all the needs and yet failed, as when a part finished too soon. Find a
+        stretch in which their word must not differ from the plan's, and start again.
+        """
+        changes = [
+            (list(steps), name)
+            for name in sorted({x for a, b in zip(word, self._word, strict=True) for x in a ^ b})
+            for differs, steps in groupby(range(len(word)), lambda s: (name in word[s], name in self._word[s]))
+            if differs[0] != differs[1]
+        ]
+        changes.sort()
+
+        def fails(count: int) -> bool:
+            mixed = [set(letter) for letter in self._word]
+            for steps, name in changes[:count]:
+                for step in steps:
+                    mixed[step] ^= {name}
+            reading = self._shared.lenient.judge.read(mixed)
+            return reading is None or reading.revision_cost > self.plan.revision_cost
+
+        if not changes:
+            return
+        steps, name = changes[bisect_left(range(1, len(changes)), True, key=fails)]
+        first, last = steps[0], steps[-1]
+        literal = Literal(name, name in self._word[first])
+        if literal in self._faults:
+            while first and (name in self._word[first - 1]) == literal.positive:
+                first -= 1
+            while last + 1 < len(word) and (name in self._word[last + 1]) == literal.positive:
+                last += 1
+        self._faults.append(literal)
+        self._needs.append(Need(self._shared.incumbent.mission.condition(literal), first, last))
+        self._restart()
