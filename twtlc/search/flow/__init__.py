@@ -16,8 +16,12 @@ from twtlc.search.flow.attempt import Attempt
 from twtlc.search.flow.networks import Crowd
 from twtlc.search.flow.phases import Case, Cases, Timetable, cases
 from twtlc.search.incumbent import Incumbent
-from twtlc.search.methods import Turns
-from twtlc.search.quotas import Quota
+from twtlc.search.methods import IDLE, Turns
+from twtlc.search.quotas import Quota, kept
+from twtlc.search.flow.layers import pinned
+from twtlc.graphs.graph import Numbers
+from twtlc.passes.decode.polish import Candidate
+import numpy as np
 
 
 def run(incumbent: Incumbent) -> Turns:
@@ -31,6 +35,17 @@ def run(incumbent: Incumbent) -> Turns:
     team = _Team(incumbent, squads[0], Floor(fleet).steps(squads[0].members[0]))
     if found := cases(fleet):
         yield from _search(team, found)
+    taken = 0
+    while True:
+        plans, taken = incumbent.colliding[taken:], len(incumbent.colliding)
+        plan = min(plans, key=lambda each: each.cost, default=None)
+        if plan is None:
+            yield IDLE
+        elif plan.finish > fleet.now:
+            for effort in team.attempt(_timetable(team, plan)).turns:
+                if reaches(incumbent.cost, plan.cost):
+                    break
+                yield effort
 
 
 @dataclass
@@ -88,3 +103,19 @@ def _search(team: _Team, found: Cases) -> Turns:
         sooner = team.attempt(case.timetable(middle), branch.attempt.bound)
         branches.append(_Branch(case._replace(last=middle), sooner))
         branch.case = case._replace(first=middle + 1)
+
+
+def _timetable(team: _Team, plan: Candidate) -> Timetable:
+    """What a plan relies on, with each event but the last on the very places that it has there."""
+    evaluator, fleet = team.incumbent.evaluator, team.incumbent.fleet
+    word = evaluator.word(plan.robots, plan.finish)
+    quotas = kept(fleet, evaluator.witness(plan), plan.robots, word)
+    length, graph = plan.finish - fleet.now, team.graph
+    nodes = graph.head[np.array([graph.route(m, plan.robots[m], length) for m in fleet.starts])]
+
+    def standing(step: int) -> Numbers:
+        return np.minimum(np.bincount(nodes[:, step - 1], minlength=graph.size), graph.capacity)
+
+    events = pinned([quota for quota in quotas if quota.least], standing)
+    zones = [quota for quota in quotas if not quota.least]
+    return Timetable(events, zones, fleet.mission.horizon())

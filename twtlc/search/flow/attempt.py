@@ -103,11 +103,7 @@ class Attempt:
     def _pinned(self, solved: Solved) -> Crowd:
         """The crowd with each earlier event on the very places at which a flow began it."""
         crowd = self.crowd
-        events = [
-            each
-            for quota in crowd.timetable.events
-            for each in (pinned(quota, solved.standing[quota.first]) if quota.first < crowd.length else [quota])
-        ]
+        events = pinned(crowd.timetable.events, solved.standing.__getitem__)
         return Crowd(crowd.graph, crowd.starts, crowd.timetable._replace(events=events))
 
     def _offer_timed(self, routes: Indices) -> None:

@@ -1,6 +1,6 @@
 """The robots' positions at one step, as a layer of a network."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from math import inf
 from typing import NamedTuple
 
@@ -88,11 +88,15 @@ def layer(network: Network, limits: Room, nodes: Indices) -> Layer:
     return Layer(nodes, entries, exits, network.arcs(entries, onward, least=least, most=most))
 
 
-def pinned(quota: Quota, standing: Numbers) -> list[Quota]:
-    """A demand on a sum as demands on single places, if `standing` robots on each node meet it."""
-    there = standing[list(quota.places)]
-    if len(quota.places) == 1 or not 0 < quota.least <= there.sum():
-        return [quota]
-    taken = np.diff(np.minimum(there.cumsum(), quota.least), prepend=0).astype(int).tolist()
-    pairs = zip(quota.places, taken, strict=True)
-    return [quota._replace(places=(place,), least=count) for place, count in pairs if count]
+def pinned(events: Sequence[Quota], standing: Callable[[int], Numbers]) -> list[Quota]:
+    """The events, with each but the last on the very places where robots stand as it begins."""
+    final, found = max((quota.first for quota in events), default=0), []
+    for quota in events:
+        there = standing(quota.first)[list(quota.places)]
+        if quota.first == final or len(quota.places) == 1 or not 0 < quota.least <= there.sum():
+            found.append(quota)
+            continue
+        taken = np.diff(np.minimum(there.cumsum(), quota.least), prepend=0).astype(int).tolist()
+        pairs = zip(quota.places, taken, strict=True)
+        found += [quota._replace(places=(place,), least=count) for place, count in pairs if count]
+    return found
