@@ -32,12 +32,13 @@ def run(incumbent: Incumbent) -> Turns:
     squads = fleet.squads(fleet.traits(incumbent.mission.propositions))
     if len(squads) != 1:
         return
-    team = _Team(incumbent, squads[0], Floor(fleet).steps(squads[0].members[0]))
+    team = _Team(incumbent, squads[0], Floor(fleet).steps(squads[0].members[0]), [])
     if found := cases(fleet):
         yield from _search(team, found)
     taken = 0
     while True:
         plans, taken = incumbent.colliding[taken:], len(incumbent.colliding)
+        plans = [plan for plan in plans if not any(plan is own for own in team.offered)]
         plan = min(plans, key=lambda each: each.cost, default=None)
         if plan is None:
             yield IDLE
@@ -53,14 +54,15 @@ class _Team:
     incumbent: Incumbent
     squad: Squad
     graph: StepGraph
+    offered: list[Candidate]
 
     def attempt(self, timetable: Timetable, bound: float | None = None) -> Attempt:
         def counted(quotas: list[Quota]) -> list[Quota]:
             return [q if self.squad.has(q.trait) else q._replace(places=()) for q in quotas]
 
-        timetable = Timetable(counted(timetable.events), counted(timetable.zones), timetable.last)
+        timetable = Timetable(counted(timetable.events), counted(timetable.zones), timetable.revision)
         starts = list(self.incumbent.fleet.starts.values())
-        return Attempt(self.incumbent, Crowd(self.graph, starts, timetable), bound)
+        return Attempt(self.incumbent, Crowd(self.graph, starts, timetable), self.offered, bound)
 
 
 @dataclass
@@ -118,4 +120,4 @@ def _timetable(team: _Team, plan: Candidate) -> Timetable:
 
     events = pinned([quota for quota in quotas if quota.least], standing)
     zones = [quota for quota in quotas if not quota.least]
-    return Timetable(events, zones, fleet.mission.horizon())
+    return Timetable(events, zones, plan.revision_cost)

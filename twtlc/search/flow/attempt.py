@@ -1,20 +1,22 @@
 """The work on one timetable: ever larger flows, each with its bound and its plan."""
 
+from collections.abc import Sequence
 from math import inf
 
 import numpy as np
 
-from twtlc.graphs.graph import Indices
+from twtlc.graphs.graph import Indices, Numbers
 from twtlc.ir.base import total
 from twtlc.limits import current
 from twtlc.passes.decode import reaches
+from twtlc.passes.decode.polish import Candidate
 from twtlc.search.flow.layers import pinned
 from twtlc.search.flow.networks import Crowd, Solved
-from twtlc.search.flow.pruning import assignment, goals, slacks
+from twtlc.search.flow.pruning import assignment, goals, slacks, straight
 from twtlc.search.incumbent import Incumbent
 from twtlc.search.methods import Turns
 
-_ARCS_A_SECOND = 200_000
+_ARCS_A_SECOND = 400_000
 _SMALL = 60_000
 """A network with fewer arcs is not worth pruning."""
 
@@ -22,107 +24,122 @@ _SMALL = 60_000
 class Attempt:
     """No plan that keeps the crowd's timetable pays less than `bound` for its moves from `now`."""
 
-    def __init__(self, incumbent: Incumbent, crowd: Crowd, bound: float | None = None) -> None:
-        """A `bound` is that of a later timetable, which has had the flow without time."""
+    def __init__(
+        self, incumbent: Incumbent, crowd: Crowd, offered: list[Candidate], bound: float | None
+    ) -> None:
+        """A `bound` is that of a later timetable, for which the flow without time was solved.
+        Its plans are added to `offered`.
+        """
         self.incumbent, self.crowd, self.bound = incumbent, crowd, bound or 0.0
-        self.size = 0, 0
-        """The arcs and the nodes of the network that gave the bound."""
-        self._paid, self._most = inf, 4 * current().variables
+        self._offered, self._most = offered, 4 * current().variables
+        self._paid = inf
+        """The least that the moves of one of its plans cost."""
         self.turns = self._turns(timeless=bound is None)
 
     def _turns(self, *, timeless: bool) -> Turns:
-        crowd = self.crowd
+        crowd, aim = self.crowd, 0.0
         if timeless and (arcs := len(crowd.events) * len(crowd.graph.tail)) <= self._most:
             yield arcs / _ARCS_A_SECOND
-            self._timeless()
-        if not reaches(self._paid, self.bound) and crowd.length * crowd.graph.size < 8 * self._most:
+            solved = crowd.timeless()
+            self.bound = solved.bound if solved else inf
+            if solved and not solved.whole:
+                solved = self._pinned(solved).timeless()
+            if solved:
+                aim = solved.bound
+                self._drive(solved.taken)
+        size = crowd.length * crowd.graph.size
+        if size < 8 * self._most and not reaches(self._paid, max(aim, self.bound)):
             yield from self._timed()
-
-    def _timeless(self) -> None:
-        crowd = self.crowd
-        if (solved := crowd.timeless()) is None:
-            self.bound = inf
-            return
-        self.bound = solved.bound
-        if not solved.whole and not (solved := self._pinned(solved).timeless()):
-            return
-        legs = list(crowd.driven(solved.taken))
-        routes = np.hstack([np.empty((len(crowd.starts), 0), np.int32), *legs])
-        hurried, punctual, step, before = list[int](), list[int](), 0, 0
-        for event, leg in zip(crowd.events, legs, strict=True):
-            step += crowd.held[before] - before
-            hurried += range(step, step := step + leg.shape[1])
-            soonest = punctual[-1] + 1 if punctual else 0
-            first = max(event - leg.shape[1], soonest)
-            punctual += range(first, first + leg.shape[1])
-            step, before = max(step, step - leg.shape[1] + 1), event
-        self._offer(routes, hurried, punctual)
 
     def _timed(self) -> Turns:
         crowd, graph = self.crowd, self.crowd.graph
-        degree, floor = len(graph.tail) / graph.size + 1, 0.0
-        first, last = np.where(graph.mask(crowd.starts), 0, inf), np.zeros(graph.size)
-        pairs, arcs = len(set(crowd.starts)) * len(goals(crowd)), crowd.length * len(graph.tail)
-        pruned = _SMALL < arcs and pairs < min(arcs / 4, self._most) and len(crowd.events) == 1
-        if pruned:
-            yield (pairs + len(set(crowd.starts)) * graph.size / 10) / _ARCS_A_SECOND
-            if (dual := assignment(crowd)) is None:
-                self.bound = inf
-                return
-            floor, first, last = dual
-            self.bound = max(self.bound, floor)
-        yield arcs / _ARCS_A_SECOND / 200
+        origins, arcs = len(set(crowd.starts)), crowd.length * len(graph.tail)
+        pairs = origins * len(goals(crowd))
+        if arcs < _SMALL or pairs > self._most or len(crowd.events) > 1:
+            first = np.where(graph.mask(crowd.starts), 0, inf)
+            yield from self._widen(0.0, first, np.zeros(graph.size), inf)
+            return
+        yield origins * min(graph.size, 3000) / _ARCS_A_SECOND / 4
+        if (found := assignment(crowd)) is None:
+            self.bound = inf
+            return
+        self.bound = max(self.bound, found.bound)
+        yield origins * min(graph.size, 3000) / _ARCS_A_SECOND / 4
+        routes = straight(crowd, found.goals)
+        self._drive([routes[routes >= graph.size]])
+        if not reaches(self._paid, self.bound):
+            self._offer(routes, range(crowd.length))
+            yield from self._widen(found.bound, found.first, found.last, 0.0)
+
+    def _widen(self, floor: float, first: Numbers, last: Numbers, allowed: float) -> Turns:
+        """Solve with the nodes whose slack is `allowed`, and then with more. A flow through a node
+        that was left out costs at least `floor` plus that node's slack.
+        """
+        crowd, graph = self.crowd, self.crowd.graph
+        yield crowd.length * len(graph.tail) / _ARCS_A_SECOND / 100
         slack = slacks(crowd, first, last)
         levels = np.sort(slack[slack < inf])
-        noise = 1e-6 * max(floor, 1.0)
-        allowed = noise if pruned else float(levels[-1])
+        noise = 1e-6 * (floor + float(levels[-1]))
+        exact = floor + levels[-1] < 2**20 and floor.is_integer() and not (graph.cost % 1).any()
         while not reaches(self._paid, self.bound):
-            count = int(np.searchsorted(levels, allowed, side="right"))
-            if count > 0.6 * len(levels):
-                count, allowed = len(levels), float(levels[-1])
-            if count * degree > self._most:
+            count = int(np.searchsorted(levels, allowed + noise, side="right"))
+            count = count if count < 0.6 * len(levels) else len(levels)
+            if (arcs := count * (len(graph.tail) / graph.size + 1)) > self._most:
                 return
-            yield (count * degree / _ARCS_A_SECOND) ** 1.3
-            usable = slack <= allowed
-            solved = crowd.timed(usable)
-            # A flow that uses a node that was left out costs at least this.
-            outside = floor + float(levels[count]) if count < len(levels) else inf
-            outside -= 0 if outside.is_integer() and floor.is_integer() and outside < 2**20 else noise
-            cost = solved.bound if solved else inf
+            yield arcs / _ARCS_A_SECOND
+            solved = crowd.timed(usable := slack <= levels[count - 1])
+            nearest = float(levels[count]) if count < len(levels) else inf
+            cost, outside = solved.bound if solved else inf, floor + nearest - (0 if exact else noise)
             self.bound = max(self.bound, min(cost, outside))
             if solved and not solved.whole:
-                yield (count * degree / _ARCS_A_SECOND) ** 1.3
+                yield arcs / _ARCS_A_SECOND
                 solved = self._pinned(solved).timed(usable)
             if solved:
-                self._offer_timed(crowd.dealt(solved.taken))
+                self._deal(solved.taken)
             if cost <= outside:
                 return
             wider = float(levels[min(2 * count, len(levels) - 1)])
-            allowed = min(wider, max(cost - floor - noise, float(levels[count]))) + noise / 2
+            allowed = max(nearest, min(wider, cost - floor - 2 * noise))
 
     def _pinned(self, solved: Solved) -> Crowd:
-        """The crowd with each earlier event on the very places at which a flow began it."""
         crowd = self.crowd
         events = pinned(crowd.timetable.events, solved.standing.__getitem__)
         return Crowd(crowd.graph, crowd.starts, crowd.timetable._replace(events=events))
 
-    def _offer_timed(self, routes: Indices) -> None:
+    def _drive(self, taken: list[Indices]) -> None:
+        """Offer a flow without time: with no step lost, or with each event just on time."""
+        crowd = self.crowd
+        legs = list(crowd.driven(taken))
+        hurried, punctual, step, before = list[int](), list[int](), 0, 0
+        for event, leg in zip(crowd.events, legs, strict=True):
+            step, length, before = step + crowd.held[before] - before, leg.shape[1], event
+            hurried += range(step, step + length)
+            step += max(length, 1)
+            first = max(event - length, punctual[-1] + 1 if punctual else 0)
+            punctual += range(first, first + length)
+        self._offer(np.hstack([np.empty((len(crowd.starts), 0), np.int32), *legs]), hurried, punctual)
+
+    def _deal(self, taken: list[Indices]) -> None:
+        """Offer a flow in time: as it is, or without the steps in which nothing happens."""
+        routes = self.crowd.dealt(taken)
         needed = (routes >= self.crowd.graph.size).any(axis=0)
         for quota in self.crowd.timetable.events:
             needed[quota.first - 1 : quota.last] = True
-        self._offer(routes, list(range(routes.shape[1])), (needed.cumsum() - needed).tolist())
+        self._offer(routes, range(routes.shape[1]), (needed.cumsum() - needed).tolist())
 
-    def _offer(self, routes: Indices, *timings: list[int]) -> None:
+    def _offer(self, routes: Indices, *timings: Sequence[int]) -> None:
         """Offer the routes under each timing until one holds. A phase that ends sooner than its
         timetable says brings the next one's deadline forward, so no one timing always does.
         """
-        fleet, graph, last = self.incumbent.fleet, self.crowd.graph, self.crowd.timetable.last
+        fleet, graph = self.incumbent.fleet, self.crowd.graph
+        last = fleet.mission.horizon()
         for timing in dict.fromkeys(map(tuple, timings)):
             robots, steps = list(fleet.done), np.array(timing, np.int32)
             for member, route in zip(fleet.starts, routes, strict=True):
-                robots[member] = graph.robot(member, route, steps, max(last, fleet.now + max(timing, default=0) + 1))
-            found = self.incumbent.offer(robots, last)
-            if found and not found.collides and not found.revision_cost:
+                robots[member] = graph.robot(member, route, steps, last)
+            if found := self.incumbent.offer(robots, last):
+                self._offered.append(found)
+            if found and not found.collides and found.revision_cost <= self.crowd.timetable.revision:
                 moves = (move for robot in found.robots for move in robot.moves)
                 self._paid = min(self._paid, total([-fleet.paid, *(m.cost or 0.0 for m in moves)]))
                 return

@@ -26,11 +26,11 @@ _MOST_CASES = 64
 
 
 class Timetable(NamedTuple):
-    """What happens at some steps, and what holds in between. The plan ends at step `last`."""
+    """What happens at some steps, what holds in between, and the revision cost that it takes."""
 
     events: list[Quota]
     zones: list[Quota]
-    last: int
+    revision: float
 
 
 class Case(NamedTuple):
@@ -85,7 +85,7 @@ def cases(fleet: Fleet) -> Cases | None:
         phases = [phases[0]._replace(latest=phases[0].latest + late.steps)]
     penalties = [r.penalty for r in mission.rules if r is not late and not isinstance(r, Machine)]
     ceiling = total([fleet.paid, times(mission.weight, min(penalties))]) if penalties else inf
-    plan = _Phases(fleet, steady, due, times(mission.weight, late.penalty) if late else 0.0)
+    plan = _Phases(fleet, steady, due, late.penalty if late else 0.0)
     found_cases = list(islice(plan.cases(phases), _MOST_CASES + 1))
     return Cases(found_cases, ceiling) if len(found_cases) <= _MOST_CASES else None
 
@@ -158,9 +158,13 @@ class _Phases(NamedTuple):
         rest = sum(p.length + p.opens for p in phases[1:]) + sum(p.length for p in phases[:1]) - 1
         held = max((end for _, _, end in self.steady), default=0)
 
+        def revision(begin: int) -> float:
+            return times(self.lateness, max(begin + rest - self.due, 0))
+
         def price(begin: int) -> float:
-            clock = times(self.fleet.mission.clock_cost, max(begin + rest, held))
-            return total([self.fleet.paid, clock, times(self.lateness, max(begin + rest - self.due, 0))])
+            mission = self.fleet.mission
+            clock = times(mission.clock_cost, max(begin + rest, held))
+            return total([self.fleet.paid, clock, times(mission.weight, revision(begin))])
 
         def timetable(begin: int) -> Timetable:
             events, zones, opened = [], list(self.steady), start
@@ -169,8 +173,7 @@ class _Phases(NamedTuple):
                 events += [(x, begin + a, begin + b) for x, a, b in phase.holds]
                 zones += [(x, opened, begin + phase.length - 1) for x in phase.throughout]
                 opened = begin + phase.length
-            end = self.fleet.mission.horizon()
-            return Timetable(self._quotas(events), self._quotas(zones), end)
+            return Timetable(self._quotas(events), self._quotas(zones), revision(begin))
 
         # The first of several phases says too little of the finish to be worth splitting by.
         if len(phases) > 1:
