@@ -4,9 +4,11 @@ Where a mission sends particular robots to particular places, it also starts fro
 own, and proves what collisions must cost.
 """
 
+from collections.abc import Generator
 from dataclasses import dataclass
 from math import inf
 
+from twtlc.ir.routes import Robot
 from twtlc.passes.decode import reaches
 from twtlc.search.collisions.events import events, simple_routes
 from twtlc.search.collisions.groups import Groups
@@ -32,9 +34,13 @@ def run(incumbent: Incumbent) -> Turns:
     if not mission.need_world().has_capacities() or incumbent.edited or len(mission.robots) < 2:
         return
     repairs, jobs, taken = Repairs(incumbent), list[_Job](), 0
+    seen: set[tuple[Robot, ...]] = set()
     bounds = yield from _start(repairs)
     while True:
-        jobs += [_Job(repairs.mend(plan), plan.cost) for plan in incumbent.colliding[taken:]]
+        for plan in incumbent.colliding[taken:]:
+            if (routes := tuple(plan.robots)) not in seen:
+                seen.add(routes)
+                jobs.append(_Job(repairs.mend(plan), plan.cost))
         jobs = sorted((j for j in jobs if not reaches(incumbent.cost, j.cost)), key=lambda j: j.cost)
         jobs, taken = jobs[:_MOST_JOBS], len(incumbent.colliding)
         waiting = [(job.spent * 3**rank, job) for rank, job in enumerate(jobs)]
@@ -52,16 +58,21 @@ def run(incumbent: Incumbent) -> Turns:
             jobs.remove(job)
 
 
-def _start(repairs: Repairs):
+def _start(repairs: Repairs) -> Generator[float, None, _Job | None]:
+    """Offer simple routes, bound each robot alone, and return the job of bounding groups."""
     incumbent, fleet = repairs.incumbent, repairs.incumbent.fleet
     # Like robots are a flow's job, which needs no start.
-    if len(fleet.squads(fleet.traits(fleet.mission.propositions))) < 2 or not (found := events(fleet)):
+    squads = fleet.squads(fleet.traits(fleet.mission.propositions))
+    if len(squads) < min(len(fleet.starts), 2) or not squads:
         return None
+    found = events(fleet)
     for fast in False, True:
         yield 1e-6 * fleet.size * sum(len(event.posts) for event in found)
         robots = simple_routes(fleet, found, fast=fast)
         if robots is None or incumbent.offer(robots, fleet.mission.horizon()):
             break
+    if not found:
+        return None
     groups = Groups(repairs, found, robots)
     yield from groups.alone()
     # The repairs have a head start, as they show which groups are worth a search.

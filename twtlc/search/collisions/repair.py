@@ -1,6 +1,7 @@
 """From one plan that collides to plans that do not."""
 
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Generator, Iterator, Sequence, Set
 from functools import cached_property
 from itertools import groupby
@@ -21,7 +22,8 @@ from twtlc.search.incumbent import Incumbent
 from twtlc.search.methods import Turns
 from twtlc.search.quotas import kept
 
-_ROUNDS = 5
+_ROUNDS = 7
+_MOST_FAULTS = 20
 _MOST_ARCS = 5_000_000
 """Robots times steps."""
 
@@ -41,30 +43,40 @@ class Repairs:
         return Evaluator(Judge(replace(mission, world=world)), self.incumbent.budget)
 
     def mend(self, plan: Candidate) -> Turns:
-        """Try the plan as it is timed, and then with ever more time before each event. Time that
-        has to be paid for is taken only a little at a time.
-        """
-        now, robots = self.incumbent.fleet.now, len(self.incumbent.fleet.starts)
+        """Repair a plan, with an effort that suits its size. A small one is soon left to `exact`."""
+        fleet = self.incumbent.fleet
+        left = 0.1 + len(fleet.starts) * fleet.size * (plan.finish - fleet.now) / 5_000
+        for effort in self._rounds(plan) if plan.finish > fleet.now else ():
+            yield effort
+            if (left := left - effort) < 0:
+                return
+
+    def _rounds(self, plan: Candidate) -> Turns:
+        """Try the plan as it is timed, and then with ever more time before each event."""
+        incumbent, now = self.incumbent, self.incumbent.fleet.now
+        robots = len(incumbent.fleet.starts)
         prompt = self.lenient.polished(plan._replace(collides=False, colliding=None))
-        if plan.finish <= now or robots * (prompt.finish - now) > _MOST_ARCS:
+        prompt = prompt if prompt.finish > now else plan
+        if robots * (prompt.finish - now) > _MOST_ARCS:
             return
         if plan.finish - now <= 3 * (prompt.finish - now) + 50:
-            yield from _Repair(self, plan).work(0)
-        base = _Repair(self, prompt if prompt.finish > now else plan)
-        found, current = gaps(base.traffic), None
-        usual = 8 + (base.traffic.length + robots) // len(found)
+            yield from _Repair(self, plan).work(0, plan.cost)
+        current = _Repair(self, prompt)
+        found = gaps(current.traffic)
+        legs = max(Counter(id(gap.members) for gap in found).values())
+        usual = 8 + (current.traffic.length + robots) // legs
         for round in range(_ROUNDS):
-            if reaches(self.incumbent.cost, plan.cost):
-                return
-            slack, patience = usual << min(round, 2), (4 + robots * robots // 2) << round
-            loose = yield from stretched(self.lenient, base.plan, found, slack, free=True)
-            if current is None or loose.robots != current.plan.robots:
-                current = _Repair(self, loose)
-            yield from current.work(patience)
-            spare = gaps(current.traffic)
-            paid = yield from stretched(self.lenient, loose, spare, 1 + round * round * (1 + robots // 8), free=False)
-            if not reaches(paid.cost, loose.cost) and loose.cost + (paid.cost - loose.cost) / len(spare) < self.incumbent.cost:
-                yield from _Repair(self, paid).work(patience)
+            slack, patience = usual << min(round, 2), (4 + 3 * robots) << round
+            if round < 3:
+                loose = yield from stretched(self.lenient, prompt, found, slack, free=True)
+                current = current if loose.robots == current.plan.robots else _Repair(self, loose)
+            yield from current.work(patience, prompt.cost)
+            # Time that has to be paid for is taken a little at a time, once there is a plan.
+            steps, spare = 1 + round * round if incumbent.best else slack, gaps(current.traffic)
+            if incumbent.mission.clock_cost or incumbent.mission.rules:
+                paid = yield from stretched(self.lenient, loose, spare, steps, free=False)
+                if (price := (paid.cost - loose.cost) / steps / len(spare)) > 0:
+                    yield from _Repair(self, paid).work(patience, loose.cost + price)
 
 
 class _Repair:
@@ -84,28 +96,26 @@ class _Repair:
         self._fixed, self._offered = plan.cost - self.traffic.costs.sum(), np.inf
         self._talks: Negotiation | None = None
 
-    def work(self, patience: int) -> Turns:
-        """Go on until `patience` tries have brought nothing. With none, raise no cost."""
-        incumbent, stale = self._shared.incumbent, 0
-        while stale <= patience and len(self._faults) < 20 and not reaches(incumbent.cost, self.plan.cost - self._spare):
+    def work(self, patience: int, least: float) -> Turns:
+        """Go on until `patience` tries have brought nothing, or a plan costs as little as `least`.
+        With no patience, make no detour.
+        """
+        shared, stale = self._shared, 0
+        while len(self._faults) < _MOST_FAULTS and not reaches(shared.incumbent.cost, least):
             if self._talks is None:
-                self._talks = Negotiation(self.traffic, self._shared.blame, self._shared.random)
+                self._talks = Negotiation(self.traffic, shared.blame, shared.random)
                 yield from self._paced(self._talks, self._talks.begin())
             talks = self._talks
-            yield from self._paced(talks, talks.separate(4 * patience))
-            if not talks.free:
+            yield from self._paced(talks, talks.separate(2 * patience))
+            cost = self._fixed + float(self.traffic.costs.sum())
+            if talks.free and not reaches(self._offered, cost):
+                self._offered, stale = cost, 0
+                self._offer(cost)
+            elif not talks.free or stale >= patience or reaches(cost, self.plan.cost):
                 return
-            if reaches(self._offered, cost := float(self.traffic.costs.sum())):
+            else:
                 stale += 1
                 yield from self._paced(talks, talks.improve())
-            else:
-                self._offered, stale = cost, 0
-                self._offer(self._fixed + cost)
-
-    @property
-    def _spare(self) -> float:
-        """What polishing may take off again: the clock's cost for time that no robot needs."""
-        return self._shared.incumbent.mission.clock_cost * self.traffic.length if self._offered == np.inf else 0.0
 
     @staticmethod
     def _paced(talks: Negotiation, steps: Iterator[None]) -> Generator[float, None, None]:
@@ -114,7 +124,8 @@ class _Repair:
             if talks.router.effort > before + 0.02:
                 yield talks.router.effort - before
                 before = talks.router.effort
-        yield talks.router.effort - before
+        if talks.router.effort > before:
+            yield talks.router.effort - before
 
     def _offer(self, cost: float) -> None:
         incumbent, plan = self._shared.incumbent, self.plan

@@ -60,7 +60,7 @@ class _Team:
         def counted(quotas: list[Quota]) -> list[Quota]:
             return [q if self.squad.has(q.trait) else q._replace(places=()) for q in quotas]
 
-        timetable = Timetable(counted(timetable.events), counted(timetable.zones), timetable.revision)
+        timetable = Timetable(counted(timetable.events), counted(timetable.zones), timetable.price)
         starts = list(self.incumbent.fleet.starts.values())
         return Attempt(self.incumbent, Crowd(self.graph, starts, timetable), self.offered, bound)
 
@@ -113,11 +113,12 @@ def _timetable(team: _Team, plan: Candidate) -> Timetable:
     word = evaluator.word(plan.robots, plan.finish)
     quotas = kept(fleet, evaluator.witness(plan), plan.robots, word)
     length, graph = plan.finish - fleet.now, team.graph
-    nodes = graph.head[np.array([graph.route(m, plan.robots[m], length) for m in fleet.starts])]
+    routes = np.array([graph.route(member, plan.robots[member], length) for member in fleet.starts])
+    nodes = graph.head[routes]
 
     def standing(step: int) -> Numbers:
         return np.minimum(np.bincount(nodes[:, step - 1], minlength=graph.size), graph.capacity)
 
     events = pinned([quota for quota in quotas if quota.least], standing)
     zones = [quota for quota in quotas if not quota.least]
-    return Timetable(events, zones, plan.revision_cost)
+    return Timetable(events, zones, plan.cost - graph.cost[routes].sum())

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from math import inf
 
 import numpy as np
+from numpy.typing import NDArray
 
-from twtlc.graphs.graph import Indices, Numbers
+from twtlc.graphs.graph import Indices
 from twtlc.ir.base import total
 from twtlc.limits import current
 from twtlc.passes.decode import reaches
@@ -33,7 +34,7 @@ class Attempt:
         self.incumbent, self.crowd, self.bound = incumbent, crowd, bound or 0.0
         self._offered, self._most = offered, 4 * current().variables
         self._paid = inf
-        """The least that the moves of one of its plans cost."""
+        """The least that one of its plans costs beyond the timetable's price."""
         self.turns = self._turns(timeless=bound is None)
 
     def _turns(self, *, timeless: bool) -> Turns:
@@ -54,37 +55,42 @@ class Attempt:
     def _timed(self) -> Turns:
         crowd, graph = self.crowd, self.crowd.graph
         origins, arcs = len(set(crowd.starts)), crowd.length * len(graph.tail)
-        pairs = origins * len(goals(crowd))
-        if arcs < _SMALL or pairs > self._most or len(crowd.events) > 1:
+        if arcs < _SMALL or origins * len(goals(crowd)) > self._most or len(crowd.events) != 1:
+            yield arcs / _ARCS_A_SECOND / 100
             first = np.where(graph.mask(crowd.starts), 0, inf)
-            yield from self._widen(0.0, first, np.zeros(graph.size), inf)
+            yield from self._widen(0.0, slacks(crowd, first, np.zeros(graph.size)), inf)
             return
-        yield origins * min(graph.size, 3000) / _ARCS_A_SECOND / 4
+        searches = origins * min(graph.size, 3000) / _ARCS_A_SECOND / 4
+        yield searches + arcs / _ARCS_A_SECOND / 100
         if (found := assignment(crowd)) is None:
             self.bound = inf
             return
         self.bound = max(self.bound, found.bound)
-        yield origins * min(graph.size, 3000) / _ARCS_A_SECOND / 4
-        routes = straight(crowd, found.goals)
-        self._drive([routes[routes >= graph.size]])
-        if not reaches(self._paid, self.bound):
+        slack = slacks(crowd, found.first, found.last)
+        # With room and time to spare, the network is large and the collisions are few.
+        if np.count_nonzero(slack <= 0) * self._degree > 10 * _SMALL:
+            yield searches
+            routes = straight(crowd, found.goals)
+            self._drive([routes[routes >= graph.size]])
             self._offer(routes, range(crowd.length))
-            yield from self._widen(found.bound, found.first, found.last, 0.0)
+        yield from self._widen(found.bound, slack, 0.0)
 
-    def _widen(self, floor: float, first: Numbers, last: Numbers, allowed: float) -> Turns:
-        """Solve with the nodes whose slack is `allowed`, and then with more. A flow through a node
+    @property
+    def _degree(self) -> float:
+        return len(self.crowd.graph.tail) / self.crowd.graph.size + 1
+
+    def _widen(self, floor: float, slack: NDArray[np.float32], allowed: float) -> Turns:
+        """Solve with the nodes whose slack is `allowed`, and then with more. A plan through a node
         that was left out costs at least `floor` plus that node's slack.
         """
-        crowd, graph = self.crowd, self.crowd.graph
-        yield crowd.length * len(graph.tail) / _ARCS_A_SECOND / 100
-        slack = slacks(crowd, first, last)
-        levels = np.sort(slack[slack < inf])
-        noise = 1e-6 * (floor + float(levels[-1]))
-        exact = floor + levels[-1] < 2**20 and floor.is_integer() and not (graph.cost % 1).any()
+        crowd, levels = self.crowd, np.sort(slack[slack < inf])
+        largest = floor + float(levels[-1])
+        noise = 1e-6 * largest
+        exact = largest < 2**18 and not (crowd.graph.cost % 1).any()
         while not reaches(self._paid, self.bound):
             count = int(np.searchsorted(levels, allowed + noise, side="right"))
             count = count if count < 0.6 * len(levels) else len(levels)
-            if (arcs := count * (len(graph.tail) / graph.size + 1)) > self._most:
+            if (arcs := count * self._degree) > self._most:
                 return
             yield arcs / _ARCS_A_SECOND
             solved = crowd.timed(usable := slack <= levels[count - 1])
@@ -139,7 +145,6 @@ class Attempt:
                 robots[member] = graph.robot(member, route, steps, last)
             if found := self.incumbent.offer(robots, last):
                 self._offered.append(found)
-            if found and not found.collides and found.revision_cost <= self.crowd.timetable.revision:
-                moves = (move for robot in found.robots for move in robot.moves)
-                self._paid = min(self._paid, total([-fleet.paid, *(m.cost or 0.0 for m in moves)]))
+            if found and not found.collides:
+                self._paid = min(self._paid, total([found.cost, -self.crowd.timetable.price]))
                 return

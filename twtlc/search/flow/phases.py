@@ -26,11 +26,11 @@ _MOST_CASES = 64
 
 
 class Timetable(NamedTuple):
-    """What happens at some steps, what holds in between, and the revision cost that it takes."""
+    """What happens at some steps, what holds in between, and what it costs beside the moves."""
 
     events: list[Quota]
     zones: list[Quota]
-    revision: float
+    price: float
 
 
 class Case(NamedTuple):
@@ -158,13 +158,8 @@ class _Phases(NamedTuple):
         rest = sum(p.length + p.opens for p in phases[1:]) + sum(p.length for p in phases[:1]) - 1
         held = max((end for _, _, end in self.steady), default=0)
 
-        def revision(begin: int) -> float:
-            return times(self.lateness, max(begin + rest - self.due, 0))
-
         def price(begin: int) -> float:
-            mission = self.fleet.mission
-            clock = times(mission.clock_cost, max(begin + rest, held))
-            return total([self.fleet.paid, clock, times(mission.weight, revision(begin))])
+            return self._price(max(begin + rest, held))
 
         def timetable(begin: int) -> Timetable:
             events, zones, opened = [], list(self.steady), start
@@ -173,12 +168,17 @@ class _Phases(NamedTuple):
                 events += [(x, begin + a, begin + b) for x, a, b in phase.holds]
                 zones += [(x, opened, begin + phase.length - 1) for x in phase.throughout]
                 opened = begin + phase.length
-            return Timetable(self._quotas(events), self._quotas(zones), revision(begin))
+            cost = self._price(max(opened - 1, held))
+            return Timetable(self._quotas(events), self._quotas(zones), cost)
 
         # The first of several phases says too little of the finish to be worth splitting by.
         if len(phases) > 1:
             return Case(last, last, timetable, lambda _: price(first))
         return Case(first, last, timetable, price)
+
+    def _price(self, finish: int) -> float:
+        mission, late = self.fleet.mission, times(self.lateness, max(finish - self.due, 0))
+        return total([self.fleet.paid, times(mission.clock_cost, finish), times(mission.weight, late)])
 
     def _quotas(self, holds: _Holds) -> list[Quota]:
         """A choice of quotas is left out, which can only lower a bound."""
