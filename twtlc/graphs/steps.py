@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,8 @@ from twtlc.graphs.fleet import Fleet, Hop
 from twtlc.graphs.graph import Graph, Indices, Mask
 from twtlc.ir.routes import Robot
 from twtlc.limits import require
+
+Index: TypeAlias = NDArray[np.signedinteger[Any]]
 
 
 class Floor:
@@ -100,7 +103,9 @@ class StepGraph:
             first, count = int(self._first[position]), int(self._length[position])
             arcs += [start] * (depart - now - len(arcs))
             arcs += range(first, first + count - 1)
-            arcs += [int(self.tail[first + count - 1])] * (min(arrive - now - 1, length) - len(arcs))
+            arcs += [int(self.tail[first + count - 1])] * (
+                min(arrive - now - 1, length) - len(arcs)
+            )
             arcs.append(first + count - 1)
             start = int(self.graph.head[position])
         return np.array((arcs + [start] * (length - len(arcs)))[:length], np.int32)
@@ -117,7 +122,7 @@ class StepGraph:
         return self.fleet.robot(member, map(Hop, edges, departs, arrives))
 
 
-def spread(first: Indices, items: Indices) -> tuple[Indices, Indices]:
+def spread(first: Index, items: Index) -> tuple[Index, Index]:
     """For each item, each number from `first[item]` up to `first[item + 1]`: the item's index in
     `items`, and the number.
     """

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from twtlc.checker.reasons import Need
 from twtlc.graphs.fleet import Fleet
-from twtlc.ir.routes import Robot
 from twtlc.ir.formula import And, Constant, Formula, Label, Literal, Not, Or, holds
+from twtlc.ir.routes import Robot
 
 
 class Quota(NamedTuple):
@@ -44,11 +44,11 @@ def quotas(fleet: Fleet, literal: Literal, first: int, last: int) -> list[Quota]
     A positive literal needs all of the quotas, and a negative one any of them.
     """
     first, last = max(first - fleet.now, 1), last - fleet.now
-    return [
-        Quota(tuple(sorted(fleet.numbers(places))), trait, *limits, first, last)
-        for places, trait, least in (fleet.mission.demands(literal.label) if first <= last else ())
-        for limits in [(least, inf) if literal.positive else (0, least - 1)]
-    ]
+    found = []
+    for places, trait, least in fleet.mission.demands(literal.label) if first <= last else ():
+        least, most = (least, inf) if literal.positive else (0, least - 1)
+        found.append(Quota(tuple(sorted(fleet.numbers(places))), trait, least, most, first, last))
+    return found
 
 
 def kept(

@@ -41,7 +41,9 @@ def run(incumbent: Incumbent) -> Turns:
             if (routes := tuple(plan.robots)) not in seen:
                 seen.add(routes)
                 jobs.append(_Job(repairs.mend(plan), plan.cost))
-        jobs = sorted((j for j in jobs if not reaches(incumbent.cost, j.cost)), key=lambda j: j.cost)
+        jobs = sorted(
+            (j for j in jobs if not reaches(incumbent.cost, j.cost)), key=lambda j: j.cost
+        )
         jobs, taken = jobs[:_MOST_JOBS], len(incumbent.colliding)
         waiting = [(job.spent * 3**rank, job) for rank, job in enumerate(jobs)]
         waiting += [(bounds.spent, bounds)] if bounds else []

@@ -42,7 +42,9 @@ class _Reader:
             for trait in self.mission.robots[member].traits:
                 self._having.setdefault(trait, []).append(member)
 
-    def read(self, formula: Formula, first: int, last: int, after: frozenset[int], late: int) -> None:
+    def read(
+        self, formula: Formula, first: int, last: int, after: frozenset[int], late: int
+    ) -> None:
         """Add the events of a formula that starts from step `first` to `last`, and whose windows
         may close `late`.
         """
@@ -98,7 +100,9 @@ class _Reader:
                 yield from ((member, numbers) for member in members)
 
     def _past(self, needed: list[Literal], opens: int, closes: int) -> bool:
-        known = [self.fleet.known(x.label)[opens : max(closes + 1, 0)] == x.positive for x in needed]
+        known = [
+            self.fleet.known(x.label)[opens : max(closes + 1, 0)] == x.positive for x in needed
+        ]
         return bool(np.all(known, axis=0).any())
 
 
@@ -116,7 +120,11 @@ def simple_routes(fleet: Fleet, found: Sequence[Event], *, fast: bool) -> list[R
         step = max(fleet.now + 1, event.opens, *waits)
         for member, posts in event.posts.items():
             graph, sources = fleet.graph(member), {places[member]: 0.0}
-            weight = graph.time if fast else graph.cost + graph.time * 1e-6 * (graph.cost.max(initial=0) or 1)
+            weight = (
+                graph.time
+                if fast
+                else graph.cost + graph.time * 1e-6 * (graph.cost.max(initial=0) or 1)
+            )
             distances = graph.distances(weight, sources)
             if not posts or distances[post := min(posts, key=distances.__getitem__)] == np.inf:
                 return None
@@ -124,7 +132,10 @@ def simple_routes(fleet: Fleet, found: Sequence[Event], *, fast: bool) -> list[R
                 arrive = free[member] + int(graph.time[position])
                 hops[member].append(Hop(position, free[member], arrive))
                 free[member] = arrive
-            places[member], step = post, max(step, free[member] - (0 if hops[member] else event.held))
+            places[member], step = (
+                post,
+                max(step, free[member] - (0 if hops[member] else event.held)),
+            )
         steps[number] = step
         free.update(dict.fromkeys(event.posts, step + event.held))
     return [fleet.robot(member, hops.get(member, ())) for member in range(len(fleet.done))]

@@ -25,7 +25,9 @@ class Groups:
     robots' own least costs.
     """
 
-    def __init__(self, repairs: Repairs, events: Sequence[Event], routes: list[Robot] | None) -> None:
+    def __init__(
+        self, repairs: Repairs, events: Sequence[Event], routes: list[Robot] | None
+    ) -> None:
         """`routes` are simple ones, into which the routes of groups are put."""
         self._repairs, self._events, self._routes = repairs, events, routes
         self._incumbent, self._fleet = repairs.incumbent, repairs.incumbent.fleet
@@ -38,7 +40,11 @@ class Groups:
         for member in self._fleet.starts:
             graph = self._repairs.floor.steps(member)
             self._solos.append(Solo(graph, member, self._events))
-            yield 2e-7 * min(len(graph.tail), 30_000 + len(graph.tail) / 10) * len(self._solos[-1].stages)
+            yield (
+                2e-7
+                * min(len(graph.tail), 30_000 + len(graph.tail) / 10)
+                * len(self._solos[-1].stages)
+            )
         self._prove()
 
     def together(self) -> Turns:
@@ -58,7 +64,10 @@ class Groups:
         """
         if (best := self._incumbent.best) is None:
             return [inf] * len(self._solos)
-        moves = (best.robots[s.member].moves[len(self._fleet.done[s.member].moves) :] for s in self._solos)
+        moves = (
+            best.robots[s.member].moves[len(self._fleet.done[s.member].moves) :]
+            for s in self._solos
+        )
         paid = [sum(move.cost or 0.0 for move in each) for each in moves]
         return [cost - solo.cost for cost, solo in zip(paid, self._solos, strict=True)]
 
@@ -67,17 +76,27 @@ class Groups:
         blame, excess, count = self._repairs.blame, self._excess(), len(self._solos)
         level: list[tuple[int, ...]] = [(row,) for row in range(count)]
         for size in range(1, min(largest, _LARGEST) + 1):
-            level = [g for g in level if sum(excess[row] for row in g) > self._inside(g) + 1e-9 or g in self._gains]
+            level = [
+                g
+                for g in level
+                if sum(excess[row] for row in g) > self._inside(g) + 1e-9 or g in self._gains
+            ]
             level.sort(key=lambda g: -sum(blame[pair] ** 0.5 for pair in combinations(g, 2)))
             level = level if size == 1 else level[: count + 2]
             for rows in level:
                 known = self._found.get(rows)
                 settled = known is not None and known.routes is not None
                 hopeful = sum(excess[row] for row in rows) > self._inside(rows) + 1e-9
-                if hopeful and not settled and (size > 1 or self._solos[rows[0]].graph.graph.rate is None):
+                if (
+                    hopeful
+                    and not settled
+                    and (size > 1 or self._solos[rows[0]].graph.graph.rate is None)
+                ):
                     yield rows
             pairs = list(blame) if count > _LARGEST else list(combinations(range(count), 2))
-            grown = ({*g, *pair} for g in level for pair in pairs if (pair[0] in g) != (pair[1] in g))
+            grown = (
+                {*g, *pair} for g in level for pair in pairs if (pair[0] in g) != (pair[1] in g)
+            )
             level = sorted({tuple(sorted(each)) for each in grown})
 
     def _inside(self, rows: tuple[int, ...]) -> float:
@@ -98,7 +117,11 @@ class Groups:
 
     def _prove(self) -> None:
         fleet, mission = self._fleet, self._fleet.mission
-        cost = fleet.paid + sum(solo.cost for solo in self._solos) + _packed(list(self._gains.items()))[0]
+        cost = (
+            fleet.paid
+            + sum(solo.cost for solo in self._solos)
+            + _packed(list(self._gains.items()))[0]
+        )
         if cost < inf:
             soonest = max(fleet.now + solo.soonest for solo in self._solos)
             cost += times(mission.clock_cost, max(soonest, mission.shortest(mission.formula)))

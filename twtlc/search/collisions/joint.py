@@ -78,7 +78,7 @@ class Group:
         return sum(1 << bit for bit, number in enumerate(self._numbers) if number in numbers)
 
     def solve(self, enough: float, most: int) -> Generator[float, None, Outcome]:
-        """Search under a rising ceiling, until the bound is `enough`, or for about `most` moves."""
+        """Search under a rising ceiling, until the bound is `enough` or `most` moves are tried."""
         bound = ceiling = self.least
         while bound < enough:
             outcome = yield from self._under(ceiling + 1e-9 * ceiling, bound, most)
@@ -89,7 +89,9 @@ class Group:
             bound, ceiling = outcome.bound, max(outcome.bound, 2 * ceiling - self.least)
         return Outcome(bound, None)
 
-    def _under(self, ceiling: float, bound: float, most: int) -> Generator[float, None, Outcome | None]:
+    def _under(
+        self, ceiling: float, bound: float, most: int
+    ) -> Generator[float, None, Outcome | None]:
         """The cheapest routes up to `ceiling`, or else the least cost that was cut off."""
         solos, paid = self.solos, self.moves
         stages = np.zeros((len(solos), 1 << len(self._numbers)), np.intp)
@@ -108,7 +110,9 @@ class Group:
             if self.moves > paid + MOVES_A_SECOND / 50:
                 yield (self.moves - paid) / MOVES_A_SECOND
                 paid = self.moves
-            parents, arcs, costs = self._step(nodes, stages[:, done], costs, len(trail) + 1, ceiling)
+            parents, arcs, costs = self._step(
+                nodes, stages[:, done], costs, len(trail) + 1, ceiling
+            )
             nodes = np.array([s.graph.head[row] for s, row in zip(solos, arcs, strict=True)])
             done = self._advanced(nodes, done[parents])
             new = seen.news(self._keys(nodes, done), costs)
@@ -180,7 +184,7 @@ class _Seen:
         self._costs[at[cheaper]] = costs[cheaper]
         self._keys = np.insert(self._keys, at[new], keys[new])
         self._costs = np.insert(self._costs, at[new], costs[new])
-        return order[new | cheaper]
+        return np.asarray(order[new | cheaper])
 
 
 def _routes(trail: list[tuple[Indices, Indices]], state: int) -> Indices:

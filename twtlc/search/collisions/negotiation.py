@@ -64,7 +64,10 @@ class Negotiation:
         """Reroute robots that collide, until none do, or `patience` tries bring no fewer."""
         traffic, fewest, tries = self.traffic, np.inf, 0
         while len((found := traffic.collisions()).robot):
-            fewest, tries = min(fewest, len(found.robot)), 0 if len(found.robot) < fewest else tries + 1
+            fewest, tries = (
+                min(fewest, len(found.robot)),
+                0 if len(found.robot) < fewest else tries + 1,
+            )
             if tries >= patience:
                 break
             pick = self._random.choice(np.flatnonzero(found.robot != last))
@@ -96,7 +99,9 @@ class Negotiation:
         yield
         if traffic.costs[row] >= paid:
             self._own[row] = paid
-        yield from self._settle(tolls, int(random.choice([6, 12, 24])), random.choice([0.2, 0.5, 1]), row)
+        yield from self._settle(
+            tolls, int(random.choice([6, 12, 24])), random.choice([0.2, 0.5, 1]), row
+        )
         if self.free:
             for row in np.flatnonzero((traffic.arcs != before).any(axis=1)).tolist():
                 if traffic.costs[row] > self._own[row]:

@@ -43,7 +43,7 @@ class Repairs:
         return Evaluator(Judge(replace(mission, world=world)), self.incumbent.budget)
 
     def mend(self, plan: Candidate) -> Turns:
-        """Repair a plan, with an effort that suits its size. A small one is soon left to `exact`."""
+        """Repair a plan with an effort that suits its size: a small one is soon left to `exact`."""
         fleet = self.incumbent.fleet
         left = 0.1 + len(fleet.starts) * fleet.size * (plan.finish - fleet.now) / 5_000
         for effort in self._rounds(plan) if plan.finish > fleet.now else ():
@@ -142,13 +142,7 @@ class _Repair:
         """The routes met all the needs and yet failed, as when a part finished too soon. Find a
         stretch in which their word must not differ from the plan's, and start again.
         """
-        changes = [
-            (list(steps), name)
-            for name in sorted({x for a, b in zip(word, self._word, strict=True) for x in a ^ b})
-            for differs, steps in groupby(range(len(word)), lambda s: (name in word[s], name in self._word[s]))
-            if differs[0] != differs[1]
-        ]
-        changes.sort()
+        changes = sorted(_changes(self._word, word))
 
         def fails(count: int) -> bool:
             mixed = [set(letter) for letter in self._word]
@@ -171,3 +165,12 @@ class _Repair:
         self._faults.append(literal)
         self._needs.append(Need(self._shared.incumbent.mission.condition(literal), first, last))
         self._restart()
+
+
+def _changes(old: Sequence[Set[str]], new: Sequence[Set[str]]) -> Iterator[tuple[list[int], str]]:
+    """Each run of steps in which a proposition differs in one way."""
+    for name in {name for a, b in zip(old, new, strict=True) for name in a ^ b}:
+        signs = [(name in a) - (name in b) for a, b in zip(old, new, strict=True)]
+        for sign, steps in groupby(range(len(old)), signs.__getitem__):
+            if sign:
+                yield list(steps), name

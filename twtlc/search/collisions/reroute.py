@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from twtlc.graphs.graph import Indices, Mask, Numbers
-from twtlc.graphs.steps import StepGraph, spread
+from twtlc.graphs.steps import Index, StepGraph, spread
 from twtlc.limits import tick
 from twtlc.search.collisions.traffic import Traffic
 
@@ -19,14 +19,14 @@ class _Region(NamedTuple):
     of infinite cost.
     """
 
-    nodes: Indices
+    nodes: Index
     arcs: Indices
-    tails: Indices
+    tails: Index
     """As positions in `nodes`."""
     costs: Numbers
     links: Indices
     """The links of the arcs, sorted."""
-    cells: Indices
+    cells: Index
     """Where each of those arcs is in a table."""
 
 
@@ -42,7 +42,9 @@ def _region(graph: StepGraph, places: Mask) -> _Region:
     table[row, column], costs[row, column] = arcs, graph.cost[arcs]
     tails[row, column] = np.searchsorted(nodes, graph.tail[arcs])
     order = graph.link[arcs].argsort(kind="stable")
-    return _Region(nodes, table, tails, costs, graph.link[arcs[order]], (row * len(nodes) + column)[order])
+    return _Region(
+        nodes, table, tails, costs, graph.link[arcs[order]], (row * len(nodes) + column)[order]
+    )
 
 
 class Router:
@@ -60,8 +62,9 @@ class Router:
         costs = np.unique(np.concatenate([[0.0], *(graph.cost for graph in graphs)]))
         self.fare = float(np.mean(costs[1:])) if len(costs) > 1 else 1.0
         """What a move costs, roughly."""
-        self._tie = max(np.diff(costs).min(initial=1), 1e-3 * self.fare if len(costs) < 9 else 0)
-        self._tie = max(self._tie * (1 if len(costs) < 9 else 1e-3), 1e-7 * self.fare) / 200 / traffic.length
+        # All the ties on a route together weigh less than a difference in cost.
+        finest = max(float(np.diff(costs).min(initial=self.fare)), 1e-7 * self.fare)
+        self._tie = finest / 200 / traffic.length
         past = traffic.fleet.mission.past
         self.intended = [
             graph.route(member, past.intended[member], traffic.length)
@@ -103,7 +106,11 @@ class Router:
         values = self._on_arcs(row, region, others, tolls)
         standing = self._on_nodes(row, region, others, tolls)
         start = traffic.fleet.starts[traffic.members[row]]
-        best, tails, least = np.where(region.nodes == start, 0, np.inf), region.tails, np.minimum.reduce
+        best, tails, least = (
+            np.where(region.nodes == start, 0, np.inf),
+            region.tails,
+            np.minimum.reduce,
+        )
         for value, extra in zip(values, standing, strict=True):
             value += best[tails]
             best = least(value)
@@ -124,7 +131,7 @@ class Router:
         values: Numbers = lean[:, None, None] * moves
         values += region.costs
         if self.intended:
-            values += 4 * moves * ~np.isin(region.arcs, self.intended[row]) * 10
+            values += 40 * moves * ~np.isin(region.arcs, self.intended[row])
             values += 20 * self._tie * (region.arcs != self.intended[row][:, None, None])
         present = np.zeros(len(traffic.room), bool)
         present[region.links] = True

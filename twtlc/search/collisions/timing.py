@@ -81,23 +81,25 @@ def stretched(
         delays.extend(more)
         return True
 
-    groups = [range(len(found))] if len(found) > 1 else []
-    crews = {id(gap.members): None for gap in found}
-    if 1 < len(crews) < len(found):
-        groups += [[n for n, gap in enumerate(found) if id(gap.members) == crew] for crew in crews]
-    tries = [(group, False) for group in groups]
-    tries += [([n], alone) for alone in (False, True)[: len(crews)] for n in range(len(found))]
-    for group, together in tries:
-        room = slack - max(given[n] for n in group)
-        gaps = [Gap(found[n].step, everyone) if together else found[n] for n in group]
-        steps = room
-        while 0 < steps <= room:
+    crews: dict[int, list[int]] = defaultdict(list)
+    for number, gap in enumerate(found):
+        crews[id(gap.members)].append(number)
+    singles = [(number,) for number in range(len(found))]
+    groups = dict.fromkeys([tuple(range(len(found))), *map(tuple, crews.values()), *singles])
+    tries = [(group, [found[number] for number in group]) for group in groups]
+    if len(crews) > 1:
+        tries += [((number,), [Gap(gap.step, everyone)]) for number, gap in enumerate(found)]
+    for group, held in tries:
+        room = slack - max(given[number] for number in group)
+        # Most gaps take all or nothing, so those come before a search by halves.
+        guesses = [1, room]
+        while room > 0:
+            steps = guesses.pop() if guesses else (room + 1) // 2
             yield effort
-            if accepts([(gap, steps) for gap in gaps]):
-                for n in group:
-                    given[n] += steps
-                room -= steps
-                steps = room if steps > 1 and room == slack - 1 else (room + 1) // 2
-            else:
-                room, steps = steps - 1, 1 if steps == room and steps > 4 and not given[group[0]] else steps // 2
+            if not accepts([(gap, steps) for gap in held]):
+                room = steps - 1
+                continue
+            room -= steps
+            for number in group:
+                given[number] += steps
     return best

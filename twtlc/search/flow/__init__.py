@@ -7,21 +7,22 @@ events of each plan that collides.
 from dataclasses import dataclass
 from math import inf
 
+import numpy as np
+
 from twtlc.graphs.fleet import Squad
+from twtlc.graphs.graph import Numbers
 from twtlc.graphs.steps import Floor, StepGraph
 from twtlc.ir.base import total
 from twtlc.ir.plan import Stats
 from twtlc.passes.decode import reaches
+from twtlc.passes.decode.polish import Candidate
 from twtlc.search.flow.attempt import Attempt
+from twtlc.search.flow.layers import pinned
 from twtlc.search.flow.networks import Crowd
 from twtlc.search.flow.phases import Case, Cases, Timetable, cases
 from twtlc.search.incumbent import Incumbent
 from twtlc.search.methods import IDLE, Turns
 from twtlc.search.quotas import Quota, kept
-from twtlc.search.flow.layers import pinned
-from twtlc.graphs.graph import Numbers
-from twtlc.passes.decode.polish import Candidate
-import numpy as np
 
 
 def run(incumbent: Incumbent) -> Turns:
@@ -119,6 +120,7 @@ def _timetable(team: _Team, plan: Candidate) -> Timetable:
     def standing(step: int) -> Numbers:
         return np.minimum(np.bincount(nodes[:, step - 1], minlength=graph.size), graph.capacity)
 
-    events = pinned([quota for quota in quotas if quota.least], standing)
-    zones = [quota for quota in quotas if not quota.least]
-    return Timetable(events, zones, plan.cost - graph.cost[routes].sum())
+    final = max((quota.first for quota in quotas), default=0)
+    events = pinned([q for q in quotas if q.least or q.first == final], standing)
+    zones = [q for q in quotas if not q.least and q.first < final]
+    return Timetable(events, zones, plan.cost - float(graph.cost[routes].sum()))

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from twtlc.graphs.graph import Indices
+from twtlc.graphs.steps import Index
 from twtlc.ir.base import total
 from twtlc.limits import current
 from twtlc.passes.decode import reaches
@@ -95,7 +96,10 @@ class Attempt:
             yield arcs / _ARCS_A_SECOND
             solved = crowd.timed(usable := slack <= levels[count - 1])
             nearest = float(levels[count]) if count < len(levels) else inf
-            cost, outside = solved.bound if solved else inf, floor + nearest - (0 if exact else noise)
+            cost, outside = (
+                solved.bound if solved else inf,
+                floor + nearest - (0 if exact else noise),
+            )
             self.bound = max(self.bound, min(cost, outside))
             if solved and not solved.whole:
                 yield arcs / _ARCS_A_SECOND
@@ -112,7 +116,7 @@ class Attempt:
         events = pinned(crowd.timetable.events, solved.standing.__getitem__)
         return Crowd(crowd.graph, crowd.starts, crowd.timetable._replace(events=events))
 
-    def _drive(self, taken: list[Indices]) -> None:
+    def _drive(self, taken: list[Index]) -> None:
         """Offer a flow without time: with no step lost, or with each event just on time."""
         crowd = self.crowd
         legs = list(crowd.driven(taken))
@@ -123,12 +127,14 @@ class Attempt:
             step += max(length, 1)
             first = max(event - length, punctual[-1] + 1 if punctual else 0)
             punctual += range(first, first + length)
-        self._offer(np.hstack([np.empty((len(crowd.starts), 0), np.int32), *legs]), hurried, punctual)
+        self._offer(
+            np.hstack([np.empty((len(crowd.starts), 0), np.int32), *legs]), hurried, punctual
+        )
 
-    def _deal(self, taken: list[Indices]) -> None:
+    def _deal(self, taken: list[Index]) -> None:
         """Offer a flow in time: as it is, or without the steps in which nothing happens."""
         routes = self.crowd.dealt(taken)
-        needed = (routes >= self.crowd.graph.size).any(axis=0)
+        needed = routes.max(axis=0) >= self.crowd.graph.size
         for quota in self.crowd.timetable.events:
             needed[quota.first - 1 : quota.last] = True
         self._offer(routes, range(routes.shape[1]), (needed.cumsum() - needed).tolist())

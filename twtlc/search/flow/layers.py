@@ -48,7 +48,9 @@ def room(capacity: Numbers, quotas: Sequence[Quota], robots: int, *, final: bool
     for quota in quotas:
         places, fit = list(quota.places), most[list(quota.places)].sum()
         if len(places) == 1 or quota.least == fit:
-            least[places] = np.maximum(least[places], quota.least if fit != quota.least else most[places])
+            least[places] = np.maximum(
+                least[places], quota.least if fit != quota.least else most[places]
+            )
         elif quota.least not in (0, robots) or (final and quota.most < fit):
             known = sums.get(quota.places, Hub(quota.places, 0, inf))
             limits = max(known.least, quota.least), min(known.most, quota.most)
@@ -84,7 +86,9 @@ def layer(network: Network, limits: Room, nodes: Indices) -> Layer:
         network.arcs(np.unique(roots[inside & (roots >= 0)]), way_in)
         roots[inside] = way_out
     least, most = limits.least[nodes], limits.most[nodes]
-    network.arcs(roots[roots >= 0], exits[roots >= 0], least=least[roots >= 0], most=most[roots >= 0])
+    network.arcs(
+        roots[roots >= 0], exits[roots >= 0], least=least[roots >= 0], most=most[roots >= 0]
+    )
     return Layer(nodes, entries, exits, network.arcs(entries, onward, least=least, most=most))
 
 

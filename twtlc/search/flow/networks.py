@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from twtlc.graphs.graph import Indices, Mask, Numbers
-from twtlc.graphs.steps import StepGraph, spread
+from twtlc.graphs.steps import Index, StepGraph, spread
 from twtlc.limits import tick
 from twtlc.search.flow.layers import Layer, Room, layer, room
 from twtlc.search.flow.phases import Timetable
@@ -28,7 +28,7 @@ class Solved(NamedTuple):
 
     bound: float
     standing: dict[int, Numbers]
-    taken: list[Indices]
+    taken: list[Index]
     whole: bool
 
 
@@ -41,14 +41,14 @@ class Crowd:
         """The steps at which an event begins."""
         self.length = max(self.events, default=0)
         self._quotas = [*timetable.events, *timetable.zones]
-        self._rooms: dict[tuple[bool, *tuple[int, ...]], Room] = {}
+        self._rooms: dict[tuple[tuple[int, ...], bool], Room] = {}
 
     def room(self, step: int) -> Room:
         """The limits at a step."""
-        key = step == self.length, *(n for n, q in enumerate(self._quotas) if q.first <= step <= q.last)
-        if key not in self._rooms:
-            active = [self._quotas[n] for n in key[1:]]
-            self._rooms[key] = room(self.graph.capacity, active, len(self.starts), final=key[0])
+        active = tuple(n for n, q in enumerate(self._quotas) if q.first <= step <= q.last)
+        if (key := (active, step == self.length)) not in self._rooms:
+            quotas = [self._quotas[number] for number in active]
+            self._rooms[key] = room(self.graph.capacity, quotas, len(self.starts), final=key[1])
         return self._rooms[key]
 
     @cached_property
@@ -87,7 +87,7 @@ class Crowd:
             builder.move(graph.edge[arcs], last.exits[index], entry[graph.head[arcs]])
         return builder.solve()
 
-    def dealt(self, taken: list[Indices]) -> Indices:
+    def dealt(self, taken: list[Index]) -> Indices:
         """Each robot's route, from the arcs taken at each step."""
         nodes, routes = np.array(self.starts), np.empty((len(self.starts), len(taken)), np.int32)
         for step, arcs in enumerate(taken):
@@ -95,7 +95,7 @@ class Crowd:
             nodes = self.graph.head[routes[:, step]]
         return routes
 
-    def driven(self, taken: list[Indices]) -> Iterator[Indices]:
+    def driven(self, taken: list[Index]) -> Iterator[Indices]:
         """The routes from each event to the next, on which a robot moves whenever an arc of the
         flow leaves its node and there is room. The flow has no cycle, so one at its front can.
         """
@@ -135,7 +135,7 @@ class _Builder:
         self.source, exits = self.network.nodes(1), self.network.nodes(len(nodes))
         standing = self.network.arcs(self.source, exits, least=counts, most=counts)
         self.layers, self.steps = [Layer(nodes, exits, exits, standing)], [0]
-        self.moves: list[tuple[Indices, slice]] = []
+        self.moves: list[tuple[Index, slice]] = []
 
     def stand(self, step: int, nodes: Indices) -> Layer:
         limits = self.crowd.room(step)
@@ -144,7 +144,7 @@ class _Builder:
         self.steps.append(step)
         return self.layers[-1]
 
-    def move(self, arcs: Indices, tails: Whole, heads: Whole) -> None:
+    def move(self, arcs: Index, tails: Whole, heads: Whole) -> None:
         self.moves.append((arcs, self.network.arcs(tails, heads, self.crowd.graph.cost[arcs])))
 
     def solve(self) -> Solved | None:
@@ -157,9 +157,11 @@ class _Builder:
         standing, whole, before = {}, True, np.bincount(self.crowd.starts, minlength=graph.size)
         for step, here, arcs in zip(self.steps[1:], self.layers[1:], taken, strict=True):
             after = np.bincount(here.nodes, flow.amounts[here.standing], graph.size)
-            gone, come = (np.bincount(x[arcs], minlength=graph.size) for x in (graph.tail, graph.head))
+            gone, come = (
+                np.bincount(x[arcs], minlength=graph.size) for x in (graph.tail, graph.head)
+            )
             whole &= bool((before - gone + come == after).all())
             if step in self.crowd.held:
-                standing[step] = after
+                standing[step] = after.astype(float)
             before = after
         return Solved(flow.bound, standing, taken, whole)

@@ -13,12 +13,12 @@ from typing import NamedTuple, TypeAlias
 
 from msgspec.structs import replace
 
+from twtlc.encodings.patterns import pattern
 from twtlc.graphs.fleet import Fleet
 from twtlc.ir.base import times, total
 from twtlc.ir.formula import And, Formula, Literal, Task, Then, While, Window
 from twtlc.ir.mission import Mission
 from twtlc.ir.rules import LateRule, Machine
-from twtlc.encodings.patterns import pattern
 from twtlc.search.quotas import Quota, literals, quotas
 
 _Holds: TypeAlias = list[tuple[Literal, int, int]]
@@ -178,7 +178,9 @@ class _Phases(NamedTuple):
 
     def _price(self, finish: int) -> float:
         mission, late = self.fleet.mission, times(self.lateness, max(finish - self.due, 0))
-        return total([self.fleet.paid, times(mission.clock_cost, finish), times(mission.weight, late)])
+        return total(
+            [self.fleet.paid, times(mission.clock_cost, finish), times(mission.weight, late)]
+        )
 
     def _quotas(self, holds: _Holds) -> list[Quota]:
         """A choice of quotas is left out, which can only lower a bound."""

@@ -80,7 +80,10 @@ def _shortened(costs: Numbers) -> Numbers:
 
 def straight(crowd: Crowd, ends: list[int]) -> Indices:
     """Routes on which each robot hurries to its goal, whoever is in the way."""
-    graph, routes = crowd.graph.arcs, np.repeat(np.int32(ends), crowd.length).reshape(len(ends), -1)
+    graph, routes = (
+        crowd.graph.arcs,
+        np.repeat(np.array(ends, np.int32), crowd.length).reshape(len(ends), -1),
+    )
     for route, start, end in zip(routes, crowd.starts, ends, strict=True):
         if start != end:
             times = graph.times([start], crowd.length)
