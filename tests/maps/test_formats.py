@@ -20,6 +20,7 @@ BOTH_WAYS = sorted(TRIANGLE + [(b, a, cost, 1) for a, b, cost, _ in TRIANGLE])
     ("text", "options"),
     [
         ("a,b,1.5\na,c,2\nb,c,3\n", {}),
+        ("a b 1,5\na c 2\nb c 3,0\n", {}),
         ("Plan\n\na;b;1,5\na;c;2\nb;c;3\n", {}),
         ("# made by hand\na  b 1.5 \na\tc 2\nb c 3\n", {}),
         ("a b {'weight': 1.5}\na c {'weight': 2}\nb c {'weight': 3}\n", {}),
@@ -52,7 +53,7 @@ def test_matrices(tmp_path, text):
 @pytest.mark.parametrize(
     ("text", "edges", "words"),
     [
-        (",start,end\nstart,0,2\nend,inf,0\n", [("start", "end", 2, 1)], ""),
+        ("km,start,end\nstart,0,2\nend,inf,0\n", [("start", "end", 2, 1)], ""),
         (",a,b\na,0,1\nb,0,0\n", [("a", "b", 1, 1)], ""),
         (",a,b\na,0,2\nb,0,0\n", [("a", "b", 2, 1)], "read as no edge"),
         (",a,b,c\na,,0,\nb,2,,\nc,,,\n", [("a", "b", 0, 1), ("b", "a", 2, 1)], ""),
@@ -190,6 +191,7 @@ BAD = [
     ("m.geojson", ROUTES.replace('"endid": 2', '"endid": 9'), 4, "no point has"),
     ("m.geojson", ROUTES.replace('"startid": 1,', ""), 4, "no Nav2 route graph"),
     ("m.csv", "Von,Nach,km\na,b,2\n", 1, "`from Von to Nach`"),
+    ("m.csv", "a,0.5,2\nb,1.5,3\n", 1, "no known kind"),
     ("m.csv", "1,2,3,4\n", 1, "`from 1 to 2 cost 3 time 4`"),
     ("m.csv", "from,to,to\na,b,c\n", 1, "two columns"),
     ("m.csv", ",a,b\na,0,1\nc,1,0\n", 1, "no row for `b`"),

@@ -165,10 +165,13 @@ def test_direction_under_its_usual_names(graph):
         ({"direction": "<-"}, [BACK]),
         ({"direction": "north"}, [FORTH]),
         ({"type": "Undirected"}, [FORTH, BACK]),
+        ({"travel_direction": "backward"}, [BACK]),
+        ({"traffic": "two-way"}, [FORTH, BACK]),
         ({"type": "door"}, [FORTH]),
     ]:
         assert graph([("a", "b", data)]) == (expected, ""), data
     assert "does not say which way" in graph([("a", "b", {"direction": 2})])[1]
+    assert "does not say which way" in graph([("a", "b", {"reverse": True})])[1]
     assert "differ" in graph([("a", "b", {"directed": True, "bidirectional": True})])[1]
 
 
@@ -224,6 +227,13 @@ def test_an_end_that_the_nodes_lack(graph):
     assert "`shlef` is not among the nodes" in warned
     assert "did you mean `shelf`" in warned
     assert not graph([("a", "A", {})], ["a", "A"])[1]
+
+
+def test_a_whole_graph_says_its_direction_and_nests_its_attributes(tmp_path):
+    edges = '"edges": [{"source": "a", "target": "b", "data": {"weight": 2}}]'
+    assert clean(saved(tmp_path, "m.json", f'{{"oneway": true, {edges}}}')) == [("a", "b", 2, 1)]
+    site = read(saved(tmp_path, "m.yaml", "bidirectional: yes\nedges: [[a, b]]"))[0]
+    assert edges_of(site) == [FORTH, BACK]
 
 
 def test_a_number_with_a_point_answers_to_both_spellings(tmp_path):

@@ -1,6 +1,6 @@
 """Which way each edge runs, under the names that people and tools give to that."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from twtlc.maps.graph import Entry, Graph, shown, the_edge, value_span, words
@@ -29,14 +29,20 @@ _COMPASS = "n s e w ne nw se sw north south east west left right up down straigh
 
 _KEYS: dict[str, dict[str, str]] = {
     **dict.fromkeys(_NAMED[FORWARD].split(), _ONE_WAY),
-    **dict.fromkeys([*_NAMED[BOTH].split(), "bidir", "both", "bothdirections"], _TWO_WAY),
+    **dict.fromkeys(
+        [*_NAMED[BOTH].split(), "bidir", "bidirection", "both", "bothway", "bothdirections"],
+        _TWO_WAY,
+    ),
     "symmetric": _TWO_WAY,
     "oneway": _ONE_WAY | {"-1": BACKWARD, "-1.0": BACKWARD, "b": BOTH},
-    **dict.fromkeys(["direction", "dir"], _WAYS | dict.fromkeys(_COMPASS.split(), "")),
+    **dict.fromkeys(
+        ["direction", "dir", "directionality"], _WAYS | dict.fromkeys(_COMPASS.split(), "")
+    ),
+    **dict.fromkeys(["reverse", "reversible"], dict.fromkeys(_FALSE, "")),
     **dict.fromkeys(["type", "edgetype", "kind"], _KINDS),
 }
 """What each value of each attribute means. `-1` is OpenStreetMap's."""
-_OPEN = ("oneway", "direction", "dir")
+_OPEN = ("oneway", "direction", "dir", "directionality", "reverse", "reversible")
 """Attributes with many dialects, in which an unknown value is no error."""
 
 
@@ -45,11 +51,20 @@ def is_direction(key: str) -> bool:
     return _key(key) in _KEYS
 
 
+def is_directed(about: Mapping[Any, Any], default: bool) -> bool:
+    """What a graph's own attributes, such as `bidirectional: true`, say of all its edges."""
+    for key, value in about.items():
+        if isinstance(key, str) and isinstance(value, str | int) and is_direction(key):
+            way = _KEYS[_key(key)].get(_word(value))
+            default = {FORWARD: True, BOTH: False}.get(way or "", default)
+    return default
+
+
 def ways(graph: Graph, edges: list[Entry], keys: Iterable[str], report: Report) -> list[str]:
     """Each edge's way. Its attributes outrank its syntax, which outranks the graph's default."""
     directed = [graph.directed if edge.directed is None else edge.directed for edge in edges]
     said = [""] * len(edges)
-    for key in filter(is_direction, keys):
+    for key in [key for key in keys if is_direction(key) or _holds_kinds(edges, key)]:
         marks = _marks(edges, key, report)
         if _key(key) == "oneway" and all(directed) and _lists_both_ways(edges, marks):
             continue
@@ -71,17 +86,24 @@ def ways(graph: Graph, edges: list[Entry], keys: Iterable[str], report: Report) 
 
 
 def _key(key: str) -> str:
-    return "".join(words(key)).removeprefix("is")
+    joined = "".join(words(key)).removeprefix("is")
+    return "direction" if joined.endswith("direction") and joined != "bidirection" else joined
+
+
+def _holds_kinds(edges: list[Entry], key: str) -> bool:
+    """Whether an attribute of any name has only values such as `one-way` and `two-way`."""
+    values = (edge.attributes.get(key) for edge in edges)
+    return all(v is None or (isinstance(v, str) and (not v or _word(v) in _KINDS)) for v in values)
 
 
 def _word(value: Any) -> str:
-    text = str(value).strip().casefold()
+    text = shown(value).strip("`").strip().casefold()
     return text.replace("-", "").replace("_", "").replace(" ", "") if text[:1].isalpha() else text
 
 
 def _marks(edges: list[Entry], key: str, report: Report) -> list[str]:
     """What one attribute says of each edge; empty where it says nothing."""
-    meanings, marks, unknown = _KEYS[_key(key)], [], []
+    meanings, marks, unknown = _KEYS.get(_key(key), _KINDS), [], []
     for edge in edges:
         value = edge.attributes.get(key)
         word = "" if value is None else _word(value)
@@ -94,7 +116,7 @@ def _marks(edges: list[Entry], key: str, report: Report) -> list[str]:
             report.error(span, f"{code(key)} must be `true` or `false`, but is {value}")
         elif "osmid" not in edge.attributes:
             message = f"{code(key)} is {value}, which does not say which way {the_edge(edge)} runs"
-            report.warn(span, message, "write `forward`, `backward` or `both`")
+            report.warn(span, message, "give a `direction` of `forward`, `backward` or `both`")
     return marks
 
 

@@ -33,6 +33,7 @@ _NUMBERED = [("1", "2"), ("a", "b")]
 """These need a noun, as in `node1`."""
 _COLUMNS = {"cost": ("weight", "edge_weight", "cost"), "time": ("duration", "time")}
 _LENGTH = re.compile(r"(edge_|link_)?(length|distance|dist)(_?(k?m|mi|ft|miles|met(er|re)s))?")
+_FRACTION = re.compile(r"-?[0-9]+[.,]0*[1-9][0-9]*")
 
 Ends = tuple[str, str]
 Header = tuple[Sheet, int, list[str], Ends]
@@ -171,6 +172,8 @@ def _is_data(first: list[str], rows: list[Row]) -> bool:
     """Whether the first row shows that it is an edge, and not a header or a count of rows."""
     if len(first) < 2 or any(len(row) > len(first) for _, row in rows):
         return False
+    if any(_FRACTION.fullmatch(cell) for _, row in rows for cell in row[:2]):
+        return False  # coordinates or distances, and not names
     if len(first) > 2:
         return is_number(first[2])
     recurs = any(cell in first for _, row in rows[1:] for cell in row)

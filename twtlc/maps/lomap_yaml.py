@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from twtlc.maps.direction import TRUTH
+from twtlc.maps.direction import TRUTH, is_directed
 from twtlc.maps.graph import Entry, Graph, key_line, refusal
 from twtlc.maps.options import MEASURES, MapOptions
 from twtlc.maps.rules import to_site
@@ -16,7 +16,9 @@ def read(top: Table, options: MapOptions, report: Report) -> Site:
     options.allow(MEASURES, "a lomap graph", report)
     body = top.get("graph", top)
     graph = Graph(is_lomap=True, init_line=key_line(report, "init") if "init" in top else 0)
-    graph.directed, graph.multi = (_flag(body | top, key, report) for key in ("directed", "multi"))
+    about = body | top
+    graph.directed, graph.multi = (_flag(about, key, report) for key in ("directed", "multi"))
+    graph.directed = graph.directed if "directed" in about else is_directed(about, True)
     places = _Places()
     nodes, edges = body.get("nodes") or Table(), body.get("edges") or Items()
     if isinstance(nodes, Items) and all(isinstance(node, str) for node in nodes):

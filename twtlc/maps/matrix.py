@@ -1,7 +1,7 @@
 """A distance matrix: a table with a row and a column for each place."""
 
 import re
-from itertools import chain, repeat
+from itertools import chain, pairwise, repeat
 
 from twtlc.maps.graph import Entry, Graph, number, refusal, whole_line
 from twtlc.maps.table_data import Numbers, Row, Sheet, is_number
@@ -15,7 +15,8 @@ _ZERO = re.compile(r"0+([.,]0*)?(e[-+]0+)?", re.IGNORECASE)
 def as_matrix(sheet: Sheet, has_header: bool) -> Graph | None:
     """The graph, if the table is a matrix. Each entry is an edge from its row to its column."""
     # A matrix may have places called `start` and `end`, which look like an edge list's header.
-    if has_header and not any(row[1][0] == "" for row in sheet.head()[:3]):
+    head = [row for _, row in sheet.head()]
+    if has_header and not any(under[0] in row[1:] for row, under in pairwise(head)):
         return None
     rows = sheet.body()
     found = _named(rows, has_header, sheet.report) if len(rows) > 2 else None

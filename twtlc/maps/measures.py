@@ -14,7 +14,7 @@ from twtlc.sources.report import Report, code, suggest
 
 _HINTS = {
     "time": "time times duration traveltime tt eta steps seconds secs sec minutes mins hours",
-    "cost": "cost costs weight length len distance dist km metres meters miles price",
+    "cost": "cost costs weight length len distance dist km metres meters miles price value",
 }
 _OTHER = (
     "id fid osmid key index no name note notes comment flag code capacity lanes speed maxspeed kph "

@@ -1,11 +1,15 @@
 """networkx's node-link JSON: `nodes` with an `id`, and `links` or `edges` between them."""
 
+from twtlc.maps.direction import is_directed
 from twtlc.maps.graph import Entry, Graph, key_line, refusal
 from twtlc.maps.json_data import SHAPE, Document
 from twtlc.maps.options import MEASURES, MapOptions
 from twtlc.maps.rules import to_site
 from twtlc.maps.site import Site
 from twtlc.sources.report import Report
+
+_NESTS = ("data", "attributes", "properties", "metadata")
+"""Where other libraries than networkx keep an entry's attributes."""
 
 
 def read(document: Document, options: MapOptions, report: Report) -> Site:
@@ -17,7 +21,7 @@ def read(document: Document, options: MapOptions, report: Report) -> Site:
     if isinstance(inner, list):
         inner = {p[0]: p[-1] for p in inner if isinstance(p, list) and p and isinstance(p[0], str)}
     about = (inner if isinstance(inner, dict) else {}) | top
-    directed, multi = about.get("directed", False), top.get("multigraph", True)
+    directed, multi = about.get("directed", is_directed(about, False)), top.get("multigraph", True)
     for key, flag in (("directed", directed), ("multigraph", multi)):
         if not isinstance(flag, bool):
             line = document.lines.get(key) or document.lines["graph"]
@@ -37,6 +41,9 @@ def _entries(document: Document, key: str, ends: tuple[str, ...], report: Report
         for end in ends:
             if not isinstance(item, dict) or end not in item:
                 raise refusal(report, line, f"entry {number} of `{key}` has no `{end}`", SHAPE)
+        for nest in _NESTS:
+            if isinstance(item.get(nest), dict):
+                item = item[nest] | item
         found.append(Entry(tuple(item[end] for end in ends), item, line))
     return found
 

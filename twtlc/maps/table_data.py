@@ -126,4 +126,6 @@ def _misfit(sheet: Sheet) -> tuple[bool, int]:
     """A separator fits if it parts most rows. A comma may also be a decimal mark, or in a name."""
     rows = [row for row in sheet.head() if not row[1][0].lower().startswith("sep=")]
     parted = sum(len(cells) > 1 for _, cells in rows)
-    return 2 * parted <= len(rows), "\t;|, ".index(sheet.delimiter)
+    spaced = (re.fullmatch(r"\S+ +\S+ +[0-9]+(,[0-9]+)?", ",".join(cells)) for _, cells in rows)
+    is_decimal = sheet.delimiter == "," and all(spaced)
+    return is_decimal or 2 * parted <= len(rows), "\t;|, ".index(sheet.delimiter)
