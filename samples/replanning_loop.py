@@ -6,20 +6,19 @@ import twtlc
 
 MISSION = """
 capacity 1
-task parcel  = [H^1 Pick]^[0,9] * [Drop]^[0,10] by one
-task inspect = [H^1 Shelf]^[0,12]
-task charge  = [Charger]^[10,18]
-mission parcel & inspect & charge
+task parcel  = [H^1 Pick]^[0,14] * [Drop]^[0,6] by one
+task inspect = [H^1 Shelf]^[0,7]
+mission parcel & inspect
 relax inspect late 6 cost 1
-relax charge -> true cost 6
+relax parcel -> true cost 20
 """
-LABELS = {"Pick": [(3, 0)], "Drop": [(6, 4)], "Shelf": [(4, 4)], "Charger": [(6, 0)]}
+LABELS = {"Pick": [(2, 0)], "Drop": [(6, 0)], "Shelf": [(4, 4)]}
 STARTS = {"ada": "0,0", "bob": "0,4", "cyd": "0,2"}
 
 # What will go wrong, by step. The planner learns of each only when it happens.
-STALLS = {1: "ada"}
-BLOCKS = {3: ["3,4"]}
-FAILURES = {6: ["bob"]}
+STALLS = {0: "ada"}
+BLOCKS = {2: ["3,4"]}
+FAILURES = {6: ["ada"]}
 
 
 class Floor:

@@ -209,4 +209,4 @@ def test_the_worked_loop_ends_with_what_the_floor_did():
     assert twtlc.check(mission, plan).valid
     done = [[move["to"] for move in robot["moves"]] for robot in floor.log()["robots"]]
     assert paths(plan) == done
-    assert (len(plan.replanned.closed), [r.lost for r in plan.robots]) == (1, [None, 6, None])
+    assert (len(plan.replanned.closed), [r.lost for r in plan.robots]) == (1, [6, None, None])
