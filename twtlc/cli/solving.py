@@ -63,6 +63,10 @@ def solve(
     from twtlc.formats.outputs import MODEL_SUFFIXES
     from twtlc.solvers.settings import Settings
 
+    if scip:  # The search may end before SCIP runs.
+        from twtlc.solvers.scip import check_parameters
+
+        check_parameters(scip)
     settings = Settings(gap, not scip_defaults, scip, threads=threads)
     methods, to = chosen(method, scip_only=scip_only), plans.Delivery(output, as_json, stats)
     if Path(file).suffix.lower() not in MODEL_SUFFIXES:
