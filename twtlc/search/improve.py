@@ -15,7 +15,9 @@ import numpy as np
 
 from twtlc.graphs.graph import Numbers
 from twtlc.search.beam.building import goal_of
-from twtlc.search.beam.replies import Replier, Reply, Routes
+from twtlc.search.beam.crowd import Crowd
+from twtlc.search.beam.replies import Replier, Reply
+from twtlc.search.beam.scenes import Routes
 from twtlc.search.beam.space import comparing
 from twtlc.search.incumbent import Incumbent
 from twtlc.search.methods import IDLE, Turns
@@ -121,24 +123,28 @@ class _Search:
     ) -> Generator[float, None, Reply | None]:
         """Let robots reply in turn, until there is a plan or a round pays off no more debt."""
         dear, careful, debt, stalled = self._replier.dear, False, inf, 0
-        prices = self._prices(dear, 2)
-        for member in islice(cycle(order), 6 * len(order)):
+        prices, due = self._prices(dear, 2), set(routes)
+        for member in islice(cycle(order), 8 * len(order)):
             if stalled > len(order) or (until_any and self._incumbent.best):
                 break
-            reply = yield from self._replier.reply(routes, member, prices, width, careful=careful)
             stalled += 1
+            if member not in due:
+                continue
+            reply = yield from self._replier.reply(routes, member, prices, width, careful=careful)
             if reply is None:
                 continue
-            routes = reply.routes
-            if reply.cost < dear:
+            routes, owed = reply.routes, reply.cost // dear
+            if not owed:
                 if self._offer(reply):
                     return reply
-                if self._crowded and not careful:
-                    if reply.cost >= self._incumbent.cost:
-                        break
-                    careful, stalled = True, 0
-            elif reply.cost < debt - dear / 2:
-                debt, stalled = reply.cost, 1
+                if not self._crowded or reply.cost >= self._incumbent.cost:
+                    break
+                due = Crowd(self._fleet, routes).colliding() or set(routes)
+                owed, debt, careful = len(due) / (len(routes) + 1), debt if careful else inf, True
+            else:
+                due = set(routes)
+            if owed < debt:
+                debt, stalled = owed, 1
         return None
 
     def _polish(self, routes: Routes, members: Sequence[int]) -> Iterator[float]:

@@ -8,7 +8,7 @@ The one exception to determinism is a `by one` that nothing follows: see `with_d
 from twtlc.automata.minimal import minimal
 from twtlc.ir.automaton import Dfa
 from twtlc.ir.choices import task_choices
-from twtlc.ir.formula import And
+from twtlc.ir.formula import TRUE, And, Formula
 from twtlc.ir.mission import Mission
 from twtlc.ir.text import shorten, show
 from twtlc.limits import require
@@ -18,11 +18,14 @@ from twtlc.passes.dfa.terms import DONE, Term, Terms
 from twtlc.passes.dfa.wording import Wording
 
 
-def dfa(mission: Mission, *, whole: bool = False) -> Dfa:
-    """Translate a mission's formula. With `whole`, into a single automaton."""
+def dfa(mission: Mission, *, whole: bool = False, possible: Formula = TRUE) -> Dfa:
+    """Translate a mission's formula. With `whole`, into a single automaton.
+
+    It is right about the words whose letters are all `possible`, and smaller the fewer those are.
+    """
     choices = task_choices(mission)
     terms = Terms(mission, choices)
-    moves, text = Derivatives(terms).moves, Wording(terms).text
+    moves, text = Derivatives(terms, terms.diagrams.of(possible)).moves, Wording(terms).text
     automata, states = [], 0
     for start, name in _starts(terms, whole=whole).items():
         automata.append(minimal(name, start, DONE, moves, text, terms.diagrams))

@@ -19,12 +19,17 @@ _FINISHED = frozenset([DONE])
 
 
 class Derivatives:
-    """The moves of each term, worked out when they are first asked for."""
+    """The moves of each term, worked out when they are first asked for.
 
-    def __init__(self, terms: Terms) -> None:
+    Those that no `possible` letter takes are left out.
+    """
+
+    def __init__(self, terms: Terms, possible: Node) -> None:
+        self._possible = possible
         self._terms, self._shapes, self._make = terms, terms.shapes, terms.make
         self._diagrams, self._implication = terms.diagrams, Implication(terms)
         self._moves: dict[Term, Moves] = {DONE: {}, FAILED: {}}
+        self._deadlines: dict[Term, int] = {}
         self._races: dict[frozenset[Term], Cases] = {}
         self._conjunctions: dict[frozenset[Term], Cases] = {}
 
@@ -41,7 +46,7 @@ class Derivatives:
     def _merge(self, pairs: Iterable[tuple[Any, Node]]) -> dict[Any, Node]:
         merged: dict[Any, Node] = {}
         for key, guard in pairs:
-            if guard:
+            if guard and (self._possible == ALWAYS or self._diagrams.meet(guard, self._possible)):
                 merged[key] = self._diagrams.join(merged[key], guard) if key in merged else guard
         if len(merged) > 1000:
             tick()
@@ -157,8 +162,37 @@ class Derivatives:
             if alive == _FINISHED:
                 found.append((DONE, guard))
             elif closes + len(late) > 0 and (alive or in_time):
-                found.append((self._make("window", body, 0, closes - 1, alive, flags), guard))
+                left = self._within(alive, closes + len(late) - 1) if alive else alive
+                found.append((self._make("window", body, 0, closes - 1, left, flags), guard))
         return found
+
+    def _within(self, attempts: frozenset[Term], last: int) -> frozenset[Term]:
+        """Attempts that are cut off after step `last`, so that later deadlines are all alike."""
+        cut = frozenset([self._cut(term, last) for term in attempts])
+        return attempts if cut == attempts else self._implication.weakest(cut)
+
+    def _cut(self, term: Term, last: int) -> Term:
+        if self._deadline(term) <= last:
+            return term
+        match self._shapes[term]:
+            case ("window", body, _, _, attempts, _):
+                return self._make("window", body, 0, last, attempts, 0)
+            case ("all" | "any" as kind, parts):
+                return self._terms.group(kind, [self._cut(part, last) for part in parts])
+        kind, first, rest = self._shapes[term]
+        return self._make(kind, self._cut(first, last), rest)
+
+    def _deadline(self, term: Term) -> int:
+        """The latest deadline of the windows that are open in a term; -1 if there are none."""
+        if term not in self._deadlines:
+            match self._shapes[term]:
+                case ("window", _, 0, closes, _, 0):
+                    self._deadlines[term] = closes
+                case ("all" | "any", parts):
+                    self._deadlines[term] = max(map(self._deadline, parts))
+                case ("then" | "while", first, _):
+                    self._deadlines[term] = self._deadline(first)
+        return self._deadlines.setdefault(term, -1)
 
 
 def _survivors(alive: frozenset[Term]) -> frozenset[Term]:

@@ -22,6 +22,11 @@ def spread(first: Ints, counts: Ints) -> tuple[Ints, Ints]:
     return runs, (first - firsts(counts))[runs] + np.arange(len(runs))
 
 
+def run_minima(values: Numbers, counts: Ints) -> Numbers:
+    """For each item of some runs, none of them empty, the least value of its run."""
+    return np.minimum.reduceat(values, firsts(counts)).repeat(counts)
+
+
 def grouped(keys: Ints, first: Numbers, second: Numbers) -> Ints:
     """An order with equal random `keys` together, by rising `first` and then `second`.
 

@@ -1,19 +1,18 @@
 """One robot's best reply to the routes of the others."""
 
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Generator
+from functools import partial
 from math import inf
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
-from twtlc.graphs.fleet import Fleet, Hop
+from twtlc.graphs.fleet import Fleet
 from twtlc.graphs.graph import Numbers
 from twtlc.search.beam.crowd import Crowd
 from twtlc.search.beam.legs import uncontracted
-from twtlc.search.beam.scenes import Stage
+from twtlc.search.beam.scenes import Routes, Stage
 from twtlc.search.beam.space import Goal, edits_in, joined
 from twtlc.search.beam.sweep import Sweep
 
-Routes: TypeAlias = Mapping[int, Sequence[Hop]]
-"""What each robot that is not lost does after `now`."""
 _CELLS = 6_000_000
 
 
@@ -63,11 +62,13 @@ class Replier:
         graph = self.fleet.graph(member)
         legs = uncontracted(graph) if careful else (yield from self.stage.legs(member))
         scene = self.stage.scene(member, legs, others, prices)
-        crowd = Crowd(self.fleet, graph, others, self.dear) if careful else None
-        if crowd:
+        surcharge = None
+        if careful:
+            crowd = Crowd(self.fleet, others)
+            surcharge = partial(crowd.surcharge, graph, self.dear)
             scene = scene._replace(steady=max(scene.steady, crowd.until))
         space = yield from joined(self.goal, scene, edits_in(self.goal, scene), _CELLS)
-        sweep, paid = Sweep(space, width, self._budget, crowd), self.travel(others)
+        sweep, paid = Sweep(space, width, self._budget, surcharge), self.travel(others)
         sweep.ceiling = ceiling - paid
         yield from sweep.run()
         if sweep.best is None:

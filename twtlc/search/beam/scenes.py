@@ -2,6 +2,7 @@
 
 from collections.abc import Generator, Mapping, Sequence
 from math import inf
+from typing import TypeAlias
 
 import numpy as np
 
@@ -11,6 +12,11 @@ from twtlc.limits import require, tick
 from twtlc.search.beam.arrays import Ints, firsts
 from twtlc.search.beam.legs import AWAY, Contraction, Legs, uncontracted
 from twtlc.search.beam.space import Goal, Scene
+
+Routes: TypeAlias = Mapping[int, Sequence[Hop]]
+"""What each robot that is not lost does after `now`."""
+_FAR_FETCHED = 20.0
+"""How much dearer it is to pretend what the others cannot bring about."""
 
 
 class Stage:
@@ -85,13 +91,13 @@ class Stage:
         self,
         member: int,
         legs: Legs,
-        others: Mapping[int, Sequence[Hop]],
+        others: Routes,
         prices: Numbers | float = inf,
     ) -> Scene:
         """The scene for one robot.
 
-        With `prices`, it may pretend that others stand where they could be but are not, or that
-        they have left. That costs the proposition's price for each robot and step.
+        With `prices`, it may pretend that others stand where they do not, or that they have
+        left. That costs the proposition's price for each robot and step.
         """
         fleet, steps = self._fleet, self._goal.horizon - self._fleet.now
         soonest = {other: self.soonest(other) - fleet.now for other in others}
@@ -127,8 +133,8 @@ class Stage:
         counts, future = _distinct(counts)
         there = counts[:, None, 0] + meets
         missing = np.maximum(least - there, 0)
-        coming = np.where((missing == 0) | (counts[:, None, 1] + meets >= least), missing, inf)
-        going = np.where(meets < least, there - least + 1, inf)
+        coming = missing * np.where(counts[:, None, 1] + meets >= least, 1.0, _FAR_FETCHED)
+        going = (there - least + 1) * np.where(meets < least, 1.0, _FAR_FETCHED)
         known = np.array([self._fleet.known(name) for name in self.names], bool)
         history, past = _distinct(known.T.reshape(now + 1, len(self.names)))
         values = np.full(

@@ -104,6 +104,12 @@ class Space:
         self.identity = chance.integers(1 << 62, size=self.goal.size)
         self.strength = np.concatenate(strength)
 
+    def ahead(self, states: Ints, position: Ints, step: int) -> Numbers:
+        """The least that is left to pay after `step`. The estimates know nothing of the past."""
+        if step < self.scene.now:
+            return np.zeros(states.shape)
+        return self.estimates.costs.take(states * self.estimates.costs.shape[1] + position)
+
     def outdoes(self, states: Ints, others: Ints) -> Mask:
         """For each run, whether every state outdoes the other."""
         better: Mask = (states == others) | self._outdoes[self._rows[states] + others]

@@ -6,9 +6,9 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from twtlc.graphs.graph import Mask, Numbers
+from twtlc.graphs.graph import Numbers
 from twtlc.limits import tick
-from twtlc.search.beam.arrays import Ints, firsts, spread
+from twtlc.search.beam.arrays import Ints, run_minima, spread
 from twtlc.search.beam.legs import Trip
 from twtlc.search.beam.runs import ARRIVE, STAY, Dominance, Runs
 from twtlc.search.beam.space import Space
@@ -17,7 +17,7 @@ Surcharge: TypeAlias = Callable[[int, Runs], Numbers]
 """What each run pays besides at a step."""
 _ROOM, _HISTORY = 3_000_000, 30_000_000
 """The most states in the runs of one step, and the most runs in all."""
-_TURN, _ROUNDING = 0.02, 1e-12
+_TURN, _ROUNDING, _HOPELESS = 0.02, 1e-12, 1e250
 
 
 class Found(NamedTuple):
@@ -125,19 +125,7 @@ class Sweep:
             runs.cost[:] += space.goal.mission.weight * edits.penalty[way]
             runs.revision[:] += edits.penalty[way]
         entry = space.offsets.take(edits.letter[way], axis=1) + runs.state
-        counts = space.counts[entry]
-        rows = np.flatnonzero(counts.all(axis=0))
-        taken = space.first[entry.take(rows, axis=1)]
-        for column in np.flatnonzero(counts.max(axis=1, initial=0) > 1).tolist():
-            own = self._fitting(counts[column, rows], least[runs.parent[rows]])
-            which, outcome = spread(taken[column], own)
-            if space.pretends and len(which):
-                useful = self._useful(
-                    runs, rows[which], outcome, firsts(own)[own > 0], own[own > 0]
-                )
-                which, outcome = which[useful], outcome[useful]
-            rows, taken = rows[which], taken.take(which, axis=1)
-            taken[column] = outcome
+        rows, taken = self._branches(runs, entry, least, step)
         runs = runs._replace(state=runs.mode).rows(rows)._replace(state=space.target[taken])
         runs.cost[:] += space.price[taken].sum(axis=0) + space.goal.mission.clock_cost * (step > 0)
         if self._budget < inf:
@@ -145,14 +133,35 @@ class Sweep:
             runs = runs.rows(runs.revision <= self._budget)
         return runs
 
-    def _useful(self, runs: Runs, rows: Ints, outcome: Ints, first: Ints, counts: Ints) -> Mask:
-        """Which outcomes pretend nothing, or promise more than all of their run's that do not."""
-        space, estimates = self._space, self._space.estimates
-        position = estimates.position(runs.node[rows], runs.left[rows])
-        promise = space.price[outcome] + estimates.costs[space.target[outcome], position]
-        honest = space.pretence[outcome] == 0
-        best = np.minimum.reduceat(np.where(honest, promise, inf), first).repeat(counts)
-        return np.asarray(honest | (promise < best * (1 - _ROUNDING)))
+    def _branches(self, runs: Runs, entry: Ints, least: Numbers, step: int) -> tuple[Ints, Ints]:
+        """Each way to pick an outcome in every automaton: its run's row, and the outcomes.
+
+        The ways multiply, so they are thinned as they grow, by how much worse each pick promises
+        to be than its best rival. Pretence is picked only where it promises more than honesty.
+        """
+        space, counts = self._space, self._space.counts[entry]
+        rows = np.flatnonzero(counts.all(axis=0))
+        taken, regret = space.first[entry.take(rows, axis=1)], np.zeros(len(rows))
+        position = space.estimates.position(runs.node, runs.left)
+        most = min(4 * max(len(rows), self._width), self._room)
+        for column in np.flatnonzero(counts.max(axis=1, initial=0) > 1).tolist():
+            own = counts[column, rows]
+            which, outcome = spread(taken[column], own)
+            ahead = space.ahead(space.target[outcome], position[rows[which]], step)
+            promise = np.minimum(space.price[outcome] + ahead, _HOPELESS)
+            regret = regret[which] + (promise - run_minima(promise, own))
+            useful = promise < _HOPELESS
+            if space.pretends:
+                honest = space.pretence[outcome] == 0
+                rival = run_minima(np.where(honest, promise, inf), own)
+                useful &= honest | (promise < rival * (1 - _ROUNDING))
+            if len(kept := np.flatnonzero(useful)) > most:
+                kept, over = np.split(kept[np.argsort(regret[kept], kind="stable")], [most])
+                self._dropped = min(self._dropped, least[runs.parent[rows[which[over]]]].min())
+                self.full |= most == self._room
+            rows, taken, regret = rows[which[kept]], taken.take(which[kept], axis=1), regret[kept]
+            taken[column] = outcome[kept]
+        return rows, taken
 
     def _best_of(self, runs: Runs, step: int) -> tuple[Runs, Numbers]:
         """The runs that go on, and the least that each can come to cost."""
@@ -160,11 +169,7 @@ class Sweep:
         done = (runs.state == space.accepting[:, None]).all(axis=0)
         if done.any():
             self._finish(runs, np.flatnonzero(done & space.edits.accepts[runs.mode]), step)
-        position = space.estimates.position(runs.node, runs.left)
-        costs = space.estimates.costs
-        ahead = costs.take(runs.state * costs.shape[1] + position)
-        if step < scene.now:
-            ahead[:] = 0
+        ahead = space.ahead(runs.state, space.estimates.position(runs.node, runs.left), step)
         least = runs.cost + ahead.max(axis=0)
         rows = np.flatnonzero((least < self.ceiling * (1 - _ROUNDING)) & ~done)
         # Pretence is put off to the last moment, so a run that waits for that must be kept.
