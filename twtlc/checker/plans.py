@@ -1,7 +1,7 @@
 """Whether a plan can be driven, satisfies its mission, and what it really costs."""
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 
 from msgspec.structs import replace
 
@@ -17,32 +17,6 @@ from twtlc.ir.plan import Plan, Replanning, Validity
 from twtlc.ir.routes import Robot
 from twtlc.ir.rules import ReplaceRule
 from twtlc.ir.text import plural, quote
-
-
-def observe(
-    letters: Mapping[str, frozenset[str]], robots: Iterable[Robot], finish: int
-) -> list[frozenset[str]]:
-    """The observed word of steps 0 to `finish`, given the letter that each place shows."""
-    changes: dict[int, list[tuple[str, int]]] = defaultdict(list)
-    for robot in robots:
-        place, since = robot.start, 0
-        for move in robot.moves:
-            if place in letters:
-                changes[since].append((place, 1))
-                changes[move.depart + 1].append((place, -1))
-            place, since = move.target, move.arrive
-        if place in letters:
-            changes[since].append((place, 1))
-    word: list[frozenset[str]] = []
-    standing: dict[str, int] = {}
-    letter: frozenset[str] = frozenset()
-    for step in sorted(step for step in changes if step <= finish):
-        word += [letter] * (step - len(word))
-        for place, change in changes[step]:
-            if count := standing.pop(place, 0) + change:
-                standing[place] = count
-        letter = frozenset().union(*map(letters.__getitem__, standing))
-    return word + [letter] * (finish + 1 - len(word))
 
 
 def control_cost(mission: Mission, robots: Iterable[Robot], finish: int) -> float:
@@ -110,14 +84,6 @@ class Checker:
             return self.costed(robots, self.reading(robots, plan.finish or 0))
         except InvalidError as reason:
             return Validity(False, reason=str(reason))
-
-
-def check_plan(
-    judge: Judge, robots: Sequence[Robot], finish: int, replanned: Replanning | None = None
-) -> Validity:
-    """Judge routes in any order as a plan that finishes at `finish`."""
-    plan = Plan("feasible", finish=finish, robots=tuple(robots), replanned=replanned)
-    return Checker(judge).check(plan)
 
 
 def warn_of_lingering(written: Sequence[Robot], read: Sequence[Robot]) -> None:

@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from itertools import groupby
 
-from twtlc.ir.formula import Constant
+from twtlc.ir.counts import count_named
+from twtlc.ir.formula import Constant, Formula, Label, Literal, Not
 from twtlc.ir.rules import Edit, LateRule, Machine, ReplaceRule, StepRule
 from twtlc.ir.text import listed, plural, quote, show
 
@@ -15,6 +16,12 @@ def describe_steps(steps: Iterable[int]) -> str:
     return f"{'steps' if sum(map(len, runs)) > 1 else 'step'} {listed(texts)}"
 
 
+def condition_of(literal: Literal) -> Formula:
+    """A literal as a condition to show, in which a count is spelt as one."""
+    proposition = count_named(literal.label) or Label(literal.label)
+    return proposition if literal.positive else Not(proposition)
+
+
 def describe_edits(rule: StepRule | Machine, edits: dict[int, Edit]) -> str:
     """What a step rule or a machine did, given its edits by step."""
     when = describe_steps(edits)
@@ -23,7 +30,7 @@ def describe_edits(rule: StepRule | Machine, edits: dict[int, Edit]) -> str:
         if all(isinstance(condition, Constant) for condition in rule.when):
             return f"{wanted} was waived at {when}"
         return f"{given} stood in for {wanted} at {when}"
-    credits = dict.fromkeys(show(each.formula()) for e in edits.values() for each in e.credit)
+    credits = dict.fromkeys(show(condition_of(each)) for e in edits.values() for each in e.credit)
     return f"{rule.text} {f'credited {listed([*credits])}' if credits else 'charged'} at {when}"
 
 

@@ -82,14 +82,16 @@ def draw(
 @command()
 @frame.file_argument
 @frame.output_option
+@click.option("--plan", "plan_file", metavar="FILE", help="Show this plan, and do not solve.")
 @frame.lambda_option
 @frame.time_limit_option
-def report(file: str, output: Path | None, weight: float | None) -> None:
+def report(file: str, output: Path | None, plan_file: str | None, weight: float | None) -> None:
     """Write one offline HTML page with every stage and the plan.
 
     If there is no plan, the page says why. With no -o, the page is printed.
     """
     from twtlc.cli.files import Files
+    from twtlc.ir.plan import Plan
     from twtlc.views.page.assemble import assemble
     from twtlc.views.page.findings import examine
 
@@ -97,8 +99,9 @@ def report(file: str, output: Path | None, weight: float | None) -> None:
         raise InputError(Diagnostic("a report's name ends in .html", str(output)))
     files = Files()
     mission = files.mission(file, weight)
+    plan = files.expect(plan_file, Plan) if plan_file else None
     files.reserve(output)
-    found = examine(mission)
+    found = examine(mission, plan=plan)
     found.seconds["parse"] = files.pipeline.seconds["parse"]
     page = assemble(found).encode()
     if output:

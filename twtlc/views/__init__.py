@@ -7,9 +7,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from twtlc.limits import deep
+
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
+    from twtlc.formats.arguments import Given
     from twtlc.ir.analysis import Tradeoff
     from twtlc.ir.mission import Artifact, Mission
     from twtlc.ir.plan import Plan
@@ -19,13 +22,14 @@ VIEWS = ("syntax", "dfa", "machines", "product", "guards", "world", "plan", "tim
 FOLD = 30
 
 
+@deep()
 def draw(
-    subject: Artifact | Tradeoff,
+    subject: Artifact | Tradeoff | Given,
     *,
     format: str = "svg",
     view: str | None = None,
     word: str | Iterable[Iterable[str]] | None = None,
-    plan: Plan | None = None,
+    plan: Plan | Given | None = None,
     rule: str | int | None = None,
     removed: bool = False,
     whole: bool = False,
@@ -38,16 +42,30 @@ def draw(
     highlighted. `rule` picks one rule by its text, or by its number from 1. `removed` adds what
     the guards pass took out. An automaton of more than `fold` states is folded, then cut.
     """
+    from twtlc.formats.arguments import as_artifact, as_plan
+    from twtlc.ir.analysis import Tradeoff
     from twtlc.views.pictures.choose import Request, picture
     from twtlc.views.pictures.render import render
 
-    request = Request(view, word, plan, rule, removed, whole, expand, fold)
+    if not isinstance(subject, Tradeoff):
+        subject = as_artifact(subject, "subject", "a mission, an artifact, a plan or a trade-off")
+    request = Request(
+        view, word, None if plan is None else as_plan(plan), rule, removed, whole, expand, fold
+    )
     return render(picture(subject, request), format)
 
 
-def report(mission: Mission, *, time_limit: float | None = None) -> str:
-    """One offline HTML page: every stage, and the plan or the reason why there is none."""
+@deep()
+def report(
+    mission: Mission | Given, *, plan: Plan | Given | None = None, time_limit: float | None = None
+) -> str:
+    """One offline HTML page: every stage, and the plan or the reason why there is none.
+
+    A given `plan` is checked and shown, and the mission is not solved.
+    """
+    from twtlc.formats.arguments import as_mission, as_plan, as_seconds
     from twtlc.views.page.assemble import assemble
     from twtlc.views.page.findings import examine
 
-    return assemble(examine(mission, time_limit))
+    given = None if plan is None else as_plan(plan)
+    return assemble(examine(as_mission(mission), as_seconds(time_limit), given))

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import partial
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -39,11 +39,6 @@ class Evaluator(Checker):
     def __init__(self, judge: Judge, budget: Fraction | None = None) -> None:
         super().__init__(judge)
         self.budget, self.now = budget, self.mission.past.step if self.mission.past else 0
-
-    @cached_property
-    def letters(self) -> dict[str, frozenset[str]]:
-        """The labels that each place shows, of those that are read."""
-        return self.world.letters(self.mission.labels)
 
     def word(self, robots: Sequence[Robot], last: int) -> list[frozenset[str]]:
         """The propositions that are read and true, at steps 0 to `last`."""

@@ -1,31 +1,31 @@
 """The report as one page: the plan or why there is none, the mission, then each stage."""
 
 import json
+from collections.abc import Sequence
 from importlib.resources import files
 from math import inf
 from pathlib import Path
 from string import Template
 
-from graphviz import Digraph
-
-from twtlc.errors import InputError
 from twtlc.ir.automaton import Automata
 from twtlc.ir.base import number
-from twtlc.ir.plan import Plan
-from twtlc.ir.text import plural, quote
+from twtlc.ir.plan import Job, Plan, Validity
+from twtlc.ir.text import plural
 from twtlc.limits import overtime
 from twtlc.syntax import unparse
 from twtlc.views import FOLD
+from twtlc.views.page.desk import desk
+from twtlc.views.page.figures import figure, tracked
 from twtlc.views.page.findings import Findings
 from twtlc.views.page.listing import explained, listing
 from twtlc.views.page.markup import Markup, joined, tag
 from twtlc.views.page.playback import run_of, script_data
-from twtlc.views.pictures.automata import Stack, draw_automata, draw_rules
-from twtlc.views.pictures.render import render
+from twtlc.views.phrases import changes, job_name, some
+from twtlc.views.pictures.automata import draw_automata, draw_rules
 from twtlc.views.pictures.runs import Run
 from twtlc.views.pictures.syntax import draw_syntax
-from twtlc.views.pictures.timeline import draw_timeline
 from twtlc.views.pictures.world import draw_world
+from twtlc.views.terminal.layout import given_up
 
 _STAGES = {
     "parse": "Reads the text into a syntax tree, the rules that may relax it, and a world.",
@@ -47,21 +47,21 @@ _STATUS = {
 @overtime(inf)
 def assemble(found: Findings) -> str:
     """The template, filled in. What was found in time is shown even if the time is now up."""
-    mission, plan = found.mission, found.plan
-    run = run_of(mission, plan) if plan and plan.robots is not None else None
+    mission, plan, checked = found.mission, found.plan, found.checked
+    run = run_of(checked, found.automata.get("product")) if checked else None
     sections: list[Markup] = []
     data = None
-    if plan and plan.status == "infeasible":
+    if plan and plan.status == "infeasible" and not checked:
         sections.append(_section("why", "Why there is no plan", explained(found.explanation)))
-    if plan and run:
-        world = draw_world(mission, plan, FOLD)
-        data = script_data(plan, run, world.find, found.automata.get("dfa"))
-        timeline = _figure(draw_timeline(plan, mission, FOLD), "timeline")
-        pair = tag("div", _figure(world.picture, "map"), timeline, class_="pair")
-        sections.append(_section("plan", "Plan", pair))
+    if checked:
+        world = draw_world(mission, checked, FOLD)
+        data = script_data(checked, run, world, found.automata.get("dfa"))
+        sections.append(desk(found, checked, run, world))
+        if checked.reading and checked.reading.jobs:
+            sections.append(_section("jobs", "Who does what", _jobs(checked.reading.jobs)))
     elif mission.world:
         world = draw_world(mission, None, FOLD)
-        sections.append(_section("world", "World", _figure(world.picture, "map")))
+        sections.append(_section("world", "World", figure(world.picture, "map")))
     sections.append(_section("mission", "Mission", listing(mission.source or unparse(mission))))
     sections += [_stage(name, found, run) for name in _STAGES]
     folder = files(__package__)
@@ -79,28 +79,47 @@ def assemble(found: Findings) -> str:
 def _summary(plan: Plan | None, found: Findings) -> Markup:
     if plan is None:
         return tag("p", found.stopped["solve"], class_="status")
+    status, kind = _STATUS[plan.status], str(plan.status)
+    costs = found.checked.validity if found.checked else Validity(False)
+    if found.given:  # Only what the checker finds is vouched for.
+        status = "The given plan is valid" if costs.valid else f"Not valid: {costs.reason}"
+        kind = "feasible" if costs.valid else "infeasible"
     figures = {
-        "cost": plan.cost,
-        "control cost": plan.control_cost,
-        "revision cost": plan.revision_cost,
-        "lambda": found.mission.weight if plan.relaxations else None,
-        "bound": plan.bound if plan.status == "feasible" else None,
+        "cost": costs.cost,
+        "control cost": costs.control_cost,
+        "revision cost": costs.revision_cost,
+        "lambda": found.mission.weight if costs.relaxations else None,
+        "bound": plan.bound if plan.status == "feasible" and not found.given else None,
         "last step": plan.finish,
+        "replanned at": plan.replanned.step if plan.replanned else None,
     }
     facts = [
         tag("div", tag("dt", name), tag("dd", number(value)))
         for name, value in figures.items()
         if value is not None
     ]
-    given_up = [
-        tag(
-            "li",
-            f"{used.text} (penalty {number(used.cost)}{f', line {used.line}' * bool(used.line)})",
-        )
-        for used in plan.relaxations or ()
+    news = [tag("li", f"{name}: {text}") for name, text in changes(plan, found.mission.world)]
+    return joined(
+        [
+            tag("p", status, class_=f"status {kind}"),
+            tag("dl", *facts),
+            tag("ul", *news, class_="changes"),
+            tag(
+                "ul",
+                *(tag("li", x.strip()) for x in given_up(costs.relaxations)),
+                class_="given-up",
+            ),
+        ]
+    )
+
+
+def _jobs(jobs: Sequence[Job]) -> Markup:
+    rows = [("job", "by", "starts at", "done at")]
+    rows += [
+        (job_name(j, 160), some(j.robots, 12), str(j.start), str(j.finish)) for j in jobs[:500]
     ]
-    status = tag("p", _STATUS[plan.status], class_=f"status {plan.status}")
-    return joined([status, tag("dl", *facts), tag("ul", *given_up, class_="given-up")])
+    cells = ([tag("td" if n else "th", text) for text in row] for n, row in enumerate(rows))
+    return tag("table", *(tag("tr", *row) for row in cells))
 
 
 def _section(name: str, heading: str, *content: str) -> Markup:
@@ -113,26 +132,24 @@ def _stage(name: str, found: Findings, run: Run | None) -> Markup:
     content: list[Markup] = []
     if name == "parse":
         size = f"{plural(len(mission.labels), 'label')}, {plural(len(mission.rules), 'rule')}"
-        content = [_figure(draw_syntax(mission, FOLD), "syntax")]
+        content = [figure(draw_syntax(mission, FOLD), "syntax")]
         if mission.world:
             world = mission.world
             size += f", {plural(len(world.places), 'place')}, {plural(len(world.edges), 'edge')}"
         if mission.rules:
-            content.append(_tracked(draw_rules(mission.rules, mission, run, FOLD), "rules"))
+            content.append(tracked(draw_rules(mission.rules, mission, run, FOLD), "rules"))
         content = [tag("div", *content, class_="pair")]
     elif artifact := found.automata.get(name):
         size = _size(artifact)
         removed = any(automaton.removed for automaton in artifact.automata)
-        content = [_tracked(draw_automata(artifact, run, FOLD, removed), "automata")]
-    elif found.plan and stats and name not in found.stopped:
+        content = [tracked(draw_automata(artifact, run, FOLD, removed), "automata")]
+    elif found.plan and stats and not found.given and name not in found.stopped:
         seconds = stats.seconds.get(name)
         model = f"{plural(stats.variables, 'variable')}, {plural(stats.constraints, 'constraint')}"
         routes = sum(bool(robot.moves) for robot in found.plan.robots or ())
         size = {
-            "emit": f"{quote(stats.route)} model: {model}"
-            if stats.route
-            else "no model was needed",
-            "solve": found.plan.status,
+            "emit": f"{stats.route} model: {model}" if stats.variables else "no model was needed",
+            "solve": found.plan.status + f", by the {stats.route} method" * bool(stats.route),
             "decode": plural(routes, "route"),
         }[name]
     else:
@@ -156,15 +173,3 @@ def _size(artifact: Automata) -> str:
         "machine": len(artifact.machines),
     }
     return ", ".join(plural(count, noun) for noun, count in counts.items() if count)
-
-
-def _tracked(stack: Stack, kind: str) -> Markup:
-    return _figure(stack.picture, kind, data_tracks=json.dumps(stack.tracks, separators=(",", ":")))
-
-
-def _figure(picture: Digraph, kind: str, **attributes: str) -> Markup:
-    try:
-        svg = render(picture, "svg").decode()
-    except InputError as error:
-        return tag("p", f"{error.diagnostics[0].message}.", class_="stopped")
-    return tag("figure", Markup(svg[svg.index("<svg") :]), class_=kind, **attributes)

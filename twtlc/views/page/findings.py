@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field
+from math import inf
 
 from twtlc import api
 from twtlc.errors import LimitError, OutOfTimeError
@@ -11,6 +12,7 @@ from twtlc.ir.mission import Mission
 from twtlc.ir.plan import Plan
 from twtlc.limits import overtime, seconds_left, within
 from twtlc.pipeline import Pipeline, Source
+from twtlc.views.pictures.routes import Checked
 
 _GRACE = 2.0
 """Seconds that the automata get even if the search has used all the time."""
@@ -22,22 +24,32 @@ class Findings:
 
     mission: Mission
     plan: Plan | None = None
+    given: bool = False
+    """Whether the plan was handed in, and so not searched for."""
+    checked: Checked | None = None
     explanation: Explanation | None = None
     automata: dict[str, Automata] = field(default_factory=dict)
     seconds: dict[str, float] = field(default_factory=dict)
     stopped: dict[str, str] = field(default_factory=dict)
 
 
-def examine(mission: Mission, time_limit: float | None = None) -> Findings:
+def examine(
+    mission: Mission, time_limit: float | None = None, plan: Plan | None = None
+) -> Findings:
     """Solve first, as the plan matters most; then build the automata, which solving may skip."""
-    found = Findings(mission)
+    found = Findings(mission, plan, given=plan is not None)
     with within(time_limit):
-        if mission.world and mission.team:
+        if plan:
+            found.stopped["solve"] = "Not run, as the plan was given."
+        elif mission.world and mission.team:
             with within(seconds_left() * 0.9):
                 _solve(found)
         else:
             lack = "robots" if mission.world else "world"
             found.stopped["solve"] = f"The mission has no {lack}, so there is nothing to plan."
+        if found.plan and (found.given or found.plan.robots is not None):
+            with overtime(inf):
+                found.checked = Checked(mission, found.plan)
         with overtime(_GRACE):
             _translate(found)
     return found

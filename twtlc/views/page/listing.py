@@ -47,20 +47,23 @@ def explained(explanation: Explanation | None) -> Markup:
     if explanation.conflict:
         content.append(tag("p", "The marked parts of the mission are in conflict."))
         content.append(listing(explanation.source, explanation.conflict))
+        words = [part for part in explanation.conflict if part.words]
+        content.append(tag("ul", *(tag("li", f"line {p.line}: {p.words}") for p in words)))
     if explanation.repairs:
         content.append(tag("h3", "Any one of these repairs gives it a plan"))
-        content.append(tag("ol", *(_repair(explanation.source, r) for r in explanation.repairs)))
+        content.append(tag("ol", *(_repair(explanation, r) for r in explanation.repairs)))
     if not explanation.complete:
         content.append(tag("p", "Time ran out: the conflict may be smaller, or repairs missing."))
     return joined(content)
 
 
-def _repair(source: str, repair: Repair) -> Markup:
+def _repair(explanation: Explanation, repair: Repair) -> Markup:
+    source = explanation.source
     changes = list(unified_diff(source.splitlines(), repair.mission.splitlines(), n=0))[2:]
     rows = [
         tag("ins" if line[0] == "+" else "del", f"{line[0]} {shorten(line[1:], _WIDTH)}")
         for line in changes[:_LINES]
         if line[0] in "+-"
     ]
-    text = tag("p", f"{repair.text} (cost {number(repair.cost)})")
+    text = tag("p", repair.text + f" (cost {number(repair.cost)})" * (not explanation.bare))
     return tag("li", text, tag("pre", *rows, class_="edit"), class_="repair")

@@ -1,62 +1,64 @@
 """What the report's script needs to show each step of a plan."""
 
-from collections.abc import Callable
+from functools import cache
 
-from twtlc.checker.words import Judge
 from twtlc.ir.automaton import Automata
-from twtlc.ir.mission import Mission
-from twtlc.ir.plan import Plan
 from twtlc.ir.text import shorten
-from twtlc.views.pictures.canvas import Point
-from twtlc.views.pictures.routes import observed, parties, routes_of
-from twtlc.views.pictures.runs import Run, spell
+from twtlc.views.pictures.routes import Checked
+from twtlc.views.pictures.runs import Run, spell, trace
+from twtlc.views.pictures.world import Map
+from twtlc.views.tallies import written
 
-_PARTIES, _TEXTS = 500, 4000
+_PARTIES, _TEXTS = 500, 20_000
 
 
-def run_of(mission: Mission, plan: Plan) -> Run:
+def run_of(checked: Checked, product: Automata | None) -> Run | None:
     """The mission's own reading of its plan, which every stage's picture then follows."""
-    word = observed(mission, plan)
-    reading = Judge(mission).read(word, plan.finish)
-    assert reading, "a plan is checked before it is returned"
-    return Run(word, reading, mission.machines)
+    if checked.reading:
+        return Run(checked.word, checked.reading, checked.mission.machines)
+    return trace(product, checked.word, checked.finish) if product else None
 
 
 def script_data(
-    plan: Plan, run: Run, find: Callable[[str], Point | str | None], dfa: Automata | None
+    checked: Checked, run: Run | None, world: Map, dfa: Automata | None
 ) -> dict[str, object]:
     """Each party's moves, where their places are drawn, and each step's letter and edits."""
-    robots, finish = routes_of(plan)
-    team = parties(robots)[:_PARTIES]
+    team, finish, news = checked.parties[:_PARTIES], checked.finish, checked.plan.replanned
     places = [party.robot.start for party in team]
     places += [move.target for party in team for move in party.robot.moves]
     index = {place: position for position, place in enumerate(dict.fromkeys(places))}
     edits: dict[int, list[str]] = {}
-    for used in run.reading.relaxations:
+    for used in run.reading.relaxations if run else ():
         for step in used.steps:
             edits.setdefault(step, []).append(shorten(used.rule, 80))
+    shown = {*checked.world.labels, *written(checked.mission)}
+    spelt = cache(lambda letter: shorten(spell(letter & shown), 160))
+    small = dfa and len(dfa.automata) * finish <= _TEXTS
     return {
         "finish": finish,
-        "places": [{"name": place, "at": find(place)} for place in index],
+        "now": news.step if news else None,
+        "spacing": world.spacing,
+        "places": [{"name": place, "at": world.find(place)} for place in index],
         "parties": [
             {
                 "name": party.name,
-                "size": party.size,
+                "badge": party.robot.name if party.size == 1 else f"×{party.size}",
                 "colour": party.colour,
                 "start": index[party.robot.start],
                 "moves": [(m.depart, m.arrive, index[m.target]) for m in party.robot.moves],
+                "lost": party.robot.lost,
             }
             for party in team
         ],
-        "letters": [shorten(spell(letter), 160) for letter in run.word],
+        "letters": [spelt(letter) for letter in checked.word],
         "edits": edits,
-        "left": _left_to_do(dfa, run) if dfa and len(dfa.automata) * finish <= _TEXTS else [],
+        "left": _left_to_do(dfa, run) if dfa and run and small else [],
     }
 
 
 def _left_to_do(dfa: Automata, run: Run) -> list[str]:
     """The exact states after each step, which a folded picture cannot show."""
-    left: list[list[str]] = [[] for _ in run.word]
+    left: list[list[str]] = [[] for _ in run.reading.credited]
     for automaton in dfa.automata:
         for step, way in enumerate(run.path(automaton, dfa)):
             if way.target != automaton.accept:

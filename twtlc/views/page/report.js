@@ -3,8 +3,9 @@
 const byId = (id) => document.getElementById(id);
 const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
 
-// Pixels per point: below the first, the text of a picture is too small to read.
+// Pixels per point: for text that is easy to read, that can just be read, and that is large enough.
 const READABLE = 1;
+const SMALL = 0.8;
 const NATURAL = 1.25;
 
 /** A picture that pans and zooms. It starts whole if it is readable so, else at its left edge. */
@@ -13,6 +14,7 @@ class Viewer {
     this.svg = figure.querySelector("svg");
     this.graph = this.svg.querySelector(".graph");
     ({ width: this.width, height: this.height } = this.svg.viewBox.baseVal);
+    this.figure = figure;
     this.isMap = figure.matches(".map");
     figure.style.setProperty("--readable", `${this.width * READABLE * (this.isMap ? 0.9 : 1) + 2}px`);
     figure.append(byId("tools").content.cloneNode(true));
@@ -36,13 +38,27 @@ class Viewer {
     }, { passive: false });
   }
 
+  /** A group over the picture, in the picture's coordinates. */
+  addLayer() {
+    this.layer = this.svg.cloneNode(false);
+    this.layer.classList.add("layer");
+    this.layer.style.height = "";
+    this.svg.after(this.layer);
+    return this.layer.appendChild(this.graph.cloneNode(false));
+  }
+
   reset() {
-    const tallest = Math.max(innerHeight - 130, 400);
-    const whole = Math.min(this.svg.clientWidth / this.width, tallest / this.height);
+    const onDesk = this.figure.closest(".desk");
+    const boxed = getComputedStyle(this.svg).position === "absolute";
+    const tallest = boxed ? this.svg.clientHeight : Math.max(innerHeight - 130, 400) * (onDesk ? 0.7 : 1);
+    const across = this.svg.clientWidth / this.width;
+    const whole = Math.min(across, tallest / this.height);
     // A map is no use in part, since robots move all over it.
-    this.scale = clamp(whole, this.isMap ? 0 : READABLE, NATURAL);
+    if (this.isMap) this.scale = Math.min(whole, onDesk ? 2 : NATURAL);
+    else if (onDesk) this.scale = clamp(this.figure.matches(".timeline") ? across : whole, SMALL, NATURAL);
+    else this.scale = clamp(whole, READABLE, NATURAL);
     const height = this.height * this.scale;
-    this.svg.style.height = `${height > 2 * tallest ? tallest : height}px`;
+    this.svg.style.height = `${height > (onDesk ? 1 : 2) * tallest ? tallest : height}px`;
     this.show(0, 0);
   }
 
@@ -63,16 +79,18 @@ class Viewer {
     const height = this.svg.clientHeight / this.scale;
     this.x = clamp(x, Math.min(0, this.width - width), Math.max(0, this.width - width));
     this.y = clamp(y, Math.min(0, this.height - height), Math.max(0, this.height - height));
-    this.svg.setAttribute("viewBox", `${this.x} ${this.y} ${width} ${height}`);
+    const box = `${this.x} ${this.y} ${width} ${height}`;
+    if (box === this.svg.getAttribute("viewBox")) return;
+    for (const svg of [this.svg, this.layer]) svg?.setAttribute("viewBox", box);
     this.hint.hidden = width > this.width - 1 && height > this.height - 1;
   }
 
   /** Pan so that an element is in view. */
-  reveal(element) {
+  reveal(element, upright = true) {
     const frame = this.svg.getBoundingClientRect();
     const box = element.getBoundingClientRect();
     const across = box.left < frame.left || box.right > frame.right - frame.width / 6;
-    const down = box.top < frame.top || box.bottom > frame.bottom;
+    const down = upright && (box.top < frame.top || box.bottom > frame.bottom);
     this.show(
       this.x + (across ? box.left - frame.left - frame.width / 4 : 0) / this.scale,
       this.y + (down ? box.top - frame.top - frame.height / 2 : 0) / this.scale,
@@ -87,7 +105,7 @@ function addShape(parent, name, attributes, text = "") {
   return parent.appendChild(shape);
 }
 
-/** Robots on the map. Like the two below, it returns the function that shows a step. */
+/** Robots on the map. Like those below, it returns the function that shows a step. */
 function robotsOn(viewer, plan) {
   const points = plan.places.map(({ at }) => {
     if (typeof at !== "string") return at;
@@ -95,18 +113,29 @@ function robotsOn(viewer, plan) {
     // On a box's top edge, a robot leaves the name readable.
     return [box.x + box.width / 2, box.height > 12 ? box.y - 5 : box.y + box.height / 2];
   });
-  const markers = plan.parties.map((party) => {
-    const marker = addShape(viewer.graph, "g", { class: "robot" });
-    const name = party.size === 1 ? party.name : `×${party.size}`;
+  const layer = viewer.addLayer();
+  // In a crowd, a robot is no larger than its place, and shows only its number.
+  const crowded = plan.parties.length > 12;
+  const radius = crowded ? clamp(plan.spacing / 2, 5, 10) : 10;
+  const markers = plan.parties.map((party, index) => {
+    const marker = addShape(layer, "g", { class: "robot" });
+    const badge = crowded ? party.badge.replace(/^r(?=\d+$)/, "").slice(0, 3) : party.badge.slice(0, 6);
+    const size = Math.min(radius, (crowded ? 3 : 4.2) * radius / badge.length);
     addShape(marker, "title", {}, party.name);
-    addShape(marker, "circle", { r: Math.max(10, 3 * name.length + 1.5), fill: party.colour });
-    addShape(marker, "text", { y: 3.5 }, name);
+    addShape(marker, "circle", { r: crowded || badge.length < 4 ? radius : 13, fill: party.colour });
+    addShape(marker, "text", { y: size * 0.35, "font-size": size * 0.95 }, badge);
+    marker.onpointerenter = marker.onpointerleave = ({ type }) => {
+      const picked = type === "pointerenter";
+      viewer.graph.classList.toggle("picking", picked);
+      for (const route of viewer.graph.querySelectorAll(`.t${index}`)) route.classList.toggle("picked", picked);
+    };
     return marker;
   });
   return (step) => {
     const crowds = new Map();
     plan.parties.forEach((party, index) => {
-      const [from, to, share] = whereabouts(party, step);
+      const [from, to, share] = whereabouts(party, Math.min(step, party.lost ?? step));
+      markers[index].classList.toggle("lost", step > (party.lost ?? step));
       const [a, b] = [points[from], points[to]];
       markers[index].style.display = a && b ? "" : "none";
       markers[index].dataset.place = from === to ? plan.places[from].name : "";
@@ -119,7 +148,7 @@ function robotsOn(viewer, plan) {
     for (const { x, y, members } of crowds.values()) {
       const row = Math.min(members.length, 4);
       members.forEach((marker, n) => {
-        const [dx, dy] = [((n % row) - (row - 1) / 2) * 22, -22 * Math.floor(n / row)];
+        const [dx, dy] = [((n % row) - (row - 1) / 2) * 2.2 * radius, -2.2 * radius * Math.floor(n / row)];
         marker.style.transform = `translate(${x + dx}px, ${y + dy}px)`;
       });
     }
@@ -140,8 +169,27 @@ function whereabouts(party, step) {
 function cursorOn(viewer, plan) {
   const { x, y, width, height } = viewer.graph.querySelector(".chart").getBBox();
   const each = width / (plan.finish + 1);
-  const cursor = addShape(viewer.graph, "rect", { class: "cursor", y, width: each, height });
-  return (step) => cursor.setAttribute("x", x + step * each);
+  const cursor = addShape(viewer.addLayer(), "rect", { class: "cursor", y, width: each, height });
+  return (step, follow) => {
+    cursor.setAttribute("x", x + step * each);
+    if (follow) viewer.reveal(cursor, false);
+  };
+}
+
+/** Where each window stands, for when there are no automata to show. */
+function windowsOn(list) {
+  const rows = [...list.children].map((row) => [row, ...JSON.parse(row.dataset.steps)]);
+  return (step, follow) => {
+    for (const [row, opens, due, met] of rows) {
+      const done = met !== null && met <= step;
+      row.className = done || step < opens ? "" : step > due ? "late" : "open";
+      if (done) row.firstChild.textContent = `met at ${met}`;
+      else if (step < opens) row.firstChild.textContent = `opens at ${opens}`;
+      else row.firstChild.textContent = step > due ? `${step - due} past due` : `${due - step} to go`;
+    }
+    const first = list.querySelector(".open, .late");
+    if (follow && first) list.scrollTop = first.offsetTop - 40;
+  };
 }
 
 /** A track lists the start, then the state after each step. It ends when its automaton accepts. */
@@ -162,6 +210,7 @@ function startPlayer(plan, viewers) {
     if (figure.matches(".timeline")) return cursorOn(viewer, plan);
     return statesOn(viewer, JSON.parse(figure.dataset.tracks ?? "[]").filter((t) => t.length));
   });
+  displays.push(...[...document.querySelectorAll(".windows")].map(windowsOn));
   const slider = byId("slider");
   let timer = null;
 
@@ -169,6 +218,7 @@ function startPlayer(plan, viewers) {
     const step = clamp(wanted, 0, plan.finish);
     slider.value = step;
     byId("step").textContent = `step ${step} of ${plan.finish}`;
+    byId("player").classList.toggle("past", plan.now !== null && step <= plan.now);
     byId("letter").textContent = plan.letters[step];
     byId("edits").textContent = (plan.edits[step] ?? []).map((rule) => `relax ${rule}`).join("; ");
     byId("left").textContent = byId("left").title = plan.left[step] ?? "";
@@ -206,21 +256,29 @@ function startPlayer(plan, viewers) {
     event.preventDefault();
     move(by);
   });
-  byId("left").parentElement.hidden = !plan.left.length;
-  byId("player").hidden = false;
   go(0, false);
 }
 
 const viewers = new Map([...document.querySelectorAll("figure")].map((f) => [f, new Viewer(f)]));
-const resetAll = () => viewers.forEach((viewer) => viewer.reset());
+const plan = JSON.parse(byId("data").textContent);
+byId("player").hidden = !plan;
+byId("left").parentElement.hidden = !plan?.left.length;
+
+function resetAll() {
+  const desk = document.querySelector(".desk");
+  const map = viewers.get(document.querySelector(".map"));
+  desk?.classList.toggle("wide", map?.width > 2.4 * map?.height);
+  desk?.style.setProperty("--above", `${desk.getBoundingClientRect().top + scrollY + 10}px`);
+  viewers.forEach((viewer) => viewer.reset());
+}
+
 // A phone changes its height as it scrolls, which should not undo a zoom.
 let pageWidth = innerWidth;
 addEventListener("resize", () => {
-  if (pageWidth !== innerWidth) resetAll();
+  if (pageWidth !== innerWidth || innerWidth >= 1000) resetAll();
   pageWidth = innerWidth;
 });
 resetAll();
-const plan = JSON.parse(byId("data").textContent);
 if (plan) startPlayer(plan, viewers);
 // Robots glide between steps, but not in from the corner when the page opens.
 setTimeout(() => document.body.classList.add("ready"), 200);

@@ -4,8 +4,6 @@ from collections.abc import Hashable, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from graphviz import Digraph
-
 from twtlc.ir.automaton import Automata, Automaton, Dfa, Guards, Transition
 from twtlc.ir.formula import holds
 from twtlc.ir.mission import Mission
@@ -16,7 +14,7 @@ from twtlc.views.pictures.diagram import Diagram, Kind, State
 from twtlc.views.pictures.folding import fold_states, gist, merged_text
 from twtlc.views.pictures.machines import machine_diagram, task_rule_diagram
 from twtlc.views.pictures.runs import Run, spell
-from twtlc.views.pictures.style import EDIT, INK, MUTED, Line, figure, wrapped
+from twtlc.views.pictures.style import EDIT, INK, MUTED, Line, Picture, figure, wrapped
 
 _WIDTH = 22
 _FOLDED = "Folded: a deep box holds states that differ only in the time left. Raise --fold for all."
@@ -26,7 +24,7 @@ _CUT = "Cut: only the states near the start and the run are drawn. Raise --fold 
 class Stack(NamedTuple):
     """A picture of diagrams. Each track has the classes of the boxes that a run visits in one."""
 
-    picture: Digraph
+    picture: Picture
     tracks: list[list[str]]
 
 

@@ -6,7 +6,7 @@ Positions are in points with y downwards, and the SVG keeps them as they are.
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count, groupby, pairwise
-from math import dist, floor, log10
+from math import ceil, dist, floor, log10
 from typing import Literal, TypeAlias
 
 from twtlc.views.pictures.style import INK, Line, figure, plain, text_width, tooltip
@@ -17,7 +17,7 @@ Point: TypeAlias = tuple[float, float]
 class Canvas:
     """A picture in which later shapes cover earlier ones."""
 
-    def __init__(self, title: str, notes: Iterable[Line] = ()) -> None:
+    def __init__(self, title: str, notes: Sequence[Line] = ()) -> None:
         self.picture = figure(title, notes, layout="nop2", notranslate="true")
         self.picture.attr("node", label="", fixedsize="true", margin="0", style="filled")
         self._names = (f"n{index}" for index in count())
@@ -90,3 +90,11 @@ def round_step(least: float) -> float:
     """The smallest of 1, 2 or 5 times a power of ten that is at least `least`: a tick's spacing."""
     power = 10.0 ** floor(log10(least))
     return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
+
+
+def ticks(low: float, high: float, least: float) -> list[tuple[float, str]]:
+    """Round numbers from `low` to `high`, at least `least` apart, each with its text."""
+    step = round_step(least)
+    digits = max(-floor(log10(step) + 1e-9), 0)
+    values = [n * step for n in range(ceil(low / step), floor(high / step) + 1)]
+    return [(value, f"{value:.{digits}f}") for value in values]

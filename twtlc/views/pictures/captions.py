@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from twtlc.checker.sentences import condition_of
 from twtlc.ir.automaton import Automata, Guard, Option
 from twtlc.ir.base import number
 from twtlc.ir.formula import And, Formula, Label, Literal, Not, Or, all_of, map_children
@@ -94,7 +95,7 @@ def _ways_to_credit(machine: Machine) -> list[tuple[Literal, str]]:
     """A machine with one state offers each edit by itself; a longer one is offered by name."""
     if len(machine.states()) == 1:
         return [
-            (literal, f"{show(literal.formula())} by {show(edit.when)} +{number(edit.penalty)}")
+            (literal, f"{show(condition_of(literal))} by {show(edit.when)} +{number(edit.penalty)}")
             for edit in machine.edits
             for literal in edit.credit
         ]
@@ -102,4 +103,4 @@ def _ways_to_credit(machine: Machine) -> list[tuple[Literal, str]]:
     price = "…".join(map(number, sorted({prices[0], prices[-1]})))
     literals = dict.fromkeys(literal for edit in machine.edits for literal in edit.credit)
     name = shorten(machine.text, 40)
-    return [(literal, f"{show(literal.formula())} by {name} +{price}") for literal in literals]
+    return [(literal, f"{show(condition_of(literal))} by {name} +{price}") for literal in literals]

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from graphviz import Digraph
 from msgspec.structs import replace
 
 from twtlc import api
 from twtlc.errors import Diagnostic, InputError, LimitError, warn
+from twtlc.formats.arguments import as_word
 from twtlc.ir.analysis import Tradeoff
 from twtlc.ir.automaton import Automata, Dfa, Guards, Product
 from twtlc.ir.mission import Artifact, Mission
@@ -16,11 +16,11 @@ from twtlc.ir.plan import Plan
 from twtlc.ir.rules import Rule
 from twtlc.ir.text import listed, plural, shorten
 from twtlc.pipeline import Pipeline, Source, mission_of
-from twtlc.syntax import parse_word
 from twtlc.views import VIEWS
 from twtlc.views.pictures.automata import draw_automata, draw_rules
-from twtlc.views.pictures.routes import observed
+from twtlc.views.pictures.routes import Checked
 from twtlc.views.pictures.runs import Run, trace
+from twtlc.views.pictures.style import Picture
 from twtlc.views.pictures.syntax import draw_syntax
 from twtlc.views.pictures.timeline import draw_timeline
 from twtlc.views.pictures.tradeoff import draw_tradeoff
@@ -57,7 +57,7 @@ class Request:
         return [name for name, value in values.items() if value is not None and value is not False]
 
 
-def picture(subject: Artifact | Tradeoff, request: Request) -> Digraph:
+def picture(subject: Artifact | Tradeoff, request: Request) -> Picture:
     """The picture of `subject` that `request` asks for."""
     if request.fold < 2:
         raise InputError(f"fold must be at least 2, not {request.fold}")
@@ -104,7 +104,7 @@ def _default_view(source: Source, request: Request) -> str:
     return "world" if mission_of(source).world or request.plan else "dfa"
 
 
-def _of_source(source: Source, view: str, request: Request) -> Digraph:
+def _of_source(source: Source, view: str, request: Request) -> Picture:
     mission, plan, fold = mission_of(source), request.plan, request.fold
     if view == "syntax":
         return draw_syntax(mission, fold)
@@ -123,9 +123,10 @@ def _of_source(source: Source, view: str, request: Request) -> Digraph:
         return draw_automata(artifact, run, fold, request.removed).picture
     if view != "world" and plan is None:
         plan = api.solve(source)
-    if plan and (view == "timeline" or plan.robots is None):
-        return draw_timeline(plan, mission, fold)
-    return draw_world(mission, plan, fold).picture
+    checked = Checked(mission, plan) if plan and plan.robots is not None else None
+    if plan and (view == "timeline" or not checked):
+        return draw_timeline(plan, checked, fold)
+    return draw_world(mission, checked, fold).picture
 
 
 def _automata(source: Source, view: str, request: Request) -> Automata:
@@ -144,11 +145,9 @@ def _run(source: Source, request: Request, artifact: Automata | None) -> Run | N
     """The run on `artifact`; with none, a run that follows every machine of the source."""
     mission = mission_of(source)
     if request.plan:
-        word = observed(mission, request.plan)
-    elif isinstance(request.word, str):
-        word = [frozenset(letter) for letter in parse_word(request.word, mission)]
+        word = Checked(mission, request.plan).word
     elif request.word is not None:
-        word = [frozenset([x] if isinstance(x, str) else x) for x in request.word]
+        word = [frozenset(letter) for letter in as_word(request.word, mission)]
     else:
         return None
     # A saved DFA judges a word without the rules, as `check` does. Otherwise they count.

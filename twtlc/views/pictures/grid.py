@@ -1,27 +1,21 @@
-"""A grid world as a grid, with the routes of a plan on it."""
+"""A grid world as a grid, over its map's image if it has one."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby, pairwise
+from collections.abc import Iterable, Iterator
+from itertools import groupby
 from math import ceil
 
-from graphviz import Digraph
-
 from twtlc.ir.grid import cell_of
-from twtlc.ir.mission import Mission
-from twtlc.ir.text import plural, shorten
-from twtlc.ir.world import Edge, World
+from twtlc.ir.text import listed
+from twtlc.ir.world import Edge, Frame, World
 from twtlc.views.pictures import style
-from twtlc.views.pictures.canvas import Canvas, Point, round_step, runs
-from twtlc.views.pictures.routes import Party, last_place
-from twtlc.views.pictures.style import Line, text_width
+from twtlc.views.pictures.canvas import Canvas, Point, round_step, runs, ticks
+from twtlc.views.pictures.overlay import MARKS, Box, Tag
+from twtlc.views.pictures.style import Line
 
 Cell = tuple[int, int]
-Box = tuple[Point, Point]
-"""A top left corner and a size."""
-_WALL = "#aab2bb"
-_BLOCKS, _TAGS, _LINKS = 200, 150, 300
-"""The most blocks along a side, names, and unusual edges that are drawn."""
+_BLOCKS, _TAGS = 200, 150
+"""The most blocks along a side, and names, that are drawn."""
 
 
 class Grid:
@@ -73,50 +67,31 @@ class Grid:
         cells = (self.cells[place] for place in places if place in self.cells)
         return [(x // self.block, y // self.block) for x, y in cells]
 
+    def key(self) -> str:
+        """What the colours mean."""
+        key = "Grey cells are closed and yellow ones labelled."
+        if (frame := self.world.frame) and not frame.yaw:
+            key += " Below and on the right are the map's own coordinates."
+        if self.block > 1:
+            key += f" Cells are drawn in blocks of {self.block} × {self.block}."
+        return key + " A circle counts the robots that start."
 
-def draw_grid(
-    mission: Mission,
-    grid: Grid,
-    team: Sequence[Party],
-    title: str,
-    notes: list[Line],
-    fails_at: int | None,
-) -> Digraph:
-    """Closed cells in grey, labelled cells in yellow, starts as circles, then the routes."""
-    key = "Grey cells are closed and yellow ones labelled. A circle counts the robots that start."
-    if grid.block > 1:
-        key += f" Cells are drawn in blocks of {grid.block} × {grid.block}."
-    canvas = Canvas(title, [Line(key, style.MUTED), *notes])
-    _floor(canvas, grid)
-    _unusual_edges(canvas, grid)
-    tags = _labels(canvas, grid)
-    routes: list[Box] = []
-    for index, party in enumerate(team):
-        # Side by side, so that routes that share a corridor can all be seen.
-        shift = (index % 5 - min(len(team) - 1, 4) / 2) * min(3.0, grid.size / 6)
-        stops = [party.robot.start, *(move.target for move in party.robot.moves)]
-        corners = [(x + shift, y + shift) for x, y in _corners([*map(grid.centre, stops)])]
-        pen = {"penwidth": "2.2", "style": party.dashes, **style.marked("route")}
-        canvas.line(corners, party.colour, arrow=True, tooltip=style.tooltip(party.name), **pen)
-        for (x0, y0), (x1, y1) in pairwise(corners[-40:]):
-            routes.append(((min(x0, x1), min(y0, y1)), (abs(x1 - x0), abs(y1 - y0))))
-    core = max(grid.size * 0.6, 8)
-    taken = [_around(at, core, core) for at, _ in tags]
-    for place, count in list(Counter(mission.starts).items())[:_LINKS]:
-        at, size = grid.centre(place), max(18, text_width(str(count), 11) + 7)
-        canvas.dot(at, size, "white", style.INK, f"{plural(count, 'robot')} at {place}")
-        canvas.text(at, Line(str(count), size=11))
-        taken.append(_around(at, size, size))
-    for party in team if fails_at is not None else ():
-        at = grid.centre(last_place(party.robot, fails_at or 0))
-        canvas.text(at, Line("✗", style.FAILURE, 22))
-    _name(canvas, tags, taken, routes, max(core / 2 + 1, 10))
-    return canvas.picture
+    def draw(self, canvas: Canvas) -> list[Tag]:
+        """Closed cells in grey and labelled cells in yellow. Returns the names to write."""
+        _floor(canvas, self)
+        if self.world.frame and not self.world.frame.yaw:
+            _coordinates(canvas, self, self.world.frame)
+        _unusual_edges(canvas, self)
+        bans = _bans(canvas, self)
+        return _labels(canvas, self) + bans
 
 
 def _floor(canvas: Canvas, grid: Grid) -> None:
     size, width, height = grid.size, grid.columns * grid.size, grid.rows * grid.size
-    canvas.box((0, 0), (width, height), "white", style.MUTED)
+    image = canvas.picture.image = grid.world.frame.image if grid.world.frame else b""
+    if image:
+        canvas.box((0, 0), (width, height), "white", **style.marked("image"))
+    canvas.box((0, 0), (width, height), "#ffffff30" if image else "white", style.MUTED)
     if size >= 6:
         for x in range(1, grid.columns):
             canvas.line([(x * size, 0), (x * size, height)], style.FAINT, penwidth="0.5")
@@ -130,12 +105,43 @@ def _floor(canvas: Canvas, grid: Grid) -> None:
         if 2 * open_cells[x, y] < min(n, grid.columns - x * n) * min(n, grid.rows - y * n)
     ]
     for corner, extent in grid.rectangles(closed):
-        canvas.box(corner, extent, _WALL)
+        canvas.box(corner, extent, style.WALL + "70" * bool(image))
     tick = max(int(round_step(32 / size)), 1)
     for x in range(0, grid.columns, tick):
         canvas.text(((x + 0.5) * size, -10), Line(str(x), style.MUTED, 10))
     for y in range(0, grid.rows, tick):
         canvas.text((-5, (y + 0.5) * size), Line(str(y), style.MUTED, 10), "right")
+
+
+def _coordinates(canvas: Canvas, grid: Grid, frame: Frame) -> None:
+    scale, width, height = grid.size / frame.cell, grid.columns * grid.size, grid.rows * grid.size
+    left, top = frame.x - frame.cell / 2, frame.y + frame.cell / 2
+    for x, text in ticks(left, left + width / scale, 50 / scale):
+        canvas.line([((x - left) * scale, height + down) for down in (0, 4)], style.MUTED)
+        canvas.text(((x - left) * scale, height + 13), Line(text, size=10))
+    for y, text in ticks(top - height / scale, top, 50 / scale):
+        canvas.line([(width + right, (top - y) * scale) for right in (0, 4)], style.MUTED)
+        canvas.text((width + 7, (top - y) * scale), Line(text, size=10), "left")
+
+
+def _bans(canvas: Canvas, grid: Grid) -> list[Tag]:
+    """Outline the cells and the edges that are closed for some robots."""
+    traits, areas, tags = defaultdict(list), defaultdict(list), []
+    for ban in grid.world.bans:
+        traits[ban.place, ban.target].append(ban.trait)
+    for (place, target), whom in traits.items():
+        text = f"not for {listed(whom)}"
+        if target is None:
+            areas[text].append(place)
+        elif len(tags) < _TAGS and {place, target} <= grid.cells.keys():
+            (x0, y0), (x1, y1) = grid.centre(place), grid.centre(target)
+            tags.append(Tag(((x0 + x1) / 2, (y0 + y1) / 2), text, style.MUTED))
+            canvas.dot(tags[-1].at, 8, style.WALL, style.MUTED, text, shape="box")
+    for text, places in areas.items():
+        for n, ((x, y), (w, h)) in enumerate(grid.rectangles(grid.blocks(places))):
+            canvas.box((x, y), (w, h), style.WALL + "50", style.MUTED, text, style="filled,dashed")
+            tags += [Tag((x + w / 2, y + h / 2), text, style.MUTED)] * (n < 4)
+    return tags[:_TAGS]
 
 
 def _unusual_edges(canvas: Canvas, grid: Grid) -> None:
@@ -148,20 +154,21 @@ def _unusual_edges(canvas: Canvas, grid: Grid) -> None:
             usual.add((a, b))
         else:
             extra.append(edge)
-    for edge in extra[:_LINKS]:
+    for edge in extra[:MARKS]:
         if edge.source != edge.target:
             ends = [grid.centre(edge.source), grid.centre(edge.target)]
-            canvas.line(ends, style.MUTED, arrow=True)
+            only = {"style": "dashed", "tooltip": style.tooltip(f"for {edge.only}")}
+            canvas.line(ends, style.MUTED, arrow=True, **only if edge.only else {})
     cells, size = set(grid.cells.values()), grid.size
     pairs = ((a, b) for a in grid.cells.values() for b in ((a[0] + 1, a[1]), (a[0], a[1] + 1)))
     barred = [(a, b) for a, b in pairs if b in cells and not ((a, b) in usual and (b, a) in usual)]
-    for a, b in barred[:_LINKS]:
+    for a, b in barred[:MARKS]:
         side = [(b[0] * size, b[1] * size), ((a[0] + 1) * size, (a[1] + 1) * size)]
         one_way = (a, b) in usual or (b, a) in usual
         canvas.line(side, penwidth="2.5", style="dotted" if one_way else "solid")
 
 
-def _labels(canvas: Canvas, grid: Grid) -> list[tuple[Point, str]]:
+def _labels(canvas: Canvas, grid: Grid) -> list[Tag]:
     """Shade the labelled places. Returns the names to write, and where."""
     letters, areas = grid.world.letters(), defaultdict(list)
     for place in grid.world.places:
@@ -171,51 +178,12 @@ def _labels(canvas: Canvas, grid: Grid) -> list[tuple[Point, str]]:
     for place in grid.outside[:_TAGS]:
         fill = style.LABEL_FILL if place in letters else style.PAPER
         canvas.dot(grid.centre(place), 14, fill, style.INK, place, shape="box")
-        tags.append((grid.centre(place), ": ".join([place, *sorted(letters.get(place, ()))][:2])))
+        text = ": ".join([place, *sorted(letters.get(place, ()))][:2])
+        tags.append(Tag(grid.centre(place), text))
     later = []
     for text, places in areas.items():
         for n, ((x, y), (w, h)) in enumerate(grid.rectangles(grid.blocks(places))):
             canvas.box((x, y), (w, h), style.LABEL_FILL, style.LABEL, text)
             # Every label is named once before any is named twice.
             later.append((n, (x + w / 2, y + h / 2), text))
-    return (tags + [(at, text) for _, at, text in sorted(later)])[:_TAGS]
-
-
-def _corners(points: list[Point]) -> list[Point]:
-    """A path without the points that it passes straight through."""
-    kept = points[:1]
-    for (x, y), (x1, y1) in pairwise(points[1:]):
-        dx, dy = x - kept[-1][0], y - kept[-1][1]
-        if abs(dx * (y1 - y) - dy * (x1 - x)) > 1e-6 or dx * (x1 - x) + dy * (y1 - y) <= 0:
-            kept.append((x, y))
-    return [*kept, points[-1]]
-
-
-def _around(centre: Point, width: float, height: float) -> Box:
-    return (centre[0] - width / 2, centre[1] - height / 2), (width, height)
-
-
-def _overlaps(box: Box, others: list[Box]) -> int:
-    (x, y), (w, h) = box
-    return sum(x < a + c and a < x + w and y < b + d and b < y + h for (a, b), (c, d) in others)
-
-
-def _name(
-    canvas: Canvas, tags: list[tuple[Point, str]], taken: list[Box], routes: list[Box], gap: float
-) -> None:
-    """Write each name beside its place, off the routes if it can be. The rest keep a tooltip."""
-    sides = [(0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1)]
-    for (x, y), full in tags:
-        text = shorten(full, 24)
-        w, h = text_width(text, 11) + 4, 14
-        spots = [
-            (x + dx * (reach + w / 2), y + dy * (reach + h / 2))
-            for reach in (gap, gap + 5)
-            for dx, dy in sides
-        ]
-        spots = [at for at in spots if at[0] >= w / 2 and at[1] >= h / 2]
-        if free := [at for at in spots if not _overlaps(_around(at, w, h), taken)]:
-            at = min(free, key=lambda at: _overlaps(_around(at, w, h), routes) > 0)
-            taken.append(_around(at, w, h))
-            canvas.box(*taken[-1], "white", style.LABEL, full, penwidth="0.6")
-            canvas.text(at, Line(text, size=11))
+    return (tags + [Tag(at, text) for n, at, text in sorted(later) if n < 8])[:_TAGS]

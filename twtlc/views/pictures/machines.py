@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from itertools import pairwise
 
+from twtlc.checker.sentences import condition_of
 from twtlc.ir.base import number
 from twtlc.ir.formula import Window, all_of, holds
 from twtlc.ir.mission import Mission
@@ -37,7 +38,7 @@ def machine_diagram(machine: Machine, run: Run | None) -> Diagram:
 
 
 def _effect(edit: Edit) -> str:
-    credit = show(all_of(literal.formula() for literal in edit.credit))
+    credit = show(all_of(condition_of(literal) for literal in edit.credit))
     return f"credit {credit} " * bool(edit.credit) + f"+{number(edit.penalty)}"
 
 

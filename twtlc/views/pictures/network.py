@@ -1,40 +1,45 @@
 """A world that is not a grid, as a graph, with the routes of a plan on it."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from math import dist
 
-from graphviz import Digraph
-
-from twtlc.ir.base import number
+from twtlc.ir.base import number, times
 from twtlc.ir.mission import Mission
-from twtlc.ir.text import plural, shorten
+from twtlc.ir.routes import Move
+from twtlc.ir.team import Kind
+from twtlc.ir.text import shorten
 from twtlc.ir.world import Edge, World
 from twtlc.views.pictures import style
-from twtlc.views.pictures.routes import Party, last_place
-from twtlc.views.pictures.style import Line, figure, label, marked, tooltip, wrapped
+from twtlc.views.pictures.overlay import starters
+from twtlc.views.pictures.routes import Checked, Party, last_place
+from twtlc.views.pictures.style import Line, Picture, figure, label, marked, tooltip, wrapped
+
+CUT = "Cut: only what lies near the routes, starts and labels is drawn. Raise --fold."
 
 
-def places_to_draw(mission: Mission, world: World, team: Sequence[Party], fold: int) -> list[str]:
+def places_to_draw(
+    mission: Mission, world: World, team: Sequence[Party], most: int, near: int
+) -> list[str]:
     """All of a world that is small enough. Else the routes, starts and labels, and what is near."""
-    most = 20 * fold
     if len(world.places) <= most:
         return list(world.places)
     order = [p for party in team for m in party.robot.moves for p in (m.source, m.target)]
-    order += [*mission.starts, *(p for each in world.labels.values() for p in each[:fold])]
-    return _outwards(order or world.places[:1], world.edges)[: min(most, len({*order}) + 6 * fold)]
+    order += [*mission.starts, *(p for each in world.labels.values() for p in each[: most // 20])]
+    return _outwards(order or world.places[:1], world.edges)[: min(most, len({*order}) + near)]
 
 
 def draw_network(
     mission: Mission,
-    world: World,
     names: dict[str, str],
     team: Sequence[Party],
     caption: tuple[str, list[Line]],
-    fails_at: int | None,
+    checked: Checked | None,
     fold: int,
-) -> Digraph:
+) -> Picture:
     """The places in `names` and the edges between them. In a large world, most are dots."""
+    world = mission.world
+    assert world
     edges = [edge for edge in world.edges if edge.source in names and edge.target in names]
     links = _links(edges, mission.starts)
     detailed = len(names) <= 2 * fold and len(links) <= 4 * fold
@@ -45,25 +50,35 @@ def draw_network(
         key += " r1 @2: r1 sets off at step 2." * bool(team)
     notes = [Line(key, style.MUTED), *notes]
     if len(names) < len(world.places) or len(links) > 80 * fold:
-        cut = "Cut: only what lies near the routes, starts and labels is drawn. Raise --fold."
-        notes.append(Line(cut, style.MUTED))
-    letters, starts = world.letters(None if detailed else mission.labels), Counter(mission.starts)
-    named = {place for place in names if detailed or place in letters or place in starts}
+        notes.append(Line(CUT, style.MUTED))
+    letters, remarks = (
+        world.letters(None if detailed else mission.labels),
+        _remarks(mission, checked),
+    )
+    named = {place for place in names if detailed or place in letters or place in remarks}
     positions = _positions(world, names, named)
     picture = figure(
         title, notes, **_layout(bool(positions), len(positions) == len(names), detailed)
     )
     picture.attr("edge", len="1.8" if len(links) > 3 * len(names) else "0.7")
-    failing = {last_place(p.robot, fails_at) for p in team} if fails_at is not None else set()
+    failing, news = (checked.failing, checked.plan.replanned) if checked else (set(), None)
+    shut = {(c.place, c.target): c.step for c in news.closed} if news else {}
     for place, name in names.items():
         look = {"tooltip": tooltip(place, *sorted(letters.get(place, ()))), **marked(name)}
         look |= {"pos": positions[place]} if place in positions else {}
         if place in named or place in failing:
-            look |= _place(place, letters.get(place, frozenset()), starts[place], place in failing)
+            look |= _place(place, letters.get(place, frozenset()), remarks[place], place in failing)
         else:
             look |= {"shape": "point", "width": "0.08", "color": style.MUTED}
         picture.node(name, **look)
-    driven = _add_routes(picture, names, team, edges, detailed, bool(positions))
+    routes = _Routes(mission, names, edges, news.step if news else 0)
+    for index, party in enumerate(team):
+        routes.add(picture, party, index, detailed, bool(positions))
+    driven = routes.driven
+    for (source, target), step in shut.items():
+        if source in names and target in names:
+            words = label([Line(f"closed @{step}", style.FAILURE, 11)], veil=bool(positions))
+            picture.edge(names[source], names[target], words, color=style.FAILURE, style="dotted")
     for edge, both in links[: 80 * fold]:
         if edge not in driven and not (both and _reversed(edge) in driven):
             look = {"dir": "none" if both else "forward", "tooltip": tooltip(_fare(edge, True))}
@@ -102,12 +117,13 @@ def _outwards(first: Iterable[str], edges: Iterable[Edge]) -> list[str]:
 
 
 def _reversed(edge: Edge) -> Edge:
-    return Edge(edge.target, edge.source, edge.cost, edge.time)
+    return Edge(edge.target, edge.source, edge.cost, edge.time, edge.only)
 
 
 def _fare(edge: Edge, always: bool = False) -> str:
     facts = [("cost", edge.cost), ("time", edge.time)]
-    return ", ".join(f"{name} {number(value)}" for name, value in facts if always or value != 1)
+    texts = [f"{name} {number(value)}" for name, value in facts if always or value != 1]
+    return ", ".join(texts + [f"for {shorten(edge.only or '', 16)}"] * bool(edge.only))
 
 
 def _layout(pinned: bool, all_pinned: bool, detailed: bool) -> dict[str, str]:
@@ -135,10 +151,28 @@ def _positions(world: World, places: Iterable[str], named: set[str]) -> dict[str
     }
 
 
-def _place(place: str, letter: frozenset[str], robots: int, fails: bool) -> dict[str, str]:
+def _remarks(mission: Mission, checked: Checked | None) -> dict[str, list[Line]]:
+    """What is written under a place's name: who starts, who may not come, and mishaps."""
+    found: dict[str, list[Line]] = defaultdict(list)
+    for place, who in starters(mission).items():
+        found[place] += wrapped(", ".join(who), 22, 3, style.RUN, 11)
+    for ban in mission.world.bans if mission.world else ():
+        way = "" if ban.target is None else f"to {ban.target}: "
+        found[ban.place] += wrapped(f"{way}not for {ban.trait}", 22, 2, style.MUTED, 11)
+    news = checked.plan.replanned if checked else None
+    for closing in (each for each in news.closed if each.target is None) if news else ():
+        found[closing.place].append(Line(f"closed @{closing.step}", style.FAILURE, 11, bold=True))
+    for robot in checked.robots if checked else ():
+        if robot.lost is not None:
+            text = f"{shorten(robot.name, 12)} lost @{robot.lost}"
+            found[last_place(robot, robot.lost)].append(Line(text, style.FAILURE, 11, bold=True))
+    return found
+
+
+def _place(place: str, letter: frozenset[str], remarks: list[Line], fails: bool) -> dict[str, str]:
     lines = [] if letter == {place} else wrapped(place, 18, 2)
     lines += [each._replace(bold=True) for each in wrapped(", ".join(sorted(letter)), 18, 2)]
-    lines += [Line(plural(robots, "robot"), style.RUN, 11)] if robots else []
+    lines += remarks[:6]
     look = {"shape": "box", "style": "rounded,filled", "width": "0.5", "height": "0.35"}
     look["fillcolor"] = style.LABEL_FILL if letter else style.PAPER
     if fails:
@@ -147,35 +181,43 @@ def _place(place: str, letter: frozenset[str], robots: int, fails: bool) -> dict
     return look | {"label": label(lines), "margin": "0.09,0.05"}
 
 
-def _add_routes(
-    picture: Digraph,
-    names: dict[str, str],
-    team: Sequence[Party],
-    edges: list[Edge],
-    text: bool,
-    pinned: bool,
-) -> set[Edge | None]:
-    """An arrow for each party on each edge that it takes. Returns those edges."""
-    between, driven = defaultdict(list), set[Edge | None]()
-    for each in sorted(edges, key=lambda edge: edge.cost):
-        between[each.source, each.target].append(each)
-    for party in team:
-        departures = defaultdict(list)
+class _Routes:
+    """Draws an arrow for each party on each edge that it takes, and lists those edges."""
+
+    def __init__(
+        self, mission: Mission, names: dict[str, str], edges: list[Edge], now: int
+    ) -> None:
+        self._kinds, self._names, self._now = mission.kinds, names, now
+        self._between: dict[tuple[str, str], list[Edge]] = defaultdict(list)
+        for each in sorted(edges, key=lambda edge: edge.cost):
+            self._between[each.source, each.target].append(each)
+        self.driven: set[Edge | None] = set()
+
+    def _edge(self, party: Party, move: Move) -> Edge | None:
+        kind = self._kinds.get(party.robot.kind or "", Kind())
+        traits = None, party.robot.name, party.robot.kind, *kind.has
+        fitting = [
+            edge
+            for edge in self._between[move.source, move.target]
+            if edge.time * kind.time <= move.arrive - move.depart and edge.only in traits
+        ]
+        return min(fitting, key=lambda edge: times(edge.cost, kind.cost) != move.cost, default=None)
+
+    def add(self, picture: Picture, party: Party, index: int, text: bool, pinned: bool) -> None:
+        names, departures = self._names, defaultdict(list)
         for move in party.robot.moves:
-            ends = move.source, move.target
-            fitting = [each for each in between[ends] if each.time <= move.arrive - move.depart]
-            edge = min(fitting, key=lambda each: each.cost != move.cost, default=None)
             if move.source in names and move.target in names:
-                departures[*ends, edge].append(str(move.depart))
+                departures[move.source, move.target, self._edge(party, move)].append(move.depart)
         for (source, target, edge), steps in departures.items():
-            words = shorten(f"{party.robot.name} @{','.join(steps)}", 18)
-            look = {"color": party.colour, "style": party.dashes, "penwidth": "2.2"}
-            look |= {"tooltip": tooltip(f"{party.name} at step {', '.join(steps)}")}
+            when = ",".join(map(str, steps))
+            colour = party.colour + style.PALE * (steps[-1] < self._now)
+            look = {"color": colour, "style": party.dashes, "penwidth": "2.2"}
+            look |= {"tooltip": tooltip(f"{party.name} at step {when}")}
             if edge is None:
                 look["label"] = label([Line("✗ no edge fits", style.FAILURE, 11)])
             elif text:
-                fare = Line("" if edge in driven else _fare(edge), style.MUTED, 11)
-                look["label"] = label([Line(words, party.colour, 11, bold=True), fare], veil=pinned)
-            picture.edge(names[source], names[target], **look, **marked("route"))
-            driven.add(edge)
-    return driven
+                words = Line(shorten(f"{party.robot.name} @{when}", 18), party.colour, 11, True)
+                fare = Line("" if edge in self.driven else _fare(edge), style.MUTED, 11)
+                look["label"] = label([words, fare], veil=pinned)
+            picture.edge(names[source], names[target], **look, **marked(f"route t{index}"))
+            self.driven.add(edge)

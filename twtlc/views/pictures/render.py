@@ -3,38 +3,64 @@
 import re
 import subprocess
 import sys
+from base64 import b64encode
 from pathlib import Path
-
-from graphviz import Digraph
+from tempfile import TemporaryDirectory
 
 from twtlc.errors import Diagnostic, InputError, LimitError
 from twtlc.views import FORMATS
+from twtlc.views.pictures.style import Picture
 
 SECONDS = 30
+_IMAGE = (
+    b'<image x="%g" y="%g" width="%g" height="%g" preserveAspectRatio="none"'
+    b' style="image-rendering:pixelated" xlink:href="data:image/png;base64,%s"/>'
+)
 
 
-def render(picture: Digraph, format: str) -> bytes:
+def render(picture: Picture, format: str) -> bytes:
     """The picture as DOT, SVG, PNG or PDF."""
     if format not in FORMATS:
         raise InputError(f"`{format}` is not a picture format; use {', '.join(FORMATS)}")
     source: bytes = picture.source.encode()
     if format == "dot":
         return source
-    data = _graphviz(source, format)
+    if picture.image and format != "svg":
+        with TemporaryDirectory() as folder:
+            (Path(folder) / "map.png").write_bytes(picture.image)
+            filled = b'class=image image="map.png" imagescale=both'
+            data = _graphviz(source.replace(b" class=image ", b" " + filled + b" "), format, folder)
+    else:
+        data = _graphviz(source, format)
     if format == "svg":
         # Graphviz's own titles and ids are not for people, and clash when pictures share a page.
-        return re.sub(rb'(?s)<!--.*?-->\n|<title>.*?</title>\n|(?<=<g) id="[^"]*"', b"", data)
+        data = re.sub(rb'(?s)<!--.*?-->\n|<title>.*?</title>\n|(?<=<g) id="[^"]*"', b"", data)
+        return _with_image(data, picture.image) if picture.image else data
     if format == "pdf":  # Blanks keep the file's offsets right.
         return re.sub(rb"/CreationDate \(.*?\)", lambda date: b" " * len(date[0]), data)
     return data
 
 
-def _graphviz(source: bytes, format: str) -> bytes:
+def _with_image(svg: bytes, image: bytes) -> bytes:
+    """Graphviz would only link to a file, and a picture should be whole."""
+
+    def filled(box: re.Match[bytes]) -> bytes:
+        numbers = [float(each) for each in re.split(rb"[ ,]", box[2])]
+        xs, ys = numbers[::2], numbers[1::2]
+        frame = min(xs), min(ys), max(xs) - min(xs), max(ys) - min(ys)
+        return box[1] + _IMAGE % (*frame, b64encode(image))
+
+    return re.sub(rb'(<g class="node image">\n)<polygon [^>]*points="([^"]*)"/>', filled, svg)
+
+
+def _graphviz(source: bytes, format: str, folder: str | None = None) -> bytes:
     """In a process of its own: Graphviz cannot be interrupted, and its crash would be ours."""
     command = [sys.executable, "-P", str(Path(__file__).with_name("engine.py")), format]
     fix = "lower --fold, or write a .dot file"
     try:
-        done = subprocess.run(command, input=source, capture_output=True, timeout=SECONDS)
+        done = subprocess.run(
+            command, input=source, capture_output=True, cwd=folder, timeout=SECONDS
+        )
     except subprocess.TimeoutExpired:
         message = f"Graphviz did not lay this picture out within {SECONDS} seconds"
         raise LimitError(Diagnostic(message, fix=fix)) from None

@@ -1,22 +1,30 @@
-"""A plan's robots, grouped into parties that travel together."""
+"""A plan as the checker reads it, and its robots, grouped into parties that travel together."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
-from twtlc.checker.plans import check_plan, observe
+from msgspec.structs import replace
+
+from twtlc.checker.capacity import first_collision
+from twtlc.checker.driving import InvalidError
+from twtlc.checker.observer import Observer
+from twtlc.checker.plans import Checker
 from twtlc.checker.words import Judge
-from twtlc.errors import InputError
+from twtlc.errors import InputError, diverted_warnings
 from twtlc.ir.base import number
 from twtlc.ir.mission import Mission
 from twtlc.ir.plan import Plan
-from twtlc.ir.routes import Move, Robot
+from twtlc.ir.routes import Robot
+from twtlc.ir.team import Group
 from twtlc.ir.text import plural, quote, shorten
+from twtlc.views.phrases import mishaps, with_kind
 from twtlc.views.pictures.style import EDIT, FAILURE, MUTED, ROUTES, Line
 
 
 class Party(NamedTuple):
-    """Robots with one route. `robot` is the first of them."""
+    """Robots of one kind with one route. `robot` is the first of them."""
 
     name: str
     robot: Robot
@@ -27,16 +35,16 @@ class Party(NamedTuple):
 
 def parties(robots: Sequence[Robot]) -> list[Party]:
     """Those that move, each with a colour and a line of its own, then those that never do."""
-    together: dict[tuple[str, tuple[Move, ...]], list[Robot]] = defaultdict(list)
+    together: dict[Hashable, list[Robot]] = defaultdict(list)
     for robot in robots:
-        together[robot.start, robot.moves].append(robot)
+        together[robot.start, robot.moves, robot.kind, robot.lost].append(robot)
     found = []
     for index, group in enumerate(sorted(together.values(), key=lambda each: not each[0].moves)):
         names = [shorten(robot.name, 16) for robot in group[:2]]
         name = ", ".join(names) if len(group) <= 2 else f"{names[0]} and {len(group) - 1:,} more"
         colour = ROUTES[index % len(ROUTES)] if group[0].moves else MUTED
         dashes = ("solid", "dashed", "dotted")[index // len(ROUTES) % 3]
-        found.append(Party(name, group[0], len(group), colour, dashes))
+        found.append(Party(with_kind(name, group[0]), group[0], len(group), colour, dashes))
     return found
 
 
@@ -47,41 +55,71 @@ def routes_of(plan: Plan) -> tuple[Sequence[Robot], int]:
     return plan.robots, plan.finish
 
 
-def observed(mission: Mission, plan: Plan) -> list[frozenset[str]]:
-    """The word that the routes show in the mission's world, whatever the plan says it is."""
-    world = mission.need_world()
-    robots, finish = routes_of(plan)
-    places = set(world.places)
-    for robot in robots:
-        for place in (robot.start, *(end for m in robot.moves for end in (m.source, m.target))):
-            if place not in places:
-                raise InputError(f"the plan uses {quote(place)}, which is no place of this world")
-    if finish > mission.horizon():
-        raise InputError(f"the plan lasts past step {mission.horizon()}, the mission's horizon")
-    return observe(world.letters(), robots, finish)
+class Checked:
+    """A plan, which may have been edited, checked so that no picture vouches for a bad one."""
 
+    def __init__(self, mission: Mission, plan: Plan) -> None:
+        self.mission, self.plan, self.world = mission, plan, mission.need_world()
+        self.robots, self.finish = routes_of(plan)
+        self._require_fit()
+        self._judge = Judge(mission)
+        checker = Checker(self._judge)
+        self.validity = checker.check(plan)
+        try:
+            with diverted_warnings():
+                self.robots = checker.routes(plan)
+        except InvalidError:  # Such routes show what their own robots would see.
+            kinds = {robot.name: robot.kind for robot in mission.robots}
+            team = tuple(Group(1, r.start, kinds.get(r.name), r.name) for r in self.robots)
+            mission = replace(mission, team=team or mission.team)
+        observer = Observer(mission, {*self.world.labels, *self._judge.propositions})
+        self.word = observer.word(self.robots, self.finish)
+        """What the routes show, whatever the plan says that they do."""
+        self.reading = self._judge.read(self.word, self.finish)
+        self.collision = first_collision(self.world, self.robots, self.finish)
+        self.parties = parties(self.robots)
 
-class Outcome(NamedTuple):
-    """What the checker says of a plan, for a caption, and the step at which its word fails."""
+    def _require_fit(self) -> None:
+        places, horizon = set(self.world.places), self.mission.horizon()
+        for robot in self.robots:
+            for place in (robot.start, *(end for m in robot.moves for end in (m.source, m.target))):
+                if place not in places:
+                    raise InputError(
+                        f"the plan uses {quote(place)}, which is no place of this world"
+                    )
+        if self.finish > horizon:
+            raise InputError(f"the plan lasts past step {horizon}, the mission's horizon")
 
-    notes: list[Line]
-    fails_at: int | None = None
+    @cached_property
+    def fails_at(self) -> int | None:
+        """The step of the first collision, or else the one at which the word fails."""
+        if self.collision:
+            return self.collision.step
+        return None if self.validity.valid else self._judge.fails_at(self.word)
 
+    @property
+    def failing(self) -> set[str]:
+        """The places of the robots that collide, or of all that move when the word fails."""
+        if (step := self.fails_at) is None:
+            return set()
+        if self.collision:
+            return set(self.collision.spot)
+        return {last_place(robot, step) for robot in self.robots if robot.moves}
 
-def outcome(mission: Mission, plan: Plan) -> Outcome:
-    """Check a plan, which may have been edited, so that a picture never vouches for a bad one."""
-    word, judge = observed(mission, plan), Judge(mission)
-    robots, finish = routes_of(plan)
-    validity = check_plan(judge, robots, finish)
-    if validity.cost is None:
-        reason = Line(f"✗ The plan is not valid: {validity.reason}.", FAILURE)
-        return Outcome([reason], judge.fails_at(word))
-    summary = f"The plan costs {number(validity.cost)} and finishes at step {finish}."
-    used = validity.relaxations or ()
-    notes = [Line(summary), *(Line(f"{r.text} (+{number(r.cost)})", EDIT) for r in used[:6])]
-    return Outcome(
-        notes + [Line(f"and {plural(len(used) - 6, 'more edit')}", EDIT)] * (len(used) > 6)
-    )
+    def notes(self) -> list[Line]:
+        """For a caption: the verdict, the mishaps and the edits."""
+        validity, news = self.validity, self.plan.replanned
+        if validity.cost is None:
+            notes = [Line(f"✗ The plan is not valid: {validity.reason}.", FAILURE)]
+        else:
+            cost = number(validity.cost)
+            notes = [Line(f"The plan costs {cost} and finishes at step {self.finish}.")]
+        facts = [f"Replanned at step {news.step}; the past is pale."] if news else []
+        facts += [f"{name.capitalize()}: {text}." for name, text in mishaps(self.plan, self.world)]
+        notes += [Line(" ".join(facts), FAILURE)] if facts else []
+        used = validity.relaxations or ()
+        notes += [Line(f"{r.text} (+{number(r.cost)})", EDIT) for r in used[:6]]
+        return notes + [Line(f"and {plural(len(used) - 6, 'more edit')}", EDIT)] * (len(used) > 6)
 
 
 def last_place(robot: Robot, step: int) -> str:

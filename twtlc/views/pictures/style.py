@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
 from typing import NamedTuple
 from unicodedata import east_asian_width
@@ -19,6 +19,9 @@ RUN, RUN_FILL = "#0072b2", "#dcedf8"
 EDIT, EDIT_FILL = "#b34d00", "#fde5cc"
 FAILURE, FAILURE_FILL = "#a3195b", "#fbe0ec"
 LABEL, LABEL_FILL = "#8a7a00", "#fbf3a6"
+WALL = "#aab2bb"
+PALE = "55"
+"""After a colour, it makes it pale: for the past of a replanned plan."""
 ROUTES = ("#0072b2", "#008a63", "#bb5a95", "#b87800", "#332288", "#2e9ad0", "#444444")
 
 # The first three have the same widths, so a layout made on one machine fits on another.
@@ -91,19 +94,30 @@ def tooltip(*lines: str) -> str:
     return nohtml("\\n".join(twice))  # type: ignore[no-any-return]
 
 
-def figure(title: str, notes: Iterable[Line] = (), **attributes: str) -> Digraph:
+class Picture(Digraph):  # type: ignore[misc]
+    """A graph that keeps what DOT cannot hold."""
+
+    notes: Sequence[Line] = ()
+    """Its caption, for a page that sets that itself."""
+    image = b""
+    """A PNG that fills the box of class `image`."""
+
+
+def figure(title: str, notes: Sequence[Line] = (), **attributes: str) -> Picture:
     """An empty picture under a caption."""
     caption = [Line(shorten(title, 90), size=15, bold=True)]
     for note in notes:
         caption += wrapped(note.text, 110, 3, note.colour)
     frame = {"label": label(caption, "left", 4), "labelloc": "t", "labeljust": "l", "pad": "0.2"}
     font = {"fontname": FONT, "fontsize": str(SIZE), "fontcolor": INK}
-    return Digraph(
+    picture = Picture(
         "twtlc",
         graph_attr=font | frame | attributes,
         node_attr=font | {"color": INK},
         edge_attr=font | {"color": INK, "arrowhead": "vee", "arrowtail": "vee", "arrowsize": "0.7"},
     )
+    picture.notes = notes
+    return picture
 
 
 def marked(name: str) -> dict[str, str]:

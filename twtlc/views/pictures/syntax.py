@@ -2,18 +2,29 @@
 
 from collections import deque
 
-from graphviz import Digraph
-
-from twtlc.ir.formula import And, Formula, Hold, Not, Or, Task, Then, Window, children
+from twtlc.ir.formula import (
+    Always,
+    And,
+    By,
+    Formula,
+    Hold,
+    Not,
+    Or,
+    Task,
+    Then,
+    While,
+    Window,
+    children,
+)
 from twtlc.ir.mission import Mission
-from twtlc.ir.text import plural, quote, show
+from twtlc.ir.text import plural, quote, quote_trait, show
 from twtlc.views.pictures import style
-from twtlc.views.pictures.style import Line, figure, label, tooltip, wrapped
+from twtlc.views.pictures.style import Line, Picture, figure, label, tooltip, wrapped
 
 _OPERATORS = {And: ("&", "all"), Or: ("|", "any"), Then: ("*", "in order"), Not: ("!", "not")}
 
 
-def draw_syntax(mission: Mission, fold: int) -> Digraph:
+def draw_syntax(mission: Mission, fold: int) -> Picture:
     """The tree from the top down. What does not fit in `3 * fold` nodes is left as text."""
     nodes: list[tuple[list[Line], dict[str, str], int | None]] = []
     queue: deque[tuple[Formula | int, int | None]] = deque([(mission.formula, None)])
@@ -63,6 +74,13 @@ def _node(formula: Formula, mission: Mission) -> tuple[list[Line], dict[str, str
             symbol, meaning = f"[…]^[{opens},{closes}]", "window"
         case Hold(duration):
             symbol, meaning = f"H^{duration}", "hold"
+        case Always(_, opens, closes):
+            symbol, meaning = f"always^[{opens},{closes}]", "from every start"
+        case While():
+            symbol, meaning = "while", "the second holds throughout"
+        case By(_, every, trait):
+            whom = [*["all"] * every, *([quote_trait(trait)] if trait else [])] or ["one"]
+            symbol, meaning = f"by {' '.join(whom)}", "each robot" if every else "the same robot"
         case And() | Or() | Then() | Not():
             symbol, meaning = _OPERATORS[type(formula)]
         case _:

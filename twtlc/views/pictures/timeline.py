@@ -2,20 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
-from graphviz import Digraph
-
-from twtlc.checker.words import Judge
 from twtlc.ir.base import number
-from twtlc.ir.mission import Mission
-from twtlc.ir.plan import Plan, Relaxation, Word
+from twtlc.ir.formula import Count
+from twtlc.ir.plan import Job, Plan, Relaxation, Word
 from twtlc.ir.text import plural, shorten
+from twtlc.views.phrases import job_name, some
 from twtlc.views.pictures import style
 from twtlc.views.pictures.canvas import Canvas, round_step, runs
-from twtlc.views.pictures.routes import Outcome, Party, observed, outcome, parties, routes_of
-from twtlc.views.pictures.style import Line, marked, text_width
+from twtlc.views.pictures.routes import Checked, Party, parties
+from twtlc.views.pictures.style import Line, Picture, marked, text_width
 from twtlc.views.pictures.windows import Stretch, stretches
+from twtlc.views.tallies import tallies, written
 
 _ROW, _WIDTH = 22, 760
 _KEY = "Bars: a robot stands, a label is seen, a window is open. A line: a robot travels. ◆: met."
@@ -41,48 +41,84 @@ class Row(NamedTuple):
     met: int | None = None
 
 
-def draw_timeline(plan: Plan, mission: Mission | None, fold: int) -> Digraph:
-    """With its mission, a plan is checked and its windows and credited labels are shown too."""
+def draw_timeline(plan: Plan, checked: Checked | None, fold: int, width: int = _WIDTH) -> Picture:
+    """A plan that was checked against its mission shows its windows, counts and edits too."""
     if plan.robots is None or plan.finish is None:
         why = "No plan exists." if plan.status == "infeasible" else "No plan was found in time."
         canvas = Canvas(f"Plan: {plan.status}")
         canvas.text((0, 0), Line(why, style.FAILURE), "left")
         return canvas.picture
-    robots, finish = routes_of(plan)
-    word, used, windows = plan.word or (), plan.relaxations or (), []
-    credited = word
-    shown = mission.need_world().letters(mission.labels) if mission else {}
-    notes, fails_at = Outcome([])
-    if mission:
-        letters, read = observed(mission, plan), set(mission.labels)
-        notes, fails_at = outcome(mission, plan)
-        reading = Judge(mission).read(letters, finish)
-        credited = word = tuple(tuple(sorted(letter & read)) for letter in letters)
-        credited, used = (reading.credited, reading.relaxations) if reading else (word, ())
-        credited = tuple(tuple(x for x in letter if x in read) for letter in credited)
-        windows = stretches(mission, credited, used)
+    finish, word, used, jobs = plan.finish, plan.word or (), plan.relaxations or (), plan.jobs
+    labels, windows, shown = list(_label_rows(word, word)), [], {}
+    if checked:
+        mission, reading = checked.mission, checked.reading
+        used, jobs = (reading.relaxations, reading.jobs) if reading else ((), ())
+        labels, windows = _observation_rows(checked), windows_of(checked)
+        shown = checked.world.letters(mission.labels)
+    team = checked.parties if checked else parties(plan.robots)
     sections = {
-        "robots": [_robot_row(party, finish, shown) for party in parties(robots)],
-        "labels": list(_label_rows(word, credited)),
+        "robots": [_robot_row(party, finish, shown) for party in team],
+        "jobs": _job_rows(jobs, team),
+        "labels": labels,
         "windows": [_window_row(each, finish) for each in windows],
         "edits": [_edit_row(each) for each in used],
     }
-    cost = "" if plan.cost is None or mission else f", cost {number(plan.cost)}"
-    title = f"Timeline: {plural(len(robots), 'robot')}, steps 0 to {finish}{cost}"
-    canvas = Canvas(title, [Line(_KEY, style.MUTED), *notes[:1]])
-    _Chart(canvas, finish).draw(sections, fold, fails_at)
+    cost = "" if plan.cost is None or checked else f", cost {number(plan.cost)}"
+    title = f"Timeline: {plural(len(plan.robots), 'robot')}, steps 0 to {finish}{cost}"
+    canvas = Canvas(title, [Line(_KEY, style.MUTED), *(checked.notes()[:1] if checked else ())])
+    now = plan.replanned.step if plan.replanned else None
+    _Chart(canvas, finish, width).draw(sections, fold, checked.fails_at if checked else None, now)
     return canvas.picture
 
 
+def windows_of(checked: Checked) -> list[Stretch]:
+    """How each window of a plan's mission ran."""
+    if reading := checked.reading:
+        return stretches(checked.mission, reading.credited, reading.relaxations)
+    return stretches(checked.mission, tuple(map(tuple, checked.word)), ())
+
+
 def _robot_row(party: Party, finish: int, shown: dict[str, frozenset[str]]) -> Row:
-    # Where steps are narrow, places that are only passed through would blot out the stops.
-    stays = [s for s in party.robot.stays(finish) if finish < 25 or s[1] < s[2] or s[2] == finish]
-    bars = []
-    for place, first, last in stays:
+    robot, bars = party.robot, []
+    end = finish if robot.lost is None else min(robot.lost, finish)
+    for place, first, last in robot.stays(finish):
         labels = sorted(x for x in shown.get(place, ()) if x.casefold() != place.casefold())
-        text = f"{place}: {', '.join(labels)}" if labels else place
-        bars.append(Bar(first, last, style.PAPER, party.colour, text))
-    return Row(party.name, bars, party.colour, (0, finish))
+        # Where steps are narrow, places that are only passed through would blot out the stops.
+        if finish < 25 or first < last or last == end or place in shown:
+            text = f"{place}: {', '.join(labels)}" if labels else place
+            bars.append(Bar(first, last, style.PAPER, party.colour, text))
+    if end < finish:
+        bars.append(Bar(end + 1, finish, style.FAILURE_FILL, style.FAILURE, "lost"))
+    return Row(party.name, bars, party.colour, (0, end))
+
+
+def _job_rows(jobs: Sequence[Job], team: Sequence[Party]) -> list[Row]:
+    colours, rows = {party.robot.name: party.colour for party in team}, []
+    for job in jobs:
+        colour = colours.get(job.robots[0], style.MUTED) if len(job.robots) == 1 else style.MUTED
+        bar = Bar(job.start, job.finish, style.PAPER, colour, f"by {some(job.robots, 4)}")
+        rows.append(Row(job_name(job, 44), [bar]))
+    return rows
+
+
+def _observation_rows(checked: Checked) -> list[Row]:
+    """Labels, then the numbers that counts are about, then the counts that were edited."""
+    mission, reading, rows = checked.mission, checked.reading, []
+    read = set(written(mission))
+    counts = {name for name in read if isinstance(mission.proposition(name), Count)}
+    seen, credited = (
+        tuple(tuple(read.intersection(letter)) for letter in word)
+        for word in (checked.word, reading.credited if reading else checked.word)
+    )
+    for name, numbers in tallies(mission, checked.robots, checked.finish).items():
+        bars, step = [], 0
+        for value, run in groupby(numbers):
+            first, step = step, step + len(list(run))
+            bars += [Bar(first, step - 1, style.LABEL_FILL, style.LABEL, str(value))] * bool(value)
+        rows.append(Row(name, bars))
+    plain = list(_label_rows(seen, credited))
+    edited = [r for r in plain if r.name in counts and any(b.pen == style.EDIT for b in r.bars)]
+    return [row for row in plain if row.name not in counts] + rows + edited
 
 
 def _label_rows(word: Word, credited: Word) -> Iterator[Row]:
@@ -115,11 +151,13 @@ def _edit_row(used: Relaxation) -> Row:
 class _Chart:
     """Rows under a scale of steps. Step s takes the stretch from s to s + 1."""
 
-    def __init__(self, canvas: Canvas, finish: int) -> None:
+    def __init__(self, canvas: Canvas, finish: int, width: int) -> None:
         self._canvas, self._finish = canvas, finish
-        self._step = min(64.0, _WIDTH / (finish + 1))
+        self._step = min(64.0, width / (finish + 1))
 
-    def draw(self, sections: dict[str, list[Row]], most: int, fails_at: int | None) -> None:
+    def draw(
+        self, sections: dict[str, list[Row]], most: int, fails_at: int | None, now: int | None
+    ) -> None:
         canvas, step, y = self._canvas, self._step, 0.0
         width = step * (self._finish + 1)
         height = sum(min(len(rows), most + 1) + 1 for rows in sections.values() if rows) * _ROW
@@ -140,13 +178,21 @@ class _Chart:
                 more = Line(f"… {len(rows) - most:,} more; raise --fold", style.MUTED, 11)
                 canvas.text((-8, y + _ROW / 2), more, "right")
                 y += _ROW
+        if now is not None:
+            x = min((now + 1) * step, width)
+            canvas.box((0, 0), (x, height), "#ffffff60")
+            canvas.line([(x, 0), (x, height + 6)], style.FAILURE, penwidth="1.5", style="dashed")
+            canvas.text((x, height + 14), Line(f"replanned at step {now}", style.FAILURE))
         if fails_at is not None:
             x = (fails_at + 0.5) * step
             band = max(step, 2), height
             canvas.box(
                 (fails_at * step, 0), band, style.FAILURE + "18", style.FAILURE, penwidth="2"
             )
-            canvas.text((x, height + 14), Line(f"✗ fails at step {fails_at}", style.FAILURE))
+            canvas.text(
+                (x, height + 14 + 16 * bool(now)),
+                Line(f"✗ fails at step {fails_at}", style.FAILURE),
+            )
 
     def _row(self, row: Row, top: float) -> None:
         canvas, step, middle = self._canvas, self._step, top + _ROW / 2

@@ -3,14 +3,12 @@
 from itertools import pairwise
 from math import ceil, floor
 
-from graphviz import Digraph
-
 from twtlc.ir.analysis import Tradeoff
 from twtlc.ir.plan import Plan
 from twtlc.ir.text import plural
 from twtlc.views.pictures import style
 from twtlc.views.pictures.canvas import Canvas, Point, round_step
-from twtlc.views.pictures.style import Line
+from twtlc.views.pictures.style import Line, Picture
 
 _WIDTH, _HEIGHT, _ROW = 460, 320, 20
 
@@ -30,7 +28,7 @@ class _Axis:
         return 20 + share * (self._length - 40)
 
 
-def draw_tradeoff(tradeoff: Tradeoff, fold: int) -> Digraph:
+def draw_tradeoff(tradeoff: Tradeoff, fold: int) -> Picture:
     """Numbered points, and beside them a table with the range of lambda in which each wins."""
     plans = tradeoff.points
     key = "A filled point is the cheapest for some lambda. No lambda selects a hollow square."

@@ -8,7 +8,19 @@ from msgspec.structs import replace
 from twtlc.checker.circuit import YES, Circuit
 from twtlc.checker.edits import CreditedWord, Rules
 from twtlc.checker.finishes import FormulaReader
-from twtlc.ir.formula import And, Formula, Hold, Or, Task, Then, Window
+from twtlc.ir.formula import (
+    Always,
+    And,
+    By,
+    Formula,
+    Hold,
+    Or,
+    Task,
+    Then,
+    While,
+    Window,
+    map_children,
+)
 from twtlc.ir.mission import Mission
 from twtlc.ir.plan import Relaxation, Word
 from twtlc.ir.rules import ReplaceRule
@@ -24,47 +36,60 @@ class Stretch(NamedTuple):
     finish: int | None
 
 
+def _later(mission: Mission, formula: Formula, steps: int) -> Formula:
+    """A task's formula with its outermost windows closing later."""
+    if isinstance(formula := mission.resolve(formula), Window):
+        return replace(formula, closes=formula.closes + steps)
+    if isinstance(formula, And | Or | While | By):
+        return map_children(formula, lambda part: _later(mission, part, steps))
+    return formula
+
+
 def stretches(mission: Mission, credited: Word, used: tuple[Relaxation, ...]) -> list[Stretch]:
-    """The outermost windows and holds that the word starts, in reading order."""
+    """The outermost windows, holds and patrols that the word starts, in reading order."""
     tasks = dict(mission.tasks)
-    late: dict[str, int] = {}
+    lateness: dict[str, int] = {}
     picked = {(each.task, each.rule): each for each in used}
     for name, rules in mission.task_rules.items():
         for rule in (rule for rule in rules if (name, rule.text) in picked):
             if isinstance(rule, ReplaceRule):
                 tasks[name] = rule.formula
-            elif isinstance(window := mission.resolve(tasks[name]), Window):
-                late[name] = picked[name, rule.text].late or 0
-                tasks[name] = replace(window, closes=window.closes + late[name])
+            else:
+                lateness[name] = picked[name, rule.text].late or 0
+                tasks[name] = _later(mission, tasks[name], lateness[name])
     # With the picked rules applied and the edits made, nothing is left for the checker to choose.
     word = CreditedWord(Circuit(), Rules([]), [set(x) for x in credited], len(credited) - 1)
-    reader = FormulaReader(replace(mission, tasks=tasks, rules=()), word)
+    settled = replace(mission, tasks=tasks, rules=())
+    reader = FormulaReader(settled, word)
 
     def end(formula: Formula, start: int) -> int | None:
-        return next(
-            (s for s, value in reader.finishes(formula, start).items() if value == YES), None
-        )
+        return next((s for s, v in reader.finishes(formula, start).items() if v == YES), None)
 
-    def walk(formula: Formula, start: int, task: str = "") -> Iterator[Stretch]:
-        finish = end(formula, start)
+    def walk(formula: Formula, start: int, late: int = 0, task: str = "") -> Iterator[Stretch]:
+        finish, title = end(formula, start), f"{quote(task)} = " if task else ""
         match formula:
             case Task(name):
-                yield from walk(tasks[name], start, name)
-            case Window() | Hold():
-                written = mission.resolve(mission.tasks[task]) if task in late else formula
-                name = (f"{quote(task)} = " if task else "") + show(written)
-                if isinstance(formula, Hold):
-                    yield Stretch(name, start, start + formula.duration, finish)
-                else:
-                    due = start + formula.closes - late.get(task, 0)
-                    yield Stretch(name, start + formula.opens, due, finish)
+                yield from walk(settled.meanings(formula)[0], start, lateness.get(name, 0), name)
+            case Window(_, opens, closes):
+                written = replace(formula, closes=closes - late)
+                yield Stretch(title + show(written), start + opens, start + closes - late, finish)
+            case Hold() | Always():
+                opens = formula.opens if isinstance(formula, Always) else 0
+                due = start + settled.horizon(formula)
+                yield Stretch(title + show(formula), start + opens, due, finish)
+            case By():
+                yield from walk(settled.written_out(formula), start, late)
+            case While(body, condition):
+                yield from walk(body, start, late)
+                if (ended := end(body, start)) is not None:
+                    yield Stretch(f"while {show(condition)}", start, ended, finish)
             case And(parts):
                 for part in parts:
-                    yield from walk(part, start)
+                    yield from walk(part, start, late)
             case Or(parts):
                 winners = [part for part in parts if end(part, start) == finish]
                 for part in winners if finish is None else winners[:1]:
-                    yield from walk(part, start)
+                    yield from walk(part, start, late)
             case Then(parts):
                 for part in parts:
                     yield from walk(part, start)

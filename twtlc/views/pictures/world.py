@@ -1,61 +1,88 @@
-"""The world, and a plan on it: as a grid if it is one, else as a graph."""
+"""The world, and a plan on it: as a grid if it is one, to scale if it is large, else as a graph."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
-from graphviz import Digraph
-
 from twtlc.errors import Diagnostic, InputError
-from twtlc.ir.grid import cell_of
 from twtlc.ir.mission import Mission
-from twtlc.ir.plan import Plan
 from twtlc.ir.text import plural, shorten
-from twtlc.views.pictures.canvas import Point
-from twtlc.views.pictures.grid import Grid, draw_grid
-from twtlc.views.pictures.network import draw_network, places_to_draw
-from twtlc.views.pictures.routes import Outcome, Party, outcome, parties, routes_of
-from twtlc.views.pictures.style import FAILURE, MUTED, Line
+from twtlc.ir.world import World
+from twtlc.views.phrases import capacities, job_name, place_name
+from twtlc.views.pictures.canvas import Canvas, Point
+from twtlc.views.pictures.grid import Grid
+from twtlc.views.pictures.network import CUT, draw_network, places_to_draw
+from twtlc.views.pictures.overlay import Overlay
+from twtlc.views.pictures.routes import Checked, Party
+from twtlc.views.pictures.streets import Streets
+from twtlc.views.pictures.style import FAILURE, MUTED, Line, Picture
 
 _LISTED = 10
+_STREETS = (
+    "Yellow places have a label that the mission reads. A circle counts the robots that start."
+)
 
 
 class Map(NamedTuple):
     """A picture of a world. `find` gives a drawn place's point, or its element's class."""
 
-    picture: Digraph
+    picture: Picture
     find: Callable[[str], Point | str | None]
+    spacing: float = 20.0
+    """How far apart its places are."""
 
 
-def draw_world(mission: Mission, plan: Plan | None, fold: int) -> Map:
-    """The places, labels and starts, and the routes of `plan` if there is one."""
+def draw_world(mission: Mission, checked: Checked | None, fold: int) -> Map:
+    """The places, labels and starts, and the routes of a plan if there is one."""
     if (world := mission.world) is None:
         raise InputError(Diagnostic("the mission has no world to draw", mission.file))
-    notes, fails_at = outcome(mission, plan) if plan else Outcome([])
-    if fails_at is not None:
-        notes.append(Line(f"A cross marks where a robot is at step {fails_at}.", FAILURE))
-    moving = [party for party in parties(routes_of(plan)[0]) if party.robot.moves] if plan else []
-    team = moving[: 2 * fold]
-    notes += [_legend(party) for party in team[:_LISTED]]
-    if len(moving) > _LISTED:
-        cut = f", of which {len(team)} are drawn; raise --fold" * (len(moving) > len(team))
-        notes.append(Line(f"… {plural(len(moving), 'route')} in all{cut}", MUTED))
+    to_scale = len(world.places) > 2 * fold and all(p in world.positions for p in world.places)
+    moving = [party for party in checked.parties if party.robot.moves] if checked else []
+    team = moving[: (5 if world.grid or to_scale else 2) * fold]
+    notes = [Line(room, MUTED)] if (room := capacities(world)) else []
+    notes += _notes(checked, moving, len(team)) if checked else []
     size = plural(len(world.places), "place")
-    title = f"{'Plan' if plan else 'World'}: {size}, {plural(len(mission.starts), 'robot')}"
+    title = f"{'Plan' if checked else 'World'}: {size}, {plural(len(mission.starts), 'robot')}"
     if world.grid:
         grid = Grid(world)
-        return Map(draw_grid(mission, grid, team, title, notes, fails_at), grid.centre)
-    places = places_to_draw(mission, world, team, fold)
+        canvas = Canvas(title, [Line(grid.key(), MUTED), *notes])
+        Overlay(canvas, grid.centre, grid.size).draw(mission, checked, team, grid.draw(canvas))
+        return Map(canvas.picture, grid.centre, grid.size)
+    if to_scale:
+        places = places_to_draw(mission, world, team, 200 * fold, 200 * fold)
+        cut = [Line(CUT, MUTED)] * (len(places) < len(world.places))
+        streets, canvas = (
+            Streets(world, places),
+            Canvas(title, [Line(_STREETS, MUTED), *notes, *cut]),
+        )
+        Overlay(canvas, streets.centre, 10).draw(
+            mission, checked, team, streets.draw(canvas, mission)
+        )
+        return Map(canvas.picture, streets.centre)
+    places = places_to_draw(mission, world, team, 20 * fold, 6 * fold)
     names = {place: f"p{index}" for index, place in enumerate(places)}
-    picture = draw_network(mission, world, names, team, (title, notes), fails_at, fold)
-    return Map(picture, names.get)
+    return Map(draw_network(mission, names, team, (title, notes), checked, fold), names.get)
 
 
-def _legend(party: Party) -> Line:
-    robot, stroke = (
-        party.robot,
-        {"solid": "▬▬", "dashed": "▪ ▪ ▪", "dotted": "······"}[party.dashes],
-    )
-    places = robot.start, robot.moves[-1].target
-    ends = " to ".join(f"({place})" if cell_of(place) else shorten(place, 24) for place in places)
-    steps = f"steps {robot.moves[0].depart} to {robot.moves[-1].arrive}"
-    return Line(f"{stroke} {party.name}: {ends}, {steps}", party.colour)
+def _notes(checked: Checked, moving: list[Party], drawn: int) -> list[Line]:
+    notes = checked.notes()
+    if checked.fails_at is not None:
+        notes.append(Line(f"A cross marks where a robot is at step {checked.fails_at}.", FAILURE))
+    jobs: dict[str, dict[str, None]] = {}
+    for job in checked.reading.jobs if checked.reading else ():
+        for name in job.robots:
+            jobs.setdefault(name, {})[job_name(job, 40)] = None
+    for party in moving[: min(_LISTED, drawn)]:
+        notes.append(_legend(party, checked.world, [*jobs.get(party.robot.name, ())]))
+    if len(moving) > _LISTED:
+        cut = f", of which {drawn} are drawn; raise --fold" * (len(moving) > drawn)
+        notes.append(Line(f"… {plural(len(moving), 'route')} in all{cut}", MUTED))
+    return notes
+
+
+def _legend(party: Party, world: World, jobs: list[str]) -> Line:
+    moves = party.robot.moves
+    stroke = {"solid": "▬▬", "dashed": "▪ ▪ ▪", "dotted": "······"}[party.dashes]
+    ends = " to ".join(place_name(p, world) for p in (party.robot.start, moves[-1].target))
+    does = shorten(f"; does {', '.join(jobs)}", 60) if jobs else ""
+    steps = f"steps {moves[0].depart} to {moves[-1].arrive}"
+    return Line(f"{stroke} {party.name}: {ends}, {steps}{does}", party.colour)

@@ -1,14 +1,15 @@
 """A plan for people: what it costs, what it gives up, who goes where, and what is seen when."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Hashable, Iterator, Sequence
 
-from twtlc.ir.base import number
-from twtlc.ir.grid import cell_of
+from twtlc.ir.base import number, times, total
 from twtlc.ir.mission import Mission
-from twtlc.ir.plan import Plan
-from twtlc.ir.routes import Move, Robot
+from twtlc.ir.plan import Job, Plan
+from twtlc.ir.routes import Robot
 from twtlc.ir.text import listed, plural, shorten
+from twtlc.views.phrases import changes, job_name, place_name, some, with_kind
+from twtlc.views.tallies import tallies, written
 from twtlc.views.terminal.layout import WIDTH, given_up, lines, table
 
 _COLUMNS = 72
@@ -26,22 +27,40 @@ def describe_plan(plan: Plan, mission: Mission) -> str:
         revision = f"{number(mission.weight)} × revision {number(plan.revision_cost)}"
         head += f" = control {number(plan.control_cost or 0)} + {revision}"
     text = [f"{head}, finishing at step {plan.finish}"]
+    if mission.clock_cost:
+        clock = times(mission.clock_cost, plan.finish)
+        travel = number(total([plan.control_cost or 0, -clock]))
+        text.append(f"travel costs {travel} and the clock {number(clock)}")
     if plan.status == "feasible":
         bound = f"no plan costs less than {plan.bound:.6g}" if plan.bound else "no bound is known"
         text.append(f"not proven best: {bound}")
+    if plan.replanned:
+        facts = table(changes(plan, mission.world), "  ")
+        text += ["", f"replanned at step {plan.replanned.step}", *facts]
     if plan.relaxations:
         text += ["", "given up", *given_up(plan.relaxations)]
+    if plan.jobs:
+        text += ["", "jobs", *_jobs(plan.jobs)]
     text += ["", "routes (place@steps)", *_routes(plan.robots, plan.finish, mission)]
     return lines([*text, "", *_timeline(plan, mission)])
 
 
+def _jobs(jobs: Sequence[Job]) -> list[str]:
+    rows = [
+        [job_name(job, 50), f"by {some(job.robots, 4)}", f"done at step {job.finish}"]
+        for job in jobs[:_MOST_ROWS]
+    ]
+    more = [f"  and {len(jobs) - _MOST_ROWS:,} more; --json has them all"]
+    return table(rows, "  ") + more * (len(jobs) > _MOST_ROWS)
+
+
 def _routes(robots: Collection[Robot], finish: int, mission: Mission) -> Iterator[str]:
-    groups: dict[tuple[Move, ...], list[Robot]] = defaultdict(list)
+    groups: dict[Hashable, list[Robot]] = defaultdict(list)
     for robot in robots:
-        if robot.moves:
-            groups[robot.moves].append(robot)
+        if robot.moves or robot.lost is not None:
+            groups[robot.start, robot.moves, robot.kind, robot.lost].append(robot)
     labelled = mission.need_world().letters(mission.labels)
-    names = [_names(group) for group in groups.values()]
+    names = [with_kind(_names(group), group[0]) for group in groups.values()]
     margin = max(map(len, names), default=0)
     for name, group in zip(names, groups.values(), strict=True):
         line = f"  {name:{margin}} "
@@ -51,8 +70,11 @@ def _routes(robots: Collection[Robot], finish: int, mission: Mission) -> Iterato
                 line = " " * (margin + 3)
             line += f" {word}"
         yield line
-    if idle := Counter(robot.start for robot in robots if not robot.moves):
-        where = [f"{count} at {_place(place, mission)}" for place, count in idle.items()]
+    if idle := Counter((r.kind, r.start) for r in robots if not r.moves and r.lost is None):
+        where = [
+            f"{count} {f'{kind} ' * bool(kind)}at {place_name(place, mission.world)}"
+            for (kind, place), count in idle.items()
+        ]
         moves = "never moves" if idle.total() == 1 else "never move"
         yield shorten(f"  {plural(idle.total(), 'robot')} {moves}: {listed(where)}", 2 * WIDTH)
 
@@ -63,18 +85,13 @@ def _names(group: list[Robot]) -> str:
     return ", ".join(robot.name for robot in group)
 
 
-def _place(place: str, mission: Mission) -> str:
-    is_cell = mission.need_world().grid and cell_of(place)
-    return f"({place})" if is_cell else shorten(place, 40)
-
-
 def _stops(robot: Robot, finish: int, labelled: Collection[str], mission: Mission) -> Iterator[str]:
     """Each stay. A long stretch of places that the robot only passes is counted instead."""
     stays = robot.stays(finish)
     passed: list[str] = []
     for index, (place, first, last) in enumerate(stays):
         steps = f"{first}–{last}" if last > first else first
-        stop = f"{'→ ' * bool(index)}{_place(place, mission)}@{steps}"
+        stop = f"{'→ ' * bool(index)}{place_name(place, mission.world)}@{steps}"
         if first == last and place not in labelled and 0 < index < len(stays) - 1:
             passed.append(stop)
             continue
@@ -82,28 +99,34 @@ def _stops(robot: Robot, finish: int, labelled: Collection[str], mission: Missio
         yield stop
         passed = []
     if len(stays) <= len(robot.moves):
-        yield f"→ on the way to {_place(robot.moves[-1].target, mission)}"
+        yield f"→ on the way to {place_name(robot.moves[-1].target, mission.world)}"
+    if robot.lost is not None:
+        yield "→ lost"
 
 
 def _timeline(plan: Plan, mission: Mission) -> list[str]:
-    """A row for each label that is seen and each rule that is used."""
-    word = plan.word or ()
-    seen: dict[str, list[int]] = {label: [] for label in mission.labels}
+    """A row for each label that is seen, each number that is counted and each rule that is used."""
+    word, labels = plan.word or (), mission.need_world().labels
+    seen: dict[str, dict[int, int]] = {name: {} for name in written(mission) if name in labels}
     for step, letter in enumerate(word):
-        for label in letter:
-            if label in seen:
-                seen[label].append(step)
-    rows = [(label, "█", steps) for label, steps in seen.items() if steps]
-    rows += [(used.rule, "+", list(used.steps)) for used in plan.relaxations or () if used.steps]
+        for label in seen.keys() & letter:
+            seen[label][step] = 1
+    rows = [(label, "█", steps) for label, steps in seen.items()]
+    for name, numbers in tallies(mission, plan.robots or (), len(word) - 1).items():
+        rows.append((name, "", {step: n for step, n in enumerate(numbers) if n}))
+    rows += [(used.rule, "+", dict.fromkeys(used.steps, 1)) for used in plan.relaxations or ()]
+    rows = [row for row in rows if row[2]]
     if not rows:
         return []
-    per_column, width = -(-len(word) // _COLUMNS), 2 if len(word) <= _COLUMNS // 2 else 1
-    columns, every = -(-len(word) // per_column), 10 // width
+    digits = len(str(max(max(steps.values()) for _, _, steps in rows)))
+    width = digits + (digits > 1 or len(word) <= _COLUMNS // 2)
+    per_column = -(-len(word) // (_COLUMNS // width))
+    columns, every = -(-len(word) // per_column), 10 if width == 1 else 5
     ruler = "".join(f"{c * per_column:<{every * width}}" for c in range(0, columns, every))
     drawn = [["step" if per_column == 1 else f"step (×{per_column})", ruler]]
     for name, mark, steps in rows[:_MOST_ROWS]:
-        marked = {step // per_column for step in steps}
-        cells = (mark * width if c in marked else "·".ljust(width) for c in range(columns))
-        drawn.append([f"  {shorten(name, 24)}", "".join(cells)])
+        most = {step // per_column: n for step, n in sorted(steps.items(), key=lambda x: x[1])}
+        cells = ((mark * width or str(most[c])) if c in most else "·" for c in range(columns))
+        drawn.append([f"  {shorten(name, 24)}", "".join(cell.ljust(width) for cell in cells)])
     more = [f"  and {len(rows) - _MOST_ROWS} more rows; --json has them all"]
     return table(drawn) + more * (len(rows) > _MOST_ROWS)

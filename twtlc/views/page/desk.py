@@ -1,0 +1,58 @@
+"""The plan on one screen: the map, the timeline and the automata, which the slider moves."""
+
+import json
+
+from twtlc.ir.text import shorten
+from twtlc.views import FOLD
+from twtlc.views.page.figures import figure, tracked
+from twtlc.views.page.findings import Findings
+from twtlc.views.page.markup import Markup, tag
+from twtlc.views.pictures.automata import draw_automata
+from twtlc.views.pictures.routes import Checked
+from twtlc.views.pictures.runs import Run
+from twtlc.views.pictures.style import Picture
+from twtlc.views.pictures.timeline import draw_timeline, windows_of
+from twtlc.views.pictures.world import Map
+
+_CHART, _WINDOWS = 520, 300
+
+
+def desk(found: Findings, checked: Checked, run: Run | None, world: Map) -> Markup:
+    """Three panes. If the automata were too large to build, the third lists the windows."""
+    timeline = draw_timeline(checked.plan, checked, FOLD, _CHART)
+    panes = [
+        _pane("Map", _key(world.picture), figure(world.picture, "map")),
+        _pane("Timeline", _key(timeline), figure(timeline, "timeline")),
+    ]
+    if artifact := found.automata.get("product") or found.automata.get("dfa"):
+        stack = draw_automata(artifact, run, FOLD)
+        panes.append(_pane("Automata", _key(stack.picture), tracked(stack, "automata")))
+    else:
+        why = tag("span", "The automata were not built: see ", tag("a", "dfa", href="#dfa"), ".")
+        panes.append(_pane("Windows", why, _windows(checked)))
+    return tag("section", *panes, id="plan", class_="desk")
+
+
+def _pane(title: str, aside: Markup, content: Markup) -> Markup:
+    heading = tag("div", tag("h2", title), aside, class_="heading")
+    return tag("div", heading, content, class_="pane")
+
+
+def _key(picture: Picture) -> Markup:
+    """Take the caption out of a picture, which then has the room, and fold it away."""
+    del picture.graph_attr["label"]
+    notes = [tag("li", note.text, style=f"color: {note.colour}") for note in picture.notes]
+    return tag("details", tag("summary", "Key"), tag("ul", *notes))
+
+
+def _windows(checked: Checked) -> Markup:
+    rows = [
+        tag(
+            "li",
+            tag("output"),
+            tag("code", shorten(window.name, 200)),
+            data_steps=json.dumps([window.opens, window.due, window.finish]),
+        )
+        for window in windows_of(checked)[:_WINDOWS]
+    ]
+    return tag("ul", *rows, class_="windows", tabindex="0")

@@ -1,0 +1,72 @@
+"""What the terminal, the pictures and the report all say of teams and replannings."""
+
+from collections.abc import Sequence
+
+from twtlc.ir.base import number
+from twtlc.ir.grid import cell_of
+from twtlc.ir.plan import Job, Plan
+from twtlc.ir.routes import Closing, Robot
+from twtlc.ir.text import listed, plural, quote, shorten
+from twtlc.ir.world import World
+
+
+def place_name(place: str, world: World | None) -> str:
+    """A place's name, short, and in parentheses if it is a cell."""
+    return f"({place})" if world and world.grid and cell_of(place) else shorten(place, 40)
+
+
+def some(names: Sequence[str], most: int = 6) -> str:
+    """`a, b and c`, or the first few and how many more."""
+    if len(names) <= most:
+        return listed([*names])
+    return listed([*names[: most - 1], f"{len(names) - most + 1:,} more"])
+
+
+def with_kind(name: str, robot: Robot) -> str:
+    """`r1 (drone)`."""
+    return f"{name} ({shorten(robot.kind, 16)})" if robot.kind else name
+
+
+def job_name(job: Job, width: int) -> str:
+    """A job's task, or else its formula."""
+    return shorten(quote(job.task) if job.task else job.text, width)
+
+
+def closing_name(closing: Closing, world: World | None) -> str:
+    """`hall`, or `hall -> lab`."""
+    ends = closing.place, closing.target
+    return " -> ".join(place_name(end, world) for end in ends if end is not None)
+
+
+def mishaps(plan: Plan, world: World | None) -> list[tuple[str, str]]:
+    """What was `closed` and `lost`, each with its step."""
+    closed: dict[int, list[str]] = {}
+    for closing in plan.replanned.closed if plan.replanned else ():
+        closed.setdefault(closing.step, []).append(closing_name(closing, world))
+    shut = [f"{some(names)} from step {step}" for step, names in sorted(closed.items())]
+    lost = [f"{r.name} after step {r.lost}" for r in plan.robots or () if r.lost is not None]
+    return [
+        (name, text) for name, text in (("closed", "; ".join(shut)), ("lost", some(lost))) if text
+    ]
+
+
+def changes(plan: Plan, world: World | None) -> list[tuple[str, str]]:
+    """What a replanning was told, and what it changed, as headings with their text."""
+    if (news := plan.replanned) is None:
+        return []
+    found = [*mishaps(plan, world), ("rerouted", some(news.rerouted, 12) or "nobody")]
+    found += [("now given up", used.text or used.rule) for used in news.given_up]
+    if news.extra_cost is not None:
+        found.append(("extra cost", number(news.extra_cost)))
+    return found
+
+
+def capacities(world: World) -> str:
+    """A sentence on how many robots fit where; empty if there is room for all."""
+    places: dict[int, list[str]] = {}
+    for place, room in world.capacities.items():
+        places.setdefault(room, []).append(place_name(place, world))
+    facts = [f"{plural(room, 'robot')} on {some(names, 4)}" for room, names in places.items()][:4]
+    if world.capacity:
+        facts.append(f"{plural(world.capacity, 'robot')} on each {'other ' * bool(facts)}place")
+    return f"There is room for {'; '.join(facts)}." if facts else ""

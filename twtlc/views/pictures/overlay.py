@@ -1,0 +1,153 @@
+"""What goes over a map that is drawn to scale: routes, starts, mishaps and names."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from twtlc.ir.mission import Mission
+from twtlc.ir.routes import Move
+from twtlc.ir.text import plural, shorten
+from twtlc.views.pictures import style
+from twtlc.views.pictures.canvas import Canvas, Point
+from twtlc.views.pictures.routes import Checked, Party, last_place
+from twtlc.views.pictures.style import Line, text_width
+
+Box = tuple[Point, Point]
+"""A top left corner and a size."""
+MARKS = 300
+"""The most marks of one kind that are drawn."""
+
+
+class Tag(NamedTuple):
+    """A name to write near a point."""
+
+    at: Point
+    text: str
+    pen: str = style.LABEL
+
+
+def starters(mission: Mission) -> dict[str, list[str]]:
+    """Who starts at each place, as `2 robots` or `3 drone`."""
+    kinds: dict[str, Counter[str | None]] = defaultdict(Counter)
+    for group in mission.team:
+        kinds[group.place][group.kind] += group.count
+    return {
+        place: [f"{n:,} {kind}" if kind else plural(n, "robot") for kind, n in counts.items()]
+        for place, counts in kinds.items()
+    }
+
+
+class Overlay:
+    """`centre` says where a place is drawn, and `size` how large."""
+
+    def __init__(self, canvas: Canvas, centre: Callable[[str], Point], size: float) -> None:
+        self._canvas, self._centre, self._size = canvas, centre, size
+        self._routes: list[Box] = []
+        self._taken: list[Box] = []
+
+    def draw(
+        self, mission: Mission, checked: Checked | None, team: Sequence[Party], tags: list[Tag]
+    ) -> None:
+        """All of it, with names last, so that nothing covers them."""
+        news = checked and checked.plan.replanned
+        tags = [*(self._closures(checked) if checked else ()), *tags]
+        for index, party in enumerate(team):
+            # Side by side, so that routes that share a corridor can all be seen.
+            shift = (index % 5 - min(len(team) - 1, 4) / 2) * min(3.0, self._size / 6)
+            self._route(party, index, shift, news.step if news else 0)
+        self._starts(mission)
+        tags = [*(self._losses(checked) if checked else ()), *tags]
+        for place in sorted(checked.failing)[:MARKS] if checked else ():
+            self._canvas.text(self._centre(place), Line("✗", style.FAILURE, 22))
+        self._name(tags)
+
+    def _route(self, party: Party, index: int, shift: float, now: int) -> None:
+        def line(moves: list[Move], colour: str, arrow: bool) -> None:
+            stops = [moves[0].source, *(move.target for move in moves)]
+            corners = [(x + shift, y + shift) for x, y in _corners([*map(self._centre, stops)])]
+            pen = {"penwidth": "2.2", "style": party.dashes, **style.marked(f"route t{index}")}
+            self._canvas.line(corners, colour, arrow, tooltip=style.tooltip(party.name), **pen)
+            for (x0, y0), (x1, y1) in pairwise(corners[-40:]):
+                self._routes.append(((min(x0, x1), min(y0, y1)), (abs(x1 - x0), abs(y1 - y0))))
+
+        ahead = [move for move in party.robot.moves if move.depart >= now]
+        if behind := [move for move in party.robot.moves if move.depart < now]:
+            line(behind, party.colour + style.PALE, not ahead)
+            at, tip = self._centre(behind[-1].target), f"{party.name} goes on from here"
+            self._canvas.dot((at[0] + shift, at[1] + shift), 7, party.colour, "white", tip)
+        if ahead:
+            line(ahead, party.colour, True)
+
+    def _starts(self, mission: Mission) -> None:
+        who, counts = starters(mission), Counter(mission.starts)
+        for place, count in list(counts.items())[:MARKS]:
+            at, tip = self._centre(place), f"{', '.join(who[place])} at {place}"
+            small = count == 1 and len(counts) > 12
+            size = 7 if small else max(18, text_width(str(count), 11) + 7)
+            self._canvas.dot(at, size, "white", style.INK, tip)
+            self._canvas.text(at, Line("" if small else str(count), size=11))
+            self._taken.append(_around(at, size, size))
+
+    def _closures(self, checked: Checked) -> list[Tag]:
+        tags, places, side = [], set(checked.world.places), max(self._size, 10)
+        for closing in (checked.plan.replanned.closed if checked.plan.replanned else ())[:MARKS]:
+            ends = closing.place, closing.target or closing.place
+            if places.issuperset(ends):
+                (x0, y0), (x1, y1) = map(self._centre, ends)
+                at, tip = ((x0 + x1) / 2, (y0 + y1) / 2), f"closed from step {closing.step}"
+                size = side if closing.target is None else max(side / 2.5, 8)
+                self._canvas.box(*_around(at, size, size), style.FAILURE_FILL, style.FAILURE, tip)
+                tags.append(Tag(at, f"closed @{closing.step}", style.FAILURE))
+        return list({tag.text: tag for tag in tags}.values())
+
+    def _losses(self, checked: Checked) -> list[Tag]:
+        tags = []
+        for robot in [robot for robot in checked.robots if robot.lost is not None][:MARKS]:
+            at = self._centre(last_place(robot, robot.lost or 0))
+            text = f"{shorten(robot.name, 12)} lost @{robot.lost}"
+            self._canvas.dot(at, 14, style.FAILURE, "white", text, shape="octagon")
+            tags.append(Tag(at, text, style.FAILURE))
+        return tags
+
+    def _name(self, tags: list[Tag]) -> None:
+        """Write each name beside its place, off the routes if it can be. The rest have tooltips."""
+        core = max(self._size * 0.6, 8)
+        taken, gap = (
+            self._taken + [_around(tag.at, core, core) for tag in tags],
+            max(core / 2 + 1, 10),
+        )
+        sides = [(0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1)]
+        for (x, y), full, pen in tags:
+            text = shorten(full, 24)
+            w, h = text_width(text, 11) + 4, 14
+            spots = [
+                (x + dx * (reach + w / 2), y + dy * (reach + h / 2))
+                for reach in (gap, gap + 5)
+                for dx, dy in sides
+            ]
+            spots = [at for at in spots if at[0] >= w / 2 and at[1] >= h / 2]
+            if free := [at for at in spots if not _overlaps(_around(at, w, h), taken)]:
+                at = min(free, key=lambda at: _overlaps(_around(at, w, h), self._routes))
+                taken.append(_around(at, w, h))
+                self._canvas.box(*taken[-1], "white", pen, full, penwidth="0.6")
+                self._canvas.text(at, Line(text, style.INK if pen == style.LABEL else pen, 11))
+
+
+def _corners(points: list[Point]) -> list[Point]:
+    """A path without the points that it passes straight through."""
+    kept = points[:1]
+    for (x, y), (x1, y1) in pairwise(points[1:]):
+        dx, dy = x - kept[-1][0], y - kept[-1][1]
+        if abs(dx * (y1 - y) - dy * (x1 - x)) > 1e-6 or dx * (x1 - x) + dy * (y1 - y) <= 0:
+            kept.append((x, y))
+    return [*kept, points[-1]]
+
+
+def _around(centre: Point, width: float, height: float) -> Box:
+    return (centre[0] - width / 2, centre[1] - height / 2), (width, height)
+
+
+def _overlaps(box: Box, others: list[Box]) -> bool:
+    (x, y), (w, h) = box
+    return any(x < a + c and a < x + w and y < b + d and b < y + h for (a, b), (c, d) in others)
