@@ -63,7 +63,7 @@ def test_a_plan_found_at_the_last_moment_is_shown():
 @needs_real
 def test_the_warehouse_report_is_small():
     page = twtlc.report(twtlc.load(REAL / "missions" / "warehouse-phases.twtl"))
-    assert page.count("<svg") == 7
+    assert page.count("<svg") == 8
     assert len(page.encode()) < 5_000_000
 
 

@@ -30,7 +30,7 @@ def test_positions_are_kept(extra):
 def test_routes_are_drawn_on_a_graph():
     mission = twtlc.parse(SURVEY)
     plan = twtlc.solve(mission)
-    assert dot(mission, plan=plan).count("class=route") == len(plan.robots[0].moves) == 3
+    assert dot(mission, plan=plan).count('class="route') == len(plan.robots[0].moves) == 3
     for part in ("r1 @1", "costs 7", "survey finished 2 steps late (+3)"):
         assert part in words(mission, plan=plan)
 
@@ -38,7 +38,7 @@ def test_routes_are_drawn_on_a_graph():
 def test_a_route_on_a_grid_goes_round_the_wall():
     mission = twtlc.parse(FLOOR)
     grid = Grid(mission.world)
-    route = svg(mission, view="plan").find(".//{*}g[@class='edge route']//{*}path").get("d")
+    route = svg(mission, view="plan").find(".//{*}g[@class='edge route t0']//{*}path").get("d")
     points = [tuple(map(float, pair)) for pair in re.findall(r"([\d.]+),([\d.]+)", route)]
     assert list(dict.fromkeys(points))[:3] == [grid.centre(cell) for cell in ("0,0", "0,2", "2,2")]
     assert list(grid.rectangles([(1, 0), (1, 1)])) == [((44, 0), (44, 88))]

@@ -126,7 +126,8 @@ def _coordinates(canvas: Canvas, grid: Grid, frame: Frame) -> None:
 
 def _bans(canvas: Canvas, grid: Grid) -> list[Tag]:
     """Outline the cells and the edges that are closed for some robots."""
-    traits, areas, tags = defaultdict(list), defaultdict(list), []
+    traits, areas = defaultdict(list), defaultdict(list)
+    tags: list[Tag] = []
     for ban in grid.world.bans:
         traits[ban.place, ban.target].append(ban.trait)
     for (place, target), whom in traits.items():
