@@ -136,7 +136,7 @@ def test_direct_refuses_a_machine_that_every_plan_must_run():
 def test_a_cost_past_what_the_solver_reads_is_refused():
     text = f"{LINE} robots 1 at m  mission A  relax A -> true cost 1e12  lambda 1e9"
     with pytest.raises(twtlc.LimitError, match="lambda times a penalty"):
-        twtlc.solve(twtlc.parse(text))
+        twtlc.solve(twtlc.parse(text), encoding="timed")
 
 
 def test_labels_on_large_regions_need_only_a_small_model():

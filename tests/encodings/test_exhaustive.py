@@ -29,7 +29,7 @@ def cross_check(mission):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_missions_without_rules(shape):
     missions = (random_mission(seed, shape) for seed in count())
-    sample = mostly(missions, lambda mission: bool(twtlc.solve(mission).cost), 36 * SCALE)
+    sample = mostly(missions, lambda mission: bool(exhaustive.optimum(mission)), 36 * SCALE)
     costs = list(map(cross_check, sample))
     assert sum(map(bool, costs)) >= len(costs) / 2
     assert None in costs
@@ -41,10 +41,9 @@ def test_missions_with_preferences(kind):
         return (PREFERENCES[seed % 6], *mixed_preferences(seed, 2)) if kind == "mixed" else (kind,)
 
     def matters(mission):
-        return twtlc.solve(mission).cost != twtlc.solve(replace(mission, rules=())).cost
+        return exhaustive.optimum(mission) != exhaustive.optimum(replace(mission, rules=()))
 
     missions = (random_mission(seed, SHAPES[seed // 6 % 4], kinds(seed), 3) for seed in count())
     short = (mission for mission in missions if mission.horizon() < 7)  # Brute force is steep.
     sample = mostly(short, matters, 30 * SCALE)
-    changed = [cross_check(m) != exhaustive.optimum(replace(m, rules=())) for m in sample]
-    assert sum(changed) >= len(changed) / 2
+    assert sum(cross_check(mission) is not None for mission in sample) >= len(sample) / 2

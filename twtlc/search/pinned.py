@@ -55,7 +55,7 @@ def run(incumbent: Incumbent) -> Turns:
             whole.afford(incumbent.cost)
         yield len(whole.places()) ** 2 * 2e-5
     yield from _branch(incumbent, _Problem(chain, whole, bounding=True))
-    if shut != opens:
+    if shut != opens and not incumbent.settled:
         yield from _branch(incumbent, _Problem(chain, roadmap(shut), bounding=False))
 
 
@@ -83,7 +83,7 @@ def _branch(incumbent: Incumbent, problem: _Problem) -> Turns:
                 heappush(cases, (bound, next(order), fixed | {fork.fork: branch}))
         else:
             stuck = min(stuck, bound)
-        if not cases or cases[0][0] > stuck:
+        if incumbent.settled or not cases or cases[0][0] > stuck:
             return
 
 
@@ -102,7 +102,7 @@ def _try_case(
     solution = attempt(incumbent, model, others if problem.bounding else 0.0)
     if not solution.proven:
         tick()
-    if effort <= _QUICK:
+    if effort <= _QUICK and not incumbent.settled:  # Returning frees a large map's routes.
         yield effort
     # Branching does not part robots that collide; `collisions` does.
     met = any(isclose(each.cost, solution.bound) for each in incumbent.colliding)
