@@ -67,7 +67,9 @@ def shaped(name, robots, seed=0):
     free = sorted({(x, y) for x in range(31) for y in range(31)} - walls)
     middle = [(x, y) for x, y in free if 8 < x < 22 and 8 < y < 22]
     regions = {label: _blob(pick, middle, 16) for label in "YZ"}
-    spots = pick.sample([cell for cell in free if cell not in regions["Y"] + regions["Z"]], 6 + robots)
+    spots = pick.sample(
+        [cell for cell in free if cell not in regions["Y"] + regions["Z"]], 6 + robots
+    )
     labels = regions | {label: [spots.pop()] for label in "ABCDEF"}
     lines = ["grid 31 x 31", f"closed {_spelt(sorted(walls))}"]
     lines += [f"label {label} at {_spelt(cells)}" for label, cells in labels.items()]

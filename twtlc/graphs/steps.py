@@ -90,6 +90,16 @@ class StepGraph:
         numbers = np.arange(count, dtype=np.int32)
         return Graph(self.size, self.tail, self.head, np.ones(count), self.cost, numbers)
 
+    def slots(self, length: int) -> Mask:
+        """Whether each node is reached at each step up to `length` by a robot that never waits on
+        an edge, and sets off only at multiples of its time.
+        """
+        stops, slots = slice(self.fleet.size, self.size), np.ones((length + 1, self.size), bool)
+        inner = self.size + np.flatnonzero(~self.arrives[self.size :])
+        along, time = inner - self._first[self.edge[inner]] + 1, self._length[self.edge[inner]]
+        slots[:, stops] = np.arange(length + 1)[:, None] % time == along
+        return slots
+
     def mask(self, places: Sequence[int] | Indices) -> Mask:
         """Whether each node is one of `places`."""
         mask = np.zeros(self.size, bool)

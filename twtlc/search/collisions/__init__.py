@@ -6,6 +6,7 @@ own, and proves what collisions must cost.
 
 from collections.abc import Generator
 from dataclasses import dataclass
+from itertools import groupby
 from math import inf
 
 from twtlc.ir.routes import Robot
@@ -41,12 +42,12 @@ def run(incumbent: Incumbent) -> Turns:
             if (routes := tuple(plan.robots)) not in seen:
                 seen.add(routes)
                 jobs.append(_Job(repairs.mend(plan), plan.cost))
-        jobs = sorted(
-            (j for j in jobs if not reaches(incumbent.cost, j.cost)), key=lambda j: j.cost
-        )
-        jobs, taken = jobs[:_MOST_JOBS], len(incumbent.colliding)
-        waiting = [(job.spent * 3**rank, job) for rank, job in enumerate(jobs)]
-        waiting += [(bounds.spent, bounds)] if bounds else []
+        jobs = [job for job in jobs if not reaches(incumbent.cost, job.cost)]
+        jobs, taken = sorted(jobs, key=lambda job: job.cost)[:_MOST_JOBS], len(incumbent.colliding)
+        # Of equally cheap plans, one at a time. Until there is a plan, the bounds matter less.
+        firsts = [next(equals) for _, equals in groupby(jobs, lambda job: job.cost)]
+        waiting = [(job.spent * 4**rank, job) for rank, job in enumerate(firsts)]
+        waiting += [(bounds.spent * (1 if incumbent.best else 4), bounds)] if bounds else []
         if not waiting:
             yield IDLE
             continue
@@ -61,7 +62,7 @@ def run(incumbent: Incumbent) -> Turns:
 
 
 def _start(repairs: Repairs) -> Generator[float, None, _Job | None]:
-    """Offer simple routes, bound each robot alone, and return the job of bounding groups."""
+    """Offer simple routes, and return the job of bounding groups."""
     incumbent, fleet = repairs.incumbent, repairs.incumbent.fleet
     # Like robots are a flow's job, which needs no start.
     squads = fleet.squads(fleet.traits(fleet.mission.propositions))
@@ -69,13 +70,12 @@ def _start(repairs: Repairs) -> Generator[float, None, _Job | None]:
         return None
     found = events(fleet)
     for fast in False, True:
-        yield 1e-6 * fleet.size * sum(len(event.posts) for event in found)
+        yield (
+            2e-6
+            * min(fleet.size, 1000 + fleet.size / 10)
+            * sum(len(event.posts) for event in found)
+        )
         robots = simple_routes(fleet, found, fast=fast)
         if robots is None or incumbent.offer(robots, fleet.mission.horizon()):
             break
-    if not found:
-        return None
-    groups = Groups(repairs, found, robots)
-    yield from groups.alone()
-    # The repairs have a head start, as they show which groups are worth a search.
-    return _Job(groups.together(), inf, min(0.03 * len(fleet.starts), 3.0))
+    return _Job(Groups(repairs, found, robots).turns(), inf) if found else None

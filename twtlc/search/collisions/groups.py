@@ -35,20 +35,16 @@ class Groups:
         self._found: dict[tuple[int, ...], Outcome] = {}
         self._gains: dict[tuple[int, ...], float] = {}
 
-    def alone(self) -> Turns:
-        """Bound each robot by itself."""
+    def turns(self) -> Turns:
+        """Bound each robot by itself, and then the groups that have been most in each other's way,
+        with ever more work.
+        """
         for member in self._fleet.starts:
-            graph = self._repairs.floor.steps(member)
-            self._solos.append(Solo(graph, member, self._events))
-            yield (
-                2e-7
-                * min(len(graph.tail), 30_000 + len(graph.tail) / 10)
-                * len(self._solos[-1].stages)
-            )
+            solo = Solo(self._repairs.floor.steps(member), member, self._events)
+            self._solos.append(solo)
+            yield 2e-7 * len(solo.graph.tail) * len(solo.stages)
         self._prove()
-
-    def together(self) -> Turns:
-        """Bound the groups that have been most in each other's way, with ever more work."""
+        yield min(0.03 * len(self._solos), 3.0)  # The repairs go first, to show whom to blame.
         for round in range(_ROUNDS):
             tried: set[tuple[int, ...]] = set()
             for _ in range((8 + len(self._solos)) << min(round, 2)):
@@ -112,7 +108,7 @@ class Groups:
             self._gains[rows] = gain
             self._prove()
             self._offer(_packed(list(self._gains.items()))[1])
-        elif self._incumbent.best is None or len(rows) == len(self._solos):
+        elif len(self._solos) <= _LARGEST:
             self._offer([rows])
 
     def _prove(self) -> None:

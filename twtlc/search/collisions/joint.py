@@ -20,7 +20,7 @@ _MOST_STAGES = 64
 _MOST_EVENTS = 16
 _MOST_MOVES = 3_000_000
 """Joint moves in one step."""
-MOVES_A_SECOND = 5_000_000
+_MOVES_A_SECOND = 4_000_000
 
 
 class Solo:
@@ -78,7 +78,7 @@ class Group:
         return sum(1 << bit for bit, number in enumerate(self._numbers) if number in numbers)
 
     def solve(self, enough: float, most: int) -> Generator[float, None, Outcome]:
-        """Search under a rising ceiling, until the bound is `enough` or `most` moves are tried."""
+        """Raise the ceiling until the bound is `enough`, or `most` moves have been tried."""
         bound = ceiling = self.least
         while bound < enough:
             outcome = yield from self._under(ceiling + 1e-9 * ceiling, bound, most)
@@ -107,8 +107,8 @@ class Group:
             tick()
             if self.moves > most or len(costs) * 3 ** len(solos) > _MOST_MOVES:
                 return None
-            if self.moves > paid + MOVES_A_SECOND / 50:
-                yield (self.moves - paid) / MOVES_A_SECOND
+            if self.moves > paid + _MOVES_A_SECOND / 50:
+                yield (self.moves - paid) / _MOVES_A_SECOND
                 paid = self.moves
             parents, arcs, costs = self._step(
                 nodes, stages[:, done], costs, len(trail) + 1, ceiling
@@ -122,7 +122,7 @@ class Group:
             if ends.min(initial=inf) < best.bound:
                 best = Outcome(float(ends.min()), _routes(trail, int(ends.argmin())))
                 ceiling = best.bound
-        yield (self.moves - paid) / MOVES_A_SECOND
+        yield (self.moves - paid) / _MOVES_A_SECOND
         return Outcome(self._cut, None) if best.routes is None else best
 
     def _step(

@@ -43,7 +43,7 @@ class Negotiation:
         self.traffic.put(row, self.router.route(row, tolls, reach))
         self._own[row] = min(self._own[row], self.traffic.costs[row])
 
-    def begin(self) -> Iterator[None]:
+    def begin(self, patience: int) -> Iterator[None]:
         """Route each robot that collides around those before it, at no greater cost."""
         traffic, tolls = self.traffic, self._flat(_LOW)
         waiting = np.zeros(len(traffic.members), bool)
@@ -53,7 +53,7 @@ class Negotiation:
             traffic.put(row, self.router.route(row, tolls, 6, waiting))
             self._own[row], waiting[row] = traffic.costs[row], False
             yield
-        yield from self._settle(tolls, 2 * len(traffic.members), rise=0.0)
+        yield from self._settle(tolls, patience, rise=0.0)
 
     def separate(self, patience: int) -> Iterator[None]:
         """Go on until no robots collide, at any cost, or until `patience` runs out."""

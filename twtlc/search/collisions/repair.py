@@ -104,7 +104,8 @@ class _Repair:
         while len(self._faults) < _MOST_FAULTS and not reaches(shared.incumbent.cost, least):
             if self._talks is None:
                 self._talks = Negotiation(self.traffic, shared.blame, shared.random)
-                yield from self._paced(self._talks, self._talks.begin())
+                hurry = 8 + len(self.traffic.members) // 4
+                yield from self._paced(self._talks, self._talks.begin(hurry))
             talks = self._talks
             yield from self._paced(talks, talks.separate(2 * patience))
             cost = self._fixed + float(self.traffic.costs.sum())

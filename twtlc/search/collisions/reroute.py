@@ -120,7 +120,7 @@ class Router:
             which = value[:, node].argmin()
             route.append(region.arcs[which, node])
             node = tails[which, node]
-        self.effort += 6e-4 + 6e-6 * traffic.length + 6e-9 * values.size + 3e-8 * traffic.arcs.size
+        self.effort += 1e-3 + 1e-5 * traffic.length + 1e-8 * values.size + 1e-7 * traffic.arcs.size
         return np.array(route[::-1], np.int32)
 
     def _on_arcs(self, row: int, region: _Region, others: Mask, tolls: Numbers) -> Numbers:

@@ -6,7 +6,7 @@ from math import inf
 import numpy as np
 from numpy.typing import NDArray
 
-from twtlc.graphs.graph import Indices
+from twtlc.graphs.graph import Indices, Mask
 from twtlc.graphs.steps import Index
 from twtlc.ir.base import total
 from twtlc.limits import current
@@ -107,9 +107,27 @@ class Attempt:
             if solved:
                 self._deal(solved.taken)
             if cost <= outside:
+                if solved and solved.whole:
+                    yield from self._stagger(
+                        solved, slack <= min(allowed + 2 * crowd.graph.cost.max(), levels[-1])
+                    )
                 return
             wider = float(levels[min(2 * count, len(levels) - 1)])
             allowed = max(nearest, min(wider, cost - floor - 2 * noise))
+
+    def _stagger(self, solved: Solved | None, usable: Mask) -> Turns:
+        """Where a flow has two robots on a slow link, let robots take it only in fixed slots."""
+        crowd, graph = self.crowd, self.crowd.graph
+        while solved and not reaches(self._paid, solved.bound):
+            links = np.sort([graph.link[arcs] for arcs in solved.taken] or [[0]], axis=1)
+            shared = links[:, 1:][(np.diff(links) == 0) & (links[:, 1:] > 0)]
+            count = np.count_nonzero(usable)
+            usable &= graph.slots(crowd.length) | ~np.isin(graph.link[: graph.size], shared)
+            if not 0 < np.count_nonzero(usable) < count <= self._most / self._degree:
+                return
+            yield count * self._degree / _ARCS_A_SECOND
+            if solved := crowd.timed(usable):
+                self._deal(solved.taken)
 
     def _pinned(self, solved: Solved) -> Crowd:
         crowd = self.crowd
