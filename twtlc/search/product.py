@@ -1,50 +1,71 @@
-"""`product`: one robot's shortest path through the relaxed automata and the map.
+"""`product`: a shortest path through the relaxed automata and the map, for one robot or a few.
 
 It takes any formula, rule and machine, as they are all just transitions. Each sweep has a wider
 beam and a lower ceiling than the one before. A sweep that drops nothing below its ceiling is exact.
+Capacities are ignored, so for a team that has them it gives a bound, and a plan to repair.
 """
 
+from collections.abc import Generator
 from math import inf
 
 from twtlc.ir.plan import Stats
+from twtlc.search.beam.building import goal_of, guessed_states
+from twtlc.search.beam.estimates import Estimates
+from twtlc.search.beam.legs import Legs
+from twtlc.search.beam.scenes import Stage
+from twtlc.search.beam.space import Space, comparing, edits_in, joined
+from twtlc.search.beam.sweep import Sweep
 from twtlc.search.incumbent import Incumbent
 from twtlc.search.methods import Turns
 
-_FIRST_WIDTH, _WIDER, _CELLS = 200, 8, 16_000_000
+_FIRST_WIDTH, _WIDER = 200, 8
+_CELLS, _TEAM_CELLS, _TEAM = 16_000_000, 32_000_000, 5
+_HEAD_START, _TEAM_HEAD_START = 0.02, 0.6
 
 
 def run(incumbent: Incumbent) -> Turns:
     """Sweep until the beam holds everything, or memory holds no more."""
     mission = incumbent.mission
-    if len(mission.starts) - (len(mission.past.lost()) if mission.past else 0) > 1:
-        return
-    yield 0.02
-    from twtlc.search.beam.building import goal_of
-    from twtlc.search.beam.scenes import Stage
-    from twtlc.search.beam.space import comparing, edits_in, joined
-    from twtlc.search.beam.sweep import Sweep
+    team = len(mission.starts) - (len(mission.past.lost()) if mission.past else 0)
+    if team > 1:
+        nodes = len(mission.need_world().letters(mission.labels)) + 2
+        if team > _TEAM or nodes**team * guessed_states(incumbent.source) > _TEAM_CELLS:
+            return
+    yield _TEAM_HEAD_START if team > 1 else _HEAD_START
+    if space := (yield from _space(incumbent)):
+        yield from _sweeps(incumbent, space)
 
+
+def _space(incumbent: Incumbent) -> Generator[float, None, Space | None]:
+    """None if a team's positions are too many for the estimates, without which it has no hope."""
     goal, fleet = (yield from goal_of(incumbent)), incumbent.fleet
-    stage, mover = Stage(goal, fleet), next(iter(fleet.starts), None)
-    if mover is None:
-        scene = stage.deserted()
-    else:
-        scene = stage.scene(mover, (yield from stage.legs(mover)), {})
+    stage, maps = Stage(goal, fleet), dict[int, Legs]()
+    for squad in fleet.squads(fleet.traits(stage.names)):
+        maps |= dict.fromkeys(squad.members, (yield from stage.legs(*squad.members)))
+    scene = stage.scene(maps, {})
+    estimates = Estimates(goal.tables, scene.movers, _TEAM_CELLS if len(maps) > 1 else _CELLS)
+    if estimates.blind and len(maps) > 1:
+        return None
     yield from comparing(goal, edits := edits_in(goal, scene))
-    space = yield from joined(goal, scene, edits, _CELLS)
+    return (yield from joined(goal, scene, edits, estimates))
+
+
+def _sweeps(incumbent: Incumbent, space: Space) -> Turns:
+    fleet, movers = incumbent.fleet, space.scene.movers
     budget = inf if incumbent.budget is None else float(incumbent.budget)
-    width, stats = _FIRST_WIDTH, Stats(route="product")
+    width, ceiling = _FIRST_WIDTH, inf
     while True:
         sweep, offered = Sweep(space, width, budget), None
-        sweep.ceiling = incumbent.cost - fleet.paid
+        sweep.ceiling = min(ceiling, incumbent.cost - fleet.paid)
         for effort in sweep.run():
             if (found := sweep.best) and found is not offered:
-                offered, hops = found, scene.legs.hops(found.trips, found.finish + 1)
-                team = [fleet.robot(n, hops) for n in range(len(fleet.done))]
+                offered, pairs = found, zip(movers, found.trips, strict=True)
+                hops = {x.member: x.legs.hops(trips, found.finish + 1) for x, trips in pairs}
+                team = [fleet.robot(n, hops.get(n, ())) for n in range(len(fleet.done))]
                 incumbent.offer(team, found.finish)
-            incumbent.prove(fleet.paid + sweep.bound, stats)
+            incumbent.prove(fleet.paid + sweep.bound, Stats(route="product"))
             yield effort
             sweep.ceiling = min(sweep.ceiling, incumbent.cost - fleet.paid)
         if sweep.full or sweep.bound >= sweep.ceiling:
             return
-        width *= _WIDER
+        width, ceiling = width * _WIDER, sweep.ceiling

@@ -53,10 +53,11 @@ class Crowd:
         """`price` for each run of one more robot, on its whole `graph`, that collides at `step`."""
         places = self._places[:, min(step, self.until) - self._fleet.now - 1]
         there = np.bincount(places[places >= 0], minlength=self._fleet.size)
-        hits = (there[runs.node] >= self._fleet.capacity[runs.node]) & (runs.left == 0)
+        (node,), (left,), (move,) = runs.node, runs.left, runs.move
+        hits = (there[node] >= self._fleet.capacity[node]) & (left == 0)
         _, link, depart, arrive = self._taken.T
-        going = np.flatnonzero(runs.move >= 0)
-        own, ends = self._links(graph, runs.move[going]), step + runs.left[going]
+        going = np.flatnonzero(move >= 0)
+        own, ends = self._links(graph, move[going]), step + left[going]
         for n in np.flatnonzero((arrive >= step) & (depart < ends.max(initial=0))).tolist():
             hits[going] |= (own == link[n]) & (depart[n] < ends)
         return np.where(hits, price, 0.0)

@@ -65,6 +65,19 @@ class Legs:
         return hops
 
 
+class Mover(NamedTuple):
+    """A robot that is planned, and the node that it starts at.
+
+    The movers' `classes` of their nodes add up to a number that says what they show. A robot
+    under way adds 0. Movers that share their `legs` are interchangeable.
+    """
+
+    member: int
+    legs: Legs
+    start: int
+    classes: Ints
+
+
 def uncontracted(graph: Graph) -> Legs:
     """Every place as a node, and every edge as a leg."""
     return Legs(graph, graph, np.arange(graph.size), lambda leg: [leg])
@@ -87,8 +100,8 @@ class Contraction:
         self._bounds = Bounds(horizon, barriers=self._seen.tolist())
         self._legs: dict[int, list[_Leg]] = {}
 
-    def legs(self, start: int) -> Generator[float, None, Legs]:
-        """The legs for a robot at `start`; the whole map if that is no larger. Yields efforts."""
+    def legs(self, starts: Sequence[int]) -> Generator[float, None, Legs]:
+        """The legs for robots at `starts`; the whole map if that is no larger. Yields efforts."""
         graph = self._graph
         if len(self._doors) ** 2 > len(graph.tail):
             return uncontracted(graph)
@@ -96,12 +109,12 @@ class Contraction:
             _Leg(int(graph.tail[e]), int(graph.head[e]), 1, graph.cost[e], partial(list, [e]))
             for e in np.flatnonzero(self._direct).tolist()
         ]
-        for door in dict.fromkeys([*self._doors, start]):
+        for door in dict.fromkeys([*self._doors, *starts]):
             if door not in self._legs:
                 yield len(graph.tail) * (1e-7 if len(graph.tail) > LARGE else 6e-7)
                 self._legs[door] = self._from(door)
             legs += self._legs[door]
-        places = np.union1d(self._seen, [AWAY, start])
+        places = np.union1d(self._seen, [AWAY, *starts])
         legs.sort(key=lambda leg: leg.tail)
         table = np.array([leg[:4] for leg in legs], float).reshape(-1, 4)
         tail, head = np.searchsorted(places, table[:, :2].T).astype(np.int32)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from twtlc.graphs.fleet import Fleet
 from twtlc.graphs.graph import Numbers
 from twtlc.search.beam.crowd import Crowd
+from twtlc.search.beam.estimates import Estimates
 from twtlc.search.beam.legs import uncontracted
 from twtlc.search.beam.scenes import Routes, Stage
 from twtlc.search.beam.space import Goal, edits_in, joined
@@ -61,17 +62,18 @@ class Replier:
         yield 0.002 + 1e-4 * len(others)
         graph = self.fleet.graph(member)
         legs = uncontracted(graph) if careful else (yield from self.stage.legs(member))
-        scene = self.stage.scene(member, legs, others, prices)
+        scene = self.stage.scene({member: legs}, others, prices)
         surcharge = None
         if careful:
             crowd = Crowd(self.fleet, others)
             surcharge = partial(crowd.surcharge, graph, self.dear)
             scene = scene._replace(steady=max(scene.steady, crowd.until))
-        space = yield from joined(self.goal, scene, edits_in(self.goal, scene), _CELLS)
+        estimates = Estimates(self.goal.tables, scene.movers, _CELLS)
+        space = yield from joined(self.goal, scene, edits_in(self.goal, scene), estimates)
         sweep, paid = Sweep(space, width, self._budget, surcharge), self.travel(others)
         sweep.ceiling = ceiling - paid
         yield from sweep.run()
         if sweep.best is None:
             return None
-        hops = legs.hops(sweep.best.trips, self.goal.horizon + 1)
+        hops = legs.hops(sweep.best.trips[0], self.goal.horizon + 1)
         return Reply({**routes, member: hops}, sweep.best.finish, paid + sweep.best.cost)

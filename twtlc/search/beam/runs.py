@@ -1,5 +1,6 @@
 """Runs of the product that have read the same number of steps, and which outdo which."""
 
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -14,11 +15,11 @@ _LAGS = 48
 
 
 class Runs(NamedTuple):
-    """The last index picks a run, and the first of `state` an automaton.
+    """The last index picks a run. Before it, `state` has an automaton, and a robot picks a row of
+    `node`, `left` and `move`.
 
-    Its robot is `left` steps short of `node`, or may linger if that is 1.
-
-    `parent` is its row one step earlier, and `move` the leg that it set off on since.
+    A robot is `left` steps short of its node, and may linger if that is 1. `parent` is the run's
+    number one step earlier, and `move` the leg that the robot has set off on since.
     """
 
     state: Ints
@@ -44,7 +45,11 @@ class Dominance:
 
     def __init__(self, space: Space, width: int, *, budgeted: bool) -> None:
         self._space, self._budgeted = space, budgeted
-        self._slots = min(16 * width, 2_000_000 // (len(space.starts) + 7)) | 1
+        self._slots = (
+            min(16 * width, 2_000_000 // (len(space.starts) + 4 + 3 * len(space.scene.movers))) | 1
+        )
+        maps = [mover.legs for mover in space.scene.movers]
+        self._alike = [(a, b) for a, b in combinations(range(len(maps)), 2) if maps[a] is maps[b]]
         self._earlier: Runs | None = None
 
     def survivors(self, runs: Runs, *, steady: bool) -> Ints:
@@ -54,14 +59,18 @@ class Dominance:
         a run is also outdone by one from an earlier step: this is what ends useless waiting.
         """
         space = self._space
-        where = runs.node * _NODE + runs.mode * _MODE
-        family = space.family[runs.state].sum(axis=0) + where + (runs.left > 0) * _LEFT
-        same = space.identity[runs.state].sum(axis=0) + where + runs.left * _LEFT
+        runs, where, under_way, left = self._sorted(runs), runs.mode * _MODE, 0, 0
+        for node, steps in zip(runs.node, runs.left, strict=True):
+            where, left = (where + node) * _NODE, (left + steps) * _LEFT
+            under_way = (under_way + (steps > 0)) * _LEFT
+        family = space.family[runs.state].sum(axis=0) + where + under_way
+        same = space.identity[runs.state].sum(axis=0) + where + left
         rows = grouped(same, runs.cost, runs.revision)
         rows = self._thinned(runs, rows, same[rows], 1)
         if steady and self._earlier:
             rows = rows[~self._outdoes(self._earlier, family[rows] % self._slots, runs, rows)]
-        weakness = runs.left[rows] - space.strength[runs.state.take(rows, axis=1)].sum(axis=0)
+        weakness = runs.left.sum(axis=0)[rows].astype(float)
+        weakness -= space.strength[runs.state.take(rows, axis=1)].sum(axis=0)
         rows = rows[grouped(family[rows], runs.cost[rows], weakness)]
         for lag in (1, *range(1, _LAGS)):
             keys = family[rows]
@@ -74,6 +83,16 @@ class Dominance:
             self._remember(runs, rows[::-1], family[rows[::-1]] % self._slots)
         return rows
 
+    def _sorted(self, runs: Runs) -> Runs:
+        """The runs with like robots in the order of their positions."""
+        if not self._alike:
+            return runs
+        positions = runs.node << 32 | runs.left
+        for first, second in self._alike:
+            pair = positions[first], positions[second]
+            positions[first], positions[second] = np.minimum(*pair), np.maximum(*pair)
+        return runs._replace(node=positions >> 32, left=positions & (1 << 32) - 1)
+
     def _thinned(self, runs: Runs, rows: Ints, keys: Ints, lag: int) -> Ints:
         """Without each row that the one `lag` before it outdoes."""
         pairs = np.flatnonzero(keys[:-lag] == keys[lag:])
@@ -82,9 +101,11 @@ class Dominance:
         return rows[kept]
 
     def _outdoes(self, better: Runs, i: Ints, worse: Runs, j: Ints) -> Mask:
-        left, other = better.left[i], worse.left[j]
-        found: Mask = (better.cost[i] <= worse.cost[j]) & (better.node[i] == worse.node[j])
-        found &= (better.mode[i] == worse.mode[j]) & (left <= other) & ((left > 0) == (other > 0))
+        found: Mask = (better.cost[i] <= worse.cost[j]) & (better.mode[i] == worse.mode[j])
+        for robot in range(len(better.node)):
+            left, other = better.left[robot][i], worse.left[robot][j]
+            found &= better.node[robot][i] == worse.node[robot][j]
+            found &= (left <= other) & ((left > 0) == (other > 0))
         if self._budgeted:
             found &= better.revision[i] <= worse.revision[j]
         found[found] = self._space.outdoes(

@@ -1,4 +1,4 @@
-"""What is observed as one robot moves, while the others keep to their routes."""
+"""What is observed as some robots move, while the others keep to their routes."""
 
 from collections.abc import Generator, Mapping, Sequence
 from math import inf
@@ -10,7 +10,7 @@ from twtlc.graphs.fleet import Fleet, Hop
 from twtlc.graphs.graph import Graph, Mask, Numbers
 from twtlc.limits import require, tick
 from twtlc.search.beam.arrays import Ints, firsts
-from twtlc.search.beam.legs import AWAY, Contraction, Legs, uncontracted
+from twtlc.search.beam.legs import AWAY, Contraction, Legs, Mover
 from twtlc.search.beam.space import Goal, Scene
 
 Routes: TypeAlias = Mapping[int, Sequence[Hop]]
@@ -33,7 +33,7 @@ class Stage:
         self._places = [fleet.numbers(demand.places) for demand in self.demands]
         self._meets: dict[bytes, tuple[Ints, Mask]] = {}
         self._contractions: dict[tuple[Graph, bytes], Contraction] = {}
-        self._legs: dict[int, Legs] = {}
+        self._legs: dict[tuple[int, ...], Legs] = {}
         self._times: dict[tuple[Graph, tuple[int, ...]], Numbers] = {}
 
     def classes(self, member: int) -> tuple[Ints, Mask]:
@@ -59,15 +59,16 @@ class Stage:
             self._meets[key] = classes, meets
         return self._meets[key]
 
-    def legs(self, member: int) -> Generator[float, None, Legs]:
-        """A robot's map, contracted. Yields efforts."""
-        if member not in self._legs:
-            graph, seen = self._fleet.graph(member), self.classes(member)[0][:-1] > 0
+    def legs(self, *members: int) -> Generator[float, None, Legs]:
+        """The map of some like robots, contracted. Yields efforts."""
+        if members not in self._legs:
+            graph, seen = self._fleet.graph(members[0]), self.classes(members[0])[0][:-1] > 0
             if (key := (graph, seen.tobytes())) not in self._contractions:
                 horizon = self._goal.horizon - self._fleet.now
                 self._contractions[key] = Contraction(graph, seen, horizon)
-            self._legs[member] = yield from self._contractions[key].legs(self._fleet.starts[member])
-        return self._legs[member]
+            starts = [self._fleet.starts[member] for member in members]
+            self._legs[members] = yield from self._contractions[key].legs(starts)
+        return self._legs[members]
 
     def soonest(self, member: int) -> Numbers:
         """The first step at which a robot can help each demand."""
@@ -80,29 +81,17 @@ class Stage:
             found[demand] = fleet.now + self._times[key][member]
         return found
 
-    def deserted(self) -> Scene:
-        """The scene when every robot is lost."""
-        none = np.zeros(0, np.int32)
-        legs = uncontracted(Graph(1, none, none, np.zeros(0), np.zeros(0), none))
-        nobody = np.zeros((1, len(self.demands)), np.intp)
-        return self._scene(legs, 0, np.zeros(1, np.intp), nobody > 0, nobody, nobody, inf)
-
     def scene(
-        self,
-        member: int,
-        legs: Legs,
-        others: Routes,
-        prices: Numbers | float = inf,
+        self, maps: Mapping[int, Legs], others: Routes, prices: Numbers | float = inf
     ) -> Scene:
-        """The scene for one robot.
+        """The scene for the robots that have `maps`.
 
-        With `prices`, it may pretend that others stand where they do not, or that they have
+        With `prices`, they may pretend that others stand where they do not, or that they have
         left. That costs the proposition's price for each robot and step.
         """
         fleet, steps = self._fleet, self._goal.horizon - self._fleet.now
-        soonest = {other: self.soonest(other) - fleet.now for other in others}
-        if np.min(prices, initial=inf) == inf:
-            soonest = {}
+        helpers = others if np.min(prices, initial=inf) < inf else {}
+        soonest = {other: self.soonest(other) - fleet.now for other in helpers}
         ends = [hops[-1].arrive - fleet.now for hops in others.values() if hops]
         ends += [int(times[times < inf].max(initial=0)) for times in soonest.values()]
         length = max(min(max(ends, default=0), steps), 1)
@@ -113,19 +102,17 @@ class Stage:
             present += meets[classes[whereabouts(fleet, other, hops, length)]]
         for times in soonest.values():
             able += times <= np.arange(1, length + 1)[:, None]
-        classes, meets = self.classes(member)
-        start = legs.node(fleet.starts[member])
-        return self._scene(legs, start, classes[legs.places], meets, present, able, prices)
+        movers, helped = [], np.zeros((1, len(self.demands)), np.intp)
+        for member, legs in maps.items():
+            (classes, meets), start = self.classes(member), legs.node(fleet.starts[member])
+            movers.append(Mover(member, legs, start, classes[legs.places] * len(helped)))
+            size = len(meets) * len(helped)
+            require("states", size * max(len(self.demands), 20) // 20, "the map has many letters")
+            helped = (meets[:, None] + helped).reshape(size, len(self.demands))
+        return self._scene(movers, helped, present, able, prices)
 
     def _scene(
-        self,
-        legs: Legs,
-        start: int,
-        classes: Ints,
-        meets: Mask,
-        present: Ints,
-        able: Ints,
-        prices: Numbers | float,
+        self, movers: list[Mover], meets: Ints, present: Ints, able: Ints, prices: Numbers | float
     ) -> Scene:
         """`present` and `able` count the others for each step after `now` and each demand."""
         now, least = self._fleet.now, self._least
@@ -151,7 +138,7 @@ class Stage:
         last = np.flatnonzero(future != future[-1]).max(initial=-1) + 1
         context = np.concatenate([past + len(counts), future[: last + 1]])
         seen, observed = seen.reshape(len(values), len(meets)), [*map(tuple, letters.tolist())]
-        return Scene(legs, start, now, len(context) - 2, classes, observed, seen, context)
+        return Scene(movers, now, len(context) - 2, observed, seen, context)
 
 
 def whereabouts(fleet: Fleet, member: int, hops: Sequence[Hop], steps: int) -> Ints:

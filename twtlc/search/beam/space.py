@@ -1,4 +1,4 @@
-"""The automata, the machines and one robot's map, joined into the arrays that a sweep reads."""
+"""The automata, the machines and the movers' maps, joined into the arrays that a sweep reads."""
 
 from collections.abc import Generator, Iterator, Sequence
 from math import inf
@@ -12,7 +12,7 @@ from twtlc.ir.formula import labels_in
 from twtlc.limits import require
 from twtlc.search.beam.arrays import Ints, firsts
 from twtlc.search.beam.estimates import Estimates
-from twtlc.search.beam.legs import Legs
+from twtlc.search.beam.legs import Mover
 from twtlc.search.beam.letters import Edits
 from twtlc.search.beam.picks import without_flags
 from twtlc.search.beam.table import Letter, Table
@@ -37,18 +37,15 @@ class Goal:
 
 
 class Scene(NamedTuple):
-    """What is observed, depending on where one robot is.
+    """What is observed, depending on where the `movers` are.
 
-    At step t, with the robot at a node of class c, it is `letters[seen[context[t], c]]`. The last
-    context lasts for ever. Class 0 is also that of a robot under way. It stands at `start` until
-    `now`. After `steady`, one step is like another.
+    At step t, if their classes add up to c, it is `letters[seen[context[t], c]]`. The last context
+    lasts for ever. Nobody moves until `now`. After `steady`, one step is like another.
     """
 
-    legs: Legs
-    start: int
+    movers: Sequence[Mover]
     now: int
     steady: int
-    classes: Ints
     letters: Sequence[Letter]
     seen: Ints
     context: Ints
@@ -133,10 +130,11 @@ def comparing(goal: Goal, edits: Edits | None) -> Iterator[float]:
             yield from table.comparing(letters)
 
 
-def joined(goal: Goal, scene: Scene, edits: Edits, cells: int) -> Generator[float, None, Space]:
-    """The space of one robot, whose estimates have at most `cells` numbers. Yields efforts."""
+def joined(
+    goal: Goal, scene: Scene, edits: Edits, estimates: Estimates
+) -> Generator[float, None, Space]:
+    """The space of a scene, with its `estimates` filled in. Yields efforts."""
     yield 0.002 + 2e-5 * len(edits.target) + 1e-5 * len(edits.credited) * len(goal.tables)
-    estimates = Estimates(goal.tables, scene.legs, scene.classes, cells)
     cheapest = list(edits.cheapest())
     prices = [_least_prices(goal, table, scene, edits, cheapest) for table in goal.tables]
     yield from estimates.filling(np.concatenate(prices))
@@ -154,7 +152,7 @@ def _projected(goal: Goal, table: Table, edits: Edits) -> tuple[list[Letter], In
 def _least_prices(
     goal: Goal, table: Table, scene: Scene, edits: Edits, cheapest: list[tuple[int, int, float]]
 ) -> Numbers:
-    """The least that each arc costs on each class of node, at any step that its source can read."""
+    """The least that each arc costs on each class, at any step that its source can read."""
     mission, (letters, which) = goal.mission, _projected(goal, table, edits)
     by_letter = np.full((len(scene.letters), len(table.conditions)), inf)
     for seen, credited, penalty in {(s, which[c], p) for s, c, p in cheapest}:

@@ -9,14 +9,14 @@ import numpy as np
 from twtlc.graphs.graph import Numbers
 from twtlc.limits import tick
 from twtlc.search.beam.arrays import Ints, run_minima, spread
-from twtlc.search.beam.legs import Trip
+from twtlc.search.beam.legs import Legs, Trip
 from twtlc.search.beam.runs import ARRIVE, STAY, Dominance, Runs
 from twtlc.search.beam.space import Space
 
 Surcharge: TypeAlias = Callable[[int, Runs], Numbers]
 """What each run pays besides at a step."""
-_ROOM, _HISTORY = 3_000_000, 30_000_000
-"""The most states in the runs of one step, and the most runs in all."""
+_ROOM, _HISTORY = 3_000_000, 50_000_000
+"""The most states in the runs of one step, and the most numbers in all their history."""
 _TURN, _ROUNDING, _HOPELESS = 0.02, 1e-12, 1e250
 
 
@@ -25,7 +25,8 @@ class Found(NamedTuple):
 
     cost: float
     finish: int
-    trips: list[Trip]
+    trips: list[list[Trip]]
+    """Those of each mover."""
 
 
 class Sweep:
@@ -42,10 +43,10 @@ class Sweep:
         self._space, self._width, self._surcharge = space, width, surcharge
         self._budget = budget * (1 + _ROUNDING)
         self._dominance = Dominance(space, width, budgeted=budget < inf)
-        self._room = max(_ROOM // (len(space.starts) + 4), 1)
+        self._room = max(_ROOM // (len(space.starts) + 2 + 2 * len(space.scene.movers)), 1)
         self._history: list[tuple[Ints, Ints]] = []
         self._dropped, self._least = inf, 0.0
-        self.ceiling, self.work = inf, 0
+        self.ceiling, self._work = inf, 0
         self.best: Found | None = None
         self.full = False
         """Whether memory held it back, so that a wider sweep would do no better."""
@@ -58,22 +59,21 @@ class Sweep:
     def run(self) -> Iterator[float]:
         """Search to the end, and yield efforts. The ceiling may be lowered meanwhile."""
         space, scene = self._space, self._space.scene
-        zero, start = np.zeros(1, np.intp), np.array([scene.start])
-        runs = Runs(
-            space.starts.reshape(-1, 1), zero, start, zero, np.zeros(1), np.zeros(1), zero, zero
-        )
+        node = np.array([mover.start for mover in scene.movers], np.intp).reshape(-1, 1)
+        zero, state = np.zeros(1, np.intp), space.starts.reshape(-1, 1)
+        runs = Runs(state, zero, node, node * 0, np.zeros(1), np.zeros(1), zero, node * 0)
         least, effort, kept = np.zeros(1), 0.0, 0
         for step in range(space.goal.horizon + 1):
             tick()
             runs = self._read(self._moved(runs, least, step), least, step)
-            effort += 4e-4 + 4e-8 * len(runs.cost) * (len(space.starts) + 6)
-            self.work += len(runs.cost)
+            effort += 4e-4 + 3e-8 * (self._work + len(runs.cost)) * (len(space.starts) + 8)
+            self._work = 0
             runs, least = self._best_of(runs, step)
             if not len(least):
                 break
             self._least = float(least.min())
             self._history.append((runs.parent.astype(np.int32), runs.move.astype(np.int32)))
-            if (kept := kept + len(least)) > _HISTORY:
+            if (kept := kept + len(least) * (len(runs.node) + 1)) > _HISTORY:
                 self._width, self.full = min(self._width, 100), True
             if effort > _TURN:
                 yield effort
@@ -93,30 +93,50 @@ class Sweep:
         return counts
 
     def _moved(self, runs: Runs, least: Numbers, step: int) -> Runs:
-        """Each run after each move of its robot."""
-        legs, rows = self._space.scene.legs, np.arange(len(least))
-        if step <= self._space.scene.now:
-            return runs._replace(parent=rows, move=np.full(len(rows), STAY))
-        counts = self._fitting(np.where(runs.left, 0, legs.counts[runs.node]), least)
-        leaving, leg = spread(legs.first[runs.node], counts)
-        arriving = np.flatnonzero(runs.left == 1)
-        parent = np.concatenate([rows, arriving, leaving])
-        moved, going = runs.rows(parent), slice(len(parent) - len(leg), None)
-        moved.left[: len(rows)] -= runs.left > 1
-        moved.left[len(rows) :], moved.move[len(rows) :], moved.move[rows] = 0, ARRIVE, STAY
-        moved.left[going], moved.move[going] = legs.time[leg] - 1, leg
-        moved.node[going] = legs.head[leg]
+        """Each run after each move of its robots, who take turns.
+
+        The estimates hold between turns too, as a robot that has moved can do as well by staying.
+        """
+        space = self._space
+        runs = runs._replace(parent=np.arange(len(least)), move=np.full_like(runs.node, STAY))
+        for robot in range(len(runs.node) if step > space.scene.now else 0):
+            if robot:
+                position = space.estimates.position(runs.node, runs.left)
+                least = runs.cost + space.ahead(runs.state, position, step).max(axis=0)
+                rows = np.flatnonzero(least < self.ceiling * (1 - _ROUNDING))
+                self._work += len(least)
+                if len(rows) > (most := 8 * self._width):
+                    rows, over = np.split(rows[np.argsort(least[rows], kind="stable")], [most])
+                    self._dropped = min(self._dropped, least[over[0]])
+                runs, least = runs.rows(rows), least[rows]
+            runs = self._turn(runs, least, robot)
+        if self._surcharge and step > space.scene.now:
+            runs.cost[:] += self._surcharge(step, runs)
+        return runs
+
+    def _turn(self, runs: Runs, least: Numbers, robot: int) -> Runs:
+        """Each run with a robot staying or going on, arriving, and setting off on each leg."""
+        legs, node, left = self._space.scene.movers[robot].legs, runs.node[robot], runs.left[robot]
+        counts = self._fitting(np.where(left, 0, legs.counts[node]), least)
+        leaving, leg = spread(legs.first[node], counts)
+        count, arriving = len(least), np.flatnonzero(left == 1)
+        moved = runs.rows(np.concatenate([np.arange(count), arriving, leaving]))
+        node, left, move = moved.node[robot], moved.left[robot], moved.move[robot]
+        left[:count] -= left[:count] > 1
+        left[count:], move[count:] = 0, ARRIVE
+        going = slice(count + len(arriving), None)
+        node[going], left[going], move[going] = legs.head[leg], legs.time[leg] - 1, leg
         moved.cost[going] += legs.graph.cost[leg]
-        moved = moved._replace(parent=parent)
-        if self._surcharge:
-            moved.cost[:] += self._surcharge(step, moved)
         return moved
 
     def _read(self, runs: Runs, least: Numbers, step: int) -> Runs:
         """Each run after each edit of the step's letter, and each transition on it."""
         space, scene, edits = self._space, self._space.scene, self._space.edits
         seen = scene.seen[scene.context[min(step, len(scene.context) - 1)]]
-        way = seen[np.where(runs.left, 0, scene.classes[runs.node])]
+        shown = np.zeros(len(runs.cost), np.intp)
+        for mover, node, left in zip(scene.movers, runs.node, runs.left, strict=True):
+            shown += np.where(left, 0, mover.classes[node])
+        way = seen[shown]
         if space.goal.machines:
             way = way + runs.mode * len(edits.observed)
             counts = self._fitting(edits.counts[way], least[runs.parent])
@@ -189,13 +209,21 @@ class Sweep:
     def _finish(self, runs: Runs, rows: Ints, step: int) -> None:
         if not len(rows) or runs.cost[row := rows[runs.cost[rows].argmin()]] >= self.ceiling:
             return
-        self.ceiling, trips, arrive = float(runs.cost[row]), [], None
-        steps = [*self._history, (runs.parent, runs.move)]
-        for now in range(step, 0, -1):
-            row, move = steps[now][0][row], int(steps[now][1][row])
-            if move == ARRIVE:
-                arrive = now
-            elif move != STAY:
-                at_once = self._space.scene.legs.time[move] == 1
-                trips.append(Trip(move, now - 1, now if at_once else arrive))
-        self.best = Found(self.ceiling, step, trips[::-1])
+        self.ceiling, history = float(runs.cost[row]), [*self._history, (runs.parent, runs.move)]
+        moves = []
+        for parent, move in history[:0:-1]:
+            moves.append(move[:, row].tolist())
+            row = parent[row]
+        movers = self._space.scene.movers
+        trips = [_trips(x.legs, [each[n] for each in moves[::-1]]) for n, x in enumerate(movers)]
+        self.best = Found(self.ceiling, step, trips)
+
+
+def _trips(legs: Legs, moves: list[int]) -> list[Trip]:
+    trips: list[Trip] = []
+    for step, move in enumerate(moves):
+        if move == ARRIVE:
+            trips[-1] = trips[-1]._replace(arrive=step + 1)
+        elif move != STAY:
+            trips.append(Trip(move, step, step + 1 if legs.time[move] == 1 else None))
+    return trips
