@@ -1,14 +1,18 @@
 """Why a mission has no plan, and what would give it one."""
 
+from collections.abc import Iterator
 from contextlib import suppress
+from itertools import chain, islice
 
 from twtlc.analysis import conflict
 from twtlc.analysis.parts import has_plan, parts_of, shrink
 from twtlc.analysis.reasons import Blamed, Reason, blamed_machines, reason
 from twtlc.analysis.repairs import repairs
+from twtlc.analysis.shortfalls import never, too_far
 from twtlc.analysis.source import reparsed, text_at
 from twtlc.analysis.wording import in_words
 from twtlc.errors import InputError, OutOfTimeError, diverted_warnings
+from twtlc.graphs.fleet import Fleet
 from twtlc.ir.analysis import Explanation, Part
 from twtlc.ir.formula import Formula
 from twtlc.ir.mission import Mission
@@ -48,9 +52,14 @@ def _with_text(mission: Mission) -> Mission:
 def _conflict(mission: Mission) -> tuple[list[Formula], Reason, bool]:
     """The parts that clash, why, and whether there was time to make sure of both."""
     parts, why = parts_of(mission), Reason("the team cannot meet all of these parts")
+
+    def clash(kept: list[Formula]) -> bool:
+        return not has_plan(conflict.focused(mission, kept))
+
     with suppress(OutOfTimeError), within(min(seconds_left() / 2, _SECONDS_FOR_THE_CONFLICT)):
         if has_plan(conflict.keeping(mission, [])):
-            for fewer in shrink(parts, lambda kept: not has_plan(conflict.focused(mission, kept))):
+            parts = next(filter(clash, _suspects(mission, parts)), parts)
+            for fewer in shrink(parts, lambda kept: bool(kept) and clash(kept)):
                 parts = fewer
             return parts, reason(mission, parts), True
         culprits, text = conflict.beyond_parts(mission)
@@ -58,3 +67,10 @@ def _conflict(mission: Mission) -> tuple[list[Formula], Reason, bool]:
         parts = [each for each in culprits if not isinstance(each, Machine)]
         return parts, Reason(text, blamed_machines(machines)), True
     return parts, why, False
+
+
+def _suspects(mission: Mission, parts: list[Formula]) -> Iterator[list[Formula]]:
+    """A few parts that counting shows to be out of reach. Each may be a conflict by itself."""
+    fleet = Fleet(mission) if mission.world else None
+    hopeless = (p for p in parts if fleet and any(chain(never(mission, p), too_far(fleet, p))))
+    return ([part] for part in islice(hopeless, 3))

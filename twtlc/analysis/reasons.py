@@ -15,6 +15,7 @@ from twtlc.analysis.parts import fewest, has_plan, has_word, rewritten
 from twtlc.analysis.shortfalls import never, too_far, too_many
 from twtlc.analysis.source import edited, splice, statements
 from twtlc.errors import InputError
+from twtlc.graphs.fleet import Fleet
 from twtlc.ir.base import Span
 from twtlc.ir.formula import By, Formula, children
 from twtlc.ir.mission import Mission
@@ -62,7 +63,7 @@ def reason(mission: Mission, conflict: list[Formula]) -> Reason:
         return Reason(why + despite, _capacities(mission, loose) if "room for" in why else ())
     if not mission.world or not has_word(unbound):
         return Reason(FALSE_ON_EVERY_WORD)
-    counted = chain(too_far(mission, alone) if alone else (), too_many(mission, conflict))
+    counted = chain(too_far(Fleet(mission), alone) if alone else (), too_many(mission, conflict))
     shortfall = next(counted, None)
     if why := (mission.past and _events(loose, mission.past)) or _access(loose, loose.need_world()):
         return Reason(f"{why}: {shortfall}" if shortfall else f"{why}, so {_unmet(conflict)}")

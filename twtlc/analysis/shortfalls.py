@@ -44,9 +44,9 @@ def never(mission: Mission, part: Formula) -> Iterator[str]:
             yield f"the team can never meet `{name}`: {why}"
 
 
-def too_far(mission: Mission, part: Formula) -> Iterator[str]:
+def too_far(fleet: Fleet, part: Formula) -> Iterator[str]:
     """Why robots cannot get to what a part needs, or not in time."""
-    fleet = Fleet(mission)
+    mission = fleet.mission
     job = part if isinstance(part, By) else None
     for demand in _demands_in(job.body, mission) if job else [part]:
         deadline, duration = deadline_of(mission, demand), mission.horizon(demand)

@@ -11,15 +11,19 @@ from twtlc.ir.formula import Formula
 from twtlc.ir.mission import Mission
 from twtlc.limits import seconds_left, within
 from twtlc.search.loop import Search
+from twtlc.solvers.settings import Settings
 
-_SECONDS_EACH = 20
+_SECONDS_EACH = 30
+_SECONDS_FOR_A_PROOF = 5
 _Finder = Callable[[Mission], Iterator[tuple[str, Mission]]]
 """Gives candidates, the best first: what was done, and the mission after it."""
 
 
 def repairs(mission: Mission, conflict: list[Formula]) -> tuple[list[Repair], bool]:
     """At most one repair of each kind, and whether there was time to try every kind."""
-    finders: list[tuple[RepairKind, _Finder]] = [("deadline", formula.later_deadlines)]
+    finders: list[tuple[RepairKind, _Finder]] = [
+        ("deadline", partial(formula.later_deadlines, conflict))
+    ]
     if mission.world:
         finders += [("capacity", world.more_room), ("reopen", world.reopened)]
         finders += [("access", world.unreserved), ("reopen", world.closings_lifted)]
@@ -27,7 +31,7 @@ def repairs(mission: Mission, conflict: list[Formula]) -> tuple[list[Repair], bo
     if mission.world and not mission.past:  # in the middle of a run, the team is what it is
         finders += [("trait", team.more_traits), ("robots", team.more_robots)]
         finders.append(("robots", team.robots_on_the_spot))
-    finders.append(("drop", formula.dropped_parts))
+    finders.append(("drop", partial(formula.dropped_parts, conflict)))
     found: list[Repair] = []
     complete = True
     for number, (kind, finder) in enumerate(finders):
@@ -48,7 +52,10 @@ def repairs(mission: Mission, conflict: list[Formula]) -> tuple[list[Repair], bo
 def _cost(mission: Mission) -> float | None:
     if not mission.world:
         return 0.0 if has_word(mission) else None
-    plan = Search(mission).run()
+    with within(_SECONDS_FOR_A_PROOF):
+        plan = Search(mission).run()
+    if plan.status == "unknown":
+        plan = Search(mission, Settings(gap=1.0)).run()
     if plan.status == "unknown":
         raise OutOfTimeError
     return plan.cost

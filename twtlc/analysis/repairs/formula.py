@@ -30,8 +30,11 @@ from twtlc.ir.rules import LateRule, Machine, ReplaceRule, Rule
 from twtlc.ir.text import listed, plural, show
 from twtlc.limits import require, seconds_left, within
 from twtlc.search.loop import Search
+from twtlc.syntax.counts import through_tasks
 
 _LITTLE = 4
+_FIRST_TRY = 0.4
+"""The share of the time for finding the very least change."""
 _DEADLINE = re.compile(r"[0-9.eE+]+(?=(?:\s|(?://|#).*\n)*\]\Z)")
 
 
@@ -95,21 +98,31 @@ def _without_lateness(mission: Mission) -> Mission:
     return replace(_widened(mission, allowed), rules=rules)
 
 
-def later_deadlines(mission: Mission) -> Iterator[tuple[str, Mission]]:
-    """The least total extension of deadlines."""
+def _around(conflict: list[Formula], formulas: list[Formula], mission: Mission) -> list[Formula]:
+    """Those of `formulas` that hold a part of the conflict, or stand in one."""
+    spans = {part.span for part in conflict}
+    inside = {node.span for part in conflict for node in through_tasks(part, mission)}
+    return [
+        each
+        for each in formulas
+        if each.span in inside or any(n.span in spans for n in through_tasks(each, mission))
+    ]
+
+
+def later_deadlines(conflict: list[Formula], mission: Mission) -> Iterator[tuple[str, Mission]]:
+    """The least total extension of deadlines; if that is too hard to find, a small one."""
     base = _without_lateness(mission)
     windows: list[Formula] = [each for each in outer_formulas(base) if isinstance(each, Window)]
-    for enough in _ample(base) if windows else ():
-        require("horizon", base.horizon() + enough * len(windows), "the longer deadlines")
-        if has_plan(_widened(base, dict.fromkeys(map(id, windows), enough))):
-            break
-    else:
-        return
-    delays = []
-    with suppress(LimitError):  # lateness inside an `always` can take vast automata
-        delays = _cheapest_delays(base, windows, enough) if mission.world else []
+    delays = None
+    with suppress(LimitError, OutOfTimeError), within(seconds_left() * _FIRST_TRY):
+        enough = _enough(base, windows)
+        delays = (_cheapest_delays if mission.world else _few_delays)(base, windows, enough)
+    if delays is None:
+        windows = _around(conflict, windows, base)
+        if not (delays := _few_delays(base, windows, _enough(base, windows))):
+            raise OutOfTimeError  # other windows might have done
     splices, texts = [], []
-    for window, steps in delays or _few_delays(base, windows, enough):
+    for window, steps in delays:
         first, end = offsets(mission.source, window.span)
         bound = _DEADLINE.search(mission.source, first, end)
         assert bound
@@ -119,8 +132,17 @@ def later_deadlines(mission: Mission) -> Iterator[tuple[str, Mission]]:
         yield f"extend the deadline of {listed(texts)}", edited(mission, splices)
 
 
+def _enough(mission: Mission, windows: list[Formula]) -> int:
+    """An extension of all the `windows` that gives a plan; 0 if none is found."""
+    for steps in _ample(mission) if windows else ():
+        require("horizon", mission.horizon() + steps * len(windows), "the longer deadlines")
+        if has_plan(_widened(mission, dict.fromkeys(map(id, windows), steps))):
+            return steps
+    return 0
+
+
 def _ample(mission: Mission) -> list[int]:
-    """Extensions to try: a little, time for two journeys, and for one to each demand in turn."""
+    """Extensions to try: from a little, up to time for a journey to each demand in turn."""
     demands = [each for each in outer_formulas(mission) if is_demand(each)]
     journey, now = 2, 0
     if mission.world:
@@ -133,7 +155,14 @@ def _ample(mission: Mission) -> list[int]:
             journey += len(fleet.starts)
     still = now + sum(map(mission.horizon, demands))
     turns = max(len(demands), 2)
-    return sorted({_LITTLE, still + 2 * journey, still + turns * journey + mission.horizon()})
+    return sorted(
+        {
+            _LITTLE,
+            still + journey // 2,
+            still + 2 * journey,
+            still + turns * journey + mission.horizon(),
+        }
+    )
 
 
 def _cheapest_delays(
@@ -144,16 +173,19 @@ def _cheapest_delays(
     def late(task: str, _: Formula) -> Rule:
         return LateRule(task, most, 1.0, text=task)
 
-    while True:
+    while enough:
         used = [(w, each.late or 0) for w, each in _cheapest_rules(mission, windows, late)]
         needed = sum(steps for _, steps in used) or 4 * most
         if needed <= most + 1 or most >= enough:
             return used
         most = min(needed, enough)
+    return []
 
 
 def _few_delays(mission: Mission, windows: list[Formula], enough: int) -> list[tuple[Formula, int]]:
     """As few windows as will do, each by as little as will do, though not the least in total."""
+    if not enough:
+        return []
     chosen = fewest(windows, lambda ws: has_plan(_widened(mission, {id(w): enough for w in ws})))
     steps = dict.fromkeys(map(id, chosen), enough)
 
@@ -183,7 +215,7 @@ def lower_counts(conflict: list[Formula], mission: Mission) -> Iterator[tuple[st
                 yield lowered(least(first, most, lambda by: has_plan(lowered(by)[1])))
 
 
-def dropped_parts(mission: Mission) -> Iterator[tuple[str, Mission]]:
+def dropped_parts(conflict: list[Formula], mission: Mission) -> Iterator[tuple[str, Mission]]:
     """The fewest demands to replace by `true`. The condition of a `while` goes as a whole."""
     base = _without_lateness(mission)
     outer = list(outer_formulas(base))
@@ -198,11 +230,21 @@ def dropped_parts(mission: Mission) -> Iterator[tuple[str, Mission]]:
     def left(part: Formula) -> Formula:
         return part.body if isinstance(part, While) else TRUE
 
-    if mission.world:
-        used = _cheapest_rules(base, parts, lambda t, f: ReplaceRule(t, left(f), 1.0, text=t))
-        parts = [part for part, _ in used]
+    def suffice(some: list[Formula]) -> bool:
+        return has_plan(rewritten(base, {id(part): left for part in some}))
+
+    def drop(task: str, part: Formula) -> Rule:
+        return ReplaceRule(task, left(part), 1.0, text=task)
+
+    if not mission.world:
+        parts = fewest(parts, suffice)
     else:
-        parts = fewest(parts, lambda some: has_plan(rewritten(base, {id(p): left for p in some})))
+        try:
+            with within(seconds_left() * _FIRST_TRY):
+                parts = [part for part, _ in _cheapest_rules(base, parts, drop)]
+        except (LimitError, OutOfTimeError):
+            if not (parts := fewest(_around(conflict, parts, base), suffice)):
+                raise
     if spans := [(p.condition if isinstance(p, While) else p).span for p in parts]:
         text = f"drop {listed([quoted(mission, span) for span in spans])}"
         yield text, edited(mission, [splice(mission, span, "true") for span in spans])

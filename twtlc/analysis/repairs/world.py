@@ -16,7 +16,7 @@ from twtlc.syntax.values import real, spelt
 
 
 def more_room(mission: Mission) -> Iterator[tuple[str, Mission]]:
-    """Room for as few more robots as will do, on as few places."""
+    """Room for as few more robots on a place as will do, and then on as few places."""
     if not (world := mission.need_world()).has_capacities():
         return
     plan = Search(uncapped(mission), Settings(gap=1.0)).run()
@@ -41,9 +41,11 @@ def more_room(mission: Mission) -> Iterator[tuple[str, Mission]]:
             texts.append(added[0].removeprefix("capacity "))
         return f"raise the capacity to {listed(texts)}", edited(mission, splices, added)
 
-    most = len(mission.robots)
-    if chosen := fewest(options, lambda some: has_plan(raised(some, most)[1])):
-        yield raised(chosen, least(1, most, lambda by: has_plan(raised(chosen, by)[1])))
+    # Small steps come first, so that what is found when time runs short is still modest.
+    if options:
+        by = least(1, len(mission.robots), lambda by: has_plan(raised(options, by)[1]))
+        if chosen := fewest(options, lambda some: has_plan(raised(some, by)[1])):
+            yield raised(chosen, by)
 
 
 def reopened(mission: Mission) -> Iterator[tuple[str, Mission]]:
