@@ -7,13 +7,25 @@ from pathlib import Path
 
 import click
 
-from tests.bench import families, measure
-from tests.support.paths import BENCHMARKS, SAMPLES
+from tests.bench import families, measure, replanning, shapes
+from tests.support.paths import BENCHMARKS, REAL, SAMPLES, TARGETS
 
 PASSES = ("parse", "dfa", "product", "guards", "emit", "solve", "decode")
 CHAINS = ("together-12", "phases-3x3", "phases-5x2", "phases-10x3")
 ZONES = ("(10,7)..(12,8)", "(9,7)..(11,9)", "(10,15)..(22,17)", "(10,15)..(12,17)")
-STUDIES = ("table1", "large", "edits", "growth", "start", *families.SCALING)
+STUDIES = ("table1", "large", "edits", "growth", "start", "shapes", "compiled", "extremes", "teams")
+STUDIES += (
+    "everyday",
+    "moved",
+    "tours",
+    "fleets",
+    "crews",
+    "farms",
+    "crowds",
+    "first",
+    "replanning",
+)
+STUDIES += tuple(families.SCALING)
 
 
 class Bench:
@@ -46,7 +58,7 @@ class Bench:
 
     def table1(self):
         paths = sorted([*BENCHMARKS.glob("case-*"), *BENCHMARKS.glob("table1-*")])
-        table = self.compare(paths, measure.ROUTES)
+        table = self.compare(paths, [route for route in measure.ROUTES if route != "scip-only"])
         totals = {route: sum(run.work for run in runs) for route, runs in table.items()}
         for route, total in totals.items():
             ratio = total / next(iter(totals.values()))
@@ -82,6 +94,85 @@ class Bench:
         for arguments in (["--help"], ["solve", str(SAMPLES / "inspection.twtl")]):
             walls = [measure.execute(arguments, *self.caps)[1] for _ in range(7)]
             click.echo(f"twtlc {arguments[0]}: {statistics.median(walls):.2f} s, median of 7")
+
+    def shapes(self):
+        cases = [(name, robots) for name in shapes.SHAPES for robots in (1, 4)]
+        self.compare([self.file(f"{n}-{r}", shapes.shaped(n, r)) for n, r in cases], ["default"])
+
+    def compiled(self):
+        for name in (*CHAINS[1:], "errands-8"):
+            self.show(measure.compiled(BENCHMARKS / f"{name}.twtl", *self.caps))
+
+    def extremes(self):
+        self.compare([self.file(*each) for each in families.extremes().items()], ["default"])
+
+    def teams(self):
+        cases = [(own, robots) for own in (False, True) for robots in (10, 100, 1000)]
+        texts = {f"{'own' if own else 'any'}-goals-{n}": families.goals(n, own) for own, n in cases}
+        self.compare([self.file(*each) for each in texts.items()], ["default"])
+
+    def targets(self, pattern):
+        """Missions on other people's data, which is not in this repository."""
+        if not (paths := sorted(TARGETS.glob(f"{pattern}.twtl"))):
+            click.echo(f"{pattern}: skipped, as these missions are not here")
+        return paths
+
+    def known(self, paths):
+        """Solve, and hold each result to the cost that is known."""
+        runs = self.compare(paths, ["default"]).get("default", [])
+        rows = (
+            [line.split("\t") for line in (TARGETS / "targets.tsv").read_text().splitlines()]
+            if runs
+            else []
+        )
+        optima = {Path(name).stem: cost for name, cost, kind in rows if "optimum" in kind}
+        for run in runs:
+            if run.status == "optimal" and float(optima.get(run.mission, run.cost)) != run.cost:
+                raise SystemExit(f"{run.mission}: the optimum is known as {optima[run.mission]}")
+        return runs
+
+    def everyday(self):
+        self.known(self.targets("everyday/*"))
+
+    def crews(self):
+        paths = self.targets("crews/*")
+        self.known(paths)
+        if paths:
+            text = families.spread_out(REAL / "missions" / "warehouse-phases.twtl")
+            self.compare([self.file("warehouse-phases-apart", text)], ["default"])
+
+    def crowds(self):
+        self.known(self.targets("crowds/*"))
+
+    def moved(self):
+        paths = [
+            *self.targets("everyday/*"),
+            *(p for p in self.targets("crews/*") if "farm" not in p.name),
+        ]
+        self.compare([self.file(f"{p.stem}-moved", shapes.moved(p, 1)) for p in paths], ["default"])
+
+    def beside(self, peer, pattern):
+        for path in self.targets(pattern):
+            theirs = self.show(measure.peer(peer, path, *self.caps))
+            for ours in self.known([path]):
+                click.echo(f"{path.stem}: {ours.wall / theirs.wall:.2f} times the time of {peer}")
+
+    def tours(self):
+        self.beside("circuit", "tours/*")
+
+    def fleets(self):
+        self.beside("circuit", "fleets/*")
+
+    def farms(self):
+        self.beside("flows", "crews/farm-*")
+
+    def first(self):
+        """What there is after three seconds."""
+        for path in self.targets("*/*"):
+            self.show(measure.solve(path, "default", 3, self.caps[1]))
+
+    def replanning(self):
+        replanning.study(*self.caps, echo=click.echo)
 
     def scaling(self, study):
         family, sizes = families.SCALING[study]

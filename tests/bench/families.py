@@ -3,6 +3,7 @@
 import random
 import re
 
+import twtlc
 from tests.support.paths import BENCHMARKS
 
 CHAIN = "mission [H^1 P0]^[0,3] * [H^2 P1]^[0,5]"
@@ -65,6 +66,39 @@ def scaled(side=32, window=100, robots=6):
     phases = [f"[H^1 P{n} & H^2 P{n + 1} & H^3 P{n + 2}]^[0,{window}]" for n in (0, 3, 6)]
     team = f"robots {robots} at {cells[0]}"
     return "\n".join([f"grid {side} x {side}", *labels, team, f"mission {' * '.join(phases)}"])
+
+
+def extremes():
+    """A very large map, and very much lateness."""
+    world = "edge a <-> b time 300  edge b <-> c time 40  label B at b  label C at c  robots 2 at a"
+    late = "task t = [H^2 B]^[0,5]  mission t * [C]^[0,50]  relax t late 50000 cost 1"
+    wall = scaled(700, 1500) + "\nclosed (350,0)..(350,650)"
+    return {"grid-700": wall, "late-50000": f"{world}\n{late}"}
+
+
+def goals(robots, own):
+    """Robots that must not collide go to as many goals, on a grid of which they fill a tenth."""
+    side, chooser = int((11 * robots) ** 0.5) + 1, random.Random(robots)
+    cells = [f"({x},{y})" for x in range(side) for y in range(side)]
+    chooser.shuffle(cells)
+    starts, ends, walls = (cells[n * robots : (n + 1) * robots] for n in range(3))
+    lines = [f"grid {side} x {side}", f"closed {', '.join(walls[: robots // 2])}", "capacity 1"]
+    lines += [f"robots 1 at {start}" for start in starts]
+    lines += [f"label {f'G{n}' if own else 'Goal'} at {end}" for n, end in enumerate(ends, 1)]
+    there = " & ".join(f"r{n} at G{n}" for n in range(1, robots + 1)) if own else "all at Goal"
+    return "\n".join([*lines, f"mission [{there}]^[0,{3 * side}]"])
+
+
+def spread_out(path):
+    """A mission on a grid map with `capacity 1`, and its robots on cells of their own."""
+    mission = twtlc.load(path)
+    free = [tuple(map(int, place.split(","))) for place in mission.world.places]
+    starts = []
+    for x, y in (map(int, start.split(",")) for start in mission.starts):
+        free.remove(cell := min(free, key=lambda c, x=x, y=y: abs(c[0] - x) + abs(c[1] - y)))
+        starts.append(f"1 at ({cell[0]},{cell[1]})")
+    text = re.sub(r"(?m)^robots .*", f"robots {', '.join(starts)}\ncapacity 1", path.read_text())
+    return text.replace('map "', f'map "{path.parent}/')
 
 
 SCALING = {

@@ -16,6 +16,7 @@ import twtlc
 
 ROUTES = {
     "default": [],
+    "scip-only": ["--scip-only"],
     "timed": ["--encoding", "timed"],
     "milpe": ["--encoding", "milpe"],
     "milpe-untuned": ["--encoding", "milpe", "--scip-defaults"],
@@ -42,14 +43,14 @@ class Run:
         return sum(self.passes.values()) or self.wall
 
 
-def execute(arguments, seconds, gigabytes):
+def execute(arguments, seconds, gigabytes, module="twtlc"):
     """The output, the wall time and the peak memory in megabytes."""
 
     def cap():
         resource.setrlimit(resource.RLIMIT_AS, (int(gigabytes * 2**30),) * 2)
 
     with tempfile.TemporaryFile() as output:
-        start, command = time.perf_counter(), [sys.executable, "-m", "twtlc", *arguments]
+        start, command = time.perf_counter(), [sys.executable, "-m", module, *arguments]
         child = subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL, preexec_fn=cap)
         (killer := threading.Timer(seconds * 1.2 + 5, child.kill)).start()
         _, child.returncode, usage = os.wait4(child.pid, 0)
@@ -80,6 +81,26 @@ def solve(path, route, seconds, gigabytes):
     stats = plan.stats
     facts = plan.cost, plan.bound, stats.variables, stats.route, stats.seconds
     return Run(path.stem, route, plan.status, wall, megabytes, *facts)
+
+
+def peer(name, path, seconds, gigabytes):
+    """Solve a mission file with a model written by hand."""
+    arguments = [name, str(path), str(seconds)]
+    output, wall, megabytes = execute(arguments, seconds, gigabytes, "tests.bench.peers")
+    status, cost = output.decode().split() or ("past a cap", "None")
+    return Run(path.stem, name, status, wall, megabytes, None if cost == "None" else float(cost))
+
+
+def compiled(path, seconds, gigabytes):
+    """`compile`, and then `solve` on the model."""
+    with tempfile.TemporaryDirectory() as folder:
+        model = str(Path(folder, "model.mps"))
+        _, first, _ = execute(["compile", str(path), "-o", model], seconds, gigabytes)
+        arguments = ["solve", model, "--json", "--time-limit", str(seconds)]
+        output, wall, megabytes = execute(arguments, seconds, gigabytes)
+    plan = json.loads(output)
+    facts = plan.get("cost"), plan.get("bound"), plan["stats"]["variables"], plan["stats"]["route"]
+    return Run(path.stem, "compile", plan["status"], first + wall, megabytes, *facts)
 
 
 def translate(path, seconds, gigabytes):

@@ -9,7 +9,8 @@ import twtlc
 SHAPES = {
     "either-site": "mission ([H^2 A]^[0,50] * [B]^[0,40]) | ([H^1 C]^[0,40] * [H^3 D]^[0,50])",
     "choices-in-a-row": "mission [A | B]^[0,50] * [H^2 C | H^4 D]^[0,60] * [E | F]^[0,60]",
-    "nested-three-deep": "mission [[[A]^[0,30] * B]^[0,70] * [H^1 C]^[0,50]]^[5,150] & [D]^[40,160]",
+    "nested-three-deep": """mission [[[A]^[0,30] * B]^[0,70] * [H^1 C]^[0,50]]^[5,150]
+        & [D]^[40,160]""",
     "window-of-errands": "mission [[A]^[0,60] & [B]^[0,60] & [H^2 C]^[0,60]]^[20,150] * [D]^[0,60]",
     "one-wildcard": """mission [H^3 A]^[0,70] & [H^3 B]^[0,90] & [H^3 C]^[0,120]
         edits spare { start s accept s, u  s -> s  u -> u  s -> t when true credit A, B cost 9
@@ -29,21 +30,26 @@ SHAPES = {
     "shifts": """mission [H^30 !Y]^[10,40] & [H^30 !Z]^[50,80] & [H^30 !Y]^[90,120]
         & [A]^[0,60] & [B]^[40,110] & [C]^[80,160] & [D]^[0,160]""",
     "never-both": "mission H^150 !(Y & Z) & [H^2 Y]^[0,70] & [H^2 Z]^[0,120] & [A]^[60,150]",
-    "not-in-that-order": "mission ![A * [B]^[0,60]]^[0,150] & [A]^[0,120] & [B]^[0,120] & [C]^[0,150]",
+    "not-in-that-order": """mission ![A * [B]^[0,60]]^[0,150] & [A]^[0,120] & [B]^[0,120]
+        & [C]^[0,150]""",
     "respond-always": "mission always^[0,100] (!Y | [A]^[0,40]) & [B]^[0,70] & [Y]^[0,100]",
     "check-in": "mission always^[0,90] [A]^[0,60] & [H^1 B]^[0,120] & [H^1 C]^[0,140]",
     "leave-after": "mission [Y]^[0,60] * [H^20 !Y]^[0,30] * [H^1 Y]^[0,10] * [A]^[0,70]",
     "regions-in-order": "mission [H^2 Y]^[0,60] * [H^2 Z]^[0,60] * [H^2 Y]^[0,60] & [A]^[0,180]",
-    "against-the-clock": "clock cost 2  mission [H^1 A]^[0,150] & [H^1 B]^[0,150] & [H^1 C]^[0,150] & [D]^[0,150] & [E]^[0,150]",
-    "late-chain": """task a = [H^1 A]^[0,12]  task b = [H^1 B]^[0,12] | [C]^[0,15]  task c = [D]^[0,10]
+    "against-the-clock": """clock cost 2  mission [H^1 A]^[0,150] & [H^1 B]^[0,150]
+        & [H^1 C]^[0,150] & [D]^[0,150] & [E]^[0,150]""",
+    "late-chain": """task a = [H^1 A]^[0,12]  task b = [H^1 B]^[0,12] | [C]^[0,15]
+        task c = [D]^[0,10]
         mission a * b * c  relax a late 60 cost 1  relax b late 60 cost 0.5  relax c late 60 cost 2
         relax c -> [E]^[0,30] cost 15""",
     "carry-around": """mission ([A]^[0,80] * ([B]^[0,70] while !Y) by one)
         & ([C]^[0,100] * ([D]^[0,70] while !Z) by one)""",
     "everyone-reports": "mission ([A | B]^[0,70] by all) * [H^1 C]^[0,70] * [all at Y]^[0,70]",
-    "replaced-whole": """task tour = [A]^[0,40] * [B]^[0,40] * [C]^[0,40]  mission tour & [D]^[0,130]
+    "replaced-whole": """task tour = [A]^[0,40] * [B]^[0,40] * [C]^[0,40]  mission tour & [D]^[0,130
+        ]
         relax tour -> [H^5 E]^[0,60] & [F]^[0,90] cost 10""",
-    "long-hold-between": "mission [H^40 A]^[0,120] & [B]^[0,60] & [C]^[100,180] relax A -> Y cost 0.25",
+    "long-hold-between": """mission [H^40 A]^[0,120] & [B]^[0,60] & [C]^[100,180]
+        relax A -> Y cost 0.25""",
 }
 
 

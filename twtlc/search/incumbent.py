@@ -50,6 +50,7 @@ class Incumbent:
         """Those that gave the best bound."""
         self.stamps = False
         """Whether to stamp each model, as one that will be saved must be."""
+        self._shown = inf, 0.0
 
     @cached_property
     def fleet(self) -> Fleet:
@@ -116,8 +117,9 @@ class Incumbent:
     def show(self, cost: float = inf, bound: float = 0.0) -> None:
         """Report progress, with a cost or a bound that a solver has reached but not handed in."""
         if self.settings.progress:
-            cost = min(cost, self.cost)
-            self.settings.progress(cost, min(max(bound, self.bound), cost))
+            cost = min(cost, self.cost, self._shown[0])
+            self._shown = cost, min(max(bound, self.bound, self._shown[1]), cost)
+            self.settings.progress(*self._shown)
 
     def answer(self) -> Plan:
         """The best plan, made prompt and checked once more, with its bound."""

@@ -44,8 +44,13 @@ class Search:
         self.incumbent = Incumbent(
             source, settings or Settings(), pipeline or Pipeline(), budget, encoding
         )
-        usable = [m.name for m in methods if not (m.reads_formula and self.incumbent.edited)]
-        self._runners = [_Runner(name) for name in (["exact"] if encoding else usable)]
+        self._runners = [
+            _Runner(method.name, due=method.delay)
+            for method in methods
+            if not (method.reads_formula and self.incumbent.edited)
+            if not encoding or method.name == "exact"
+        ]
+        self._names = ", ".join(method.name for method in methods)
         self._refusal: LimitError | None = None
 
     def run(self) -> Plan:
@@ -95,6 +100,8 @@ class Search:
     def _give_up(self) -> None:
         if self._refusal and self.incumbent.best is None:
             raise self._refusal
-        if self._refusal:
+        if self.incumbent.best is None:
+            warn(f"the methods chosen found no plan, nor that there is none: {self._names}")
+        elif self._refusal:
             cause = self._refusal.diagnostics[0]
             warn(replace(cause, message=f"the plan is not proven best: {cause.message}"))

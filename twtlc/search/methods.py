@@ -25,6 +25,8 @@ class Method(NamedTuple):
     """The solver that it needs, if any."""
     reads_formula: bool
     """If so, it cannot honour automata that a person has edited."""
+    delay: float = 0.0
+    """The effort that the others have before its first turn."""
 
 
 # At equal effort, the earlier row goes first.
@@ -34,8 +36,8 @@ METHODS = (
     Method("flow", "ortools", True),
     Method("pinned", "scip", True),
     Method("routing", "ortools", True),
-    Method("product", None, False),
-    Method("improve", None, False),
+    Method("product", None, False, delay=0.5),
+    Method("improve", None, False, delay=0.2),
     Method("exact", "scip", False),
 )
 

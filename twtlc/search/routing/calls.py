@@ -225,10 +225,10 @@ class Calls:
         model, history, own = self._model, self._history, self.errands[errand]
         self.changes[errand].append(share.active)
         groups = [] if observed else self._groups(errand, Literal(name, False))
-        edits, demands = (
-            [edit for _, group in groups for edit in group],
-            self._mission.demands(name),
+        edits = (
+            [edit for _, group in groups for edit in group] if own.tolls is None else [*own.tolls]
         )
+        demands = self._mission.demands(name)
         if share.steps is not None or (own.lapse and edits):
             return
         if not (edits or own.lapse):
@@ -254,12 +254,15 @@ class Calls:
         """Errands that may overlap can share an edit, so among them only the largest use counts."""
         model, most = self._model, self._mission.horizon() + 1
         balance: dict[str, dict[Variable, int]] = defaultdict(dict, {machine.start: {TRUE: 1}})
-        counted = {}
-        for n, edit in enumerate(machine.edits):
-            count = model.integer(0, most)
+        counted, counts = {}, [model.integer(0, most) for _ in machine.edits]
+        for n, (edit, count) in enumerate(zip(machine.edits, counts, strict=True)):
             model.revision[count] = exact(edit.penalty)
             if edit.source != edit.target:
                 balance[edit.source][count], balance[edit.target][count] = -1, 1
+            elif edit.source != machine.start:  # A loop is taken only in a state that is entered.
+                pairs = zip(machine.edits, counts, strict=True)
+                entries = {own: -most for e, own in pairs if e.source != e.target == edit.source}
+                model.between({count: 1, **entries}, high=0)
             if edit.counted:
                 counted[count] = 1
             groups: list[list[tuple[Errand, Variable]]] = []

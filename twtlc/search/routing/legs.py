@@ -13,6 +13,7 @@ Zones past the first few are ignored, which can only lower a bound.
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import product
+from math import prod
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ from twtlc.search.routing.calls import Zone
 
 _MOST_ZONES = 3
 _MOST_FORMS = 4
+_MOST_LEGS = 16
 _MOST_LAYERED_EDGES = 2_000_000
 _STILL = Route(0, 0.0, 0, list)
 
@@ -160,6 +162,8 @@ class Legs:
             [x for x in self._forms(source, target, avoided, z, plain) if all(map(can, x.provisos))]
             for z in crossed
         ]
+        while prod(map(len, forms)) > _MOST_LEGS and len(forms) > 1:
+            forms.pop()
         for legs in product(*forms or [plain]):
             dearest = max(legs, key=lambda leg: (leg.cost, leg.time, not leg.provisos))
             provisos = tuple(each for leg in legs for each in leg.provisos)
@@ -181,7 +185,9 @@ class Legs:
             yield from (_provided(leg, each) for leg in plain for each in (early, late))
             yield from self._counted(source, target, avoided, z)
             return
-        yield from (_provided(leg, early, late) for leg in plain)
+        inside = {source, target} <= zone.places
+        detours = self._out_and_back(source, target, avoided, zone) if inside else plain
+        yield from (_provided(leg, early, late) for leg in detours)
         if target in zone.places:
             yield from (_provided(leg, Proviso(z, False, True, 0)) for leg in plain)
         else:
@@ -192,6 +198,36 @@ class Legs:
         else:
             around = self.routes(source, avoided | zone.places)
             yield from self._via(z, places, around, back | {target: [_STILL]}, after=True)
+
+    def _out_and_back(
+        self, source: int, target: int, avoided: frozenset[int], zone: Zone
+    ) -> list[Leg]:
+        """No walk that is out of a zone at some step is faster or cheaper than this one."""
+        graph, ways = self._graph, self._exits(source, zone, avoided)
+        heads = graph.head[[edge for _, _, edge in ways]].tolist()
+        back = routes(graph.backwards, target, heads, Bounds(barriers=avoided)) | {target: [_STILL]}
+        legs = [
+            _joined(graph, out, back[head][-1])._replace(time=time + back[head][0].time)
+            for (out, time, _), head in zip(ways, heads, strict=True)
+            if head in back
+        ]
+        cheapest = sorted(legs, key=lambda leg: leg.cost)[:1]
+        return [leg._replace(time=min(each.time for each in legs)) for leg in cheapest]
+
+    def _exits(
+        self, place: int, zone: Zone, avoided: frozenset[int]
+    ) -> list[tuple[Route, int, int]]:
+        """For each edge that leads off a zone, the cheapest route along it and the least time."""
+        graph, out = self._graph, self.routes(place, avoided) | {place: [_STILL]}
+        inside = graph.mask(zone.places)
+        edges = np.flatnonzero(inside[graph.tail] & (~inside[graph.head] | (graph.time > 1)))
+
+        def along(edge: int, ways: list[Route]) -> tuple[Route, int, int]:
+            way, time, cost = ways[-1], int(graph.time[edge]), float(graph.cost[edge])
+            route = Route(way.time + time, way.cost + cost, 0, lambda: [*way.path(), edge])
+            return route, ways[0].time + time, edge
+
+        return [along(e, out[tail]) for e in edges.tolist() if (tail := int(graph.tail[e])) in out]
 
     def _via(
         self,
@@ -205,11 +241,8 @@ class Legs:
         """The best routes by the last touch before a zone counts, or by the first `after`."""
 
         def leg(first: Route, second: Route) -> Leg:
-            def path() -> list[int]:
-                return [*first.path(), *self._graph.backwards.edge[list(second.path())[::-1]]]
-
             proviso = Proviso(z, after, after, -second.time if after else first.time)
-            return Leg(first.time + second.time, first.cost + second.cost, path, (proviso,))
+            return _provided(_joined(self._graph, first, second), proviso)
 
         pairs = (pair for x in places for pair in product(out.get(x, ()), back.get(x, ())))
         kept: list[Leg] = []
@@ -260,21 +293,22 @@ class Legs:
 
     def way_out(self, place: int, zones: list[int]) -> Leg | None:
         """The cheapest way off the zones that a place is in, to another place or onto an edge."""
-        graph, found = self._graph, []
-        for z in zones:
-            inside = graph.mask(self.zones[z].places)
-            exits = np.flatnonzero(inside[graph.tail] & (~inside[graph.head] | (graph.time > 1)))
-            out = self.routes(place) | {place: [_STILL]}
-            ways = [(out[x][-1], e) for e in exits.tolist() if (x := graph.tail[e]) in out]
-            if ways:
-                route, last = min(ways, key=lambda way: way[0].cost + graph.cost[way[1]])
-                found.append((route.cost + float(graph.cost[last]), [*route.path(), last]))
-        cost, path = min(found, default=(0.0, []))
-        return Leg(1, cost, lambda: path) if path else None
+        exits = [way for z in zones for way, _, _ in self._exits(place, self.zones[z], frozenset())]
+        cheapest = min(exits, key=lambda way: way.cost, default=None)
+        return cheapest and Leg(1, cheapest.cost, cheapest.path)
 
 
 def _is_strict(zone: Zone) -> bool:
     return zone.toll is None and not zone.lapse
+
+
+def _joined(graph: Graph, first: Route, second: Route) -> Leg:
+    """A route, and then one that was found backwards."""
+
+    def path() -> list[int]:
+        return [*first.path(), *graph.backwards.edge[list(second.path())[::-1]]]
+
+    return Leg(first.time + second.time, first.cost + second.cost, path)
 
 
 def _provided(leg: Leg, *provisos: Proviso) -> Leg:

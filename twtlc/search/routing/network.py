@@ -7,7 +7,7 @@ routes are also stated as tours, for which CP-SAT has cuts.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
@@ -16,7 +16,6 @@ from typing import NamedTuple
 
 from twtlc.graphs.fleet import Fleet, Squad
 from twtlc.ir.formula import Or, Then
-from twtlc.limits import tick
 from twtlc.search.routing.calls import Calls
 from twtlc.search.routing.clock import START, Moment, TimedModel
 from twtlc.search.routing.legs import Leg, Proviso
@@ -100,13 +99,13 @@ class Network:
             for place, squads in present[c].items():
                 model.between({robots: 1 for _, robots in squads}, high=fleet.capacity[place])
 
-    def close(self, delays: list[tuple[Literal, range]]) -> None:
-        """Add the arcs, and what a window's delay asks of them."""
+    def close(self, delays: list[tuple[Literal, range]]) -> Iterator[int]:
+        """Add the arcs, and what a window's delay asks of them. Yields the work done so far."""
         changes, errands = self._calls.changes, self._calls.errands
         delays = [] if self._sites.coarse else delays
         self._needs_rounds = {errand for _, span in delays for errand in span}
         for number, (squad, stops) in enumerate(self.squads):
-            self._link_all(number, squad, stops)
+            yield from self._link_all(number, squad, stops)
         for delayed, span in delays:
             stops = [stop for errand in span for stop in self._arrivals[errand]]
             ways = [each for errand in span for each in changes[errand]]
@@ -153,14 +152,14 @@ class Network:
             for (place, _), all_ in groups.items()
         ]
 
-    def _link_all(self, number: int, squad: Squad, stops: list[Stop]) -> None:
+    def _link_all(self, number: int, squad: Squad, stops: list[Stop]) -> Iterator[int]:
         model, origins = self._model, self._origins(squad)
         self.origins += origins
         zones = [z for z, zone in enumerate(self._calls.zones) if squad.has(zone.trait)]
         for stop in [*origins, *stops]:
             self._dress(stop, zones)
         for tail in [*origins, *stops]:
-            tick()
+            yield len(self.arcs) * (3 if zones else 1)
             for head in stops:
                 if self._may_follow(tail.call, head.call):
                     self._link(number, tail, head, zones)

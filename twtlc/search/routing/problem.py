@@ -65,9 +65,8 @@ class Problem:
         """Search for one more round, each longer than the last."""
         if not self.done and not self._round:
             scans = self._sites.searched
-            yield self._sites.size / 30_000 + min(scans / 3e6, scans / 2e7 + 0.3)
-            with self._incumbent.pipeline.timing("emit"):
-                self._build()
+            yield (self._sites.size / 60_000 + min(scans / 3e6, scans / 2e7 + 0.3)) * _SHARE
+            yield from self._build()
         if not self.done and self._subsets and self._round < len(_LABELS):
             yield _LABELS[self._round] * 1e-7
             self._enumerate(self._subsets, _LABELS[self._round])
@@ -84,11 +83,25 @@ class Problem:
         self._model.between(dict.fromkeys(unused, 1), low=1)
         self.bounds, self.done, self.best, self._subsets, self._round = False, False, None, None, 1
 
-    def _build(self) -> None:
+    def _build(self) -> Turns:
+        timing, charged = self._incumbent.pipeline.timing, 0
+        with timing("emit"):
+            self._network = Network(self._model, self._incumbent.fleet, self._calls, self._sites)
+            steps = self._network.close(self._schedule.delays)
+        while not self.done:
+            with timing("emit"):
+                if (work := next(steps, None)) is None:
+                    self._finish_model()
+                    return
+            tick()
+            self.done = work > _MOST_ARCS
+            if work > charged + 2_000:
+                yield (work - charged) / 30_000 * _SHARE
+                charged = work
+
+    def _finish_model(self) -> None:
         incumbent, model, finish = self._incumbent, self._model, self._schedule.finish
-        mission, fleet = incumbent.mission, incumbent.fleet
-        self._network = network = Network(model, fleet, self._calls, self._sites)
-        network.close(self._schedule.delays)
+        mission, fleet, network = incumbent.mission, incumbent.fleet, self._network
         for squad, stops in network.squads:
             cuts.tours(model, stops, alone=len(squad.members) == 1)
             cuts.connections(model, stops)

@@ -6,9 +6,11 @@ formula it asks only what is plain. So it leaves no plan out.
 """
 
 from collections.abc import Callable, Sequence
+from itertools import count
 from math import inf
 from typing import NamedTuple
 
+from twtlc.encodings.letters import required_labels
 from twtlc.encodings.patterns import pattern, patterns
 from twtlc.ir.base import exact
 from twtlc.ir.formula import (
@@ -24,10 +26,11 @@ from twtlc.ir.formula import (
     Then,
     While,
     Window,
+    any_of,
     is_condition,
 )
 from twtlc.ir.mission import Mission
-from twtlc.ir.rules import LateRule, ReplaceRule
+from twtlc.ir.rules import LateRule, Machine, ReplaceRule
 from twtlc.search.routing.clock import START, Moment, TimedModel
 from twtlc.solvers.constraints import TRUE, Literal, Variable
 
@@ -56,6 +59,8 @@ class Errand(NamedTuple):
     job: Job | None
     lapse: int = 0
     """For how many steps in a row the condition may fail."""
+    tolls: tuple[tuple[int, int], ...] | None = None
+    """If given, the only edits that a machine can take on a step that fails the condition."""
 
     def relation(self, other: "Errand") -> tuple[type, bool]:
         """The operator that joins two errands, and whether this one is in its earlier part."""
@@ -97,7 +102,9 @@ class Schedule:
         self.delays: list[tuple[Literal, range]] = []
         """Where a window's attempt is not its first, the attempt one step sooner failed. So if the
         literal is true, one of those errands has a condition that was false just before it."""
-        self.finish = self._lay(mission.formula, START, _Context())
+        self.finish = self._lay(mission.formula, START, _Context(path=((And, 1),)))
+        for m, machine in enumerate(mission.machines):
+            self._police(m, machine)
 
     def _lay(self, formula: Formula, start: Moment, at: _Context) -> Moment:
         """Returns the finish."""
@@ -244,10 +251,19 @@ class Schedule:
             found = patterns(mission, window.body)
             if found and all(window.opens + each.length <= window.closes + 1 for each in found):
                 return self._lay(Not(wide), start, at)
-        if isinstance(body, Window) and (fixed := pattern(mission, body.body)):
-            width = body.closes - body.opens - fixed.length + 2
+        options = mission.flatten(body, Or)
+        excuses, others = (
+            [x for x in options if is_condition(x)],
+            [x for x in options if not is_condition(x)],
+        )
+        if (
+            len(others) == 1
+            and isinstance(window := others[0], Window)
+            and (fixed := pattern(mission, window.body))
+        ):
+            width = window.closes - window.opens - fixed.length + 2
             if width > 0 and 2 * starts // (width + 1) + 2 <= min(starts, _MOST_REPEATS):
-                return self._patrol(body, width, first.after(body.opens), starts, at)
+                return self._patrol(window, width, excuses, first, starts, at)
         # Asking for the body from only some of its starts leaves the finish open.
         stride = 1 if starts <= _MOST_REPEATS // 2 else max(mission.horizon(body) // 2, 1)
         stride = max(stride, -(-starts // _MOST_REPEATS))
@@ -259,38 +275,74 @@ class Schedule:
         return self._model.latest(ends, exact=not at.final)
 
     def _patrol(
-        self, window: Window, width: int, first: Moment, starts: int, at: _Context
+        self,
+        window: Window,
+        width: int,
+        excuses: list[Formula],
+        first: Moment,
+        starts: int,
+        at: _Context,
     ) -> Moment:
-        """A pattern begins in each of `starts` stretches of `width` steps, from `first` on.
+        """From each of `starts` steps, an excuse holds or a pattern begins within `width` steps.
 
-        Of a plan's attempts, take the last in the first stretch, and so on from each, but end on
-        the first in the last stretch. Then all but the last are more than `width` after the one
-        before the one before, which bounds how many there are and how early each can be.
+        In a plan, go to the first start with no excuse, take the last attempt that serves it, and
+        so on from the start after that attempt. Each attempt is then too late for the start before.
+        So starts two apart are more than `width` apart, which bounds how many there are.
         """
-        model, (low, high) = self._model, self._model.range(first)
-        length = self._mission.horizon(window.body) + 1
-        least, most = -(-starts // width), 2 * starts // (width + 1) + 2
-        actives = [at.active] * least
-        for _ in range(least, most):
-            actives.append(model.boolean(actives[-1]))
-        stops = [model.boolean() for _ in actives]
-        model.equal({**dict.fromkeys(stops, 1), at.active: -1}, 0)
-        last, begins, ends = first.after(starts - 1), list[Moment](), []
-        for n, (active, stop) in enumerate(zip(actives, stops, strict=True)):
-            soonest = low + min(n // 2 * (width + 1), starts - 1)
-            begin = model.moment(soonest, high + min((n + 1) * width, starts + width - 1) - 1)
-            since = begins[-1].after(1) if begins else first
-            model.no_later(since, begin, [active])
-            model.no_later(begin, since.after(width - 1), [active])
-            model.no_later(last, begin, [stop])
-            model.no_later(begin.after(1), last, [active, ~stop])
-            model.some([active], [stop])
-            for later in actives[n + 1 : n + 2]:
-                model.some([~later], [stop])
-            if n > 1:
-                model.no_later(begins[-2].after(width + 1), begin, [active, ~stop])
-            begins.append(begin)
-            ends.append(
-                self._lay(window.body, begin, at.into(Then if length == 1 else And, n, active))
+        model, (low, high), last = self._model, self._model.range(first), first.after(starts - 1)
+        length = self._mission.horizon(window.body)
+        finish = model.moment(low + starts - 1, high + starts - 1 + window.closes)
+        model.no_later(last, finish, [at.active])
+        alive, cursor, before, ends = at.active, first, None, [(last, at.active)]
+        for n in count():
+            start = (
+                self._excused(any_of(excuses), cursor, last, at.into(And, 2 * n, alive))
+                if excuses
+                else cursor
             )
-        return model.one_of(ends, stops)
+            if model.range(cursor)[0] - low >= starts:
+                model.no_later(last.after(1), start, [alive])
+                break
+            active = alive if not excuses and n * width < starts else model.boolean(alive)
+            model.no_later(last.after(1), start, [alive, ~active])
+            model.no_later(start, last, [active])
+            latest = starts + width - 1 if excuses else min((n + 1) * width, starts + width - 1)
+            soonest = n // 2 * (width + 1) + n % 2 * width
+            served = model.moment(low + soonest, high + max(latest - 1, soonest))
+            model.no_later(start, served, [active])
+            model.no_later(served, start.after(width - 1), [active])
+            if before:
+                model.no_later(before.after(width), served, [active])
+            inside = at.into(And if length or excuses else Then, 2 * n + 1, active)
+            end = self._lay(window.body, served.after(window.opens), inside)
+            model.no_later(end, finish, [active])
+            ends.append((end, active))
+            alive, cursor, before = active, served.after(1), start
+        if not at.final:
+            for (end, active), decides in zip(ends, model.split(at.active, len(ends)), strict=True):
+                model.some([active], [decides])
+                model.no_later(finish, end, [decides])
+        return finish
+
+    def _excused(self, excuse: Formula, since: Moment, last: Moment, at: _Context) -> Moment:
+        """A step from `since` on before which `excuse` holds, as far as `last`."""
+        model, excused = self._model, self._model.boolean(at.active)
+        low, high = model.range(since)
+        until = model.moment(low, max(high, model.range(last)[1] + 1))
+        model.no_later(since, until, [at.active])
+        model.no_later(until, since, [at.active, ~excused])
+        model.no_later(since.after(1), until, [excused])
+        model.no_later(until, last.after(1), [excused])
+        self._ask(excuse, since, until.after(-1), at._replace(active=excused))
+        return until
+
+    def _police(self, m: int, machine: Machine) -> None:
+        """A machine whose free edits all need a label to be absent charges a toll for it."""
+        needs = [required_labels(edit.when, positive=False) for edit in machine.edits]
+        for name in dict.fromkeys(name for own in needs for name in own):
+            others = tuple((m, n) for n, own in enumerate(needs) if name not in own)
+            if all(machine.edits[n].penalty for _, n in others):
+                absent, path = Not(self._mission.proposition(name)), ((And, -len(self.errands)),)
+                self.errands.append(
+                    Errand(absent, START, self.finish, TRUE, path, None, tolls=others)
+                )
