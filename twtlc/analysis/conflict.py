@@ -6,11 +6,12 @@ deadlines forward, so leaving a part out could make the mission harder. For a jo
 chooses when it finishes, if at all.
 """
 
+from collections.abc import Callable
 from functools import partial
 
 from msgspec.structs import replace
 
-from twtlc.analysis.parts import has_word, parts_of, rewritten, unused_name
+from twtlc.analysis.parts import has_plan, has_word, parts_of, rewritten, unused_name
 from twtlc.ir.formula import (
     TRUE,
     And,
@@ -31,8 +32,10 @@ from twtlc.syntax.counts import through_tasks
 from twtlc.syntax.lint import used_tasks
 
 
-def keeping(mission: Mission, kept: list[Formula]) -> Mission:
-    """The mission with every part but those `kept` left out."""
+def _left_out(
+    mission: Mission, kept: list[Formula], stand_in: Callable[[str], Formula]
+) -> tuple[Mission, list[str]]:
+    """The mission with a stand-in for each part but those `kept`, and the names given to those."""
     spared = {id(part) for part in kept}
     free = {
         unused_name(mission, n): p for n, p in enumerate(parts_of(mission)) if id(p) not in spared
@@ -41,41 +44,54 @@ def keeping(mission: Mission, kept: list[Formula]) -> Mission:
     def freed(name: str, part: Formula) -> Formula:
         last = mission.horizon(part)
         if isinstance(part, By | Task):
-            return Window(Label(name), min(mission.shortest(part), last), last)
-        return Hold(last, Label(name)) if last else Label(name)
+            return Window(stand_in(name), min(mission.shortest(part), last), last)
+        return Hold(last, stand_in(name)) if last else stand_in(name)
 
-    loose = rewritten(mission, {id(part): partial(freed, name) for name, part in free.items()})
-    return _with_free_labels(loose, list(free))
+    return rewritten(mission, {id(p): partial(freed, name) for name, p in free.items()}), [*free]
 
 
-def _with_free_labels(mission: Mission, names: list[str]) -> Mission:
+def keeping(mission: Mission, kept: list[Formula]) -> Mission:
+    """The mission with every part but those `kept` left out."""
+    loose, names = _left_out(mission, kept, Label)
     rules = [StepRule(((Literal(name),),), (TRUE,), 0.0, text=name) for name in names]
     if world := mission.world:
         world = replace(world, labels=world.labels | dict.fromkeys(names, ()))
-    return replace(mission, rules=(*mission.rules, *rules), world=world)
+    return replace(loose, rules=(*mission.rules, *rules), world=world)
+
+
+def pruned(mission: Mission, kept: list[Formula]) -> Mission:
+    """The mission without the top-level conjuncts that hold no kept part.
+
+    It then finishes no later, which matters only to a machine that spans several steps or must
+    accept. With one of those, nothing is dropped.
+    """
+    spared = {part.span for part in kept}
+
+    def prune(formula: Formula) -> Formula:
+        if not isinstance(formula, And) or formula.span in spared:
+            return formula
+        rest = [
+            p for p in formula.parts if any(n.span in spared for n in through_tasks(p, mission))
+        ]
+        return And(tuple(map(prune, rest))) if rest else formula
+
+    if not all(len(m.states()) == 1 and m.is_optional() for m in mission.machines):
+        return mission
+    used = used_tasks(mission, [formula := prune(mission.formula)])
+    tasks = {name: task for name, task in mission.tasks.items() if name in used}
+    rules = [r for r in mission.rules if isinstance(r, StepRule | Machine) or r.task in used]
+    return replace(mission, formula=formula, tasks=tasks, rules=tuple(rules))
 
 
 def focused(mission: Mission, kept: list[Formula]) -> Mission:
-    """As `keeping`, but quicker to solve. For a mission that has a plan with no part kept.
+    """As `keeping`, but quicker to solve. For a mission that has a plan with no part kept."""
+    return keeping(pruned(mission, kept), kept)
 
-    A top-level conjunct with no kept part is dropped. The mission then finishes no later, which
-    matters only to a machine that spans several steps or must accept.
-    """
-    spared = {id(part) for part in kept}
 
-    def pruned(formula: Formula) -> Formula:
-        if not isinstance(formula, And):
-            return formula
-        rest = [p for p in formula.parts if spared & {*map(id, through_tasks(p, mission))}]
-        return And(tuple(map(pruned, rest))) if rest else formula
-
-    if all(len(m.states()) == 1 and m.is_optional() for m in mission.machines):
-        formula = pruned(mission.formula)
-        used = used_tasks(mission, [formula])
-        tasks = {name: task for name, task in mission.tasks.items() if name in used}
-        rules = [r for r in mission.rules if isinstance(r, StepRule | Machine) or r.task in used]
-        mission = replace(mission, formula=formula, tasks=tasks, rules=tuple(rules))
-    return keeping(mission, kept)
+def can_meet(mission: Mission, kept: list[Formula]) -> bool:
+    """Whether `focused` has a plan. Most often it has one in which all that is left out holds."""
+    eager, names = _left_out(pruned(mission, kept), kept, lambda _: TRUE)
+    return has_plan(eager) or bool(names and has_plan(focused(mission, kept)))
 
 
 def demanding(mission: Mission) -> list[Machine]:

@@ -8,7 +8,7 @@ from twtlc.analysis import conflict
 from twtlc.analysis.parts import has_plan, parts_of, shrink
 from twtlc.analysis.reasons import Blamed, Reason, blamed_machines, reason
 from twtlc.analysis.repairs import repairs
-from twtlc.analysis.shortfalls import never, too_far
+from twtlc.analysis.shortfalls import demands_in, never, too_far
 from twtlc.analysis.source import reparsed, text_at
 from twtlc.analysis.wording import in_words
 from twtlc.errors import InputError, OutOfTimeError, diverted_warnings
@@ -52,14 +52,10 @@ def _with_text(mission: Mission) -> Mission:
 def _conflict(mission: Mission) -> tuple[list[Formula], Reason, bool]:
     """The parts that clash, why, and whether there was time to make sure of both."""
     parts, why = parts_of(mission), Reason("the team cannot meet all of these parts")
-
-    def clash(kept: list[Formula]) -> bool:
-        return not has_plan(conflict.focused(mission, kept))
-
     with suppress(OutOfTimeError), within(min(seconds_left() / 2, _SECONDS_FOR_THE_CONFLICT)):
-        if has_plan(conflict.keeping(mission, [])):
-            parts = next(filter(clash, _suspects(mission, parts)), parts)
-            for fewer in shrink(parts, lambda kept: bool(kept) and clash(kept)):
+        if conflict.can_meet(mission, []):
+            parts = next(_plain_conflicts(mission, parts), parts)
+            for fewer in shrink(parts, lambda kept: not conflict.can_meet(mission, kept)):
                 parts = fewer
             return parts, reason(mission, parts), True
         culprits, text = conflict.beyond_parts(mission)
@@ -69,8 +65,11 @@ def _conflict(mission: Mission) -> tuple[list[Formula], Reason, bool]:
     return parts, why, False
 
 
-def _suspects(mission: Mission, parts: list[Formula]) -> Iterator[list[Formula]]:
-    """A few parts that counting shows to be out of reach. Each may be a conflict by itself."""
+def _plain_conflicts(mission: Mission, parts: list[Formula]) -> Iterator[list[Formula]]:
+    """Parts that counting shows to be out of reach, and that nothing can make up for."""
     fleet = Fleet(mission) if mission.world else None
     hopeless = (p for p in parts if fleet and any(chain(never(mission, p), too_far(fleet, p))))
-    return ([part] for part in islice(hopeless, 3))
+    needed = set() if mission.rules else {*map(id, demands_in(mission.formula, mission))}
+    for part in islice(hopeless, 3):
+        if id(part) in needed or not conflict.can_meet(mission, [part]):
+            yield [part]

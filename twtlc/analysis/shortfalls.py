@@ -48,7 +48,7 @@ def too_far(fleet: Fleet, part: Formula) -> Iterator[str]:
     """Why robots cannot get to what a part needs, or not in time."""
     mission = fleet.mission
     job = part if isinstance(part, By) else None
-    for demand in _demands_in(job.body, mission) if job else [part]:
+    for demand in demands_in(job.body, mission) if job else [part]:
         deadline, duration = deadline_of(mission, demand), mission.horizon(demand)
         for name in _needed(demand):
             if mission.past and fleet.known(name).any():
@@ -105,7 +105,7 @@ def _steps_to(fleet: Fleet, places: tuple[str, ...], trait: str | None) -> Itera
             yield from (float(steps[fleet.starts[member]]) for member in squad.members)
 
 
-def _demands_in(formula: Formula, mission: Mission) -> Iterator[Formula]:
+def demands_in(formula: Formula, mission: Mission) -> Iterator[Formula]:
     """The demands that `formula` cannot finish without."""
     stack = [formula]
     while stack:

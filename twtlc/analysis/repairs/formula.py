@@ -8,6 +8,7 @@ from math import inf
 
 from msgspec.structs import replace
 
+from twtlc.analysis.conflict import pruned
 from twtlc.analysis.parts import (
     fewest,
     has_plan,
@@ -119,10 +120,14 @@ def later_deadlines(conflict: list[Formula], mission: Mission) -> Iterator[tuple
         delays = (_cheapest_delays if mission.world else _few_delays)(base, windows, enough)
     if delays is None:
         windows = _around(conflict, windows, base)
-        if not (delays := _few_delays(base, windows, _enough(base, windows))):
+        for goal in (pruned(base, conflict), base):
+            delays = _few_delays(goal, windows, _enough(goal, windows))
+            if delays and has_plan(_widened(base, {id(window): by for window, by in delays})):
+                break
+        else:
             raise OutOfTimeError  # other windows might have done
     splices, texts = [], []
-    for window, steps in delays:
+    for window, steps in delays or ():
         first, end = offsets(mission.source, window.span)
         bound = _DEADLINE.search(mission.source, first, end)
         assert bound
