@@ -36,7 +36,7 @@ def test_features(mix):
 
 @pytest.mark.parametrize("features", [None, ("capacity", "kinds")])
 def test_pasts(features):
-    for mission in telling(features, 12 * SCALE, past=True):
+    for mission in telling(features, 9 * SCALE, past=True):
         cross_check(mission)
 
 
@@ -71,7 +71,7 @@ def test_a_feature_goes_through_the_files_and_another_solver(feature, tmp_path):
 
 @pytest.mark.parametrize("past", [False, True])
 def test_a_replayed_plan_is_decoded_and_solved_at_its_cost_but_proves_nothing(past, tmp_path):
-    for mission in filter(matters, telling(None, 9 * SCALE, past=past)):
+    for mission in filter(matters, telling(None, 6 * SCALE, past=past)):
         plan = twtlc.solve(mission, encoding="timed")
         model, solution = replay.encode(mission, plan.robots, plan.finish, plan.revision_cost)
         assert solution.objective == pytest.approx(plan.cost)

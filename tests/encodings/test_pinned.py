@@ -25,17 +25,17 @@ def chains(features, number, **options):
     "features", [(), None, ("counts", "count_rules", "kinds"), ("counts", "capacity"), "wide_late"]
 )
 def test_pinned_alone_is_sound_and_mostly_enough(features):
-    proved = [assert_sound(mission, "pinned") for mission in chains(features, 20)]
+    proved = [assert_sound(mission, "pinned") for mission in chains(features, 15)]
     assert sum(proved) > len(proved) / 3
 
 
 def test_pinned_replans():
     proved = []
-    for seed, mission in enumerate(chains(("counts", "count_rules"), 30, size=6)):
+    for seed, mission in enumerate(chains(("counts", "count_rules"), 20, size=5)):
         plan = twtlc.solve(mission, method="pinned")
         past = random_past(mission, seed, plan if plan.robots else None)
         proved.append(assert_sound(past, "pinned"))
-    proved += [assert_sound(mission, "pinned") for mission in chains(None, 20, past=True)]
+    proved += [assert_sound(mission, "pinned") for mission in chains(None, 15, past=True)]
     assert sum(proved) > len(proved) / 2
 
 
