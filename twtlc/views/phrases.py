@@ -2,12 +2,19 @@
 
 from collections.abc import Sequence
 
-from twtlc.ir.base import number
+from twtlc.ir import base
 from twtlc.ir.grid import cell_of
 from twtlc.ir.plan import Job, Plan
 from twtlc.ir.routes import Closing, Robot
 from twtlc.ir.text import listed, plural, quote, shorten
 from twtlc.ir.world import World
+
+
+def number(value: float, digits: int = 7) -> str:
+    """A number as it was written; but one with a long tail, such as a length, is rounded."""
+    if len((text := base.number(value)).partition(".")[2]) <= 6:
+        return text
+    return base.number(float(f"{value:.{max(digits, len(str(int(value))))}g}"))
 
 
 def place_name(place: str, world: World | None) -> str:

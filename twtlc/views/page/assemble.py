@@ -8,7 +8,6 @@ from pathlib import Path
 from string import Template
 
 from twtlc.ir.automaton import Automata
-from twtlc.ir.base import number
 from twtlc.ir.plan import Job, Plan, Validity
 from twtlc.ir.text import plural
 from twtlc.limits import overtime
@@ -20,7 +19,7 @@ from twtlc.views.page.findings import Findings
 from twtlc.views.page.listing import explained, listing
 from twtlc.views.page.markup import Markup, joined, tag
 from twtlc.views.page.playback import run_of, script_data
-from twtlc.views.phrases import changes, job_name, some
+from twtlc.views.phrases import changes, job_name, number, some
 from twtlc.views.pictures.automata import draw_automata, draw_rules
 from twtlc.views.pictures.runs import Run
 from twtlc.views.pictures.syntax import draw_syntax

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from difflib import unified_diff
 
 from twtlc.ir.analysis import Explanation, Part, Repair
-from twtlc.ir.base import number
 from twtlc.ir.text import plural, shorten
 from twtlc.views.page.markup import Markup, joined, tag
+from twtlc.views.phrases import number
 
 _LINES, _WIDTH = 1000, 4000
 

@@ -55,8 +55,9 @@ class Viewer {
     const whole = Math.min(across, tallest / this.height);
     // A map is no use in part, since robots move all over it.
     if (this.isMap) this.scale = Math.min(whole, onDesk ? 2 : NATURAL);
-    else if (onDesk) this.scale = clamp(this.figure.matches(".timeline") ? across : whole, SMALL, NATURAL);
-    else this.scale = clamp(whole, READABLE, NATURAL);
+    // Nor is a timeline whose rows have lost their names.
+    else if (this.figure.matches(".timeline")) this.scale = Math.min(across, NATURAL);
+    else this.scale = clamp(whole, onDesk ? SMALL : READABLE, NATURAL);
     const height = this.height * this.scale;
     this.svg.style.height = `${height > (onDesk ? 1 : 2) * tallest ? tallest : height}px`;
     this.show(0, 0);
@@ -267,7 +268,9 @@ byId("left").parentElement.hidden = !plan?.left.length;
 function resetAll() {
   const desk = document.querySelector(".desk");
   const map = viewers.get(document.querySelector(".map"));
-  desk?.classList.toggle("wide", map?.width > 2.4 * map?.height);
+  const aspect = map?.width / map?.height;
+  desk?.classList.toggle("landscape", aspect > 1.35 && aspect <= 3);
+  desk?.classList.toggle("wide", aspect > 3);
   desk?.style.setProperty("--above", `${desk.getBoundingClientRect().top + scrollY + 10}px`);
   viewers.forEach((viewer) => viewer.reset());
 }

@@ -9,7 +9,7 @@ from itertools import count, groupby, pairwise
 from math import ceil, dist, floor, log10
 from typing import Literal, TypeAlias
 
-from twtlc.views.pictures.style import INK, Line, figure, plain, text_width, tooltip
+from twtlc.views.pictures.style import INK, MUTED, Line, figure, marked, plain, text_width, tooltip
 
 Point: TypeAlias = tuple[float, float]
 
@@ -37,6 +37,11 @@ class Canvas:
         self._node(
             centre, size[0], size[1], shape="box", fillcolor=fill, color=pen or "none", **look
         )
+
+    def image(self, size: Point, png: bytes) -> None:
+        """The picture's one image, from the origin. In DOT it is an empty box."""
+        self.picture.image = png
+        self.box((0, 0), size, "#ffffff01", MUTED, **marked("image"))
 
     def dot(self, centre: Point, size: float, fill: str, pen: str, tip: str, **look: str) -> None:
         """A circle, or another `shape`."""

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from io import BytesIO
 from itertools import groupby
 from math import ceil
 
@@ -73,7 +74,7 @@ class Grid:
         if (frame := self.world.frame) and not frame.yaw:
             key += " Below and on the right are the map's own coordinates."
         if self.block > 1:
-            key += f" Cells are drawn in blocks of {self.block} × {self.block}."
+            key += f" Labels are drawn in blocks of {self.block} × {self.block}."
         return key + " A circle counts the robots that start."
 
     def draw(self, canvas: Canvas) -> list[Tag]:
@@ -88,10 +89,10 @@ class Grid:
 
 def _floor(canvas: Canvas, grid: Grid) -> None:
     size, width, height = grid.size, grid.columns * grid.size, grid.rows * grid.size
-    image = canvas.picture.image = grid.world.frame.image if grid.world.frame else b""
-    if image:
-        canvas.box((0, 0), (width, height), "white", **style.marked("image"))
-    canvas.box((0, 0), (width, height), "#ffffff30" if image else "white", style.MUTED)
+    image, coarse = grid.world.frame.image if grid.world.frame else b"", grid.block > 1
+    canvas.box((0, 0), (width, height), "white", style.MUTED)
+    if image and not coarse:
+        canvas.image((width, height), image)
     if size >= 6:
         for x in range(1, grid.columns):
             canvas.line([(x * size, 0), (x * size, height)], style.FAINT, penwidth="0.5")
@@ -106,11 +107,26 @@ def _floor(canvas: Canvas, grid: Grid) -> None:
     ]
     for corner, extent in grid.rectangles(closed):
         canvas.box(corner, extent, style.WALL + "70" * bool(image))
+    if coarse:  # It covers the blocks, which are all that DOT can show.
+        canvas.image((width, height), image or _bitmap(grid))
     tick = max(int(round_step(32 / size)), 1)
     for x in range(0, grid.columns, tick):
         canvas.text(((x + 0.5) * size, -10), Line(str(x), style.MUTED, 10))
     for y in range(0, grid.rows, tick):
         canvas.text((-5, (y + 0.5) * size), Line(str(y), style.MUTED, 10), "right")
+
+
+def _bitmap(grid: Grid) -> bytes:
+    """A PNG with a pixel for each cell."""
+    from PIL import Image
+
+    pixels = bytearray(grid.columns * grid.rows)
+    for x, y in grid.cells.values():
+        pixels[y * grid.columns + x] = 1
+    bitmap, stream = Image.frombytes("P", (grid.columns, grid.rows), bytes(pixels)), BytesIO()
+    bitmap.putpalette(bytes.fromhex(style.WALL[1:] + "ffffff"))
+    bitmap.save(stream, "PNG")
+    return stream.getvalue()
 
 
 def _coordinates(canvas: Canvas, grid: Grid, frame: Frame) -> None:

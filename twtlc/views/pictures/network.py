@@ -4,12 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from math import dist
 
-from twtlc.ir.base import number, times
+from twtlc.ir.base import times
 from twtlc.ir.mission import Mission
 from twtlc.ir.routes import Move
 from twtlc.ir.team import Kind
 from twtlc.ir.text import shorten
 from twtlc.ir.world import Edge, World
+from twtlc.views.phrases import number
 from twtlc.views.pictures import style
 from twtlc.views.pictures.overlay import starters
 from twtlc.views.pictures.routes import Checked, Party, last_place
@@ -122,7 +123,7 @@ def _reversed(edge: Edge) -> Edge:
 
 def _fare(edge: Edge, always: bool = False) -> str:
     facts = [("cost", edge.cost), ("time", edge.time)]
-    texts = [f"{name} {number(value)}" for name, value in facts if always or value != 1]
+    texts = [f"{name} {number(value, 3)}" for name, value in facts if always or value != 1]
     return ", ".join(texts + [f"for {shorten(edge.only or '', 16)}"] * bool(edge.only))
 
 

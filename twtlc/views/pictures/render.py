@@ -28,8 +28,12 @@ def render(picture: Picture, format: str) -> bytes:
     if picture.image and format != "svg":
         with TemporaryDirectory() as folder:
             (Path(folder) / "map.png").write_bytes(picture.image)
-            filled = b'class=image image="map.png" imagescale=both'
-            data = _graphviz(source.replace(b" class=image ", b" " + filled + b" "), format, folder)
+            filled = re.sub(
+                rb"(?m)^\tn\d+ \[(?=class=image )",
+                rb'\g<0>image="map.png" imagescale=both ',
+                source,
+            )
+            data = _graphviz(filled, format, folder)
     else:
         data = _graphviz(source, format)
     if format == "svg":

@@ -13,13 +13,12 @@ from twtlc.checker.observer import Observer
 from twtlc.checker.plans import Checker
 from twtlc.checker.words import Judge
 from twtlc.errors import InputError, diverted_warnings
-from twtlc.ir.base import number
 from twtlc.ir.mission import Mission
 from twtlc.ir.plan import Plan
 from twtlc.ir.routes import Robot
 from twtlc.ir.team import Group
 from twtlc.ir.text import plural, quote, shorten
-from twtlc.views.phrases import mishaps, with_kind
+from twtlc.views.phrases import mishaps, number, with_kind
 from twtlc.views.pictures.style import EDIT, FAILURE, MUTED, ROUTES, Line
 
 

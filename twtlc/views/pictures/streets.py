@@ -44,6 +44,8 @@ class Streets:
             canvas.text((-5, self._point(0, y)[1]), Line(text, style.MUTED, 10), "right")
         for trail in self._trails():
             canvas.line([*map(self.centre, trail)], style.WALL, penwidth="0.8")
+        for place in sorted(self.places) if len(self.places) <= MARKS else ():
+            canvas.dot(self.centre(place), 5, style.MUTED, style.MUTED, place)
         letters = self.world.letters(mission.labels)
         tags: dict[str, list[Tag]] = defaultdict(list)
         for place in [place for place in letters if place in self.places][: 3 * MARKS]:

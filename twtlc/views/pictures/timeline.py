@@ -5,11 +5,10 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from twtlc.ir.base import number
 from twtlc.ir.formula import Count
 from twtlc.ir.plan import Job, Plan, Relaxation, Word
 from twtlc.ir.text import plural, shorten
-from twtlc.views.phrases import job_name, some
+from twtlc.views.phrases import job_name, number, some
 from twtlc.views.pictures import style
 from twtlc.views.pictures.canvas import Canvas, round_step, runs
 from twtlc.views.pictures.routes import Checked, Party, parties
@@ -17,7 +16,7 @@ from twtlc.views.pictures.style import Line, Picture, marked, text_width
 from twtlc.views.pictures.windows import Stretch, stretches
 from twtlc.views.tallies import tallies, written
 
-_ROW, _WIDTH = 22, 760
+_ROW, _WIDTH, _FEW = 22, 760, 8
 _KEY = "Bars: a robot stands, a label is seen, a window is open. A line: a robot travels. ◆: met."
 
 
@@ -63,6 +62,8 @@ def draw_timeline(plan: Plan, checked: Checked | None, fold: int, width: int = _
         "windows": [_window_row(each, finish) for each in windows],
         "edits": [_edit_row(each) for each in used],
     }
+    if len(team) > _FEW:  # A crowd would push all else out of sight.
+        sections["robots"] = sections.pop("robots")
     cost = "" if plan.cost is None or checked else f", cost {number(plan.cost)}"
     title = f"Timeline: {plural(len(plan.robots), 'robot')}, steps 0 to {finish}{cost}"
     canvas = Canvas(title, [Line(_KEY, style.MUTED), *(checked.notes()[:1] if checked else ())])
@@ -153,6 +154,7 @@ class _Chart:
 
     def __init__(self, canvas: Canvas, finish: int, width: int) -> None:
         self._canvas, self._finish = canvas, finish
+        self._names = max(width // 17, 34)
         self._step = min(64.0, width / (finish + 1))
 
     def draw(
@@ -196,7 +198,7 @@ class _Chart:
 
     def _row(self, row: Row, top: float) -> None:
         canvas, step, middle = self._canvas, self._step, top + _ROW / 2
-        canvas.text((-8, middle), Line(shorten(row.name, 44), row.colour), "right")
+        canvas.text((-8, middle), Line(shorten(row.name, self._names), row.colour), "right")
         if row.track:
             canvas.line([((s + 0.5) * step, middle) for s in row.track], row.colour, penwidth="1.5")
         for bar, left, width in self._visible(row.bars):

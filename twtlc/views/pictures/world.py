@@ -35,7 +35,7 @@ def draw_world(mission: Mission, checked: Checked | None, fold: int) -> Map:
     """The places, labels and starts, and the routes of a plan if there is one."""
     if (world := mission.world) is None:
         raise InputError(Diagnostic("the mission has no world to draw", mission.file))
-    to_scale = len(world.places) > 2 * fold and all(p in world.positions for p in world.places)
+    to_scale = len(world.places) > fold and all(p in world.positions for p in world.places)
     moving = [party for party in checked.parties if party.robot.moves] if checked else []
     team = moving[: (5 if world.grid or to_scale else 2) * fold]
     notes = [Line(room, MUTED)] if (room := capacities(world)) else []

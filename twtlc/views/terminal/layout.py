@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from twtlc.errors import printable
-from twtlc.ir.base import number
 from twtlc.ir.plan import Relaxation
+from twtlc.views.phrases import number
 
 WIDTH = 100
 

@@ -3,12 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Hashable, Iterator, Sequence
 
-from twtlc.ir.base import number, times, total
+from twtlc.ir.base import times, total
 from twtlc.ir.mission import Mission
 from twtlc.ir.plan import Job, Plan
 from twtlc.ir.routes import Robot
 from twtlc.ir.text import listed, plural, shorten
-from twtlc.views.phrases import changes, job_name, place_name, some, with_kind
+from twtlc.views.phrases import changes, job_name, number, place_name, some, with_kind
 from twtlc.views.tallies import tallies, written
 from twtlc.views.terminal.layout import WIDTH, given_up, lines, table
 

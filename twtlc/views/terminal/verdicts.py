@@ -5,8 +5,8 @@ from typing import Any
 from msgspec import to_builtins
 
 from twtlc.ir.analysis import Tradeoff
-from twtlc.ir.base import number
 from twtlc.ir.plan import Plan, Validity, Verdict
+from twtlc.views.phrases import number
 from twtlc.views.terminal.layout import given_up, lines, table
 
 
