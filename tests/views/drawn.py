@@ -29,6 +29,22 @@ label A at (2,0)
 robots 1 at (0,0)
 mission [H^1 A]^[0,9]
 """
+CREW = """\
+edge base <-> hall
+edge hall -> roof for drone
+edge hall <-> lab
+label Hall at hall
+label Roof at roof
+label Lab at lab
+capacity 2 at hall
+kind drone has camera
+robot scout drone at base
+robots 2 at base
+task survey = [Roof]^[0,3] by camera
+mission survey & ([2 at Hall]^[0,3] while !Lab)
+relax survey -> true cost 9
+clock cost 0.5
+"""
 HOSTILE = ["<script>x()</script>", "<b>b</b>", "a\\N\\", '"q" &amp; ]]>', "=Привет & $title"]
 
 

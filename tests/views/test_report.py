@@ -4,10 +4,12 @@ import shutil
 from functools import cache
 
 import pytest
+from msgspec.structs import replace
 
 import twtlc
+from tests.support.cli import run
 from tests.support.paths import REAL, needs_real
-from tests.views.drawn import FLOOR, HOSTILE, SURVEY, hostile_mission
+from tests.views.drawn import CREW, FLOOR, HOSTILE, SURVEY, hostile_mission
 from twtlc.limits import within
 from twtlc.pipeline import PASSES
 from twtlc.views.page.assemble import assemble
@@ -58,6 +60,18 @@ def test_a_plan_found_at_the_last_moment_is_shown():
     found = examine(twtlc.parse(FLOOR))
     with within(0):
         assert "<svg" in section(assemble(found), "plan")
+
+
+def test_a_given_plan_is_checked_and_not_searched_for(tmp_path):
+    mission = twtlc.parse(CREW)
+    plan = twtlc.solve(mission)
+    twtlc.write(replace(plan, finish=1), tmp_path / "plan.json")
+    page = run("report", "-", "--plan", tmp_path / "plan.json", stdin=CREW).stdout
+    assert "The given plan is valid" in page and "survey was dropped (penalty 9" in page
+    assert "Not run, as the plan was given" in section(page, "solve")
+    with twtlc.limited(states=1):
+        page = twtlc.report(mission, plan=replace(plan, finish=3))
+    assert "Not valid: the mission finishes at step 2, not at step 3" in page
 
 
 @needs_real
@@ -182,3 +196,29 @@ def test_a_wide_automaton_pans_to_its_current_state(visit):
     page.locator("#slider").fill("7")
     frame = figure.bounding_box()
     assert frame["x"] < centre(figure.locator(".current"))[0] < frame["x"] + frame["width"]
+
+
+def test_the_panes_share_a_wide_screen_and_stack_on_a_narrow_one(visit):
+    page = visit(report(SURVEY))
+
+    def panes(width):
+        page.set_viewport_size({"width": width, "height": 900})
+        page.evaluate("resetAll()")
+        assert page.evaluate("document.documentElement.scrollWidth") == width
+        return [pane.bounding_box() for pane in page.locator(".pane").all()]
+
+    assert [box["y"] + box["height"] <= 900 for box in panes(1440)] == [True] * 3
+    assert len({box["x"] for box in panes(400)}) == 1
+
+
+def test_without_automata_the_windows_follow_the_slider(visit):
+    mission = twtlc.parse(CREW)
+    plan = twtlc.replan(mission, twtlc.solve(mission), 1, lost=["r2"])
+    with twtlc.limited(states=1):
+        page = visit(twtlc.report(mission, plan=plan))
+    assert page.locator(".windows output").all_inner_texts()[:2] == ["3 to go", "3 to go"]
+    assert page.locator(".robot.lost").count() == 0
+    page.locator("#slider").fill("2")
+    assert page.locator(".windows output").all_inner_texts()[:2] == ["met at 2", "met at 1"]
+    assert page.locator(".robot.lost").count() == 1
+    assert "survey\tscout" in page.inner_text("#jobs")

@@ -1,11 +1,55 @@
 """A program that turns DOT into the format named, with the Graphviz inside the pygraphviz wheel."""
 
+import json
 import sys
+from typing import Any
 
 import pygraphviz
 
+_WIDER = ({"ranksep": "0.6"}, {"ranksep": "0.9", "nodesep": "0.5"})
+_MOST_EDGES, _SAMPLES = 100, 60
+
+
+def crossings(graph: Any) -> int:
+    """How many labels of edges have an edge running through them, once dot has laid them out."""
+    edges = json.loads(graph.draw(format="json", prog="dot")).get("edges", [])
+    points: list[complex] = []
+    for curve in (op for edge in edges for op in edge.get("_draw_", []) if op["op"] == "b"):
+        knots = [complex(*point) for point in curve["points"]]
+        for a, b, c, d in (knots[n : n + 4] for n in range(0, len(knots) - 1, 3)):
+            shares = ((n / _SAMPLES, 1 - n / _SAMPLES) for n in range(_SAMPLES))
+            points += [a * s**3 + 3 * s * t * (b * s + c * t) + d * t**3 for t, s in shares]
+    rows: dict[int, list[float]] = {}
+    for point in points:
+        rows.setdefault(round(point.imag), []).append(point.real)
+
+    def is_crossed(text: Any) -> bool:
+        (x, y), width = text["pt"], text["width"]
+        left = x - width * "lcr".index(text["align"]) / 2
+        near = (at for row in range(round(y), round(y) + 8) for at in rows.get(row, ()))
+        return any(left + 1 < at < left + width - 1 for at in near)
+
+    labels = ([op for op in edge.get("_ldraw_", []) if op["op"] == "T"] for edge in edges)
+    return sum(any(map(is_crossed, lines)) for lines in labels)
+
+
+def untangle(graph: Any) -> None:
+    """dot sometimes routes an edge through a label. With other gaps it often does not."""
+    best = {name: graph.graph_attr.get(name) for name in ("ranksep", "nodesep")}
+    fewest = crossings(graph)
+    for gaps in [best | wider for wider in _WIDER]:
+        if fewest:
+            graph.graph_attr.update(gaps)
+            if (count := crossings(graph)) < fewest:
+                best, fewest = gaps, count
+    graph.graph_attr.update(best)
+
+
 if __name__ == "__main__":
     graph, format = pygraphviz.AGraph(string=sys.stdin.buffer.read().decode()), sys.argv[1]
+    layout = graph.graph_attr.get("layout") or "dot"
+    if layout == "dot" and graph.number_of_edges() <= _MOST_EDGES:
+        untangle(graph)
     if format == "png":  # Cairo refuses huge bitmaps, so those are scaled down.
         graph.graph_attr.update(dpi="120", size="130,50")
-    sys.stdout.buffer.write(graph.draw(format=format, prog=graph.graph_attr.get("layout") or "dot"))
+    sys.stdout.buffer.write(graph.draw(format=format, prog=layout))
