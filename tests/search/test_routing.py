@@ -126,6 +126,12 @@ CASES = {
         "mission true * [A]^[0,5] * [B]^[0,1]",
         3,
     ),
+    "calls that coincide": (
+        "edge a <-> b  edge b <-> c  edge b <-> bay  label A at c  label B at b  label C at c "
+        "capacity 1  clock cost 1  robots 1 at a, 1 at bay "
+        "mission H^3 !C & ((always^[0,2] [B]^[0,1]) * !A)",
+        4,
+    ),
     "no call is made at all": (
         "edge a <-> b  label B at b  robots 2 at a  mission [!B]^[0,2] | [H^2 B]^[0,3]",
         0,

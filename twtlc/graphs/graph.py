@@ -17,6 +17,9 @@ Mask: TypeAlias = NDArray[np.bool_]
 
 LARGE = 30_000
 """With more edges than this, SciPy's compiled search repays the quarter second of its import."""
+_SMALL, _IMPORT = 500, 700_000
+"""It does on any graph that is not small, once so many edges have been scanned in this process."""
+_scanned = [0]
 
 
 class Graph:
@@ -87,7 +90,8 @@ class Graph:
         An infinite weight takes an edge out.
         """
         tick()
-        if len(self.tail) > LARGE:
+        _scanned[0] += len(self.tail)
+        if len(self.tail) > LARGE or (len(self.tail) > _SMALL and _scanned[0] > _IMPORT):
             return self._compiled(weight, sources, limit)
         found, leaving, length = [inf] * self.size, self.leaving, weight.tolist()
         heap = [(start, place) for place, start in sources.items() if start <= limit]

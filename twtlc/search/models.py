@@ -47,7 +47,8 @@ def _hand_in(incumbent: Incumbent, model: Model, solution: Solution) -> None:
         incumbent.keep(candidate)
         if incumbent.best is candidate:
             incumbent.found = model, solution
-        if incumbent.mission.clock_cost and not model.decoder.exact:  # Its idle steps are paid for.
+        # A relaxed model's plan may have idle steps, which a clock charges for.
+        if incumbent.mission.clock_cost and not (model.decoder.exact or candidate.collides):
             incumbent.keep(evaluator.polished(candidate))
         if reaches(incumbent.cost, solution.objective):
             return

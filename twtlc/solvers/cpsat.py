@@ -23,6 +23,12 @@ from twtlc.solvers.watch import watch
 _HEAVY = "linearization_level:2 num_workers:1"
 _LIGHT = "linearization_level:1 num_workers:1"
 _LOCAL = 'interleave_search:true interleave_batch_size:4 subsolvers:["default_lp"] num_workers:{}'
+_SOUND = (
+    "routing_cut_subset_size_for_shortest_paths_bound:0 "
+    "routing_cut_subset_size_for_exact_binary_relation_bound:0 "
+    "routing_cut_max_infeasible_path_length:0"
+)
+"""Cuts on tours that reason about times are off. In 9.15 the first of them cuts off solutions."""
 _HEAD_START = 0.03
 """Most models are solved in this many seconds, and need no second search."""
 _KEPT = 4
@@ -75,7 +81,7 @@ class _Run:
         self.bound, self.over = -inf, False
         parameters, note = cp.SatParameters(), self._note
         parameters.parse_text_format(
-            f"{style} catch_sigint_signal:false relative_gap_limit:{search.gap} "
+            f"{style} {_SOUND} catch_sigint_signal:false relative_gap_limit:{search.gap} "
             f"max_deterministic_time:{search.effort} "
             f"max_time_in_seconds:{min(max(seconds_left(), 0), 1e9)}"
         )
