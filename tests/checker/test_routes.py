@@ -76,6 +76,7 @@ def test_routes_are_judged_and_polished_as_by_brute_force(mix):
         assert (candidate is not None) == bool(readings), why
         if not valid:
             assert candidate is None or candidate.collides, why
+            assert candidate is None or evaluator.polished(candidate).collides, why
             continue
         plans += 1
         assert not candidate.collides, why

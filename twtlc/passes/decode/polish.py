@@ -118,7 +118,9 @@ class Evaluator(Checker):
         return reading.witness() if reading else []
 
     def polished(self, candidate: Candidate) -> Candidate:
-        """The candidate made prompt, as far as the time limit allows."""
+        """The candidate made prompt, as far as the time limit allows; one that collides, as it is."""
+        if candidate.collides:
+            return candidate
         polisher = Polisher(self, candidate)
         with overtime(0.5), suppress(OutOfTimeError):
             polisher.run()
