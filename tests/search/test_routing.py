@@ -55,12 +55,10 @@ def zoned(seed):
     """One robot, on a floor large enough to cross a zone before it shuts or after."""
     pick, lines = random.Random(seed), ["grid 6 x 4"]
     cells = [f"({x},{y})" for x in range(6) for y in range(4)]
-    lines += [f"label {x} at {pick.choice(cells)}" for x in "AB"] + [
-        f"robots 1 at {pick.choice(cells)}"
-    ]
-    lines += [
-        f"edge {pick.choice(cells[:12])} <-> {pick.choice(cells[12:])} time 3 cost {pick.randint(0, 6)}"
-    ] * pick.randint(0, 1)
+    lines += [f"{what} at {pick.choice(cells)}" for what in ("label A", "label B", "robots 1")]
+    if pick.random() < 0.5:
+        ends = f"{pick.choice(cells[:12])} <-> {pick.choice(cells[12:])}"
+        lines.append(f"edge {ends} time 3 cost {pick.randint(0, 6)}")
     parts = []
     for zone in "YZ":
         x, y, a, d = pick.randrange(5), pick.randrange(2), pick.randint(0, 7), pick.randint(0, 8)

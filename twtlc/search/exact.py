@@ -4,18 +4,28 @@ from twtlc.checker.words import Judge
 from twtlc.passes.decode.polish import Evaluator
 from twtlc.search.incumbent import Incumbent
 from twtlc.search.methods import Turns
-from twtlc.search.models import attempt
+
+_FIRST_NODES = 200
 
 
 def run(incumbent: Incumbent) -> Turns:
     """Solve the exact model, from the best plan and the best bound so far."""
-    mission = incumbent.mission
+    mission, encoding = incumbent.mission, incumbent.encoding
     world = mission.need_world()
-    read = len(world.letters(mission.labels)) + len(mission.team)
-    # SCIP's time grows much faster than the model, and its turn cannot be cut short.
-    yield 1 + (read**2 * (mission.horizon() + 1) / 2_000) ** 1.5
-    source = incumbent.source if incumbent.encoding in ("milpe", "direct") else incumbent.guards
-    model = incumbent.pipeline.emit(source, incumbent.encoding)
-    if incumbent.encoding == "direct":  # It ignores the rules, so its plans are judged without.
+    stops = len(world.letters(mission.labels)) + len(mission.team)
+    arcs = len(world.edges) if world.has_capacities() else min(stops**2, 4 * len(world.edges))
+    yield 0.15 + arcs * (mission.horizon() + 1) / 5_000
+    source = incumbent.source if encoding in ("milpe", "direct") else incumbent.guards
+    model = incumbent.pipeline.emit(source, encoding)
+    if encoding == "direct":  # It ignores the rules, so its plans are judged without.
         incumbent.evaluator = Evaluator(Judge(model.decoder.subject), incumbent.budget)
+    with incumbent.pipeline.timing(None):
+        from twtlc.search.models import attempt
+    # SCIP's time grows much faster than the model, and a turn cannot be cut short.
+    effort = (len(model.program.names) / 3_000) ** 1.5
+    if not encoding and incumbent.budget is None:
+        yield effort
+        if attempt(incumbent, model, nodes=_FIRST_NODES).proven:
+            return
+    yield 10 * effort
     attempt(incumbent, model)

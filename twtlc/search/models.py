@@ -11,8 +11,13 @@ from twtlc.search.incumbent import Incumbent
 from twtlc.solvers.scip import solve
 
 
-def attempt(incumbent: Incumbent, model: Model, others: float = inf) -> Solution:
-    """Solve a model, and hand in what it gives. `others` bounds the plans that it leaves out."""
+def attempt(
+    incumbent: Incumbent, model: Model, others: float = inf, nodes: int | None = None
+) -> Solution:
+    """Solve a model, in at most `nodes` nodes, and hand in what it gives.
+
+    `others` bounds the plans that it leaves out.
+    """
     if incumbent.stamps and not model.decoder.stamp:
         model = model.stamped()
     decoder, program = model.decoder, model.program
@@ -26,6 +31,7 @@ def attempt(incumbent: Incumbent, model: Model, others: float = inf) -> Solution
         incumbent.settings,
         progress=incumbent.settings.progress and progress,
         cutoff=incumbent.cost,
+        parameters={**({"limits/nodes": nodes} if nodes else {}), **incumbent.settings.parameters},
         floor=incumbent.bound if decoder.exact else 0.0,
     )
     solution = solve(model, settings)

@@ -2,9 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import permutations
 
+from twtlc.ir.formula import Then
+from twtlc.search.routing.calls import Calls
 from twtlc.search.routing.clock import TimedModel
-from twtlc.search.routing.network import Stop
+from twtlc.search.routing.network import Arc, Stop
 from twtlc.solvers.constraints import Literal, Variable
 
 _MOST_VARIABLES = 1_500
@@ -40,3 +43,19 @@ def connections(model: TimedModel, stops: Sequence[Stop]) -> None:
         for stop in stops:
             if stop.call != call:
                 model.equal(balance[stop], 0)
+
+
+def journeys(model: TimedModel, calls: Calls, arcs: Sequence[Arc]) -> None:
+    """A job's robot gets from one of its calls to a later one no sooner than by a direct leg."""
+    quickest: dict[tuple[int | None, int | None], int] = {}
+    for tail, head, leg, _ in arcs:
+        pair = tail.call, head.call if head else None
+        quickest[pair] = min(leg.time, quickest.get(pair, leg.time))
+    jobs = [(c, call, calls.errands[call.errand]) for c, call in enumerate(calls.calls)]
+    for (a, first, one), (b, second, other) in permutations((x for x in jobs if x[2].job), 2):
+        if one.job == other.job and one.relation(other) == (Then, True):
+            both = [first.active, second.active]
+            if (a, b) in quickest:
+                model.no_later(first.leave.after(quickest[a, b]), second.arrive, both)
+            else:
+                model.some([], both)

@@ -24,8 +24,10 @@ from twtlc.solvers import cpsat
 
 _MOST_ARCS = 120_000
 _MOST_SCANS = 3e8
-_EFFORTS = 0.6, 4
+_EFFORT, _GROWTH = 0.6, 4
 """CP-SAT's effort in the first round, and its growth from round to round."""
+_GLANCE = 0.03
+"""The effort that settles nearly every small model, after which another method may be quicker."""
 _LABELS = 150_000, 12_000_000
 """How many labels `Subsets` may make before the first round, and before the second."""
 _SHARE = 0.4
@@ -70,9 +72,12 @@ class Problem:
         if not self.done and self._subsets and self._round < len(_LABELS):
             yield _LABELS[self._round] * 1e-7
             self._enumerate(self._subsets, _LABELS[self._round])
+        if not self.done and not self._round and len(self._model.low) < 1_000:
+            yield _GLANCE * _SHARE
+            self._search(_GLANCE)
         if not self.done:
-            effort = _EFFORTS[0] * _EFFORTS[1] ** self._round
-            yield effort * _SHARE if self._round else 0.05
+            effort = _EFFORT * _GROWTH**self._round
+            yield effort * _SHARE
             self._search(effort)
         self._round += 1
 
@@ -105,6 +110,8 @@ class Problem:
         for squad, stops in network.squads:
             cuts.tours(model, stops, alone=len(squad.members) == 1)
             cuts.connections(model, stops)
+        if not self._sites.coarse:
+            cuts.journeys(model, self._calls, network.arcs)
         if incumbent.budget is not None:
             penalties, unit = model.whole(model.revision)
             model.between(penalties, high=floor(incumbent.budget / unit))
@@ -143,7 +150,12 @@ class Problem:
         search = cpsat.Search(
             effort, most, max(enough, self._floor), settings.gap, settings.threads
         )
-        if self._detail is Detail.WHOLE and self.best and self.best.objective <= most + 1:
+        if (
+            self._detail is Detail.WHOLE
+            and self._round
+            and self.best
+            and self.best.objective <= most + 1
+        ):
             search = search._replace(most=self.best.objective, hint=self.best.values)
 
         def report(bound: float) -> None:
