@@ -9,17 +9,16 @@ from collections.abc import Generator
 from math import inf
 
 from twtlc.ir.plan import Stats
-from twtlc.search.beam.building import goal_of, guessed_states
-from twtlc.search.beam.estimates import Estimates
+from twtlc.search.beam.building import goal_of
 from twtlc.search.beam.legs import Legs
 from twtlc.search.beam.scenes import Stage
-from twtlc.search.beam.space import Space, comparing, edits_in, joined
+from twtlc.search.beam.space import Space, comparing, edits_in, estimates_in
 from twtlc.search.beam.sweep import Sweep
 from twtlc.search.incumbent import Incumbent
 from twtlc.search.methods import Turns
 
 _FIRST_WIDTH, _WIDER = 200, 8
-_CELLS, _TEAM_CELLS, _TEAM = 16_000_000, 32_000_000, 5
+_CELLS, _POSITIONS = 40_000_000, 50_000
 _HEAD_START, _TEAM_HEAD_START = 0.02, 0.6
 
 
@@ -28,8 +27,8 @@ def run(incumbent: Incumbent) -> Turns:
     mission = incumbent.mission
     team = len(mission.starts) - (len(mission.past.lost()) if mission.past else 0)
     if team > 1:
-        nodes = len(mission.need_world().letters(mission.labels)) + 2
-        if team > _TEAM or nodes**team * guessed_states(incumbent.source) > _TEAM_CELLS:
+        nodes = len(set(mission.need_world().letters(mission.labels).values())) + 3
+        if nodes ** min(team, 20) > _POSITIONS:
             return
     yield _TEAM_HEAD_START if team > 1 else _HEAD_START
     if space := (yield from _space(incumbent)):
@@ -43,11 +42,11 @@ def _space(incumbent: Incumbent) -> Generator[float, None, Space | None]:
     for squad in fleet.squads(fleet.traits(stage.names)):
         maps |= dict.fromkeys(squad.members, (yield from stage.legs(*squad.members)))
     scene = stage.scene(maps, {})
-    estimates = Estimates(goal.tables, scene.movers, _TEAM_CELLS if len(maps) > 1 else _CELLS)
-    if estimates.blind and len(maps) > 1:
+    estimates = yield from estimates_in(goal, scene, edits := edits_in(goal, scene), _CELLS)
+    if len(maps) > 1 and estimates.positions.blind:
         return None
-    yield from comparing(goal, edits := edits_in(goal, scene))
-    return (yield from joined(goal, scene, edits, estimates))
+    yield from comparing(goal, edits)
+    return Space(goal, scene, edits, estimates)
 
 
 def _sweeps(incumbent: Incumbent, space: Space) -> Turns:

@@ -1,6 +1,6 @@
 """Ragged arrays, and sorting."""
 
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from twtlc.graphs.graph import Numbers
 
 Ints: TypeAlias = NDArray[np.intp]
+_Item = TypeVar("_Item", bound=np.generic)
 
 
 def firsts(counts: Ints) -> Ints:
@@ -25,6 +26,16 @@ def spread(first: Ints, counts: Ints) -> tuple[Ints, Ints]:
 def run_minima(values: Numbers, counts: Ints) -> Numbers:
     """For each item of some runs, none of them empty, the least value of its run."""
     return np.minimum.reduceat(values, firsts(counts)).repeat(counts)
+
+
+def distinct(rows: NDArray[_Item]) -> tuple[NDArray[_Item], Ints]:
+    """The distinct rows, and the number of each row among them."""
+    numbers: dict[bytes, int] = {}
+    data, size = rows.tobytes(), rows[:1].nbytes
+    which = [
+        numbers.setdefault(data[n * size : (n + 1) * size], len(numbers)) for n in range(len(rows))
+    ]
+    return rows[np.unique(which, return_index=True)[1]], np.array(which, np.intp)
 
 
 def grouped(keys: Ints, first: Numbers, second: Numbers) -> Ints:

@@ -25,7 +25,6 @@ from twtlc.passes.dfa import dfa
 from twtlc.passes.guards import guards
 from twtlc.passes.guards.sights import Sights
 from twtlc.passes.product import product
-from twtlc.pipeline import Source
 from twtlc.search.beam.space import Goal
 from twtlc.search.incumbent import Incumbent
 
@@ -40,9 +39,9 @@ def goal_of(incumbent: Incumbent) -> Generator[float, None, Goal]:
     """
     source, most = incumbent.source, current().states
     if isinstance(source, Automata):
-        yield _PER_STATE * guessed_states(source)
+        yield _PER_STATE * sum(len(automaton.states) for automaton in source.automata)
         return Goal(incumbent.guards)
-    if (guess := guessed_states(source)) < _MODEST:
+    if (guess := _states(source, source.formula, {})) < _MODEST:
         yield _PER_STATE * guess
         with suppress(LimitError), limited(states=min(_MODEST, most)):
             return Goal(incumbent.guards)
@@ -64,13 +63,6 @@ def _possible(mission: Mission) -> Formula:
     sights = Sights(mission, names, mission.horizon())
     apart = [pair for pair in combinations(names, 2) if sights.excludes(*pair)]
     return all_of(Not(And(tuple(map(mission.proposition, pair)))) for pair in apart)
-
-
-def guessed_states(source: Source) -> int:
-    """Roughly how many states the automata have."""
-    if isinstance(source, Automata):
-        return sum(len(automaton.states) for automaton in source.automata)
-    return _states(source, source.formula, {})
 
 
 def _states(mission: Mission, formula: Formula, tasks: dict[str, int]) -> int:

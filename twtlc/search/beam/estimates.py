@@ -1,123 +1,135 @@
 """A lower bound on what it still costs to finish, from each automaton alone."""
 
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
-from math import inf, prod
+from collections.abc import Generator, Sequence
+from itertools import groupby
+from math import inf
+from operator import itemgetter
+from typing import TypeAlias
+from zlib import crc32
 
 import numpy as np
 
 from twtlc.graphs.graph import Numbers
 from twtlc.limits import tick
-from twtlc.search.beam.arrays import Ints, firsts
-from twtlc.search.beam.legs import Legs, Mover
+from twtlc.search.beam.arrays import Ints, distinct, firsts
+from twtlc.search.beam.legs import Mover
+from twtlc.search.beam.positions import Positions, ever_coarser
 from twtlc.search.beam.table import Table
 
-_SLICE = 200_000
+_Arcs: TypeAlias = tuple[tuple[int, int], ...]
+"""For each arc out of a state, its target or that target's row, and the number of its prices."""
+_ACCEPTED, _HOPELESS = 0, 1
+_SLICE, _COMFORT, _FEWEST_ROWS = 200_000, 0.2, 16
 
 
 class Estimates:
     """The cheapest way to accept from each state and position, by dynamic programming.
 
-    It solves a relaxation: the other automata are ignored, and so are the machines' states. To fit
-    into `cells`, the longest legs are taken to be shorter. If even that is too much, it is `blind`
-    to the map.
+    It solves a relaxation, as the other automata are ignored, and so are the machines' states.
+    States with time to spare have equal rows of costs, and each row is worked out and kept once.
     """
 
-    def __init__(self, tables: Sequence[Table], movers: Sequence[Mover], cells: int) -> None:
-        self._tables, self._states = tables, sum(table.size for table in tables)
-        most = max([int(mover.legs.time.max(initial=1)) for mover in movers], default=1)
-        while True:
-            self._axes = [_Axis(mover.legs, most) for mover in movers]
-            width = prod(axis.size for axis in self._axes)
-            if width * self._states <= cells or most == 1:
-                break
-            most = most * 3 // 4
-        self._work = width * (1 + sum(1 + axis.legs / axis.size for axis in self._axes))
-        self.blind = width * self._states > cells or self._work * self._states > 50 * cells
-        self._classes = np.zeros(1, np.intp)
-        if self.blind:
-            self._axes, self._work = [], 1
-        for axis, mover in zip(self._axes, movers, strict=False):
-            own = np.pad(mover.classes, (0, axis.size - len(mover.classes)))
-            self._classes = np.add.outer(self._classes, own).ravel()
-        self.costs = np.zeros((0, 0))
+    def __init__(self, positions: Positions, states: int, cells: int) -> None:
+        self.positions, self.rows = positions, 2
+        self._row, self._classes = np.zeros(states, np.intp), positions.classes()
+        self._costs = np.empty((min(_room(positions, cells), states) + 2, positions.size))
+        self._costs[_ACCEPTED], self._costs[_HOPELESS] = 0, inf
+        self._by_checksum = {crc32(self._costs[row].data): row for row in range(2)}
 
-    def position(self, node: Ints, left: Ints) -> Ints:
-        """The column of `costs` for robots that are `left` steps short of their nodes."""
-        found = np.zeros(node.shape[1], np.intp)
-        for robot, axis in enumerate(self._axes):
-            found = found * axis.size + axis.position(node[robot], left[robot])
-        return found
+    def ahead(self, states: Ints, position: Ints) -> Numbers:
+        """The least that is left to pay."""
+        return self._costs.take(self._row[states] * self.positions.size + position)
 
-    def filling(self, prices: Numbers) -> Iterator[float]:
-        """Fill `costs`, given the least price of each arc on each class. Yields efforts."""
-        tables = self._tables
-        bases = firsts(np.array([table.size for table in tables]))
-        source, target = (
-            np.concatenate([getattr(t, end) + base for t, base in zip(tables, bases, strict=True)])
-            for end in ("source", "target")
-        )
-        height = np.concatenate([table.height for table in tables])[source]
-        least = prices.min(axis=1, keepdims=True)
-        arcs = np.flatnonzero(least < inf)
-        arcs = arcs[np.argsort(height[arcs], kind="stable")]
-        source, target, height = source[arcs], target[arcs], height[arcs]
-        prices = (least if self.blind else prices)[arcs]
-        self.costs = np.full((self._states, len(self._classes)), inf)
-        self.costs[bases] = 0
-        begins = np.flatnonzero(np.diff(source, prepend=-1))
-        counts, effort = np.diff(begins, append=len(arcs)), 0.0
-        cuts = np.diff(height[begins], prepend=-1) != 0
-        cuts[:: max(int(_SLICE / self._work), 1)] = True
-        for first, end in pairwise([*np.flatnonzero(cuts).tolist(), len(begins)]):
-            tick()
-            own, count = begins[first:end], counts[first:end]
-            best = self._through(target[own], prices[own])
-            for rank in range(1, count.max()):
-                more = np.flatnonzero(count > rank)
-                other = self._through(target[own[more] + rank], prices[own[more] + rank])
-                best[more] = np.minimum(best[more], other, out=other)
-            inner = best.shape[1]
-            for axis in self._axes:
-                inner //= axis.size
-                best = axis.before(best.reshape(-1, axis.size, inner))
-            self.costs[source[own]] = best.reshape(len(own), -1)
-            if (effort := effort + 6e-5 + 5e-9 * len(own) * self._work) > 0.05:
-                yield effort
-                effort = 0.0
+    def filling(
+        self, levels: list[list[tuple[int, _Arcs]]], prices: Numbers
+    ) -> Generator[float, None, bool]:
+        """Whether the rows of all states, by rising height, fit. Yields efforts."""
+        row, effort = self._row.tolist(), 0.0
+        known: dict[_Arcs, int] = {(): _HOPELESS}
+        step = max(int(_SLICE / self.positions.work), 1)
+        for level in levels:
+            ways = [
+                tuple([(row[to], n) for to, n in arcs if row[to] != _HOPELESS]) for _, arcs in level
+            ]
+            new = [each for each in dict.fromkeys(ways) if each not in known]
+            effort += 3e-6 * len(level)
+            for batch in (new[first : first + step] for first in range(0, len(new), step)):
+                tick()
+                if self.rows + len(batch) > len(self._costs):
+                    return False
+                known.update(
+                    zip(batch, map(self._kept, self._worked_out(batch, prices)), strict=True)
+                )
+                if (effort := effort + 8e-5 + 5e-9 * len(batch) * self.positions.work) > 0.05:
+                    yield effort
+                    effort = 0.0
+            for (state, _), each in zip(level, ways, strict=True):
+                row[state] = known[each]
+        self._row = np.array(row, np.intp)
         yield effort
+        return True
 
-    def _through(self, target: Ints, prices: Numbers) -> Numbers:
-        """What is left to pay for robots that are at each position as the arcs read their step."""
-        costs = self.costs[target]
-        costs += prices.take(self._classes, axis=1)
-        return costs
+    def _worked_out(self, batch: list[_Arcs], prices: Numbers) -> Numbers:
+        best = np.full((len(batch), self.positions.size), inf)
+        for rank in range(max(map(len, batch))):
+            have = [n for n, arcs in enumerate(batch) if len(arcs) > rank]
+            rows, which = np.array([batch[n][rank] for n in have]).T
+            costs = self._costs[rows]
+            costs += prices[which].take(self._classes, axis=1)
+            best[have] = np.minimum(best[have], costs, out=costs) if rank else costs
+        return self.positions.before(best)
+
+    def _kept(self, costs: Numbers) -> int:
+        row = self._by_checksum.setdefault(crc32(costs.data), self.rows)
+        if row < self.rows and (self._costs[row] == costs).all():
+            return row
+        self._costs[self.rows] = costs
+        self.rows += 1
+        return self.rows - 1
 
 
-class _Axis:
-    """One robot's positions: the nodes, and then up to `most` steps short of each."""
+def estimated(
+    tables: Sequence[Table], movers: Sequence[Mover], prices: Numbers, cells: int
+) -> Generator[float, None, Estimates]:
+    """Estimates with at most `cells` numbers, given the least price of each arc on each class.
 
-    def __init__(self, legs: Legs, most: int) -> None:
-        self._nodes, self._cost, self.legs = len(legs.counts), legs.graph.cost, len(legs.head)
-        self._depth = np.zeros(self._nodes, np.intp)
-        np.maximum.at(self._depth, legs.head, np.minimum(legs.time - 1, most))
-        self._chain = self._nodes + firsts(self._depth) - 1
-        self.size = self._nodes + int(self._depth.sum())
-        self._entered = self.position(legs.head, legs.time - 1)
-        self._tails, self._heads = np.flatnonzero(legs.counts), np.flatnonzero(self._depth)
-        self._first, self._nearest = legs.first[self._tails], self._chain[self._heads] + 1
+    How many rows the finer positions will need is guessed from the coarsest. Yields efforts.
+    """
+    states = sum(table.size for table in tables)
+    prices, numbers = distinct(prices)
+    levels, choices, found = _levels(tables, numbers), ever_coarser(movers), None
+    positions, comfort = next(choices), int(_COMFORT * cells)
+    if _room(positions, comfort) < states:
+        *finer, positions = positions, *choices
+        if _room(positions, cells) >= min(states, _FEWEST_ROWS):
+            coarse = Estimates(positions, states, cells)
+            found = coarse if (yield from coarse.filling(levels, prices)) else None
+        if found is None:
+            found = Estimates(Positions((), 1, merged=True), states, 8 * states)
+            yield from found.filling(levels, prices.min(axis=1, keepdims=True))
+            return found
+        fit = [x for x in finer if _room(x, comfort) >= min(found.rows * (x.most + 2) / 3, states)]
+        if not fit:
+            return found
+        positions = fit[0]
+    fine = Estimates(positions, states, cells // 2)
+    return fine if (yield from fine.filling(levels, prices)) or found is None else found
 
-    def position(self, node: Ints, left: Ints) -> Ints:
-        return np.where(left, self._chain[node] + np.minimum(left, self._depth[node]), node)
 
-    def before(self, costs: Numbers) -> Numbers:
-        """The cost from each position, one step before the robot has `costs` left to pay."""
-        found, nodes = np.empty_like(costs), self._nodes
-        found[:, :nodes], found[:, nodes:] = costs[:, :nodes], costs[:, nodes - 1 : -1]
-        found[:, self._nearest] = np.minimum(costs[:, self._nearest], costs[:, self._heads])
-        if self.legs:
-            leaving = costs.take(self._entered, axis=1)
-            leaving += self._cost[:, None]
-            leaving = np.minimum.reduceat(leaving, self._first, axis=1)
-            found[:, self._tails] = np.minimum(leaving, costs[:, self._tails])
-        return found
+def _room(positions: Positions, cells: int) -> int:
+    """How many rows there is memory and time for."""
+    return int(cells / max(positions.size, positions.work / 8))
+
+
+def _levels(tables: Sequence[Table], numbers: Ints) -> list[list[tuple[int, _Arcs]]]:
+    """The states of each height from 1 up, with their arcs."""
+    states, prices = [], iter(numbers.tolist())
+    for table, base in zip(
+        tables, firsts(np.array([x.size for x in tables])).tolist(), strict=True
+    ):
+        arcs = list(zip((table.target + base).tolist(), prices, strict=False))
+        ends = np.searchsorted(table.source, np.arange(table.size + 1)).tolist()
+        for state, height in enumerate(table.height.tolist()[1:], 1):
+            states.append((height, (base + state, tuple(arcs[ends[state] : ends[state + 1]]))))
+    states.sort(key=itemgetter(0))
+    return [[each for _, each in level] for _, level in groupby(states, key=itemgetter(0))]

@@ -8,13 +8,12 @@ from typing import NamedTuple
 from twtlc.graphs.fleet import Fleet
 from twtlc.graphs.graph import Numbers
 from twtlc.search.beam.crowd import Crowd
-from twtlc.search.beam.estimates import Estimates
 from twtlc.search.beam.legs import uncontracted
 from twtlc.search.beam.scenes import Routes, Stage
-from twtlc.search.beam.space import Goal, edits_in, joined
+from twtlc.search.beam.space import Goal, Space, edits_in, estimates_in
 from twtlc.search.beam.sweep import Sweep
 
-_CELLS = 6_000_000
+_CELLS = 20_000_000
 
 
 class Reply(NamedTuple):
@@ -68,8 +67,9 @@ class Replier:
             crowd = Crowd(self.fleet, others)
             surcharge = partial(crowd.surcharge, graph, self.dear)
             scene = scene._replace(steady=max(scene.steady, crowd.until))
-        estimates = Estimates(self.goal.tables, scene.movers, _CELLS)
-        space = yield from joined(self.goal, scene, edits_in(self.goal, scene), estimates)
+        edits = edits_in(self.goal, scene)
+        estimates = yield from estimates_in(self.goal, scene, edits, _CELLS)
+        space = Space(self.goal, scene, edits, estimates)
         sweep, paid = Sweep(space, width, self._budget, surcharge), self.travel(others)
         sweep.ceiling = ceiling - paid
         yield from sweep.run()

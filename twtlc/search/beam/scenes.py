@@ -9,7 +9,7 @@ import numpy as np
 from twtlc.graphs.fleet import Fleet, Hop
 from twtlc.graphs.graph import Graph, Mask, Numbers
 from twtlc.limits import require, tick
-from twtlc.search.beam.arrays import Ints, firsts
+from twtlc.search.beam.arrays import Ints, distinct, firsts
 from twtlc.search.beam.legs import AWAY, Contraction, Legs, Mover
 from twtlc.search.beam.space import Goal, Scene
 
@@ -117,13 +117,13 @@ class Stage:
         """`present` and `able` count the others for each step after `now` and each demand."""
         now, least = self._fleet.now, self._least
         counts = np.stack([np.minimum(present, least + 1), np.minimum(able, least)], axis=1)
-        counts, future = _distinct(counts)
+        counts, future = distinct(counts)
         there = counts[:, None, 0] + meets
         missing = np.maximum(least - there, 0)
         coming = missing * np.where(counts[:, None, 1] + meets >= least, 1.0, _FAR_FETCHED)
         going = (there - least + 1) * np.where(meets < least, 1.0, _FAR_FETCHED)
         known = np.array([self._fleet.known(name) for name in self.names], bool)
-        history, past = _distinct(known.T.reshape(now + 1, len(self.names)))
+        history, past = distinct(known.T.reshape(now + 1, len(self.names)))
         values = np.full(
             (len(counts) + len(history), len(meets), len(self._goal.propositions)), -inf
         )
@@ -132,9 +132,7 @@ class Stage:
             spare = np.minimum.reduceat(going, self._first, axis=2)
             values[: len(counts), :, self._real] = np.where(short, -short, spare) * prices
             values[len(counts) :, :, self._real] = np.where(history, inf, -inf)[:, None]
-        letters, seen = _distinct(
-            values.reshape(len(values) * len(meets), -1 if values.size else 0)
-        )
+        letters, seen = distinct(values.reshape(len(values) * len(meets), -1 if values.size else 0))
         last = np.flatnonzero(future != future[-1]).max(initial=-1) + 1
         context = np.concatenate([past + len(counts), future[: last + 1]])
         seen, observed = seen.reshape(len(values), len(meets)), [*map(tuple, letters.tolist())]
@@ -148,10 +146,3 @@ def whereabouts(fleet: Fleet, member: int, hops: Sequence[Hop], steps: int) -> I
         places[max(depart - fleet.now, 0) :] = AWAY
         places[arrive - fleet.now - 1 :] = graph.head[position]
     return places
-
-
-def _distinct(rows: Ints | Mask | Numbers) -> tuple[Ints, Ints]:
-    """The distinct rows, and the number of each row among them."""
-    numbers: dict[bytes, int] = {}
-    which = np.array([numbers.setdefault(row.tobytes(), len(numbers)) for row in rows], np.intp)
-    return rows[np.unique(which, return_index=True)[1]], which  # type: ignore[return-value]

@@ -11,7 +11,7 @@ from twtlc.ir.automaton import Automata
 from twtlc.ir.formula import labels_in
 from twtlc.limits import require
 from twtlc.search.beam.arrays import Ints, firsts
-from twtlc.search.beam.estimates import Estimates
+from twtlc.search.beam.estimates import Estimates, estimated
 from twtlc.search.beam.legs import Mover
 from twtlc.search.beam.letters import Edits
 from twtlc.search.beam.picks import without_flags
@@ -105,7 +105,7 @@ class Space:
         """The least that is left to pay after `step`. The estimates know nothing of the past."""
         if step < self.scene.now:
             return np.zeros(states.shape)
-        return self.estimates.costs.take(states * self.estimates.costs.shape[1] + position)
+        return self.estimates.ahead(states, position)
 
     def outdoes(self, states: Ints, others: Ints) -> Mask:
         """For each run, whether every state outdoes the other."""
@@ -130,15 +130,14 @@ def comparing(goal: Goal, edits: Edits | None) -> Iterator[float]:
             yield from table.comparing(letters)
 
 
-def joined(
-    goal: Goal, scene: Scene, edits: Edits, estimates: Estimates
-) -> Generator[float, None, Space]:
-    """The space of a scene, with its `estimates` filled in. Yields efforts."""
+def estimates_in(
+    goal: Goal, scene: Scene, edits: Edits, cells: int
+) -> Generator[float, None, Estimates]:
+    """Estimates of at most `cells` numbers for a scene. Yields efforts."""
     yield 0.002 + 2e-5 * len(edits.target) + 1e-5 * len(edits.credited) * len(goal.tables)
     cheapest = list(edits.cheapest())
     prices = [_least_prices(goal, table, scene, edits, cheapest) for table in goal.tables]
-    yield from estimates.filling(np.concatenate(prices))
-    return Space(goal, scene, edits, estimates)
+    return (yield from estimated(goal.tables, scene.movers, np.concatenate(prices), cells))
 
 
 def _projected(goal: Goal, table: Table, edits: Edits) -> tuple[list[Letter], Ints]:

@@ -101,7 +101,7 @@ class Sweep:
         runs = runs._replace(parent=np.arange(len(least)), move=np.full_like(runs.node, STAY))
         for robot in range(len(runs.node) if step > space.scene.now else 0):
             if robot:
-                position = space.estimates.position(runs.node, runs.left)
+                position = space.estimates.positions.of(runs.node, runs.left)
                 least = runs.cost + space.ahead(runs.state, position, step).max(axis=0)
                 rows = np.flatnonzero(least < self.ceiling * (1 - _ROUNDING))
                 self._work += len(least)
@@ -162,7 +162,7 @@ class Sweep:
         space, counts = self._space, self._space.counts[entry]
         rows = np.flatnonzero(counts.all(axis=0))
         taken, regret = space.first[entry.take(rows, axis=1)], np.zeros(len(rows))
-        position = space.estimates.position(runs.node, runs.left)
+        position = space.estimates.positions.of(runs.node, runs.left)
         most = min(4 * max(len(rows), self._width), self._room)
         for column in np.flatnonzero(counts.max(axis=1, initial=0) > 1).tolist():
             own = counts[column, rows]
@@ -189,7 +189,7 @@ class Sweep:
         done = (runs.state == space.accepting[:, None]).all(axis=0)
         if done.any():
             self._finish(runs, np.flatnonzero(done & space.edits.accepts[runs.mode]), step)
-        ahead = space.ahead(runs.state, space.estimates.position(runs.node, runs.left), step)
+        ahead = space.ahead(runs.state, space.estimates.positions.of(runs.node, runs.left), step)
         least = runs.cost + ahead.max(axis=0)
         rows = np.flatnonzero((least < self.ceiling * (1 - _ROUNDING)) & ~done)
         # Pretence is put off to the last moment, so a run that waits for that must be kept.
