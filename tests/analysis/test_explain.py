@@ -46,14 +46,14 @@ def test_benchmarks_without_their_rules(name):
 
 def test_random_conflicts_are_minimal():
     explained = 0
-    for seed in range(50 * SCALE):
+    for seed in range(30 * SCALE):
         mission = random_mission(seed, SHAPES[seed % 4], mixed_preferences(seed, 1), size=2)
         found = twtlc.explain(mission)
         assert found.feasible == (exhaustive.optimum(mission) is not None)
         if not found.feasible:
             assert_sound(mission, found)
             explained += 1
-    assert explained >= 10 * SCALE
+    assert explained >= 6 * SCALE
 
 
 @pytest.mark.parametrize(

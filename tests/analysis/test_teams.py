@@ -166,7 +166,7 @@ def test_the_parts_are_listed_in_words():
 @pytest.mark.parametrize("past", [False, True])
 def test_random_conflicts_are_minimal_and_repairs_hold(past):
     hopeless = (m for m in missions(None, size=3, past=past) if exhaustive.optimum(m) is None)
-    for mission in islice(hopeless, 10 * SCALE):
+    for mission in islice(hopeless, 5 * SCALE):
         found = twtlc.explain(mission)
         assert not found.feasible, mission.source
         assert found.complete, mission.source

@@ -73,7 +73,7 @@ def pruned(mission: Mission, kept: list[Formula]) -> Mission:
         rest = [
             p for p in formula.parts if any(n.span in spared for n in through_tasks(p, mission))
         ]
-        return And(tuple(map(prune, rest))) if rest else formula
+        return replace(formula, parts=tuple(map(prune, rest))) if rest else formula
 
     if not all(len(m.states()) == 1 and m.is_optional() for m in mission.machines):
         return mission

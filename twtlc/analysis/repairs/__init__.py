@@ -52,10 +52,11 @@ def repairs(mission: Mission, conflict: list[Formula]) -> tuple[list[Repair], bo
 def _cost(mission: Mission) -> float | None:
     if not mission.world:
         return 0.0 if has_word(mission) else None
-    with within(_SECONDS_FOR_A_PROOF):
-        plan = Search(mission).run()
-    if plan.status == "unknown":
-        plan = Search(mission, Settings(gap=1.0)).run()
-    if plan.status == "unknown":
+    first = Search(mission, Settings(gap=1.0)).run()
+    if first.status == "unknown":
         raise OutOfTimeError
-    return plan.cost
+    if first.cost is None or first.cost == first.bound:
+        return first.cost
+    with within(_SECONDS_FOR_A_PROOF):
+        best = Search(mission).run().cost
+    return first.cost if best is None else min(first.cost, best)

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
 from functools import partial
 from math import inf
 
@@ -114,20 +113,23 @@ def later_deadlines(conflict: list[Formula], mission: Mission) -> Iterator[tuple
     """The least total extension of deadlines; if that is too hard to find, a small one."""
     base = _without_lateness(mission)
     windows: list[Formula] = [each for each in outer_formulas(base) if isinstance(each, Window)]
-    delays = None
-    with suppress(LimitError, OutOfTimeError), within(seconds_left() * _FIRST_TRY):
-        enough = _enough(base, windows)
-        delays = (_cheapest_delays if mission.world else _few_delays)(base, windows, enough)
-    if delays is None:
+    try:
+        with within(seconds_left() * _FIRST_TRY):
+            find = _cheapest_delays if mission.world else _few_delays
+            delays = find(base, windows, _enough(base, windows, conflict))
+    except (LimitError, OutOfTimeError):
         windows = _around(conflict, windows, base)
         for goal in (pruned(base, conflict), base):
-            delays = _few_delays(goal, windows, _enough(goal, windows))
-            if delays and has_plan(_widened(base, {id(window): by for window, by in delays})):
-                break
-        else:
-            raise OutOfTimeError  # other windows might have done
+            yield from _extended(
+                mission, _few_delays(goal, windows, _enough(goal, windows, conflict))
+            )
+        raise  # other windows might have done
+    yield from _extended(mission, delays)
+
+
+def _extended(mission: Mission, delays: list[tuple[Formula, int]]) -> Iterator[tuple[str, Mission]]:
     splices, texts = [], []
-    for window, steps in delays or ():
+    for window, steps in delays:
         first, end = offsets(mission.source, window.span)
         bound = _DEADLINE.search(mission.source, first, end)
         assert bound
@@ -137,11 +139,14 @@ def later_deadlines(conflict: list[Formula], mission: Mission) -> Iterator[tuple
         yield f"extend the deadline of {listed(texts)}", edited(mission, splices)
 
 
-def _enough(mission: Mission, windows: list[Formula]) -> int:
+def _enough(mission: Mission, windows: list[Formula], conflict: list[Formula]) -> int:
     """An extension of all the `windows` that gives a plan; 0 if none is found."""
     for steps in _ample(mission) if windows else ():
         require("horizon", mission.horizon() + steps * len(windows), "the longer deadlines")
-        if has_plan(_widened(mission, dict.fromkeys(map(id, windows), steps))):
+        # The conflict's own conjuncts are far quicker to rule out than the whole.
+        wide = _widened(mission, dict.fromkeys(map(id, windows), steps))
+        core = pruned(wide, conflict)
+        if (core == wide or has_plan(core)) and has_plan(wide):
             return steps
     return 0
 
