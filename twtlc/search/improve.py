@@ -13,6 +13,7 @@ from random import Random
 
 import numpy as np
 
+from twtlc.graphs.fleet import Hop
 from twtlc.graphs.graph import Numbers
 from twtlc.search.beam.building import goal_of
 from twtlc.search.beam.crowd import Crowd
@@ -67,7 +68,8 @@ class _Search:
             routes: Routes = dict.fromkeys(order, ())
             if attempt % 2:
                 routes = yield from self._shared_out(routes, order[:-1], self._typical_cost())
-            yield from self._descend(routes, order, _WIDTH << attempt // 3, until_any=True)
+            width, delay = _WIDTH << attempt // 3, self._random.random() * bool(attempt)
+            yield from self._descend(routes, order, width, delay=delay, until_any=True)
             self._random.shuffle(order)
 
     def improvements(self) -> Iterator[float]:
@@ -119,9 +121,19 @@ class _Search:
         return routes
 
     def _descend(
-        self, routes: Routes, order: Sequence[int], width: int, *, until_any: bool = False
+        self,
+        routes: Routes,
+        order: Sequence[int],
+        width: int,
+        *,
+        delay: float = 0,
+        until_any: bool = False,
     ) -> Generator[float, None, Reply | None]:
-        """Let robots reply in turn, until there is a plan or a round pays off no more debt."""
+        """Let robots reply in turn, until there is a plan or a round pays off no more debt.
+
+        Collisions count once the mission is met. The robot that has met it then sets off later, by
+        a share `delay` of the time that is left, so that the others can make way.
+        """
         dear, careful, debt, stalled = self._replier.dear, False, inf, 0
         prices, due = self._prices(dear, 2), set(routes)
         for member in islice(cycle(order), 8 * len(order)):
@@ -140,6 +152,13 @@ class _Search:
                 if not self._crowded or reply.cost >= self._incumbent.cost:
                     break
                 due = Crowd(self._fleet, routes).colliding() or set(routes)
+                if not careful and (
+                    steps := int(delay * (self._replier.goal.horizon - reply.finish))
+                ):
+                    later = [
+                        Hop(x.position, x.depart + steps, x.arrive + steps) for x in routes[member]
+                    ]
+                    routes = {**routes, member: later}
                 owed, debt, careful = len(due) / (len(routes) + 1), debt if careful else inf, True
             else:
                 due = set(routes)
