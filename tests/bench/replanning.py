@@ -15,7 +15,8 @@ CASES = ("unchanged", "closed", "lost")
 
 def mishaps(mission, plan):
     """The flags of each case. The robot with the most left to do half-way has the bad luck."""
-    at = plan.finish // 2
+    # A long hold can end a plan well after the travel, and then nothing is left to go wrong.
+    at = min(plan.finish, max((m.arrive for r in plan.robots for m in r.moves), default=0)) // 2
 
     def ahead(robot):
         return [move.target for move in robot.moves if move.depart >= at]

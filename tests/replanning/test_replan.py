@@ -210,3 +210,13 @@ def test_the_worked_loop_ends_with_what_the_floor_did():
     done = [[move["to"] for move in robot["moves"]] for robot in floor.log()["robots"]]
     assert paths(plan) == done
     assert (len(plan.replanned.closed), [r.lost for r in plan.robots]) == (1, [6, None, None])
+
+
+def test_like_robots_keep_their_own_errands_when_the_search_deals_them_anew():
+    spokes = " ".join(f"edge hub -> {x}  label {x.upper()} at {x}" for x in "abcd")
+    text = f"{spokes}  edge hub -> side  edge side -> d  robots 4 at hub"
+    mission = twtlc.parse(f"{text}  mission [A & B & C & D]^[0,3]")
+    for order in "abcd", "cadb", "dcba":
+        old = log(*[[("hub", x, 0, 1)] for x in order], starts=["hub"] * 4)
+        plan = twtlc.replan(mission, old, 0, closed=["hub -> d"], method="exact")
+        assert plan.replanned.rerouted == (f"r{order.index('d') + 1}",)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import combinations, islice
+from itertools import combinations
 
 from msgspec.structs import replace
 
@@ -16,7 +16,8 @@ from twtlc.search.incumbent import Incumbent
 from twtlc.search.resume import Mender
 
 _MOST_CHECKS = 200
-_MOST_PAIRS = 2000
+_MOST_WORK = 300_000
+"""Tries times moves: about a second."""
 
 
 def path(robot: Robot) -> list[str]:
@@ -36,7 +37,7 @@ class _Keeper:
     def __init__(self, incumbent: Incumbent, best: Candidate, intended: Sequence[Robot]) -> None:
         self.best, self._incumbent, self._intended = best, incumbent, intended
         self._fleet, self._paths = incumbent.fleet, [path(robot) for robot in intended]
-        self._checks = 0
+        self._checks = self._work = 0
 
     def _moved(self, robots: Sequence[Robot]) -> list[int]:
         return [m for m in self._fleet.starts if path(robots[m]) != self._paths[m]]
@@ -52,23 +53,21 @@ class _Keeper:
         for change in self._exchanges():
             self._try(change)
         for size in 1, 2:  # Two may have traded errands.
-            for members in islice(combinations(self._moved(self.best.robots), size), _MOST_PAIRS):
+            for members in combinations(self._moved(self.best.robots), size):
                 if not intact.keys().isdisjoint(members):
                     self._try({member: old[member] for member in members if member in old})
 
     def _exchanges(self) -> Iterator[dict[int, Robot]]:
         """Two robots swap futures, where one has been given what the other was about to do."""
-        done, heirs = self._fleet.done, dict[tuple[object, ...], list[int]]()
-        for member in self._moved(self.best.robots):
-            future = path(self.best.robots[member])[len(done[member].moves) :]
-            heirs.setdefault((self._fleet.starts[member], *future), []).append(member)
-        for member in self._moved(self.best.robots):
-            key = self._fleet.starts[member], *self._paths[member][len(done[member].moves) :]
-            for other in heirs.get(key, ()):
-                if other != member and {member, other} <= set(self._moved(self.best.robots)):
-                    yield {
-                        a: self._with_future(a, b) for a, b in [(member, other), (other, member)]
-                    }
+        done, moved, starts = self._fleet.done, self._moved(self.best.robots), self._fleet.starts
+        for member in moved:
+            tick()
+            wanted = self._paths[member][len(done[member].moves) :]
+            for other in (each for each in moved if starts[each] == starts[member]):
+                if path(self.best.robots[other])[len(done[other].moves) :] == wanted:
+                    pairs = (member, other), (other, member)
+                    yield {a: self._with_future(a, b) for a, b in pairs}
+                    break
 
     def _with_future(self, member: int, other: int) -> Robot:
         done, future = self._fleet.done, self.best.robots[other].moves
@@ -79,7 +78,10 @@ class _Keeper:
         tick()
         mission, best = self._incumbent.mission, self.best
         robots = [changes.get(member, robot) for member, robot in enumerate(best.robots)]
-        if robots == best.robots or self._checks >= _MOST_CHECKS:
+        self._work += sum(len(robot.moves) + 1 for robot in robots)
+        if self._checks >= _MOST_CHECKS or self._work > _MOST_WORK:
+            raise OutOfTimeError
+        if robots == best.robots:
             return
         if not reaches(control_cost(mission, robots, 0), best.cost):
             return

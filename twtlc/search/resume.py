@@ -121,13 +121,15 @@ class Mender:
         return legs
 
     def _detour(self, graph: Graph, place: int, moves: Sequence[Move]) -> list[_Leg]:
-        """The cheapest way to where the moves led, past as few places that are read as can be."""
-        if (target := self.fleet.number.get(moves[-1].target)) is None:
+        """The cheapest way to where the moves led, past no place that is read if it can."""
+        if (target := self.fleet.number.get(moves[-1].target, place)) == place:
             return []
-        weight = graph.cost + graph.time * 1e-6 * (graph.cost.max(initial=0) or 1)
-        weight = weight + self._read[graph.head] * weight.sum()
-        distances = graph.distances(weight, {place: 0.0})
-        if distances[target] == inf or target == place:
+        haste = 1 + graph.time / graph.time.max(initial=1)
+        cost = graph.cost + haste * 1e-6 * (graph.cost.max(initial=0) or 1)
+        for weight in np.where(self._read[graph.head] & (graph.head != target), inf, cost), cost:
+            if (distances := graph.distances(weight, {place: 0.0}))[target] < inf:
+                break
+        else:
             return []
         legs = [_Leg(position) for position in graph.path(weight, distances, {place: 0.0}, target)]
         on_course = self.fleet.number.get(moves[0].source) == place
