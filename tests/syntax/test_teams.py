@@ -1,9 +1,10 @@
 import random
+from itertools import islice
 
 import pytest
 from msgspec.structs import replace
 
-from tests.support.missions import SCALE
+from tests.support.missions import SCALE, missions
 from tests.support.paths import REAL, SAMPLES, needs_real
 from tests.syntax.helpers import TEAM, edges_of, errors, meaning, said, warnings_of
 from twtlc.errors import LimitError
@@ -11,7 +12,7 @@ from twtlc.ir.formula import And, Label, walk
 from twtlc.ir.team import Kind
 from twtlc.ir.text import KEYWORDS, show
 from twtlc.ir.world import Ban, Frame
-from twtlc.syntax import load, parse, unparse
+from twtlc.syntax import letters_of, load, parse, unparse, verify
 from twtlc.syntax.grammar import literals
 from twtlc.syntax.printer import without_spans
 
@@ -180,3 +181,29 @@ def test_large_teams_round_trip(folder):
     assert paths
     for mission in map(load, paths):
         assert meaning(parse(unparse(mission))) == meaning(mission)
+
+
+def test_random_teams_round_trip_and_verify():
+    for drawn in islice(missions(None, rules=2), 150 * SCALE):
+        mission = parse(drawn.source.replace(" when true ", " "))  # the printer leaves it out
+        verify(mission)
+        assert meaning(parse(unparse(mission))) == meaning(mission), mission.source
+
+
+def test_what_is_implied_is_true():
+    implied = 0
+    for seed, mission in enumerate(islice(missions(("counts", "kinds", "by")), 150 * SCALE)):
+        draw, world = random.Random(seed), mission.world
+        at = [draw.choice(world.places) for _ in mission.robots]
+
+        def is_met(places, trait, least, at=at, robots=mission.robots):
+            return (
+                sum(p in places and r.has(trait) for p, r in zip(at, robots, strict=True)) >= least
+            )
+
+        true = [x for x in mission.propositions if all(is_met(*d) for d in mission.demands(x))]
+        told = draw.sample(true, len(true) // 2)
+        (letter,) = letters_of([told], mission)
+        assert {*told} <= {*letter} <= {*true}, mission.source
+        implied += len(letter) > len(told)
+    assert implied > 30 * SCALE

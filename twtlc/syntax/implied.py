@@ -34,7 +34,9 @@ class Implied:
 
     def _follows(self, wanted: Count, given: list[Count]) -> bool:
         places = len(self.mission.need_world().labels.get(wanted.label, ()))
-        if wanted.each and places != 1:
+        if wanted.each and not places:
+            return False
+        if wanted.each and places > 1:
             given, places = [each for each in given if each.each], 1
         robots, sure = self._robots(wanted.trait), []
         for each in given:
