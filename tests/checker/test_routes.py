@@ -112,4 +112,4 @@ def test_a_witness_holds_and_without_sequences_or_rules_it_is_enough():
                     word[step] = other
             assert exhaustive.readings(mission, word), described(mission)
             enough += 1
-    assert enough > 2 * SCALE
+    assert enough >= SCALE

@@ -77,6 +77,12 @@ def test_late_moves_every_window_of_a_choice_by_the_same_steps():
     assert twtlc.check(twtlc.parse(text), "- - A C B -").revision_cost == 2
 
 
+def test_a_task_can_be_very_late():
+    mission = twtlc.parse("task t = [A]^[0,4]  mission t  relax t late 50000 cost 0.1")
+    (used,) = twtlc.check(mission, [set()] * 40_000 + [{"A"}]).relaxations
+    assert (used.late, used.cost) == (39_996, 3999.6)
+
+
 def test_rules_do_not_chain_and_obey_their_limit():
     chained = twtlc.parse("mission A  relax A -> B cost 1  relax B -> C cost 1")
     limited = twtlc.parse("mission H^1 A  relax A -> B cost 1 limit 1")

@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 from twtlc.checker.circuit import NO, YES, Circuit, Value
 from twtlc.checker.edits import CreditedWord, truth
 from twtlc.checker.starts import Viable, each, within
+from twtlc.ir.base import times
 from twtlc.ir.formula import (
     Always,
     And,
@@ -71,10 +73,12 @@ def latest(circuit: Circuit, parts: Iterable[Finishes]) -> Finishes:
 
 
 class Pick(NamedTuple):
-    """Whether a task rule is picked. Under `late`, value j is whether the task is later than j."""
+    """Whether a task rule is picked."""
 
     rule: ReplaceRule | LateRule
-    values: list[Value]
+    levels: dict[int, Value]
+    """Level 1 is whether it is picked. Under `late`, level j is whether the task is at least j
+    steps late; there is one only for each j that lets a window finish."""
 
 
 class FormulaReader:
@@ -89,12 +93,19 @@ class FormulaReader:
         self._known: dict[tuple[int, int, int], Finishes] = {}
         self.picks: dict[str, list[Pick]] = {}
         """The rules of each task that was read."""
+        self._asked_at: dict[Value, int] = {}
         self.has_jobs = False
         """Whether a `by` was read."""
 
     def mission_finishes(self) -> Finishes:
-        """Where the mission finishes, started at step 0."""
-        return self.finishes(self.mission.formula, 0)
+        """Where the mission finishes, started at step 0. Call it once: it also prices lateness."""
+        found = self.finishes(self.mission.formula, 0)
+        for rule, levels in (pick for picks in self.picks.values() for pick in picks):
+            for less, more in pairwise(sorted(levels)):
+                self._circuit.require(-levels[more], levels[less])
+                price = times(more - less, rule.penalty)
+                self._circuit.charge(levels[more], price, self._asked_at[levels[more]])
+        return found
 
     def finishes(self, formula: Formula, start: int, late: Pick | None = None) -> Finishes:
         """Where `formula` finishes, started at `start`."""
@@ -195,10 +206,12 @@ class FormulaReader:
         return {s: self._circuit.all([v, self._allows(late, due, s)]) for s, v in found.items()}
 
     def _allows(self, late: Pick, due: int, finish: int) -> Value:
-        while len(late.values) < finish - due:
-            late.values.append(self._circuit.choice(late.rule.penalty, due + len(late.values)))
-            self._circuit.require(-late.values[-1], late.values[-2])
-        return late.values[finish - due - 1] if finish > due else YES
+        if finish <= due:
+            return YES
+        if finish - due not in late.levels:
+            level = late.levels[finish - due] = self._circuit.choice(step=finish)
+            self._asked_at[level] = finish
+        return late.levels[finish - due]
 
     def _while(self, formula: While, start: int, late: Pick | None) -> Finishes:
         found, held = {}, YES
@@ -222,15 +235,15 @@ class FormulaReader:
             return self.finishes(own, start, late)
         if use.name not in self.picks:
             self.picks[use.name] = [
-                Pick(rule, [circuit.choice(rule.penalty, start)]) for rule in rules
+                Pick(rule, {1: circuit.choice(rule.penalty, start)}) for rule in rules
             ]
-            circuit.at_most(1, [pick.values[0] for pick in self.picks[use.name]])
+            circuit.at_most(1, [pick.levels[1] for pick in self.picks[use.name]])
         picks, replacements = self.picks[use.name], iter(others)
-        ways = [(-circuit.any(pick.values[0] for pick in picks), self.finishes(own, start))]
+        ways = [(-circuit.any(pick.levels[1] for pick in picks), self.finishes(own, start))]
         for pick in picks:
             if isinstance(pick.rule, LateRule):
-                ways.append((pick.values[0], self.finishes(own, start, pick)))
+                ways.append((pick.levels[1], self.finishes(own, start, pick)))
             else:
-                ways.append((pick.values[0], self.finishes(next(replacements), start)))
+                ways.append((pick.levels[1], self.finishes(next(replacements), start)))
         cases = [(s, circuit.all([picked, v])) for picked, ends in ways for s, v in ends.items()]
         return gather(circuit, cases)

@@ -110,7 +110,7 @@ class Reasons:
             meant = (
                 (next(replacements), None) if isinstance(pick.rule, ReplaceRule) else (own, pick)
             )
-            if self._true(pick.values[0]):
+            if self._true(pick.levels[1]):
                 return meant
         return own, None if picks else late
 
@@ -120,8 +120,8 @@ class Reasons:
         for part in self.parts:
             ends[part.task].add(part.finish)
         for name, picks in self._reader.picks.items():
-            for rule, values in picks:
-                if count := sum(map(self._true, values)):
+            for rule, levels in picks:
+                if count := max((j for j, value in levels.items() if self._true(value)), default=0):
                     steps = tuple(sorted(ends[name]))
                     cost, text = times(count, rule.penalty), describe_task(rule, count)
                     line = rule.span.line if rule.span else None

@@ -118,7 +118,7 @@ class Evaluator(Checker):
         return reading.witness() if reading else []
 
     def polished(self, candidate: Candidate) -> Candidate:
-        """The candidate made prompt, as far as the time limit allows; one that collides, as it is."""
+        """The candidate made prompt, as far as the time limit allows, unless it collides."""
         if candidate.collides:
             return candidate
         polisher = Polisher(self, candidate)
