@@ -21,6 +21,7 @@ class Model:
     def __init__(self) -> None:
         self.low, self.high = [1, 0], [1, 0]
         self.constraints: list[str] = []
+        self._positive: dict[Variable, Literal] = {}
 
     def integer(self, low: int, high: int) -> Variable:
         """A new variable."""
@@ -37,6 +38,16 @@ class Model:
         for literal in implies:
             self.some([literal], [variable])
         return variable
+
+    def positive(self, count: Variable) -> Literal:
+        """Whether a variable that is never negative is above 0."""
+        if self.high[count] == 1:
+            return count
+        if count not in self._positive:
+            self._positive[count] = positive = self.boolean()
+            self.between({count: 1, positive: -self.high[count]}, high=0)
+            self.between({count: 1, positive: -1}, low=0)
+        return self._positive[count]
 
     def _add(self, body: str, when: Iterable[Literal]) -> None:
         if ZERO not in (when := [literal for literal in when if literal not in (TRUE, ~ZERO)]):

@@ -16,7 +16,18 @@ from twtlc.encodings.letters import crediting_edits
 from twtlc.graphs.fleet import Fleet
 from twtlc.ir.base import exact
 from twtlc.ir.counts import Demand
-from twtlc.ir.formula import And, Constant, Count, Formula, Label, Literal, Not, children, labels_in
+from twtlc.ir.formula import (
+    And,
+    Constant,
+    Count,
+    Formula,
+    Label,
+    Literal,
+    Not,
+    children,
+    labels_in,
+    literals_in,
+)
 from twtlc.ir.rules import Machine
 from twtlc.ir.text import show
 from twtlc.search.routing.clock import START, Moment, TimedModel
@@ -106,7 +117,10 @@ class Calls:
                 self._model.some([TRUE] if part.value == sign else [], [share.active])
             elif not isinstance(part, Label):
                 options = children(part)
-                for option, own in zip(options, self._split(share, len(options)), strict=True):
+                # One zone for the whole of a hold would rule out far too much.
+                loose = not all(x.positive for x in literals_in(part, sign))
+                shares = self._split(share, len(options), loose=loose)
+                for option, own in zip(options, shares, strict=True):
                     self._meet(errand, option, sign, own, observed=observed)
             elif observed or not (groups := self._groups(errand, Literal(part.name))):
                 present.append(part.name)
@@ -128,10 +142,10 @@ class Calls:
             groups.setdefault(show(when), (when, []))[1].append((m, n))
         return list(groups.values())
 
-    def _split(self, share: _Share, count: int) -> list[_Share]:
+    def _split(self, share: _Share, count: int, *, loose: bool = False) -> list[_Share]:
         model, longest = self._model, self._model.gap(share.first, share.last)[1] + 1
-        self.simplified |= longest > 1
-        if longest == 1 or self._detail is Detail.WHOLE:
+        self.simplified |= longest > 1 and not loose
+        if longest == 1 or (self._detail is Detail.WHOLE and not loose):
             return [share._replace(active=each) for each in model.split(share.active, count)]
         low, high = model.range(share.first)[0], model.range(share.last)[1]
         shares = []

@@ -7,7 +7,7 @@ from itertools import permutations
 from twtlc.ir.formula import Then
 from twtlc.search.routing.calls import Calls
 from twtlc.search.routing.clock import TimedModel
-from twtlc.search.routing.network import Arc, Stop
+from twtlc.search.routing.stops import Arc, Stop
 from twtlc.solvers.constraints import Literal, Variable
 
 _MOST_VARIABLES = 1_500

@@ -8,7 +8,8 @@ from twtlc.graphs.fleet import Fleet, Hop
 from twtlc.graphs.graph import Graph
 from twtlc.ir.routes import Robot
 from twtlc.search.routing.calls import Calls, Zone
-from twtlc.search.routing.network import Network, Stop
+from twtlc.search.routing.network import Network
+from twtlc.search.routing.stops import Stop
 
 Spans = list[tuple[float, float]]
 """Stretches of steps, in order, each with its first step and its last."""

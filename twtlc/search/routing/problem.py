@@ -29,7 +29,7 @@ _EFFORT, _GROWTH = 0.6, 4
 _GLANCE = 0.03
 """The effort that settles nearly every small model, after which another method may be quicker."""
 _LABELS = 150_000, 12_000_000
-"""How many labels `Subsets` may make before the first round, and before the second."""
+"""How many labels `Subsets` may make at first, and when that was not enough."""
 _SHARE = 0.4
 """How much of an effort counts. Where this method suits, it is the likeliest to give the proof."""
 
@@ -69,12 +69,14 @@ class Problem:
             scans = self._sites.searched
             yield (self._sites.size / 60_000 + min(scans / 3e6, scans / 2e7 + 0.3)) * _SHARE
             yield from self._build()
-        if not self.done and self._subsets and self._round < len(_LABELS):
-            yield _LABELS[self._round] * 1e-7
-            self._enumerate(self._subsets, _LABELS[self._round])
-        if not self.done and not self._round and len(self._model.low) < 1_000:
-            yield _GLANCE * _SHARE
-            self._search(_GLANCE)
+        if not self._round:
+            yield from self._enumerate(_LABELS[0])
+            if not self.done and len(self._model.low) < 1_000:
+                yield _GLANCE * _SHARE
+                self._search(_GLANCE)
+        if self._round or (self._subsets and self._subsets.ordered):
+            yield from self._enumerate(_LABELS[-1])
+            self._subsets = None
         if not self.done:
             effort = _EFFORT * _GROWTH**self._round
             yield effort * _SHARE
@@ -132,10 +134,13 @@ class Problem:
         """The largest objective that is of interest."""
         return inf if self._target == inf else ceil(self._units(self._target) - 1e-6) - 1
 
-    def _enumerate(self, subsets: Subsets, labels: int) -> None:
+    def _enumerate(self, labels: int) -> Turns:
         """Bound the model by its certain calls, and try the routes that give that bound."""
+        if self.done or not self._subsets:
+            return
+        yield labels * 1e-7 * _SHARE
         rest = sum(price * self._model.low[v] for v, price in self._objective.items())
-        if (found := subsets.solve(self._most() - rest, labels)) is not None:
+        if (found := self._subsets.solve(self._most() - rest, labels)) is not None:
             self._floor, self._subsets = found[0] + rest, None
             self._prove(self._floor)
             self.done = self._floor == inf

@@ -110,7 +110,8 @@ class Schedule:
         """Returns the finish."""
         model, mission = self._model, self._mission
         formula, (low, high) = mission.resolve(formula), model.range(start)
-        if low == high and not at.job and (known := self._finished(formula, low)) is not None:
+        plain = low == high and not (at.job or at.late)
+        if plain and (known := self._finished(formula, low)) is not None:
             return START.after(known)
         if fixed := pattern(mission, formula):
             for condition, first, last in fixed.holds:
@@ -237,7 +238,7 @@ class Schedule:
             for body in mission.flatten(formula.body, Or):
                 if is_condition(body):
                     self._ask(Not(body), first, last, at)
-                elif isinstance(body, Hold):
+                elif isinstance(body, Hold) and formula.opens + body.duration <= formula.closes:
                     self._ask(Not(body.body), first, last, at, body.duration)
 
     def _always(self, always: Always, start: Moment, at: _Context) -> Moment:

@@ -20,7 +20,8 @@ from twtlc.ir.formula import Then
 from twtlc.limits import tick
 from twtlc.search.routing.calls import Calls
 from twtlc.search.routing.clock import TimedModel
-from twtlc.search.routing.network import Arc, Network, Stop
+from twtlc.search.routing.network import Network
+from twtlc.search.routing.stops import Arc, Stop
 from twtlc.solvers.constraints import TRUE, Variable
 
 Table: TypeAlias = NDArray[np.int64]
@@ -70,6 +71,11 @@ class Subsets:
         self._deadlines: list[tuple[int, int, int]] = []
         """Two calls on one route, and the most by which the second follows the first."""
         self._relate(calls, alone=sum(len(origin.members) for origin in self._origins) == 1)
+
+    @property
+    def ordered(self) -> bool:
+        """Whether some calls must follow each other on one route."""
+        return any(self._before.values())
 
     def _relate(self, calls: Calls, *, alone: bool) -> None:
         for c, bit in self._bits.items():
@@ -187,7 +193,8 @@ class Subsets:
 
     def _partition(self, team: Sequence[_Routes], spare: int) -> list[int] | None:
         """Which of its sets each robot takes, so that between them they make each call once."""
-        made, cost, trail = np.zeros(1, np.int64), np.zeros(1, np.int64), []
+        made, cost = np.zeros(1, np.int64), np.zeros(1, np.int64)
+        trail: list[tuple[Table, Table]] = []
         everything = sum(self._bits.values())
         for routes in team:
             if len(trail) == len(team) - 1:
@@ -212,8 +219,8 @@ class Subsets:
 
 def _cheapest_each(keys: Table, costs: Table, among: Table) -> Table:
     """Of some rows, the cheapest for each key, in the order of the keys."""
-    order = among[np.lexsort((costs[among], keys[among]))]
-    return order[np.diff(keys[order], prepend=-1) != 0]
+    order: Table = among[np.lexsort((costs[among], keys[among]))]
+    return order[np.flatnonzero(np.diff(keys[order], prepend=-1))]
 
 
 def _undominated(labels: Table) -> Table:
