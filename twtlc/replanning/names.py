@@ -72,7 +72,11 @@ class _Names:
     def _parsed(self, text: str) -> Iterator[tuple[str] | tuple[str, str]]:
         report = Report("", f"closed {text}")
         trees, reader = parse_trees(report).trees, PlaceReader(report, (), complete=True)
-        if report.errors or len(trees) != 1 or "FOR" in map(kind, parts(trees[0])):
+        if (
+            report.errors
+            or [*map(kind, trees)] != ["closed"]
+            or "FOR" in map(kind, parts(trees[0]))
+        ):
             fix = _SPELLING
             if close := nearest(text, self.places):
                 fix = f"did you mean {code(close)}?"
