@@ -50,6 +50,9 @@ class Problem:
         """Whether it leaves no plan out."""
         self.done = self._sites.size > _MOST_ARCS or self._sites.searched > _MOST_SCANS
         self.best: cpsat.Solution | None = None
+        # A crowd that may spread over many places has many equal solutions, and is slow here.
+        spread = (len(d.places) for call in self._calls.calls for d in call.demands if d.least > 1)
+        self._share = _SHARE * (1 + sum(places for places in spread if places > 2) / 8)
         self._floor, self._round = -inf, 0
         self._subsets: Subsets | None = None
 
@@ -67,7 +70,7 @@ class Problem:
         """Search for one more round, each longer than the last."""
         if not self.done and not self._round:
             scans = self._sites.searched
-            yield (self._sites.size / 60_000 + min(scans / 3e6, scans / 2e7 + 0.3)) * _SHARE
+            yield (self._sites.size / 60_000 + min(scans / 3e6, scans / 2e7 + 0.3)) * self._share
             yield from self._build()
         if not self._round:
             yield from self._enumerate(_LABELS[0])
@@ -79,7 +82,7 @@ class Problem:
             self._subsets = None
         if not self.done:
             effort = _EFFORT * _GROWTH**self._round
-            yield effort * _SHARE
+            yield effort * self._share
             self._search(effort)
         self._round += 1
 
@@ -103,7 +106,7 @@ class Problem:
             tick()
             self.done = work > _MOST_ARCS
             if work > charged + 2_000:
-                yield (work - charged) / 30_000 * _SHARE
+                yield (work - charged) / 30_000 * self._share
                 charged = work
 
     def _finish_model(self) -> None:
