@@ -3,6 +3,7 @@
 set -e
 out=${1:-docs/pictures}
 twtlc draw samples/inspection.twtl --view plan -o "$out/inspection.svg"
+twtlc draw samples/warehouse.twtl --view plan -o "$out/warehouse.svg"
 for view in world syntax dfa guards timeline; do
     twtlc draw samples/tutorial.twtl --view $view -o "$out/tutorial-$view.svg"
 done
