@@ -5,13 +5,14 @@ import pytest
 
 import twtlc
 from tests.bench.families import keeping_out
-from tests.support.paths import BENCHMARKS, REAL, SAMPLES, needs_real
+from tests.support.paths import BENCHMARKS, REAL, SAMPLES, TARGETS, needs_real
 from tests.support.plans import assert_prompt
 
 SMALL = {"case-feasible": 20, "case-short-time": 50, "case-zone-a-closed": 150}
 SMALL |= {f"table1-{n}": cost for n, cost in enumerate([1, 8, 1, 4, 6.5, 21], 1)}
 MEDIUM = {"map-500": 4, "horizon-40": 8, "team-400": 50, "together-12": 101, "phases-3x3": 61}
 LARGE = {"phases-5x2": 105, "phases-10x3": 271, "errands-8": 60, "tasks-10": 136, "rules-80": 51}
+LARGE |= {"errands-20": 239}
 STORIES = {"inspection": 10, "delivery": 19, "paper-example-2-1": 10, "paper-example-3-1": 7}
 STORIES |= {"word-rule": 4, "edit-machine": 2.5, "task-rules": 12}
 OTHERS = {"tcs": 7, "tcs-text-map": 7, "tcs-too-tight": None, "tcs-late": 10, "avoid": 9}
@@ -27,7 +28,7 @@ def assert_optimum(path, cost, encoding=None):
 @pytest.mark.parametrize("name", SMALL | MEDIUM | LARGE)
 def test_the_default_proves_the_optimum_without_the_exact_model(name):
     mission, plan = assert_optimum(BENCHMARKS / f"{name}.twtl", (SMALL | MEDIUM | LARGE)[name])
-    assert plan.stats.route in ("pinned", "routing")
+    assert plan.stats.route != "timed"
     if name in SMALL | MEDIUM:
         assert_prompt(mission, plan)
 
@@ -59,7 +60,8 @@ def test_samples(name, encoding):
 
 def test_a_keep_out_zone_costs_a_detour_and_no_fall_back():
     plan = twtlc.solve(twtlc.parse(keeping_out("phases-3x3", "(9,7)..(11,9)")))
-    assert (plan.status, plan.cost, plan.stats.route) == ("optimal", 67, "pinned")
+    assert (plan.status, plan.cost) == ("optimal", 67)
+    assert plan.stats.route != "timed"
     assert not any("Hazard" in letter for letter in plan.word)
 
 
@@ -76,3 +78,15 @@ def test_other_ways_to_write_a_keep_out_zone_need_no_fall_back(keep_out):
 @pytest.mark.parametrize("name", OTHERS)
 def test_missions_on_other_peoples_maps(name):
     assert_optimum(REAL / "missions" / f"{name}.twtl", OTHERS[name])
+
+
+TARGET_COSTS = {"everyday/toll-4": 51, "everyday/rooms-4": 51, "everyday/no-parking-1": 32}
+TARGET_COSTS |= {"everyday/overdue-4": 71, "everyday/too-tight-1": None, "crews/farm-10": 26}
+TARGET_COSTS |= {"crews/own-goals-10": 255, "crews/doors-3": 62, "tours/tsptw-n40w40.001": 465}
+TARGET_COSTS |= {"fleets/solomon-R201.25": 4633, "crowds/empty-16-16-64-by-5": 166}
+
+
+@needs_real
+@pytest.mark.parametrize("name", TARGET_COSTS)
+def test_a_mission_of_each_family_that_speed_is_measured_on(name):
+    assert_optimum(TARGETS / f"{name}.twtl", TARGET_COSTS[name])

@@ -64,11 +64,10 @@ def test_missions(page):
     assert all(twtlc.parse(text).formula for text in blocks(page, "twtl"))
 
 
-def test_the_readmes_mission_is_the_sample():
-    shown, sample = (
-        twtlc.parse(blocks(PAGES[0], "twtl")[0]),
-        twtlc.load(SAMPLES / "inspection.twtl"),
-    )
+@pytest.mark.parametrize(("number", "name"), [(0, "inspection"), (1, "warehouse")])
+def test_the_readmes_missions_are_the_samples(number, name):
+    shown = twtlc.parse(blocks(PAGES[0], "twtl")[number])
+    sample = twtlc.load(SAMPLES / f"{name}.twtl")
     assert twtlc.solve(shown).robots == twtlc.solve(sample).robots
 
 
