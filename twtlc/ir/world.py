@@ -94,11 +94,16 @@ def grid_edges(size: tuple[int, int], present: Container[str]) -> list[Edge]:
     """The edges both ways between neighbouring cells that are present."""
     width, height = size
     names = [name if name in present else "" for name in cells(range(width), range(height))]
-    names += [""] * width
+    return lattice(width, names)
+
+
+def lattice(width: int, names: list[str]) -> list[Edge]:
+    """As `grid_edges`, from all the cells row by row. One that is not present has no name."""
+    names = [*names, *[""] * width]
     edges: list[Edge] = []
     tails, heads = [""] * (4 * width), [""] * (4 * width)
     # Each row is done by slices and iterators, as a loop over its cells takes twice as long.
-    for first in range(0, width * height, width):
+    for first in range(0, len(names) - width, width):
         row, below = names[first : first + width], names[first + width : first + 2 * width]
         tails[0::4] = tails[2::4] = heads[1::4] = heads[3::4] = row
         tails[1::4] = heads[0::4] = [*row[1:], ""]

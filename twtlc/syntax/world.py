@@ -1,6 +1,7 @@
 """From the statements about the world, and the maps that they name, to a world."""
 
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from twtlc.ir.base import Span
 from twtlc.ir.grid import cell_of, cells
 from twtlc.ir.mission import Closure
 from twtlc.ir.text import unquote
-from twtlc.ir.world import Ban, Edge, World, grid_edges
+from twtlc.ir.world import Ban, Edge, World, lattice
 from twtlc.maps import MapOptions, find_map, read_graph, read_map
 from twtlc.maps.site import Site
 from twtlc.sources.report import code
@@ -64,13 +65,16 @@ class WorldReader:
     def world(self) -> World:
         """The site with all that is closed taken out."""
         site, shut, cut = self.site, self.shut, self._cut
+        width, height = site.grid if self._lattice and site.grid else (0, 0)
+        # The edges share the places' own strings, which saves memory and quickens look-ups.
+        rows = ["" if cell in shut else cell for cell in islice(site.places, width * height)]
         for place in shut:
             del site.places[place]
         edges = site.edges
         if shut:
             edges = [e for e in edges if e.source not in shut and e.target not in shut]
-        if self._lattice and site.grid:
-            edges, others = grid_edges(site.grid, site.places), edges
+        if rows:
+            edges, others = lattice(width, rows), edges
             edges += others
         if tails := {source for source, _ in cut}:
             edges = [e for e in edges if e.source not in tails or (e.source, e.target) not in cut]
