@@ -83,3 +83,20 @@ def own_goals(seed, *, past=False):
     lines += ["mission first" + f" * {phase(5)}" * twice]
     lines += ["relax first late 2 cost 0.5"] * (chooser.random() < 0.1)
     return _finished(chooser, lines, seed, past)
+
+
+def scattered(chooser, side, robots, formula):
+    """The text of a mission on a grid with racks. Robot n's own goal is Gn, and all are Goal."""
+    racks = [(x, y) for x in range(1, side, 3) for y in range(side) if y % 4]
+    cells = [f"({x},{y})" for x in range(side) for y in range(side) if (x, y) not in racks]
+    places = chooser.sample(cells, 2 * robots)
+    return "\n".join(
+        [
+            f"grid {side} x {side}  capacity 1",
+            "closed " + ", ".join(f"({x},{y})" for x, y in racks),
+            "robots " + ", ".join(f"1 at {place}" for place in places[:robots]),
+            "label Goal at " + ", ".join(places[robots:]),
+            *(f"label G{n} at {place}" for n, place in enumerate(places[robots:], 1)),
+            f"mission {formula}",
+        ]
+    )

@@ -7,6 +7,7 @@ import numpy as np
 
 from twtlc.encodings.patterns import Pattern, pattern
 from twtlc.graphs.fleet import Fleet, Hop
+from twtlc.graphs.graph import Graph, Numbers
 from twtlc.ir.formula import Always, And, By, Formula, Literal, Or, Task, Then, While, Window
 from twtlc.ir.routes import Robot
 from twtlc.ir.rules import LateRule
@@ -109,7 +110,8 @@ class _Reader:
 def simple_routes(fleet: Fleet, found: Sequence[Event], *, fast: bool) -> list[Robot] | None:
     """Routes on which the robots go straight to one event after another, whoever is in the way.
 
-    They are the cheapest, or else the `fast` ones. None if a post is out of reach.
+    Each leg is the cheapest that is in time, unless all are to be `fast`.
+    None if a post is out of reach.
     """
     hops: dict[int, list[Hop]] = {member: [] for member in fleet.starts}
     places, free = dict(fleet.starts), dict.fromkeys(fleet.starts, fleet.now)
@@ -119,23 +121,27 @@ def simple_routes(fleet: Fleet, found: Sequence[Event], *, fast: bool) -> list[R
         waits = (steps[n] + event.opens - found[n].opens for n in event.after)
         step = max(fleet.now + 1, event.opens, *waits)
         for member, posts in event.posts.items():
-            graph, sources = fleet.graph(member), {places[member]: 0.0}
-            weight = (
-                graph.time
-                if fast
-                else graph.cost + graph.time * 1e-6 * (graph.cost.max(initial=0) or 1)
-            )
-            distances = graph.distances(weight, sources)
-            if not posts or distances[post := min(posts, key=distances.__getitem__)] == np.inf:
+            graph = fleet.graph(member)
+            path = None if fast else _path(graph, graph.cost, places[member], posts)
+            if path is None or free[member] + graph.time[path].sum() > event.closes:
+                path = _path(graph, graph.time, places[member], posts)
+            if path is None:
                 return None
-            for position in graph.path(weight, distances, sources, post):
+            for position in path:
                 arrive = free[member] + int(graph.time[position])
                 hops[member].append(Hop(position, free[member], arrive))
                 free[member] = arrive
-            places[member], step = (
-                post,
-                max(step, free[member] - (0 if hops[member] else event.held)),
-            )
+                places[member] = int(graph.head[position])
+            step = max(step, free[member] if path else 0)
         steps[number] = step
-        free.update(dict.fromkeys(event.posts, step + event.held))
+        free |= {member: max(free[member], step + event.held) for member in event.posts}
     return [fleet.robot(member, hops.get(member, ())) for member in range(len(fleet.done))]
+
+
+def _path(graph: Graph, weight: Numbers, start: int, posts: frozenset[int]) -> list[int] | None:
+    """The edges of a shortest path to any post. Ties go to the fastest."""
+    weight = weight + graph.time * 1e-9 * (weight.max(initial=0) or 1)
+    distances = graph.distances(weight, {start: 0.0})
+    if not posts or distances[post := min(posts, key=distances.__getitem__)] == np.inf:
+        return None
+    return list(graph.path(weight, distances, {start: 0.0}, post))

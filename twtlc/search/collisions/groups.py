@@ -108,7 +108,7 @@ class Groups:
             self._gains[rows] = gain
             self._prove()
             self._offer(_packed(list(self._gains.items()))[1])
-        elif len(self._solos) <= _LARGEST:
+        elif len(self._solos) <= _LARGEST or len(rows) == 1:
             self._offer([rows])
 
     def _prove(self) -> None:
@@ -126,7 +126,7 @@ class Groups:
     def _offer(self, groups: list[tuple[int, ...]]) -> None:
         """Offer the simple routes with some groups' own in their place."""
         robots, last = list(self._routes or self._fleet.done), self._fleet.mission.horizon()
-        for rows in groups:
+        for rows in [*(rows for rows in self._found if len(rows) == 1), *groups]:
             if (routes := self._found[rows].routes) is None:
                 continue
             steps = np.arange(routes.shape[1], dtype=np.int32)

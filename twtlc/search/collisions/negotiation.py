@@ -44,9 +44,9 @@ class Negotiation:
         self._own[row] = min(self._own[row], self.traffic.costs[row])
 
     def begin(self, patience: int) -> Iterator[None]:
-        """Route each robot that collides around those before it, at no greater cost."""
+        """Route each robot that collides or strays around those before it, at no greater cost."""
         traffic, tolls = self.traffic, self._flat(_LOW)
-        waiting = np.zeros(len(traffic.members), bool)
+        waiting = np.array([self.router.strays(row) for row in range(len(traffic.members))])
         waiting[traffic.collisions().robot] = True
         waiting &= traffic.costs > 0
         for row in sorted(np.flatnonzero(waiting).tolist(), key=lambda row: -traffic.costs[row]):

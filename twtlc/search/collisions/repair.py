@@ -16,13 +16,14 @@ from twtlc.ir.formula import Literal
 from twtlc.passes.decode import reaches
 from twtlc.passes.decode.polish import Candidate, Evaluator
 from twtlc.search.collisions.negotiation import Blame, Negotiation
-from twtlc.search.collisions.timing import gaps, stretched
+from twtlc.search.collisions.timing import Retiming
 from twtlc.search.collisions.traffic import Traffic
 from twtlc.search.incumbent import Incumbent
 from twtlc.search.methods import Turns
 from twtlc.search.quotas import kept
 
-_ROUNDS = 7
+_MARGINS = 2, 0, 6, 3, 14, 1, 30
+"""For each round, the steps between two robots' turns on one place."""
 _MOST_FAULTS = 20
 _MOST_ARCS = 5_000_000
 """Robots times steps."""
@@ -59,24 +60,28 @@ class Repairs:
         prompt = prompt if prompt.finish > now else plan
         if robots * (prompt.finish - now) > _MOST_ARCS:
             return
+        base = current = _Repair(self, prompt)
+        timing = Retiming(self.lenient, prompt, base.traffic)
         if plan.finish - now <= 3 * (prompt.finish - now) + 50:
             yield from _Repair(self, plan).work(0, plan.cost)
-        current = _Repair(self, prompt)
-        found = gaps(current.traffic)
-        legs = max(Counter(id(gap.members) for gap in found).values())
-        usual = 8 + (current.traffic.length + robots) // legs
-        for round in range(_ROUNDS):
+        legs = max(Counter(gap.crew for gap in timing.gaps).values())
+        usual = 8 + (base.traffic.length + robots) // legs
+        for round, margin in enumerate(_MARGINS):
             slack, patience = usual << min(round, 2), (4 + 3 * robots) << round
-            if round < 3:
-                loose = yield from stretched(self.lenient, prompt, found, slack, free=True)
-                current = current if loose.robots == current.plan.robots else _Repair(self, loose)
+            if round < 3 or timing.rivals:
+                timing = Retiming(self.lenient, prompt, base.traffic)
+                yield from timing.stagger(margin)
+                yield from timing.stretch(slack, margin, free=True)
+                if timing.plan.robots != current.plan.robots:
+                    current = _Repair(self, timing.plan)
             yield from current.work(patience, prompt.cost)
-            # Time that has to be paid for is taken a little at a time, once there is a plan.
-            steps, spare = 1 + round * round if incumbent.best else slack, gaps(current.traffic)
             if incumbent.mission.clock_cost or incumbent.mission.rules:
-                paid = yield from stretched(self.lenient, loose, spare, steps, free=False)
-                if (price := (paid.cost - loose.cost) / steps / len(spare)) > 0:
-                    yield from _Repair(self, paid).work(patience, loose.cost + price)
+                # Time that has to be paid for is taken a little at a time, once there is a plan.
+                steps, loose = 1 + round * round if incumbent.best else slack, current.plan
+                paid = Retiming(self.lenient, loose, _Repair(self, loose).traffic)
+                yield from paid.stretch(steps, margin, free=False)
+                if (price := (paid.plan.cost - loose.cost) / steps / len(paid.gaps)) > 0:
+                    yield from _Repair(self, paid.plan).work(patience, prompt.cost + price)
 
 
 class _Repair:

@@ -47,6 +47,25 @@ def _region(graph: StepGraph, places: Mask) -> _Region:
     )
 
 
+def _intended(traffic: Traffic, row: int) -> Index | None:
+    """The edges of the route that a robot was on, if this is a replanning."""
+    fleet, graph = traffic.fleet, traffic.graphs[row].graph
+    if not (past := fleet.mission.past) or not past.intended:
+        return None
+    moves, start = past.intended[traffic.members[row]].moves, fleet.starts[traffic.members[row]]
+    pairs = [(fleet.number.get(m.source), fleet.number.get(m.target)) for m in moves]
+    return np.array(
+        [
+            edge
+            for tail, head in [*pairs, *([(start, None)] if start in fleet.under_way else [])]
+            if tail is not None
+            for edge in range(graph.first[tail], graph.first[tail + 1])
+            if head == graph.head[edge] or tail in fleet.under_way
+        ],
+        np.int32,
+    )
+
+
 class Router:
     """Finds routes that keep the quotas, and pay a toll for each collision.
 
@@ -65,14 +84,14 @@ class Router:
         # All the ties on a route together weigh less than a difference in cost.
         finest = max(float(np.diff(costs).min(initial=self.fare)), 1e-7 * self.fare)
         self._tie = finest / 200 / traffic.length
-        past = traffic.fleet.mission.past
-        self.intended = [
-            graph.route(member, past.intended[member], traffic.length)
-            for member, graph in zip(traffic.members, traffic.graphs, strict=True)
-            if past and past.intended
-        ]
+        self._intended = [_intended(traffic, row) for row in range(len(traffic.members))]
         self.effort = 0.0
         """The rough seconds that it has worked."""
+
+    def strays(self, row: int) -> bool:
+        """Whether a robot takes an edge that was not on its route before a replanning."""
+        edges, intended = self.traffic.graphs[row].edge[self.traffic.arcs[row]], self._intended[row]
+        return intended is not None and not np.isin(edges[edges >= 0], intended).all()
 
     def _around(self, row: int, reach: int) -> _Region:
         """The places within `reach` edges of a robot's route and its first one, or fewer edges if
@@ -84,8 +103,10 @@ class Router:
             if id(graph) not in self._wholes:
                 self._wholes[id(graph)] = _region(graph, np.ones(graph.size, bool))
             return self._wholes[id(graph)]
-        known = np.concatenate([traffic.arcs[row], self._homes[row], *self.intended[row : row + 1]])
+        known = np.append(traffic.arcs[row], self._homes[row])
         front = np.unique(graph.origin[np.append(known, graph.head[known])])
+        if (intended := self._intended[row]) is not None:
+            front = np.union1d(front, graph.graph.head[intended])
         places, count = graph.mask(front), len(front)
         for done in range(reach):
             if not len(front) or (done and count * share > _USUAL_CELLS * reach / 2):
@@ -130,9 +151,8 @@ class Router:
         lean = 10 + np.linspace(-8, 8, traffic.length) * self._random.choice([-1, 0, 1])
         values: Numbers = lean[:, None, None] * moves
         values += region.costs
-        if self.intended:
-            values += 40 * moves * ~np.isin(region.arcs, self.intended[row])
-            values += 20 * self._tie * (region.arcs != self.intended[row][:, None, None])
+        if (intended := self._intended[row]) is not None:
+            values += 100 * moves * ~np.isin(graph.edge[region.arcs], intended)
         present = np.zeros(len(traffic.room), bool)
         present[region.links] = True
         present[0] = False
