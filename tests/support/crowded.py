@@ -74,6 +74,10 @@ def own_goals(seed, *, past=False):
         goals = zip(busy, chooser.sample(range(len(places)), robots), strict=False)
         posts = [f"H^{chooser.choice([0, 0, 0, 1])} r{r} at P{goal}" for r, goal in goals]
         window = f"^[{chooser.choice([0, 0, 0, 2])},{chooser.randint(4, longest)}]"
+        if chooser.random() < 0.25:
+            legs = [f"[H^{chooser.randint(0, 1)} P{chooser.randint(0, 3)}]^[0,3]" for _ in "abc"]
+            who = chooser.choice(["one", "one", "all"])
+            return f"({legs[0]} * {legs[1]} by one) & ({legs[2]} by {who})"
         if chooser.random() < 0.6:
             return f"[{' & '.join(posts)}]{window}"
         return "(" + " & ".join(f"[{post}]{window}" for post in posts) + ")"
@@ -81,7 +85,7 @@ def own_goals(seed, *, past=False):
     twice = chooser.random() < 0.3
     lines += [f"task first = {phase(6 if twice else 9)}"]
     lines += ["mission first" + f" * {phase(5)}" * twice]
-    lines += ["relax first late 2 cost 0.5"] * (chooser.random() < 0.1)
+    lines += ["relax first late 2 cost 0.5"] * (chooser.random() < 0.1 and "*" not in lines[-2])
     return _finished(chooser, lines, seed, past)
 
 

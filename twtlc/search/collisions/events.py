@@ -1,6 +1,6 @@
 """What a mission asks of particular robots, whatever else it asks."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +8,19 @@ import numpy as np
 from twtlc.encodings.patterns import Pattern, pattern
 from twtlc.graphs.fleet import Fleet, Hop
 from twtlc.graphs.graph import Graph, Numbers
-from twtlc.ir.formula import Always, And, By, Formula, Literal, Or, Task, Then, While, Window
+from twtlc.ir.formula import (
+    Always,
+    And,
+    By,
+    Formula,
+    Literal,
+    Or,
+    Task,
+    Then,
+    While,
+    Window,
+    children,
+)
 from twtlc.ir.routes import Robot
 from twtlc.ir.rules import LateRule
 from twtlc.search.quotas import literals
@@ -24,26 +36,35 @@ class Event(NamedTuple):
     closes: int
     held: int
     after: frozenset[int]
+    job: int | None
+    """If it is part of a job that any one robot may do, it happens only if its robot does that."""
 
 
-def events(fleet: Fleet) -> list[Event]:
+class Events:
     """The events that cannot have happened by `now`, each after those that it must follow."""
-    reader = _Reader(fleet)
-    reader.read(fleet.mission.formula, 0, 0, frozenset(), 0)
-    return reader.found
 
-
-class _Reader:
     def __init__(self, fleet: Fleet) -> None:
-        self.fleet, self.mission, self.found = fleet, fleet.mission, list[Event]()
+        self.fleet, self.mission, self.events = fleet, fleet.mission, list[Event]()
+        self.doers: list[list[int]] = []
+        """For each job that any one robot may do, the robots that may."""
+        self._job: int | None = None
         edits = [edit for machine in self.mission.machines for edit in machine.edits]
         self._credited = {literal for edit in edits for literal in edit.credit}
         self._having: dict[str | None, list[int]] = {None: list(fleet.starts)}
         for member in fleet.starts:
             for trait in self.mission.robots[member].traits:
                 self._having.setdefault(trait, []).append(member)
+        self._read(self.mission.formula, 0, 0, frozenset(), 0)
 
-    def read(
+    def of(self, share: Sequence[int]) -> dict[int, Event]:
+        """The events by number, if the first jobs go to some robots and the others are left out."""
+        return {
+            number: event
+            for number, event in enumerate(self.events)
+            if event.job is None or (event.job < len(share) and share[event.job] in event.posts)
+        }
+
+    def _read(
         self, formula: Formula, first: int, last: int, after: frozenset[int], late: int
     ) -> None:
         """Add the events of a formula that starts from step `first` to `last`, and whose windows
@@ -56,29 +77,35 @@ class _Reader:
         match formula:
             case And(parts) | Or(parts) if isinstance(formula, And) or len(parts) == 1:
                 for part in parts:
-                    self.read(part, first, last, after, late)
+                    self._read(part, first, last, after, late)
             case Then(parts):
                 for part in parts:
-                    count = len(self.found)
-                    self.read(part, first, last, after, 0)
-                    after |= set(range(count, len(self.found)))
+                    count = len(self.events)
+                    self._read(part, first, last, after, 0)
+                    after |= set(range(count, len(self.events)))
                     first += mission.shortest(part) + 1
                     last += mission.horizon(part) + 1
             case Window(body, opens, closes):
                 latest = last + closes + late - mission.shortest(body)
-                self.read(body, first + opens, latest, after, 0)
+                self._read(body, first + opens, latest, after, 0)
             case Always(body, opens):
-                self.read(body, first + opens, last + opens, after, 0)
+                self._read(body, first + opens, last + opens, after, 0)
             case While(body):
-                self.read(body, first, last, after, late)
+                self._read(body, first, last, after, late)
+            case By(every=False) if len(doers := mission.doers(formula)) > 1:
+                self._job, team = len(self.doers), [robot.name for robot in mission.robots]
+                self.doers.append([team.index(robot.name) for robot in doers])
+                for part in children(mission.written_out(formula)):
+                    self._read(part, first, last, after, late)
+                self._job = None
             case By():
-                self.read(mission.written_out(formula), first, last, after, late)
+                self._read(mission.written_out(formula), first, last, after, late)
             case Task(name):
                 rules = mission.task_rules.get(name, [])
                 steps = [rule.steps for rule in rules if isinstance(rule, LateRule)]
                 if len(steps) == len(rules):
                     late += max(steps, default=0)
-                    self.read(mission.meanings(formula)[0], first, last, after, late)
+                    self._read(mission.meanings(formula)[0], first, last, after, late)
 
     def _pattern(self, shape: Pattern, first: int, last: int, after: frozenset[int]) -> None:
         for offset in sorted({begin for _, begin, _ in shape.holds}):
@@ -90,8 +117,8 @@ class _Reader:
             opens, closes = first + offset, last + offset
             if posts and not self._past(needed, opens, closes):
                 held = max(end for _, begin, end in shape.holds if begin == offset) - offset
-                self.found.append(Event(posts, opens, closes, held, after))
-                after |= {len(self.found) - 1}
+                self.events.append(Event(posts, opens, closes, held, after, self._job))
+                after |= {len(self.events) - 1}
 
     def _posts(self, literal: Literal) -> Iterator[tuple[int, frozenset[int]]]:
         """A demand for as many robots as have its trait is a demand on each of them."""
@@ -107,7 +134,9 @@ class _Reader:
         return bool(np.all(known, axis=0).any())
 
 
-def simple_routes(fleet: Fleet, found: Sequence[Event], *, fast: bool) -> list[Robot] | None:
+def simple_routes(
+    fleet: Fleet, found: Mapping[int, Event], *, fast: bool = False
+) -> list[Robot] | None:
     """Routes on which the robots go straight to one event after another, whoever is in the way.
 
     Each leg is the cheapest that is in time, unless all are to be `fast`.
@@ -116,9 +145,9 @@ def simple_routes(fleet: Fleet, found: Sequence[Event], *, fast: bool) -> list[R
     hops: dict[int, list[Hop]] = {member: [] for member in fleet.starts}
     places, free = dict(fleet.starts), dict.fromkeys(fleet.starts, fleet.now)
     steps: dict[int, int] = {}
-    for number in sorted(range(len(found)), key=lambda n: (len(found[n].after), found[n].closes)):
+    for number in sorted(found, key=lambda n: (len(found[n].after), found[n].closes)):
         event = found[number]
-        waits = (steps[n] + event.opens - found[n].opens for n in event.after)
+        waits = (steps[n] + event.opens - found[n].opens for n in event.after if n in steps)
         step = max(fleet.now + 1, event.opens, *waits)
         for member, posts in event.posts.items():
             graph = fleet.graph(member)

@@ -1,16 +1,19 @@
-"""Bounds that count collisions. A plan's routes are also routes for each group of its robots on
-an empty map, so the least costs of groups that share no robot add up.
+"""A bound that counts collisions, for robots whose events are known.
+
+A plan's routes are also routes for each group of its robots on an otherwise empty map. So each
+group pays at least its least cost there. Its *gain* is what that is beyond its robots' own.
 """
 
 from collections.abc import Generator, Iterator, Sequence
+from fractions import Fraction
 from itertools import combinations
 from math import inf
 
 import numpy as np
 
-from twtlc.ir.base import times
-from twtlc.ir.plan import Stats
+from twtlc.ir.base import times, unit
 from twtlc.ir.routes import Robot
+from twtlc.search.collisions.cover import covered, packed
 from twtlc.search.collisions.events import Event
 from twtlc.search.collisions.joint import Group, Outcome, Solo
 from twtlc.search.collisions.repair import Repairs
@@ -18,132 +21,131 @@ from twtlc.search.methods import Turns
 
 _LARGEST = 5
 _ROUNDS = 5
+_FEW = 12
+"""Of so many robots, any two may be worth a search; of more, only those that have collided."""
+
+
+class Searches:
+    """The searches that have been made, as other shares of the jobs need many of them again."""
+
+    def __init__(self, repairs: Repairs, events: Sequence[Event]) -> None:
+        self.repairs, self.events = repairs, events
+        self.found: dict[tuple[Solo, ...], Outcome] = {}
+        self._solos: dict[tuple[int, frozenset[int]], Solo] = {}
+        self._tried: dict[tuple[Solo, ...], int] = {}
+        fleet = repairs.incumbent.fleet
+        graphs = {id(graph): graph for graph in map(fleet.graph, fleet.starts)}.values()
+        costs = [cost for graph in graphs for cost in np.unique(graph.cost).tolist()]
+        self.unit = float(unit(costs) if len(costs) < 1000 else Fraction(0))
+
+    def solo(self, member: int, jobs: frozenset[int]) -> Generator[float, None, Solo]:
+        """A robot with some of the jobs that any one robot may do. Its least cost is in `found`."""
+        if (member, jobs) not in self._solos:
+            graph = self.repairs.floor.steps(member)
+            self._solos[member, jobs] = solo = Solo(graph, member, self.events, jobs)
+            self.found[solo,] = Outcome(solo.cost, None)
+            yield 2e-7 * len(graph.tail) * (len(solo.stages) + len(solo.own))
+            # Otherwise its cheapest route is its fastest, and the deadline costs it nothing.
+            if len(solo.own) > (graph.graph.rate is not None):
+                yield from self.search((solo,), inf, 1_000_000)
+        return self._solos[member, jobs]
+
+    def search(self, solos: tuple[Solo, ...], enough: float, most: int) -> Turns:
+        """Raise a group's bound in `found`, if `most` moves are more than it has had."""
+        known = self.found.setdefault(
+            solos, Outcome(sum(self.found[x,].bound for x in solos), None)
+        )
+        group = Group(solos, self.events)
+        if known.routes is None and self._tried.get(solos, 0) < most and group.fits:
+            self.found[solos] = yield from group.solve(known.bound, enough, most)
+            self._tried[solos] = most if self.found[solos].bound < enough else 0
 
 
 class Groups:
-    """Robots are numbered by their order in the fleet. A group's *gain* is what it pays beyond its
-    robots' own least costs.
-    """
+    """The whole team, with each robot's events. Robots are numbered by their order in the fleet."""
 
-    def __init__(
-        self, repairs: Repairs, events: Sequence[Event], routes: list[Robot] | None
-    ) -> None:
-        """`routes` are simple ones, into which the routes of groups are put."""
-        self._repairs, self._events, self._routes = repairs, events, routes
-        self._incumbent, self._fleet = repairs.incumbent, repairs.incumbent.fleet
-        self._solos: list[Solo] = []
-        self._found: dict[tuple[int, ...], Outcome] = {}
-        self._gains: dict[tuple[int, ...], float] = {}
+    def __init__(self, searches: Searches, solos: list[Solo]) -> None:
+        self._searches, self._solos = searches, solos
+        self._incumbent, self._fleet = searches.repairs.incumbent, searches.repairs.incumbent.fleet
+        self._own = [searches.found[solo,].bound for solo in solos]
+        self._gains: dict[frozenset[int], float] = {}
+        self.bound = self._base = self._fleet.paid + sum(self._own)
+        """No plan in which the robots have these events costs less."""
+        if self.bound < inf:
+            mission = self._fleet.mission
+            soonest = max((self._fleet.now + x.soonest for x in solos if x.own), default=0)
+            finish = max(soonest, mission.shortest(mission.formula))
+            self.bound = self._base = self._base + times(mission.clock_cost, finish)
 
-    def turns(self) -> Turns:
-        """Bound each robot by itself, and then the groups that have been most in each other's way,
-        with ever more work.
+    def turns(self, routes: list[Robot] | None) -> Turns:
+        """Bound the groups that have been most in each other's way, with ever more work. Offer
+        simple `routes`, with the routes of those groups in their place.
         """
-        for member in self._fleet.starts:
-            solo = Solo(self._repairs.floor.steps(member), member, self._events)
-            self._solos.append(solo)
-            yield 2e-7 * len(solo.graph.tail) * len(solo.stages)
-        self._prove()
-        yield min(0.03 * len(self._solos), 3.0)  # The repairs go first, to show whom to blame.
+        self._offer(routes, [])
         for round in range(_ROUNDS):
             tried: set[tuple[int, ...]] = set()
-            for _ in range((8 + len(self._solos)) << min(round, 2)):
-                rows = next((g for g in self._suspects(2 + round) if g not in tried), None)
-                if rows is None:
+            for _ in range((2 + len(self._solos)) * (4 + round)):
+                suspects = self._suspects(min(2 + round, _LARGEST))
+                if (rows := next((g for g in suspects if g not in tried), None)) is None:
                     break
                 tried.add(rows)
-                yield from self._bound(rows, 500_000 * 3**round)
+                least, group = sum(self._own[row] for row in rows), self._group(rows)
+                enough = (least + self._hope(rows, self._excess())) * (1 - 1e-13)
+                yield 1e-3
+                yield from self._searches.search(group, enough, 500_000 * 3**round)
+                if (gain := self._searches.found[group].bound - least) > self._inside(rows) + 1e-9:
+                    self._gains[frozenset(rows)] = gain
+                    gains = list(self._gains.items())
+                    self.bound = max(self.bound, self._base + covered(gains, self._searches.unit))
+                    self._offer(routes, [tuple(sorted(each)) for each, _ in packed(gains)])
+                elif len(self._solos) <= _LARGEST:
+                    self._offer(routes, [rows])
+
+    def _group(self, rows: tuple[int, ...]) -> tuple[Solo, ...]:
+        return tuple(self._solos[row] for row in rows)
 
     def _excess(self) -> list[float]:
-        """What each robot pays in the best plan beyond its own least cost. No group gains more
-        than its robots' excess.
+        """What each robot pays in the best plan beyond its own least cost, if that plan is sure to
+        give it the same events.
         """
-        if (best := self._incumbent.best) is None:
+        best, done = self._incumbent.best, self._fleet.done
+        if best is None or any(event.job is not None for event in self._searches.events):
             return [inf] * len(self._solos)
-        moves = (
-            best.robots[s.member].moves[len(self._fleet.done[s.member].moves) :]
-            for s in self._solos
-        )
-        paid = [sum(move.cost or 0.0 for move in each) for each in moves]
-        return [cost - solo.cost for cost, solo in zip(paid, self._solos, strict=True)]
+        moves = (best.robots[x.member].moves[len(done[x.member].moves) :] for x in self._solos)
+        paid = (sum(move.cost or 0.0 for move in each) for each in moves)
+        return [cost - own for cost, own in zip(paid, self._own, strict=True)]
+
+    def _hope(self, rows: tuple[int, ...], excess: list[float]) -> float:
+        """The most that a group can gain, or needs to."""
+        return min(sum(excess[row] for row in rows), self._incumbent.cost - self._base)
+
+    def _inside(self, rows: tuple[int, ...]) -> float:
+        gains = [each for each in self._gains.items() if each[0].issubset(rows)]
+        return covered(gains, self._searches.unit)
 
     def _suspects(self, largest: int) -> Iterator[tuple[int, ...]]:
         """Groups that may gain more than is known, the smallest and most blamed first."""
-        blame, excess, count = self._repairs.blame, self._excess(), len(self._solos)
-        level: list[tuple[int, ...]] = [(row,) for row in range(count)]
-        for size in range(1, min(largest, _LARGEST) + 1):
-            level = [
-                g
-                for g in level
-                if sum(excess[row] for row in g) > self._inside(g) + 1e-9 or g in self._gains
-            ]
-            level.sort(key=lambda g: -sum(blame[pair] ** 0.5 for pair in combinations(g, 2)))
-            level = level if size == 1 else level[: count + 2]
-            for rows in level:
-                known = self._found.get(rows)
-                settled = known is not None and known.routes is not None
-                hopeful = sum(excess[row] for row in rows) > self._inside(rows) + 1e-9
-                if (
-                    hopeful
-                    and not settled
-                    and (size > 1 or self._solos[rows[0]].graph.graph.rate is None)
-                ):
+        blame, excess, count = self._searches.repairs.blame, self._excess(), len(self._solos)
+        pairs = list(blame) if count > _FEW else list(combinations(range(count), 2))
+        level: list[tuple[int, ...]] = list(pairs)
+        for size in range(2, largest + 1):
+            level = [rows for rows in level if self._hope(rows, excess) > 1e-9]
+            level.sort(key=lambda rows: -sum(blame[pair] ** 0.5 for pair in combinations(rows, 2)))
+            for rows in level[: (count + 2) * (4 if size == 2 else 1)]:
+                busy = any(self._solos[row].own for row in rows)
+                if busy and self._hope(rows, excess) > self._inside(rows) + 1e-9:
                     yield rows
-            pairs = list(blame) if count > _LARGEST else list(combinations(range(count), 2))
             grown = (
-                {*g, *pair} for g in level for pair in pairs if (pair[0] in g) != (pair[1] in g)
+                {*g, *x} for g in level[: count + 2] for x in pairs if (x[0] in g) != (x[1] in g)
             )
             level = sorted({tuple(sorted(each)) for each in grown})
 
-    def _inside(self, rows: tuple[int, ...]) -> float:
-        return _packed([(g, gain) for g, gain in self._gains.items() if set(g) <= set(rows)])[0]
-
-    def _bound(self, rows: tuple[int, ...], most: int) -> Generator[float, None, None]:
-        group, excess = Group([self._solos[row] for row in rows], self._events), self._excess()
-        if not group.fits or not any(solo.own for solo in group.solos):
-            return
-        enough = group.least + sum(excess[row] for row in rows)
-        self._found[rows] = outcome = yield from group.solve(enough * (1 - 1e-13), most)
-        if (gain := outcome.bound - group.least) > self._inside(rows) + 1e-9:
-            self._gains[rows] = gain
-            self._prove()
-            self._offer(_packed(list(self._gains.items()))[1])
-        elif len(self._solos) <= _LARGEST or len(rows) == 1:
-            self._offer([rows])
-
-    def _prove(self) -> None:
-        fleet, mission = self._fleet, self._fleet.mission
-        cost = (
-            fleet.paid
-            + sum(solo.cost for solo in self._solos)
-            + _packed(list(self._gains.items()))[0]
-        )
-        if cost < inf:
-            soonest = max(fleet.now + solo.soonest for solo in self._solos)
-            cost += times(mission.clock_cost, max(soonest, mission.shortest(mission.formula)))
-        self._incumbent.prove(float(f"{cost:.14g}"), Stats(route="collisions"))
-
-    def _offer(self, groups: list[tuple[int, ...]]) -> None:
-        """Offer the simple routes with some groups' own in their place."""
-        robots, last = list(self._routes or self._fleet.done), self._fleet.mission.horizon()
-        for rows in [*(rows for rows in self._found if len(rows) == 1), *groups]:
-            if (routes := self._found[rows].routes) is None:
-                continue
-            steps = np.arange(routes.shape[1], dtype=np.int32)
-            for solo, route in zip((self._solos[row] for row in rows), routes, strict=True):
-                robots[solo.member] = solo.graph.robot(solo.member, route, steps, last)
-        self._incumbent.offer(robots, last)
-
-
-def _packed(
-    gains: list[tuple[tuple[int, ...], float]], choices: int = 8
-) -> tuple[float, list[tuple[int, ...]]]:
-    """Groups that share no robot, and their total gain: the most, as far as `choices` go."""
-    if not gains:
-        return 0.0, []
-    rows, gain = max(gains, key=lambda each: each[1] / len(each[0]))
-    apart = [each for each in gains if set(each[0]).isdisjoint(rows)]
-    choice = choices > 0 and len(apart) + 1 < len(gains)
-    more, others = _packed(apart, choices - choice)
-    best = gain + more, [rows, *others]
-    return max(best, _packed([x for x in gains if x[0] != rows], choices - 1)) if choice else best
+    def _offer(self, simple: list[Robot] | None, groups: list[tuple[int, ...]]) -> None:
+        robots, last = list(simple or self._fleet.done), self._fleet.mission.horizon()
+        for group in map(self._group, [*zip(range(len(self._solos))), *groups]):
+            if (routes := self._searches.found[group].routes) is not None:
+                steps = np.arange(routes.shape[1], dtype=np.int32)
+                for solo, route in zip(group, routes, strict=True):
+                    robots[solo.member] = solo.graph.robot(solo.member, route, steps, last)
+        if robots != simple:
+            self._incumbent.offer(robots, last)

@@ -4,7 +4,7 @@ It is a search of their joint positions, a step at a time. Holds and the opening
 left out, so a state is as good as the same state at a later step, as the robots can all wait.
 """
 
-from collections.abc import Generator, Sequence
+from collections.abc import Container, Generator, Sequence
 from math import inf, prod
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from twtlc.graphs.steps import StepGraph, spread
 from twtlc.limits import tick
 from twtlc.search.collisions.events import Event
 
-_MOST_STAGES = 64
+_MOST_STAGES = 256
 _MOST_EVENTS = 16
 _MOST_MOVES = 3_000_000
 """Joint moves in one step."""
@@ -26,13 +26,17 @@ _MOVES_A_SECOND = 4_000_000
 class Solo:
     """One robot's events. A *stage* is a set of them that can be the ones that are done."""
 
-    def __init__(self, graph: StepGraph, member: int, events: Sequence[Event]) -> None:
+    def __init__(
+        self, graph: StepGraph, member: int, events: Sequence[Event], jobs: Container[int]
+    ) -> None:
         self.graph, self.member, self.start = graph, member, graph.fleet.starts[member]
         stages, self.own = [frozenset[int]()], list[int]()
         for number, event in enumerate(events):
-            if member in event.posts:
+            if member in event.posts and (event.job is None or event.job in jobs):
                 more = [s | {number} for s in stages if event.after.intersection(self.own) <= s]
-                if len(stages) + len(more) <= _MOST_STAGES:  # Leaving one out only lowers a bound.
+                if len(stages) + len(more) <= min(
+                    _MOST_STAGES, _MOST_MOVES // graph.size + 2
+                ):  # Leaving one out only lowers a bound.
                     stages, self.own = stages + more, [*self.own, number]
         self.stages = {stage: index for index, stage in enumerate(stages)}
         self.ahead = np.zeros((len(stages), graph.size))
@@ -77,16 +81,17 @@ class Group:
     def _bits(self, numbers: Sequence[int] | frozenset[int]) -> int:
         return sum(1 << bit for bit, number in enumerate(self._numbers) if number in numbers)
 
-    def solve(self, enough: float, most: int) -> Generator[float, None, Outcome]:
-        """Raise the ceiling until the bound is `enough`, or `most` moves have been tried."""
-        bound = ceiling = self.least
+    def solve(self, bound: float, enough: float, most: int) -> Generator[float, None, Outcome]:
+        """Raise a bound until it is `enough`, or `most` moves have been tried."""
+        ceiling = first = bound
         while bound < enough:
             outcome = yield from self._under(ceiling + 1e-9 * ceiling, bound, most)
             if outcome is None:
                 break
             if outcome.routes is not None:
                 return outcome
-            bound, ceiling = outcome.bound, max(outcome.bound, 2 * ceiling - self.least)
+            bound = outcome.bound
+            ceiling = max(bound, min(2 * ceiling - first, enough))
         return Outcome(bound, None)
 
     def _under(
@@ -128,7 +133,7 @@ class Group:
     def _step(
         self, nodes: Indices, stages: NDArray[np.intp], costs: Numbers, step: int, ceiling: float
     ) -> tuple[Indices, Indices, Numbers]:
-        """Each joint move with no collision: its state, its arcs, and the least that it leads to."""
+        """Each joint move with no collision: its state, its arcs, and its bound."""
         parents, taken = np.arange(len(costs), dtype=np.int32), np.zeros((0, len(costs)), np.int32)
         for solo, tails, stage in zip(self.solos, nodes, stages, strict=True):
             graph = solo.graph

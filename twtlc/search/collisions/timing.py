@@ -120,7 +120,7 @@ class Retiming:
     def _clashes(
         self, delays: Sequence[tuple[_Gap, int]], margin: int
     ) -> Iterator[tuple[int, int, tuple[_Stay, _Stay]]]:
-        """The rivals that are too close, each with the step at which they meet, and for how long."""
+        """The rivals that are too close, each with the step at which they meet and for how long."""
         stays = {stay: _shifted(stay, delays) for stay in {x for pair in self.rivals for x in pair}}
         for pair in self.rivals:
             a, b = stays[pair[0]], stays[pair[1]]

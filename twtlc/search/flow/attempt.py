@@ -118,8 +118,8 @@ class Attempt:
     def _stagger(self, solved: Solved | None, usable: Mask) -> Turns:
         """Where a flow has two robots on a slow link, let robots take it only in fixed slots."""
         crowd, graph = self.crowd, self.crowd.graph
-        while solved and not reaches(self._paid, solved.bound):
-            links = np.sort([graph.link[arcs] for arcs in solved.taken] or [[0]], axis=1)
+        while solved and solved.taken and not reaches(self._paid, solved.bound):
+            links = np.sort([graph.link[arcs] for arcs in solved.taken], axis=1)
             shared = links[:, 1:][(np.diff(links) == 0) & (links[:, 1:] > 0)]
             count = np.count_nonzero(usable)
             usable &= graph.slots(crowd.length) | ~np.isin(graph.link[: graph.size], shared)
