@@ -62,6 +62,12 @@ def summary(found):
             ["give kind rover the trait camera", "add 1 robot: 1 drone at s", "drop camera"],
         ),
         (
+            "robots 1 at a robot ann at s mission [ann at A]^[0,1]",
+            "A is 2 steps from ann, but",
+            ["ann at A"],
+            ["extend the deadline of [ann at A]^[0,1] by 1 step", "drop ann at A"],
+        ),
+        (
             "robots 2 at s mission [A]^[0,3] by camera",
             "no robot has the trait `camera`",
             ["[A]^[0,3] by camera"],

@@ -82,18 +82,20 @@ def _late(
     fleet: Fleet,
 ) -> Iterator[str]:
     having = "" if trait is None else f" with the trait {quote(trait)}"
-    if steps[0] == inf:
-        yield (
-            f"nothing leads to {label}" if trait is None else f"no robot{having} can reach {label}"
-        )
+    named = [quote(r.name) for r in fleet.mission.robots if r.name == trait and len(steps) == 1]
+    if steps[0] == inf and named:
+        yield f"{named[0]} cannot reach {label}"
+    elif steps[0] == inf:
+        yield f"no robot{having} can reach {label}" if having else f"nothing leads to {label}"
     elif (far := steps[least - 1]) == inf:
         can = plural(steps.index(inf), "robot")
         yield f"{label} needs {least:,} robots{having}, and only {can} can reach it"
     elif far + held > left:
-        who = "nearest robot" if least == 1 else f"last of the {least:,} nearest robots"
+        nearest = "nearest robot" if least == 1 else f"last of the {least:,} nearest robots"
+        who = named[0] if named else f"the {nearest}{having}"
         when = f"at step {fleet.now:,}, " if fleet.now else ""
         hold = f" and must be held for {held} more" if held else ""
-        distance = f"{when}{label} is {plural(int(far), 'step')} from the {who}{having}{hold}"
+        distance = f"{when}{label} is {plural(int(far), 'step')} from {who}{hold}"
         yield f"{distance}, but the window closes at step {left + fleet.now}"
 
 
