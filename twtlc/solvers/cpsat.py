@@ -3,9 +3,9 @@
 Models go straight to the compiled wrapper. That leaves out `cp_model`, whose import of pandas takes
 longer than most solves.
 
-Two searches run side by side, as each is often ten times quicker than the other: one with all of
-the linear relaxation, and one with little of it. Each is deterministic, and the first one's answer
-is taken whenever it is as good, so the result does not depend on which thread is ahead.
+Two searches run side by side, as each is often ten times quicker than the other: mostly one with
+all of the linear relaxation, and one with little of it. Each is deterministic, and the first one's
+answer is taken whenever it is as good, so the result does not depend on which thread is ahead.
 """
 
 import os
@@ -22,6 +22,8 @@ from twtlc.solvers.watch import watch
 
 _HEAVY = "linearization_level:2 num_workers:1"
 _LIGHT = "linearization_level:1 num_workers:1"
+_BRANCHING = f"{_HEAVY} cut_level:0 search_branching:PSEUDO_COST_SEARCH"
+_BEST_FIRST = f"{_HEAVY} cut_level:0 optimize_with_lb_tree_search:true"
 _LOCAL = 'interleave_search:true interleave_batch_size:4 subsolvers:["default_lp"] num_workers:{}'
 _SOUND = (
     "routing_cut_subset_size_for_shortest_paths_bound:0 "
@@ -48,6 +50,14 @@ class Search(NamedTuple):
     hint: Sequence[int] = ()
     """A solution. The second search then looks at its neighbourhoods too."""
     fixed: Mapping[Variable, int] = {}
+    flows: bool = False
+    """Whether the model is mostly flows of several robots, on which cuts only cost time."""
+
+    def styles(self, threads: int) -> tuple[str, str]:
+        """The parameters of the two searches."""
+        second = _BEST_FIRST if self.flows and self.most < inf else _LIGHT
+        local = _LOCAL.format(max(threads - 1, 1))
+        return _BRANCHING if self.flows else _HEAVY, local if self.hint else second
 
 
 class Solution(NamedTuple):
@@ -139,11 +149,10 @@ def solve(
     from ortools.sat.python import cp_model_helper as cp
 
     tick()
-    problem, threads = cp.CpModelProto(), search.threads or os.cpu_count() or 1
+    problem, threads = cp.CpModelProto(), search.threads or _cores()
     if not problem.parse_text_format(_text(model, objective, search)):
         raise FaultError("CP-SAT cannot read a model")
-    style = _LOCAL.format(max(threads - 1, 1)) if search.hint else _LIGHT
-    first, second = (_Run(problem, objective, search, each) for each in (_HEAVY, style))
+    first, second = (_Run(problem, objective, search, each) for each in search.styles(threads))
     ended = Event()
 
     def follow() -> None:
@@ -177,6 +186,11 @@ def solve(
     found = first.solutions + ([] if first.over else second.solutions)
     found.sort(key=lambda each: each.objective)
     return Result(found, max(first.bound, second.bound), first.over or second.over, interrupted)
+
+
+def _cores() -> int:
+    """The cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _text(model: Model, objective: Terms, search: Search) -> str:
