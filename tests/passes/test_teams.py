@@ -136,6 +136,27 @@ def test_an_exponential_automaton_is_refused_long_before_it_is_as_large_as_the_l
     assert len(made) < 10_000
 
 
+def test_many_windows_before_a_then_are_refused_early(monkeypatch):
+    made = []
+    monkeypatch.setattr(Derivatives, "_after_then", counting(Derivatives._after_then, made))
+    with pytest.raises(LimitError, match="keep growing"):
+        twtlc.dfa(twtlc.parse(f"({' & '.join(f'[H^1 A{n}]^[0,100]' for n in range(8))}) * B"))
+    assert len(made) < 1_000
+
+
+def test_a_wide_phase_before_a_long_one_is_not_refused():
+    wide = " & ".join(f"[A{n}]^[0,12]" for n in range(5))
+    with limited(states=6_000):
+        assert sizes(f"({wide} & [C]^[0,900]) * [B]^[0,900]")[0] > 2_000
+
+
+def test_each_guard_of_a_long_lateness_keeps_its_own_flag():
+    mission = twtlc.parse("task t = [A]^[0,1]  mission t  relax t late 150 cost 1")
+    artifact = twtlc.guards(mission)
+    for late in (1, 77, 150):
+        assert twtlc.check(artifact, [set()] * (late + 1) + [{"A"}]).revision_cost == late
+
+
 def counting(function, calls):
     return lambda *arguments: calls.append(1) or function(*arguments)
 

@@ -1,8 +1,20 @@
-"""Conditions with some of their propositions decided."""
+"""Conditions with some of their propositions decided or renamed."""
 
 from collections.abc import Mapping
 
-from twtlc.ir.formula import FALSE, TRUE, And, Constant, Formula, Label, Not, Or, all_of, any_of
+from twtlc.ir.formula import (
+    FALSE,
+    TRUE,
+    And,
+    Constant,
+    Formula,
+    Label,
+    Not,
+    Or,
+    all_of,
+    any_of,
+    map_children,
+)
 
 
 def with_values(condition: Formula, values: Mapping[str, bool]) -> Formula:
@@ -20,3 +32,10 @@ def with_values(condition: Formula, values: Mapping[str, bool]) -> Formula:
             join, decisive = (all_of, FALSE) if isinstance(condition, And) else (any_of, TRUE)
             return decisive if decisive in left else join(left)
     return condition
+
+
+def renamed(condition: Formula, names: Mapping[str, str]) -> Formula:
+    """`condition` with some labels under new `names`."""
+    if isinstance(condition, Label) and condition.name in names:
+        return Label(names[condition.name])
+    return map_children(condition, lambda part: renamed(part, names))

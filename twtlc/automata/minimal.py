@@ -9,6 +9,8 @@ from twtlc.ir.automaton import Automaton, Guard, Transition
 from twtlc.limits import current, require, tick
 
 State = TypeVar("State", bound=Hashable)
+_EDGES = 15
+"""How many edges count as one state against the limit."""
 
 
 def minimal(
@@ -18,13 +20,15 @@ def minimal(
     moves: Callable[[State], dict[State, Node]],
     describe: Callable[[State], str],
     diagrams: Diagrams,
+    lasting: Callable[[State], int] = lambda _: 0,
 ) -> Automaton:
     """The minimal automaton for an acyclic deterministic one.
 
     From the accepting end, each state is replaced by the first with the same guards to the same
     states. By induction, two states accept the same words exactly if they are merged.
+    `lasting` guesses for how many steps states like a given one keep coming.
     """
-    leaving = _explore(start, accept, moves)
+    leaving = _explore(start, accept, moves, lasting)
     classes: dict[State, int | None] = {accept: 0}
     known: dict[tuple[tuple[int, Node], ...], int] = {(): 0}
     members = [accept]
@@ -68,26 +72,40 @@ def minimal(
 
 
 def _explore(
-    start: State, accept: State, moves: Callable[[State], dict[State, Node]]
+    start: State,
+    accept: State,
+    moves: Callable[[State], dict[State, Node]],
+    lasting: Callable[[State], int],
 ) -> dict[State, dict[State, Node]]:
-    """The moves of every state, breadth first, so that exponential growth shows early.
-
-    Layers that have grown steadily are taken to go on so for half as many again.
-    """
+    """The moves of every state. It goes breadth first, to see early that they will be too many."""
     leaving: dict[State, dict[State, Node]] = {accept: {}}
-    layer, widths = [start], []
+    layer, widths, edges, small = [start], [], 0, current().states / 50
     while layer:
         widths.append(len(layer))
-        expected = len(leaving) + len(layer)
-        if expected > current().states / 50 and (ahead := min(len(widths) // 2, 20)) > 2:
-            last = widths[-4:]
-            growth = min(wider / narrower for narrower, wider in pairwise(last))
-            if growth > 1.2:
-                expected += int(sum(len(layer) * growth**n for n in range(1, ahead + 1)))
-        require("states", expected, "the automaton's states keep growing")
-        for state in layer:
+        ahead = len(layer)
+        if len(leaving) + len(layer) + edges / _EDGES > small:
+            ahead = _to_come(widths, sorted(map(lasting, layer))[len(layer) // 2])
+        require("states", len(leaving) + ahead, "the automaton's states keep growing")
+        before = edges
+        for count, state in enumerate(layer, 1):
             leaving[state] = moves(state)
-            if not len(leaving) % 256:
+            edges += len(leaving[state])
+            if not len(leaving) % 16:
                 tick()
+                expected = before + (edges - before) * (ahead / count if count > 64 else 1)
+                require("states", int(expected / _EDGES), "the automaton's edges keep growing")
         layer = list({to: None for state in layer for to in leaving[state] if to not in leaving})
     return leaving
+
+
+def _to_come(widths: list[int], lasting: int) -> int:
+    """A low guess at the states from the last layer on, whose states go on for `lasting` steps.
+
+    Layers that have not shrunk are taken to last half that long, and those that have grown steadily
+    to go on growing for a while.
+    """
+    growth = min((wider / narrower for narrower, wider in pairwise(widths[-4:])), default=0)
+    if growth < 1:
+        return widths[-1]
+    growing = min(len(widths) // 2, lasting, 20) if growth > 1.2 and len(widths) > 5 else 0
+    return int(widths[-1] * max(lasting / 2, sum(growth**n for n in range(growing + 1))))

@@ -28,7 +28,7 @@ def dfa(mission: Mission, *, whole: bool = False, possible: Formula = TRUE) -> D
     moves, text = Derivatives(terms, terms.diagrams.of(possible)).moves, Wording(terms).text
     automata, states = [], 0
     for start, name in _starts(terms, whole=whole).items():
-        automata.append(minimal(name, start, DONE, moves, text, terms.diagrams))
+        automata.append(minimal(name, start, DONE, moves, text, terms.diagrams, terms.lasting))
         states += len(automata[-1].states)
         require("states", states, f"the automata have {states:,} states")
     return Dfa(automata=tuple(automata), choices=tuple(choices.values()), mission=mission)

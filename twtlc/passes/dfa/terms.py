@@ -81,6 +81,17 @@ class Terms:
             return self.make(kind, terms)
         return next(iter(terms), DONE if kind == "all" else FAILED)
 
+    def lasting(self, term: Term) -> int:
+        """The steps until the first of a term's clocks runs out."""
+        match self.shapes[term]:
+            case ("window" | "always", _, _, steps, *_) | ("hold" | "not", _, steps):
+                return int(steps)
+            case ("all" | "any", parts):
+                return min(map(self.lasting, parts))
+            case ("then" | "while", first, _):
+                return self.lasting(first)
+        return 0
+
     def of(self, formula: Formula, flags: int = 0) -> Term:
         """The term of a formula. Its outermost windows may close late under `flags`."""
         if is_condition(formula):

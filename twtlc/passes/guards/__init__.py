@@ -12,6 +12,7 @@ from functools import cache
 
 from msgspec.structs import replace
 
+from twtlc.automata.conditions import renamed
 from twtlc.automata.trim import trim
 from twtlc.ir.automaton import Guard, Guards, Product, Removal
 from twtlc.ir.formula import all_of, any_of, labels_in
@@ -19,6 +20,8 @@ from twtlc.limits import tick
 from twtlc.passes.guards.primes import Minimizer
 from twtlc.passes.guards.sights import Sights
 from twtlc.passes.guards.simulation import Simulation
+
+_FEW = 100
 
 
 def guards(product: Product) -> Guards:
@@ -33,11 +36,22 @@ def guards(product: Product) -> Guards:
         sights = Sights(mission, labels - flags, horizon)
     minimizer = Minimizer(sights, product.machines, flags)
 
+    cover, stand_ins = cache(minimizer.cover), sorted(flags)
+
     @cache
     def simplify(guard: Guard, harmless: tuple[Guard, ...]) -> Guard | str:
-        if terms := minimizer.cover(guard, harmless):
-            return Guard(any_of(all_of(map(mission.condition, term)) for term in terms))
-        return minimizer.why_impossible(guard)
+        read = {x.label for each in (guard, *harmless) for x in each.literals}
+        # Flags are all alike, so the many guards of a long `late` are a few with flags renamed.
+        names = (
+            dict(zip(sorted(read & flags), stand_ins, strict=False)) if len(flags) > _FEW else {}
+        )
+        first, *rest = (
+            Guard(renamed(x.condition, names)) if names else x for x in (guard, *harmless)
+        )
+        if not (terms := cover(first, tuple(rest))):
+            return minimizer.why_impossible(first)
+        condition = any_of(all_of(map(mission.condition, term)) for term in terms)
+        return Guard(renamed(condition, {new: old for old, new in names.items()}))
 
     can_stop = all(machine.can_stop() for machine in product.machines)
     automata = []

@@ -14,7 +14,9 @@ from twtlc.ir.formula import (
     Formula,
     Hold,
     Not,
+    Or,
     Task,
+    While,
     Window,
     all_of,
     children,
@@ -28,25 +30,29 @@ from twtlc.passes.product import product
 from twtlc.search.beam.space import Goal
 from twtlc.search.incumbent import Incumbent
 
-_PER_STATE, _MODEST, _COMPARED = 5e-5, 40_000, 40
+_PER_STATE, _COMPARED = 7e-5, 40
+_SMALL, _MODEST, _HUGE = 4_000, 40_000, 1e9
 
 
 def goal_of(incumbent: Incumbent) -> Generator[float, None, Goal]:
     """What the passes make of the incumbent's source. Yields efforts.
 
-    Its size is only guessed, so a first attempt is stopped early. Large automata are built for
-    just the letters that the team can show: nested windows have far fewer states on those.
+    Its size is only guessed, so attempts are stopped at a few times the guess. Large automata are
+    built for just the letters that the team can show, on which they can have far fewer states.
     """
     source, most = incumbent.source, current().states
     if isinstance(source, Automata):
         yield _PER_STATE * sum(len(automaton.states) for automaton in source.automata)
         return Goal(incumbent.guards)
-    if (guess := _states(source, source.formula, {})) < _MODEST:
+    guess = _Guess(source).states(source.formula, top=True)
+    while guess < _MODEST:
         yield _PER_STATE * guess
-        with suppress(LimitError), limited(states=min(_MODEST, most)):
+        with suppress(LimitError), limited(states=min(int(max(3 * guess, _SMALL)), most)):
             return Goal(incumbent.guards)
-    yield _PER_STATE * min(max(guess, _MODEST), most)
+        guess = max(4 * guess, 2 * _SMALL)
+    yield _PER_STATE * min(guess, 2 * _MODEST)
     if (possible := _possible(source)) == TRUE:
+        yield _PER_STATE * min(guess, 5 * most)
         return Goal(incumbent.guards)
     with incumbent.pipeline.timing("dfa"):
         automata = dfa(source, possible=possible)
@@ -65,18 +71,44 @@ def _possible(mission: Mission) -> Formula:
     return all_of(Not(And(tuple(map(mission.proposition, pair)))) for pair in apart)
 
 
-def _states(mission: Mission, formula: Formula, tasks: dict[str, int]) -> int:
-    """Roughly how many states a formula has, if its conjuncts are apart."""
-    match formula:
-        case Hold(duration):
-            return duration + 1
-        case Window(body, opens, closes) | Always(body, opens, closes):
-            return opens + (closes - opens + 1) * _states(mission, body, tasks)
-        case By(body):
-            return len(mission.doers(formula)) * _states(mission, body, tasks)
-        case Task(name):
-            if name not in tasks:
-                sizes = [_states(mission, each, tasks) for each in mission.meanings(formula)]
-                tasks[name] = sum(sizes) + mission.horizon(formula)
-            return tasks[name]
-    return sum(_states(mission, part, tasks) for part in children(formula)) or 1
+class _Guess:
+    """Roughly how many states a formula has, with more for states that have many edges."""
+
+    def __init__(self, mission: Mission) -> None:
+        self._mission = mission
+        self._tasks: dict[tuple[str, bool], float] = {}
+
+    def states(self, formula: Formula, *, top: bool = False) -> float:
+        """At the `top`, parts get automata of their own. Elsewhere they multiply."""
+        mission = self._mission
+        match formula:
+            case Hold(duration):
+                return duration + 1
+            case Window(body, opens, closes):
+                starts = max(closes - opens + 1 - mission.shortest(body), 1)
+                return min(opens + starts * self.states(body), _HUGE)
+            case Always(body, opens, closes):
+                return min(opens + (closes - opens + 1) * self.states(body, top=top), _HUGE)
+            case While(body):
+                return self.states(body, top=top)
+            case By(body):
+                parts = [self.states(body)] * len(mission.doers(formula))
+                return sum(parts) + 1 if top else self._together(parts, formula)
+            case Task(name):
+                if (name, top) not in self._tasks:
+                    own = sum(self.states(each, top=top) for each in mission.meanings(formula))
+                    late = mission.horizon(formula) - mission.horizon(mission.tasks[name])
+                    self._tasks[name, top] = own + 5 * late
+                return self._tasks[name, top]
+            case And(each) if top:
+                return sum(self.states(part, top=True) for part in each)
+            case And(each) | Or(each):
+                return self._together([self.states(part) for part in each], formula)
+        return sum(self.states(part) for part in children(formula)) or 1
+
+    def _together(self, parts: list[float], formula: Formula) -> float:
+        found = steps = self._mission.horizon(formula) + 1.0
+        done = isinstance(formula, And | By)
+        for part in parts if steps > 1 else ():
+            found = min(found * max(part / steps + done, 1) * 1.1, _HUGE)
+        return found

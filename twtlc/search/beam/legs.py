@@ -1,7 +1,8 @@
 """One robot's map, as nodes and the legs between them."""
 
 from collections.abc import Callable, Generator, Iterable, Sequence
-from functools import partial
+from functools import cache, partial
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from twtlc.graphs.fleet import Hop
 from twtlc.graphs.graph import LARGE, Graph, Mask
 from twtlc.graphs.routes import Bounds, routes
+from twtlc.limits import overtime
 from twtlc.search.beam.arrays import Ints, firsts
 
 AWAY = -1
@@ -106,7 +108,7 @@ class Contraction:
         if len(self._doors) ** 2 > len(graph.tail):
             return uncontracted(graph)
         legs = [
-            _Leg(int(graph.tail[e]), int(graph.head[e]), 1, graph.cost[e], partial(list, [e]))
+            _Leg(int(graph.tail[e]), int(graph.head[e]), 1, graph.cost[e], [e].copy)
             for e in np.flatnonzero(self._direct).tolist()
         ]
         for door in dict.fromkeys([*self._doors, *starts]):
@@ -128,14 +130,17 @@ class Contraction:
         if not exits:
             return []
         legs = [
-            _Leg(door, head, route.time, route.cost, partial(self._path, route.path))
+            _Leg(door, head, route.time, route.cost, cache(partial(self._path, door, head, rank)))
             for head, found in routes(hidden, door, self._bounds.barriers, self._bounds).items()
-            for route in found
+            for rank, route in enumerate(found)
         ]
         if door in self._seen:
             edge = min(exits, key=hidden.cost.__getitem__)
-            legs.append(_Leg(door, AWAY, 1, hidden.cost[edge], partial(self._path, lambda: [edge])))
+            legs.append(_Leg(door, AWAY, 1, hidden.cost[edge], [int(self._positions[edge])].copy))
         return legs
 
-    def _path(self, path: Callable[[], Sequence[int]]) -> list[int]:
-        return [int(self._positions[edge]) for edge in path()]
+    def _path(self, door: int, head: int, rank: int) -> list[int]:
+        """A leg's edges. They are found again, as keeping each door's search takes much room."""
+        with overtime(inf):
+            route = routes(self._hidden, door, self._bounds.barriers, self._bounds)[head][rank]
+        return [int(self._positions[edge]) for edge in route.path()]
