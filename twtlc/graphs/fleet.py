@@ -223,10 +223,12 @@ class Fleet:
         return replace(robot, moves=tuple(moves))
 
     def hops(self, member: int, robot: Robot) -> list[Hop] | None:
-        """What a route does after `now`. None if it takes an edge that is not open to the robot."""
+        """What a route does after `now`. None if it leaves the past, or takes a closed edge."""
         if member not in self.starts:
             return []
         graph, kept, hops = self.graph(member), len(self.done[member].moves), []
+        if [m.target for m in robot.moves[:kept]] != [m.target for m in self.done[member].moves]:
+            return None
         if self.starts[member] in self.under_way:
             position, arrive = int(graph.first[self.starts[member]]), robot.moves[kept - 1].arrive
             hops.append(Hop(position, arrive - int(graph.time[position]), arrive))

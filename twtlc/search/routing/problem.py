@@ -124,6 +124,8 @@ class Problem:
         prices = model.control | {v: weight * price for v, price in model.revision.items()}
         self._constant = exact(fleet.paid) + rate * finish.offset
         self._objective, self._unit = model.whole(prices | {finish.clock: rate})
+        stops = [stop.most for _, own in network.squads for stop in own]
+        self._flows = 4 * sum(most > 1 for most in stops) > len(stops)
         subsets = Subsets(model, self._calls, network, self._objective)
         self._subsets = subsets if subsets.suits else None
 
@@ -155,8 +157,9 @@ class Problem:
     def _search(self, effort: float) -> None:
         incumbent, settings, most = self._incumbent, self._incumbent.settings, self._most()
         enough = self._units(incumbent.bound / (1 - min(settings.gap, 1 - 1e-9))) + 1e-6
+        enough = max(enough, self._floor)
         search = cpsat.Search(
-            effort, most, max(enough, self._floor), settings.gap, settings.threads
+            effort, most, enough, settings.gap, settings.threads, flows=self._flows
         )
         if (
             self._detail is Detail.WHOLE
