@@ -106,6 +106,12 @@ def test_very_small_and_very_large_costs(unit, encoding):
     assert twtlc.solve(mission, encoding=encoding).cost == 2 * unit
 
 
+def test_costs_below_the_solvers_epsilon_are_not_lost():
+    text = "edge a -> b cost 3e-12  edge a -> b cost 1e-12 time 2  clock cost 1e-13 "
+    mission = twtlc.parse(f"{text} label B at b  robots 1 at a  mission [B]^[0,3]")
+    assert twtlc.solve(mission, encoding="timed").cost == 1.2e-12
+
+
 def test_costs_too_far_apart_get_a_warning():
     text = "edge a -> b cost 1000000000  edge a -> c cost 0.000001  label B at b  label C at c "
     with pytest.warns(twtlc.MissionWarning, match="range from 1e-06 to 1000000000"):

@@ -75,6 +75,17 @@ def test_late_windows_keep_their_written_deadlines():
     assert found == [("[A]^[0,0]", 0, 0, 2), ("[B]^[0,1]", 0, 1, 1)]
 
 
+@pytest.mark.parametrize(
+    "task", ["[B]^[0,0] | [B]^[1,1]", "[B]^[0,0] by one", "[B]^[0,0] while true"]
+)
+def test_lateness_around_windows_is_in_the_report(task):
+    mission = twtlc.parse(
+        f"edge a <-> b time 2  label B at b  robots 2 at a  task t = {task}  mission t\n"
+        "relax t late 3 cost 1"
+    )
+    assert "each window closes" in twtlc.report(mission)
+
+
 def test_a_ros_map_is_drawn_over_its_image():
     mission = twtlc.load(SAMPLES / "maps" / "lab.twtl")
     root = svg(mission)

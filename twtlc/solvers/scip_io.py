@@ -22,6 +22,7 @@ def read(text: str, suffix: str, file: str) -> Any:
     """SCIP with a model loaded. `file` is the user's name for it, or empty if twtlc wrote it."""
     scip = pyscipopt.Model()
     scip.hideOutput()
+    scip.setParam("numerics/epsilon", 1e-20)  # Its readers drop any cost that is smaller.
     try:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, f"model{suffix}")
@@ -33,6 +34,7 @@ def read(text: str, suffix: str, file: str) -> Any:
             raise InputError(f"cannot write a temporary file: {error.strerror}") from error
         message = f"SCIP cannot read this as an {suffix[1:].upper()} model"
         raise InputError(Diagnostic(message, file)) from error
+    scip.resetParam("numerics/epsilon")
     return scip
 
 

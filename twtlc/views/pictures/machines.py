@@ -56,8 +56,9 @@ def task_rule_diagram(rule: ReplaceRule | LateRule, mission: Mission) -> Diagram
     before = mission.resolve(mission.tasks[rule.task])
     if isinstance(rule, ReplaceRule):
         after, price = show(rule.formula), "once"
+    elif not isinstance(before, Window):
+        after, price = f"each window closes up to {plural(rule.steps, 'step')} later", "a step"
     else:
-        assert isinstance(before, Window)
         latest = f"{before.closes + 1}…" * (rule.steps > 1) + str(before.closes + rule.steps)
         after, price = f"[{show(before.body)}]^[{before.opens},{latest}]", "a step"
     texts = [show(before), after]
