@@ -24,14 +24,13 @@ from twtlc.search.incumbent import Incumbent
 from twtlc.search.methods import IDLE, Turns
 
 _WIDTH, _RESTARTS, _PATIENCE = 100, 12, 24
-_HEAD_START, _RELUCTANCE = 0.3, 3.0
+_RELUCTANCE = 3.0
 
 
 def run(incumbent: Incumbent) -> Turns:
     """Find a plan if there is none, and improve on each that another method finds."""
     if len(incumbent.mission.starts) < 2 or len(incumbent.fleet.starts) < 2:
         return
-    yield _HEAD_START
     for effort in _turns(incumbent):
         # Once there is a plan, the methods that can prove something matter more.
         yield effort * (_RELUCTANCE if incumbent.best else 1)

@@ -19,7 +19,6 @@ from twtlc.search.methods import Turns
 
 _FIRST_WIDTH, _WIDER = 200, 8
 _CELLS, _POSITIONS = 40_000_000, 50_000
-_HEAD_START, _TEAM_HEAD_START = 0.02, 0.6
 
 
 def run(incumbent: Incumbent) -> Turns:
@@ -30,7 +29,6 @@ def run(incumbent: Incumbent) -> Turns:
         nodes = len(set(mission.need_world().letters(mission.labels).values())) + 3
         if nodes ** min(team, 20) > _POSITIONS:
             return
-    yield _TEAM_HEAD_START if team > 1 else _HEAD_START
     if space := (yield from _space(incumbent)):
         yield from _sweeps(incumbent, space)
 
