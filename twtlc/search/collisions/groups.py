@@ -147,5 +147,4 @@ class Groups:
                 steps = np.arange(routes.shape[1], dtype=np.int32)
                 for solo, route in zip(group, routes, strict=True):
                     robots[solo.member] = solo.graph.robot(solo.member, route, steps, last)
-        if robots != simple:
-            self._incumbent.offer(robots, last)
+        self._incumbent.offer(robots, last)

@@ -7,7 +7,7 @@ holds at every step, so a standoff is pushed along its corridor, to where one ro
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, islice
 from typing import TypeAlias
 
 import numpy as np
@@ -43,7 +43,7 @@ class Negotiation:
         self.traffic.put(row, self.router.route(row, tolls, reach))
         self._own[row] = min(self._own[row], self.traffic.costs[row])
 
-    def begin(self, patience: int) -> Iterator[None]:
+    def begin(self) -> Iterator[None]:
         """Route each robot that collides or strays around those before it, at no greater cost."""
         traffic, tolls = self.traffic, self._flat(_LOW)
         waiting = np.array([self.router.strays(row) for row in range(len(traffic.members))])
@@ -53,7 +53,10 @@ class Negotiation:
             traffic.put(row, self.router.route(row, tolls, 6, waiting))
             self._own[row], waiting[row] = traffic.costs[row], False
             yield
-        yield from self._settle(tolls, patience, rise=0.0)
+        self.free = not (count := len(traffic.collisions().robot))
+        if count <= len(waiting) + 8:
+            steps = self._settle(tolls, 8 + len(waiting) // 4, rise=0.0)
+            yield from islice(steps, 16 + 2 * len(waiting))
 
     def separate(self, patience: int) -> Iterator[None]:
         """Go on until no robots collide, at any cost, or until `patience` runs out."""

@@ -24,6 +24,8 @@ from twtlc.search.quotas import kept
 
 _MARGINS = 2, 0, 6, 3, 14, 1, 30
 """For each round, the steps between two robots' turns on one place."""
+_HURRIED = 64
+"""A larger team is sure to need more time than a plan that ignores collisions gives it."""
 _MOST_FAULTS = 20
 _MOST_ARCS = 5_000_000
 """Robots times steps."""
@@ -62,7 +64,7 @@ class Repairs:
             return
         base = current = _Repair(self, prompt)
         timing = Retiming(self.lenient, prompt, base.traffic)
-        if plan.finish - now <= 3 * (prompt.finish - now) + 50:
+        if (now or robots <= _HURRIED) and plan.finish - now <= 3 * (prompt.finish - now) + 50:
             yield from _Repair(self, plan).work(0, plan.cost)
         legs = max(Counter(gap.crew for gap in timing.gaps).values())
         usual = 8 + (base.traffic.length + robots) // legs
@@ -109,8 +111,7 @@ class _Repair:
         while len(self._faults) < _MOST_FAULTS and not reaches(shared.incumbent.cost, least):
             if self._talks is None:
                 self._talks = Negotiation(self.traffic, shared.blame, shared.random)
-                hurry = 8 + len(self.traffic.members) // 4
-                yield from self._paced(self._talks, self._talks.begin(hurry))
+                yield from self._paced(self._talks, self._talks.begin())
             talks = self._talks
             yield from self._paced(talks, talks.separate(2 * patience))
             cost = self._fixed + float(self.traffic.costs.sum())

@@ -37,7 +37,7 @@ def bounds(repairs: Repairs, events: Events) -> Turns:
         if reaches(incumbent.cost, bound):
             return
         if len(share) < len(doers):
-            while not any(plan.cost < incumbent.cost < inf for plan in incumbent.colliding):
+            while not any(plan.cost < incumbent.cost for plan in incumbent.colliding):
                 yield IDLE
             for member in doers[len(share)]:
                 yield from add((*share, member))

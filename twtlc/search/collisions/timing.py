@@ -138,7 +138,9 @@ class Retiming:
                 waits[member].append((gap.step, steps))
         robots = [_delayed(robot, waits[m]) for m, robot in enumerate(self._original.robots)]
         longest = max(sum(steps for _, steps in each) for each in waits.values())
-        return self._evaluator.judged(robots, self._original.finish + longest)
+        judged = self._evaluator.judged(robots, self._original.finish + longest)
+        # Routes on which the mission finishes at once, by a rule, leave nothing to repair.
+        return judged if judged and judged.finish > self._evaluator.now else None
 
 
 def _crews(traffic: Traffic) -> list[set[int]]:
