@@ -112,6 +112,12 @@ def test_a_long_edge_is_not_taken_step_by_step_from_every_departure():
     assert (plan.status, plan.cost, plan.finish) == ("optimal", 703, 701)
 
 
+def test_an_edge_that_takes_for_ever_still_hides_a_robot():
+    text = "edge a -> b time 9000000000  edge b -> a  label A at a, b  robots 2 at a "
+    plan = Search(twtlc.parse(text + "mission A * H^3 !A"), methods=PRODUCT).run()
+    assert (plan.status, plan.cost, plan.finish) == ("optimal", 2, 4)
+
+
 def test_the_bound_rises_while_a_patrol_is_planned(monkeypatch):
     monkeypatch.setattr(product, "_FIRST_WIDTH", 2)
     mission = twtlc.parse(

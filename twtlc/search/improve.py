@@ -19,7 +19,7 @@ from twtlc.search.beam.building import goal_of
 from twtlc.search.beam.crowd import Crowd
 from twtlc.search.beam.replies import Replier, Reply
 from twtlc.search.beam.scenes import Routes
-from twtlc.search.beam.space import comparing
+from twtlc.search.beam.space import ordered
 from twtlc.search.incumbent import Incumbent
 from twtlc.search.methods import IDLE, Turns
 
@@ -38,8 +38,8 @@ def run(incumbent: Incumbent) -> Turns:
 
 def _turns(incumbent: Incumbent) -> Turns:
     budget = inf if incumbent.budget is None else float(incumbent.budget)
-    yield from comparing(goal := (yield from goal_of(incumbent)), None)
-    search = _Search(incumbent, Replier(goal, incumbent.fleet, budget))
+    order = yield from ordered(goal := (yield from goal_of(incumbent)), None)
+    search = _Search(incumbent, Replier(goal, order, incumbent.fleet, budget))
     yield from search.first_plan()
     while True:
         if incumbent.best:

@@ -12,7 +12,7 @@ from twtlc.ir.plan import Stats
 from twtlc.search.beam.building import goal_of
 from twtlc.search.beam.legs import Legs
 from twtlc.search.beam.scenes import Stage
-from twtlc.search.beam.space import Space, comparing, edits_in, estimates_in
+from twtlc.search.beam.space import Space, edits_in, estimates_in, ordered
 from twtlc.search.beam.sweep import Sweep
 from twtlc.search.incumbent import Incumbent
 from twtlc.search.methods import Turns
@@ -43,8 +43,7 @@ def _space(incumbent: Incumbent) -> Generator[float, None, Space | None]:
     estimates = yield from estimates_in(goal, scene, edits := edits_in(goal, scene), _CELLS)
     if len(maps) > 1 and estimates.positions.blind:
         return None
-    yield from comparing(goal, edits)
-    return Space(goal, scene, edits, estimates)
+    return Space(goal, scene, edits, estimates, (yield from ordered(goal, edits)))
 
 
 def _sweeps(incumbent: Incumbent, space: Space) -> Turns:

@@ -17,7 +17,8 @@ class Crowd:
 
     def __init__(self, fleet: Fleet, routes: Routes) -> None:
         self._fleet, self._members = fleet, list(routes)
-        self.until = max([fleet.now + 1, *(hops[-1].arrive for hops in routes.values() if hops)])
+        last = max([hops[-1].arrive for hops in routes.values() if hops], default=0)
+        self.until = max(min(last, fleet.mission.horizon()), fleet.now + 1)
         """The step from which nobody moves."""
         steps = self.until - fleet.now
         self._places = np.array([whereabouts(fleet, *each, steps) for each in routes.items()])

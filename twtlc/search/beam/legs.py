@@ -14,6 +14,7 @@ from twtlc.limits import overtime
 from twtlc.search.beam.arrays import Ints, firsts
 
 AWAY = -1
+_FOR_EVER = 1 << 30
 
 
 class Trip(NamedTuple):
@@ -43,7 +44,10 @@ class Legs:
     ) -> None:
         self._whole, self.places, self._paths = whole, places, paths
         self.graph = graph
-        self.head, self.time = graph.head.astype(np.intp), graph.time.astype(np.intp)
+        self.head, self.time = (
+            graph.head.astype(np.intp),
+            np.minimum(graph.time, _FOR_EVER).astype(np.intp),
+        )
         self.counts = np.bincount(graph.tail, minlength=graph.size)
         self.first = firsts(self.counts)
 

@@ -90,7 +90,8 @@ def without_flags(artifact: Automata) -> tuple[list[Plain], list[Machine]]:
     tasks = {n: task for n, task in tasks.items() if task.rising}
     own = {flag: tasks[n] for flag, n in owners.items() if n in tasks}
     shared = [_machine(artifact.choices[n]) for n in sorted(readers) if n not in tasks]
-    return [_plain(each, own) for each in artifact.automata], [*artifact.machines, *shared]
+    plain = [_unfolded(each, own) if own else _numbered(each) for each in artifact.automata]
+    return plain, [*artifact.machines, *shared]
 
 
 def _machine(choice: Choice) -> Machine:
@@ -104,7 +105,23 @@ def _machine(choice: Choice) -> Machine:
     return Machine("open", states, tuple(edits), text=choice.task)
 
 
-def _plain(automaton: Automaton, tasks: dict[str, _Task]) -> Plain:
+def _numbered(automaton: Automaton) -> Plain:
+    """An automaton as it is, without the states that nothing leads to."""
+    leaving, queue, arcs = automaton.leaving(), [automaton.accept, automaton.start], []
+    numbers = {automaton.accept: 0, automaton.start: 1}
+    guards: dict[Guard, int] = {}
+    for source, state in enumerate(queue):
+        for edge in leaving[state]:
+            if edge.target not in numbers:
+                numbers[edge.target] = len(queue)
+                queue.append(edge.target)
+            condition = guards.setdefault(edge.guard, len(guards))
+            arcs.append(Arc(source, numbers[edge.target], condition, edge.penalty))
+    return Plain(len(queue), arcs, [guard.condition for guard in guards])
+
+
+def _unfolded(automaton: Automaton, tasks: dict[str, _Task]) -> Plain:
+    """An automaton times the options that are still open, of the tasks that it can still read."""
     conditions: dict[Formula, int] = {}
 
     @cache
@@ -120,12 +137,10 @@ def _plain(automaton: Automaton, tasks: dict[str, _Task]) -> Plain:
         condition = with_values(guard.condition, values)
         return None if condition == FALSE else conditions.setdefault(condition, len(conditions))
 
-    leaving = automaton.leaving()
-    ahead: dict[int, set[_Task]] = {}
-    if any(flags_of(transition.guard) for transition in automaton.transitions):
-        for state in automaton.backwards():
-            parts = [each for t in leaving[state] for each in (flags_of(t.guard), ahead[t.target])]
-            ahead[state] = set().union(*parts)
+    leaving, ahead = automaton.leaving(), dict[int, set[_Task]]()
+    for state in automaton.backwards():
+        parts = [each for t in leaving[state] for each in (flags_of(t.guard), ahead[t.target])]
+        ahead[state] = set().union(*parts)
     nothing: frozenset[tuple[_Task, _Open]] = frozenset()
     queue, none = [(automaton.accept, nothing), (automaton.start, nothing)], frozenset[str]()
     numbers, arcs = {queue[0]: 0, queue[1]: 1}, []
@@ -143,10 +158,10 @@ def _plain(automaton: Automaton, tasks: dict[str, _Task]) -> Plain:
             tick()
             require("states", source, "the automaton's states keep growing with its task rules")
         for edge in leaving[state]:
-            for after, true, penalty in ways(edge.guard, dict(known)) if ahead else [({}, none, 0)]:
+            for after, true, penalty in ways(edge.guard, dict(known)):
                 if (condition := rest(edge.guard, true)) is not None:
                     needed = (pair for pair in after.items() if pair[0] in ahead[edge.target])
-                    target = edge.target, frozenset(needed) if after else nothing
+                    target = edge.target, frozenset(needed)
                     if target not in numbers:
                         numbers[target] = len(queue)
                         queue.append(target)

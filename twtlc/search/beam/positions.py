@@ -6,8 +6,11 @@ from math import prod
 import numpy as np
 
 from twtlc.graphs.graph import Numbers
+from twtlc.limits import tick
 from twtlc.search.beam.arrays import Ints, firsts
 from twtlc.search.beam.legs import Mover
+
+_FARTHEST = 4_096
 
 
 class Positions:
@@ -26,7 +29,9 @@ class Positions:
         """What the movers show at each position."""
         found = np.zeros(1, np.intp)
         for axis in self._axes:
-            found = np.add.outer(found, axis.classes).ravel()
+            found = np.add.outer(
+                found, np.pad(axis.classes, (0, axis.size - len(axis.classes)))
+            ).ravel()
         return found
 
     def of(self, node: Ints, left: Ints) -> Ints:
@@ -46,11 +51,13 @@ class Positions:
 
 
 def ever_coarser(movers: Sequence[Mover]) -> Iterator[Positions]:
-    """The map as it is, and then relaxations of it with fewer and fewer positions."""
+    """The map nearly as it is, and then relaxations with fewer and fewer positions."""
     longest = max([int(mover.legs.time.max(initial=1)) for mover in movers], default=1)
+    longest = min(longest, _FARTHEST)
     for merged, least in (False, longest // 8), (True, 0):
         most = longest
         while most > least:
+            tick()
             yield Positions(movers, most, merged=merged)
             most = most * 2 // 3
 
@@ -67,7 +74,7 @@ class _Axis:
         np.maximum.at(self._depth, self._node[legs.head], np.minimum(legs.time - 1, most))
         self._chain = self._nodes + firsts(self._depth) - 1
         self.size = self._nodes + int(self._depth.sum())
-        self.classes = np.pad(mover.classes[first], (0, self.size - self._nodes))
+        self.classes = mover.classes[first]
         self._heads = np.flatnonzero(self._depth)
         self._nearest = self._chain[self._heads] + 1
         ends = self._node[legs.graph.tail] * self.size + self.position(legs.head, legs.time - 1)

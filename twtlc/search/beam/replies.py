@@ -9,6 +9,7 @@ from twtlc.graphs.fleet import Fleet
 from twtlc.graphs.graph import Numbers
 from twtlc.search.beam.crowd import Crowd
 from twtlc.search.beam.legs import uncontracted
+from twtlc.search.beam.order import Order
 from twtlc.search.beam.scenes import Routes, Stage
 from twtlc.search.beam.space import Goal, Space, edits_in, estimates_in
 from twtlc.search.beam.sweep import Sweep
@@ -27,8 +28,8 @@ class Reply(NamedTuple):
 class Replier:
     """Plans one robot at a time, under a `budget` on the revision cost."""
 
-    def __init__(self, goal: Goal, fleet: Fleet, budget: float) -> None:
-        self.goal, self.fleet, self._budget = goal, fleet, budget
+    def __init__(self, goal: Goal, order: Order, fleet: Fleet, budget: float) -> None:
+        self.goal, self.fleet, self._order, self._budget = goal, fleet, order, budget
         self.stage, mission = Stage(goal, fleet), goal.mission
         graphs = [fleet.graph(squad.members[0]) for squad in fleet.squads(())]
         travel = sum(float(graph.cost.max(initial=0)) for graph in graphs) * len(fleet.starts)
@@ -69,7 +70,7 @@ class Replier:
             scene = scene._replace(steady=max(scene.steady, crowd.until))
         edits = edits_in(self.goal, scene)
         estimates = yield from estimates_in(self.goal, scene, edits, _CELLS)
-        space = Space(self.goal, scene, edits, estimates)
+        space = Space(self.goal, scene, edits, estimates, self._order)
         sweep, paid = Sweep(space, width, self._budget, surcharge), self.travel(others)
         sweep.ceiling = ceiling - paid
         yield from sweep.run()

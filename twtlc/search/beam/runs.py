@@ -44,7 +44,7 @@ class Dominance:
     """
 
     def __init__(self, space: Space, width: int, *, budgeted: bool) -> None:
-        self._space, self._budgeted = space, budgeted
+        self._order, self._budgeted = space.order, budgeted
         self._slots = (
             min(16 * width, 2_000_000 // (len(space.starts) + 4 + 3 * len(space.scene.movers))) | 1
         )
@@ -58,19 +58,19 @@ class Dominance:
         Once the scene is `steady`, the step no longer matters, as the states hold every clock. So
         a run is also outdone by one from an earlier step: this is what ends useless waiting.
         """
-        space = self._space
+        order = self._order
         runs, where, under_way, left = self._sorted(runs), runs.mode * _MODE, 0, 0
         for node, steps in zip(runs.node, runs.left, strict=True):
             where, left = (where + node) * _NODE, (left + steps) * _LEFT
             under_way = (under_way + (steps > 0)) * _LEFT
-        family = space.family[runs.state].sum(axis=0) + where + under_way
-        same = space.identity[runs.state].sum(axis=0) + where + left
+        family = order.family[runs.state].sum(axis=0) + where + under_way
+        same = order.identity[runs.state].sum(axis=0) + where + left
         rows = grouped(same, runs.cost, runs.revision)
         rows = self._thinned(runs, rows, same[rows], 1)
         if steady and self._earlier:
             rows = rows[~self._outdoes(self._earlier, family[rows] % self._slots, runs, rows)]
         weakness = runs.left.sum(axis=0)[rows].astype(float)
-        weakness -= space.strength[runs.state.take(rows, axis=1)].sum(axis=0)
+        weakness -= order.strength[runs.state.take(rows, axis=1)].sum(axis=0)
         rows = rows[grouped(family[rows], runs.cost[rows], weakness)]
         for lag in (1, *range(1, _LAGS)):
             keys = family[rows]
@@ -108,7 +108,7 @@ class Dominance:
             found &= (left <= other) & ((left > 0) == (other > 0))
         if self._budgeted:
             found &= better.revision[i] <= worse.revision[j]
-        found[found] = self._space.outdoes(
+        found[found] = self._order.outdoes(
             better.state.take(i[found], axis=1), worse.state.take(j[found], axis=1)
         )
         return found

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twtlc.graphs.graph import Mask, Numbers
+from twtlc.graphs.graph import Numbers
 from twtlc.ir.automaton import Automata
 from twtlc.ir.formula import labels_in
 from twtlc.limits import require
@@ -14,11 +14,9 @@ from twtlc.search.beam.arrays import Ints, firsts
 from twtlc.search.beam.estimates import Estimates, estimated
 from twtlc.search.beam.legs import Mover
 from twtlc.search.beam.letters import Edits
+from twtlc.search.beam.order import Order
 from twtlc.search.beam.picks import without_flags
 from twtlc.search.beam.table import Letter, Table
-
-_PAIRS = 160_000_000
-"""How many pairs of states are compared in all. Each takes two bytes."""
 
 
 class Goal:
@@ -33,7 +31,6 @@ class Goal:
         self.propositions = sorted(self.read.union(*(labels_in(edit.when) for edit in edits)))
         self.flags = {option.flag for choice in artifact.choices for option in choice.options}
         self.horizon = max(int(table.height[table.start]) for table in self.tables) - 1
-        self.size = sum(table.size for table in self.tables)
 
 
 class Scene(NamedTuple):
@@ -57,8 +54,11 @@ class Space:
     `offsets[a, l] + s`.
     """
 
-    def __init__(self, goal: Goal, scene: Scene, edits: Edits, estimates: Estimates) -> None:
-        self.goal, self.scene, self.edits, self.estimates = goal, scene, edits, estimates
+    def __init__(
+        self, goal: Goal, scene: Scene, edits: Edits, estimates: Estimates, order: Order
+    ) -> None:
+        self.goal, self.scene, self.edits = goal, scene, edits
+        self.estimates, self.order = estimates, order
         tables = goal.tables
         self.accepting = firsts(np.array([table.size for table in tables]))
         self.starts: Ints = self.accepting + np.array([table.start for table in tables])
@@ -78,28 +78,6 @@ class Space:
         self.pretence = np.concatenate([np.zeros(0), *(block.pretence for block in blocks)])
         self.price = goal.mission.weight * self.penalty + self.pretence
         self.pretends = bool(self.pretence.any())
-        self._order(tables)
-
-    def _order(self, tables: Sequence[Table]) -> None:
-        """All the tables' `outdoes` end to end, after a row of False for those that have none."""
-        parts = [np.zeros(self.goal.size, bool)]
-        rows, strength, families, used = [], [], [], self.goal.size
-        chance = np.random.default_rng(0)
-        for table, base in zip(tables, self.accepting, strict=True):
-            families.append(chance.integers(1 << 62, size=table.family.max() + 1)[table.family])
-            if table.outdoes is None:
-                rows.append(np.zeros(table.size, np.intp))
-                strength.append(np.zeros(table.size))
-            else:
-                parts.append(table.outdoes.ravel())
-                rows.append(used + np.arange(table.size) * (table.size + 1) - base)
-                strength.append(table.strength)
-                used += table.outdoes.size
-        self._outdoes, self._rows = np.concatenate(parts), np.concatenate(rows)
-        self.family = np.concatenate(families)
-        """A random number for each family of states."""
-        self.identity = chance.integers(1 << 62, size=self.goal.size)
-        self.strength = np.concatenate(strength)
 
     def ahead(self, states: Ints, position: Ints, step: int) -> Numbers:
         """The least that is left to pay after `step`. The estimates know nothing of the past."""
@@ -107,27 +85,22 @@ class Space:
             return np.zeros(states.shape)
         return self.estimates.ahead(states, position)
 
-    def outdoes(self, states: Ints, others: Ints) -> Mask:
-        """For each run, whether every state outdoes the other."""
-        better: Mask = (states == others) | self._outdoes[self._rows[states] + others]
-        return np.asarray(better.all(axis=0))
-
 
 def edits_in(goal: Goal, scene: Scene) -> Edits:
     """The ways to edit a scene's letters."""
     return Edits(goal.machines, goal.propositions, goal.read, scene.letters)
 
 
-def comparing(goal: Goal, edits: Edits | None) -> Iterator[float]:
-    """Find which states outdo which, smallest automaton first. Yields efforts.
+def ordered(goal: Goal, edits: Edits | None) -> Generator[float, None, Order]:
+    """Which states outdo which. Yields efforts.
 
-    It is exact for the letters of `edits`. With none it is a guess, from typical letters.
+    It is true of the letters of `edits`. With none it is a guess, from typical letters.
     """
-    pairs = 0
-    for table in sorted(goal.tables, key=lambda each: each.size):
-        if (pairs := pairs + table.size**2) <= _PAIRS:
-            letters = _projected(goal, table, edits)[0] if edits else table.typical_letters()[:32]
-            yield from table.comparing(letters)
+    order = Order(goal.tables)
+    for table in goal.tables:
+        letters = _projected(goal, table, edits)[0] if edits else table.typical_letters()[:32]
+        yield from order.comparing(table, letters)
+    return order
 
 
 def estimates_in(
@@ -135,6 +108,9 @@ def estimates_in(
 ) -> Generator[float, None, Estimates]:
     """Estimates of at most `cells` numbers for a scene. Yields efforts."""
     yield 0.002 + 2e-5 * len(edits.target) + 1e-5 * len(edits.credited) * len(goal.tables)
+    arcs = sum(len(table.source) for table in goal.tables)
+    require("states", arcs * scene.seen.shape[1] // 100, "the automata read many letters")
+    yield 2e-8 * arcs * scene.seen.shape[1] + 2e-6 * arcs
     cheapest = list(edits.cheapest())
     prices = [_least_prices(goal, table, scene, edits, cheapest) for table in goal.tables]
     return (yield from estimated(goal.tables, scene.movers, np.concatenate(prices), cells))
@@ -157,7 +133,6 @@ def _least_prices(
     for seen, credited, penalty in {(s, which[c], p) for s, c, p in cheapest}:
         price = mission.weight * penalty + table.prices(letters[credited])
         np.minimum(by_letter[seen], price, out=by_letter[seen])
-    require("states", len(table.source) * scene.seen.shape[1] // 100, "the map has many letters")
     found = np.full((len(table.source), scene.seen.shape[1]), inf)
     earliest, latest = table.earliest[table.source], table.latest[table.source]
     for steps, prices in _alike(scene, by_letter):

@@ -1,8 +1,7 @@
 """One automaton as arrays."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Mapping
 from functools import lru_cache
-from itertools import pairwise
 from math import inf
 from typing import NamedTuple, TypeAlias
 
@@ -21,8 +20,7 @@ from twtlc.ir.formula import (
     labels_in,
     literals_in,
 )
-from twtlc.limits import tick
-from twtlc.search.beam.arrays import Ints, firsts
+from twtlc.search.beam.arrays import Ints
 from twtlc.search.beam.picks import Plain
 
 Letter: TypeAlias = tuple[float, ...]
@@ -47,7 +45,7 @@ class Table:
     """
 
     def __init__(self, plain: Plain, *, can_stop: bool) -> None:
-        self._can_stop, self.conditions = can_stop, plain.conditions
+        self.can_stop, self.conditions = can_stop, plain.conditions
         self.labels = sorted({label for each in plain.conditions for label in labels_in(each)})
         height, distance, earliest, latest, family = map(np.array, _measure(plain))
         useful = np.flatnonzero((distance < inf) | (np.arange(plain.size) == 1))
@@ -67,9 +65,7 @@ class Table:
         self.source, self.target, self.condition = arcs[:, :3].T.astype(np.intp)
         self.penalty: Numbers = arcs[:, 3]
         self.outdoes: Mask | None = None
-        """Whether one state accepts all that another does, as soon and as cheaply."""
-        self.strength = np.zeros(self.size)
-        """How many states each outdoes."""
+        """Whether one state accepts all that another does, as soon and as cheaply: see `Order`."""
         self.prices, self.outcomes = lru_cache(256)(self._prices), lru_cache(64)(self._outcomes)
 
     def _prices(self, letter: Letter) -> Numbers:
@@ -93,47 +89,6 @@ class Table:
         counts[0] = 1
         columns = (np.insert(each[arcs], 0, 0) for each in (self.target, self.penalty, pretence))
         return Outcomes(counts, *columns)
-
-    def comparing(self, letters: Collection[Letter]) -> Iterator[float]:
-        """Make `outdoes` true of words over `letters`. Yields efforts.
-
-        It is a simulation: each outcome of the worse state is outdone by the better state's
-        outcome of the same rank, or its last. Rows are filled by rising height.
-        """
-        ranks = {
-            b"".join(each.tobytes() for each in rank): rank
-            for letter in letters
-            for rank in self._ranks(self._outcomes(letter))
-        }
-        yield len(ranks) * (1e-9 * self.size**2 + 1e-5 * int(self.height[-1]))
-        # One more state stands for rejection.
-        outdoes = np.zeros((self.size + 1, self.size + 1), bool)
-        outdoes[:, -1] = outdoes[0, 0] = True
-        outdoes[0] |= self._can_stop
-        ends = np.flatnonzero(np.diff(self.height, append=-1)) + 1
-        for first, end in pairwise([1, *ends.tolist()]):
-            tick()
-            rows = outdoes[first:end, :-1]
-            rows[:, 1:] = True
-            for own, penalty, worse, theirs, allowance in ranks.values():
-                matched = outdoes[own[first:end]].take(theirs, axis=1)
-                if penalty[first:end].any():
-                    matched &= penalty[first:end, None] <= allowance
-                rows[:, worse if len(worse) < self.size else slice(None)] &= matched
-        self.outdoes, self.strength = outdoes, np.count_nonzero(outdoes[:-1], axis=1).astype(float)
-
-    def _ranks(self, outcomes: Outcomes) -> Iterator[tuple[Ints, Numbers, Ints, Ints, Numbers]]:
-        """For each rank, the targets and penalties of the better states, then some worse states,
-        and theirs.
-        """
-        counts, first = outcomes.counts, firsts(outcomes.counts)
-        for rank in range(counts.max()):
-            which, has = first + np.minimum(rank, counts - 1), counts > rank
-            own = np.where(counts, outcomes.target[which], self.size)
-            penalty = np.where(counts, outcomes.penalty[which], 0.0)
-            worse = np.flatnonzero(has | (8 * has.sum() > self.size))
-            theirs, allowance = np.where(has, own, self.size), np.where(has, penalty, inf)
-            yield own, penalty, worse, theirs[worse], allowance[worse]
 
     def typical_letters(self) -> list[Letter]:
         """The empty letter, and the least that meets each alternative of each condition."""
