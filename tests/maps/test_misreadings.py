@@ -175,6 +175,14 @@ def test_direction_under_its_usual_names(graph):
     assert "differ" in graph([("a", "b", {"directed": True, "bidirectional": True})])[1]
 
 
+@in_formats()
+def test_f_and_t_beside_b_are_directions_and_not_truth_values(graph):
+    edges = [("a", "b", {"oneway": "F"}), ("c", "b", {"oneway": "T"}), ("c", "d", {"oneway": "B"})]
+    found, warned = graph(edges)
+    assert (sorted(a + b for a, b, *_ in found), warned) == (["ab", "bc", "cd", "dc"], "")
+    assert sorted(a + b for a, b, *_ in graph(edges[:2])[0]) == ["ab", "ba", "cb"]
+
+
 @in_formats("csv")
 def test_a_one_way_edge_in_an_undirected_graph(graph, form):
     edges, warned = graph([("a", "b", {"oneway": True})], directed=False)

@@ -25,6 +25,8 @@ _KINDS = {word: way for way, each in _NAMED.items() for word in each.split()}
 _WAYS = _KINDS | {word: way for way, each in _SAID.items() for word in each.split()}
 _ONE_WAY = _WAYS | {word: FORWARD if truth else BOTH for word, truth in TRUTH.items()}
 _TWO_WAY = _WAYS | {word: BOTH if truth else FORWARD for word, truth in TRUTH.items()}
+_FROM_TO = {"f": FORWARD, "t": BACKWARD, "b": BOTH}
+"""As in road shapefiles. Only a `B` shows that `F` and `T` are not false and true."""
 _COMPASS = "n s e w ne nw se sw north south east west left right up down straight"
 
 _KEYS: dict[str, dict[str, str]] = {
@@ -104,9 +106,10 @@ def _word(value: Any) -> str:
 def _marks(edges: list[Entry], key: str, report: Report) -> list[str]:
     """What one attribute says of each edge; empty where it says nothing."""
     meanings, marks, unknown = _KEYS.get(_key(key), _KINDS), [], []
-    for edge in edges:
-        value = edge.attributes.get(key)
-        word = "" if value is None else _word(value)
+    said = ["" if (value := edge.attributes.get(key)) is None else _word(value) for edge in edges]
+    if "b" in said and _key(key) == "oneway" and _FROM_TO.keys() >= set(said) - {""}:
+        meanings = _FROM_TO
+    for edge, word in zip(edges, said, strict=True):
         marks.append(meanings.get(word, ""))
         if word and word not in meanings and meanings is not _KINDS:
             unknown.append(edge)
