@@ -35,8 +35,13 @@ class Repairs:
     """What the repairs of one mission share."""
 
     def __init__(self, incumbent: Incumbent) -> None:
-        self.incumbent, self.floor = incumbent, Floor(incumbent.fleet)
+        self.incumbent = incumbent
         self.blame, self.random = Blame(), np.random.default_rng(0)
+
+    @cached_property
+    def floor(self) -> Floor:
+        """The places and links, and each robot's arcs."""
+        return Floor(self.incumbent.fleet)
 
     @cached_property
     def lenient(self) -> Evaluator:

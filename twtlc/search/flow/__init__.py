@@ -4,123 +4,15 @@ It bounds and plans a mission of phases. For any other mission, it plans the rob
 events of each plan that collides.
 """
 
-from dataclasses import dataclass
-from math import inf
-
-import numpy as np
-
-from twtlc.graphs.fleet import Squad
-from twtlc.graphs.graph import Numbers
-from twtlc.graphs.steps import Floor, StepGraph
-from twtlc.ir.base import total
-from twtlc.ir.plan import Stats
-from twtlc.passes.decode import reaches
-from twtlc.passes.decode.polish import Candidate
-from twtlc.search.flow.attempt import Attempt
-from twtlc.search.flow.layers import pinned
-from twtlc.search.flow.networks import Crowd
-from twtlc.search.flow.phases import Case, Cases, Timetable, cases
 from twtlc.search.incumbent import Incumbent
-from twtlc.search.methods import IDLE, Turns
-from twtlc.search.quotas import Quota, kept
+from twtlc.search.methods import Turns
 
 
 def run(incumbent: Incumbent) -> Turns:
     """Solve flows, if there are capacities and the robots are all alike."""
-    if not incumbent.mission.need_world().has_capacities():
-        return
-    fleet = incumbent.fleet
-    squads = fleet.squads(fleet.traits(incumbent.mission.propositions))
-    if len(squads) != 1:
-        return
-    team = _Team(incumbent, squads[0], Floor(fleet).steps(squads[0].members[0]), [])
-    if found := cases(fleet):
-        yield from _search(team, found)
-    taken = 0
-    while True:
-        plans, taken = incumbent.colliding[taken:], len(incumbent.colliding)
-        plans = [plan for plan in plans if not any(plan is own for own in team.offered)]
-        plan = min(plans, key=lambda each: each.cost, default=None)
-        if plan is None:
-            yield IDLE
-        elif plan.finish > fleet.now:
-            for effort in team.attempt(_timetable(team, plan)).turns:
-                if reaches(incumbent.cost, plan.cost):
-                    break
-                yield effort
+    if incumbent.mission.need_world().has_capacities():
+        fleet = incumbent.fleet
+        if len(squads := fleet.squads(fleet.traits(incumbent.mission.propositions))) == 1:
+            from twtlc.search.flow.branches import turns
 
-
-@dataclass
-class _Team:
-    incumbent: Incumbent
-    squad: Squad
-    graph: StepGraph
-    offered: list[Candidate]
-
-    def attempt(self, timetable: Timetable, bound: float | None = None) -> Attempt:
-        def counted(quotas: list[Quota]) -> list[Quota]:
-            return [q if self.squad.has(q.trait) else q._replace(places=()) for q in quotas]
-
-        timetable = Timetable(counted(timetable.events), counted(timetable.zones), timetable.price)
-        starts = list(self.incumbent.fleet.starts.values())
-        return Attempt(self.incumbent, Crowd(self.graph, starts, timetable), self.offered, bound)
-
-
-@dataclass
-class _Branch:
-    """A case, and the attempt at its last step. An earlier step allows no cheaper moves."""
-
-    case: Case
-    attempt: Attempt
-
-    @property
-    def bound(self) -> float:
-        return self.cost(self.case.first)
-
-    def cost(self, step: int) -> float:
-        return total([self.attempt.bound, self.case.price(step)])
-
-
-def _search(team: _Team, found: Cases) -> Turns:
-    """Work on the branch with the least bound. Where time has a price, halve its range of steps."""
-    incumbent, ceiling = team.incumbent, found.ceiling
-    branches = [_Branch(case, team.attempt(case.timetable(case.last))) for case in found.cases]
-    while True:
-        incumbent.prove(min([ceiling, *(each.bound for each in branches)]), Stats(route="flow"))
-        branch = min(branches, key=lambda each: each.bound, default=None)
-        if branch is None or reaches(incumbent.cost, branch.bound):
-            return
-        if (effort := next(branch.attempt.turns, None)) is not None:
-            incumbent.prove(min([ceiling, *(each.bound for each in branches)]), Stats(route="flow"))
-            if not incumbent.settled:
-                yield effort
-            continue
-        case = branch.case
-        if branch.bound == inf or case.price(case.first) == case.price(case.last):
-            ceiling = min(ceiling, branch.bound)
-            branches.remove(branch)
-            continue
-        middle = (case.first + case.last) // 2
-        while middle > case.first and branch.cost(middle) >= incumbent.cost:
-            middle = (case.first + middle) // 2
-        sooner = team.attempt(case.timetable(middle), branch.attempt.bound)
-        branches.append(_Branch(case._replace(last=middle), sooner))
-        branch.case = case._replace(first=middle + 1)
-
-
-def _timetable(team: _Team, plan: Candidate) -> Timetable:
-    """What a plan relies on, with each event but the last on the very places that it has there."""
-    evaluator, fleet = team.incumbent.evaluator, team.incumbent.fleet
-    word = evaluator.word(plan.robots, plan.finish)
-    quotas = kept(fleet, evaluator.witness(plan), plan.robots, word)
-    length, graph = plan.finish - fleet.now, team.graph
-    routes = np.array([graph.route(member, plan.robots[member], length) for member in fleet.starts])
-    nodes = graph.head[routes]
-
-    def standing(step: int) -> Numbers:
-        return np.minimum(np.bincount(nodes[:, step - 1], minlength=graph.size), graph.capacity)
-
-    final = max((quota.first for quota in quotas), default=0)
-    events = pinned([q for q in quotas if q.least or q.first == final], standing)
-    zones = [q for q in quotas if not q.least and q.first < final]
-    return Timetable(events, zones, plan.cost - float(graph.cost[routes].sum()))
+            yield from turns(incumbent, squads[0])
