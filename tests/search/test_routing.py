@@ -119,6 +119,12 @@ CASES = {
         "mission [P]^[0,9] * [D]^[0,9] by one",
         7,
     ),
+    "a job's robot joins a crowd on its way": (
+        "grid 9 x 1  label P at (2,0)  label M at (4,0)  label D at (8,0)  robots 30 at (0,0) "
+        "mission ([P]^[0,9] * [D]^[0,9] by one) & [5 at M]^[0,9]",
+        24,
+    ),
+    "a long patrol": (HALL + "mission always^[0,400] [B]^[0,9]", 4),
     "a step out keeps a phase open": (
         "edge a <-> m  edge s -> b time 6  label A at a  label B at b  robots 1 at a, 1 at s "
         "mission true * [A]^[0,5] * [B]^[0,1]",

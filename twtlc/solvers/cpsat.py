@@ -22,6 +22,12 @@ from twtlc.solvers.watch import watch
 
 _HEAVY = "linearization_level:2 num_workers:1"
 _LIGHT = "linearization_level:1 num_workers:1"
+_HASTY = (
+    "linearization_level:0 num_workers:1 cp_model_probing_level:0 "
+    "search_branching:PORTFOLIO_WITH_QUICK_RESTART_SEARCH"
+)
+_LARGE = 2_000
+"""With more variables, probing alone can use up the effort before there is any solution."""
 _BRANCHING = f"{_HEAVY} cut_level:0 search_branching:PSEUDO_COST_SEARCH"
 _BEST_FIRST = f"{_HEAVY} cut_level:0 optimize_with_lb_tree_search:true"
 _LOCAL = 'interleave_search:true interleave_batch_size:4 subsolvers:["default_lp"] num_workers:{}'
@@ -53,9 +59,12 @@ class Search(NamedTuple):
     flows: bool = False
     """Whether the model is mostly flows of several robots, on which cuts only cost time."""
 
-    def styles(self, threads: int) -> tuple[str, str]:
+    def styles(self, threads: int, variables: int) -> tuple[str, str]:
         """The parameters of the two searches."""
-        second = _BEST_FIRST if self.flows and self.most < inf else _LIGHT
+        if self.most == inf:
+            second = _HASTY if variables > _LARGE else _LIGHT
+        else:
+            second = _BEST_FIRST if self.flows else _LIGHT
         local = _LOCAL.format(max(threads - 1, 1))
         return _BRANCHING if self.flows else _HEAVY, local if self.hint else second
 
@@ -152,7 +161,9 @@ def solve(
     problem, threads = cp.CpModelProto(), search.threads or _cores()
     if not problem.parse_text_format(_text(model, objective, search)):
         raise FaultError("CP-SAT cannot read a model")
-    first, second = (_Run(problem, objective, search, each) for each in search.styles(threads))
+    first, second = (
+        _Run(problem, objective, search, each) for each in search.styles(threads, len(model.low))
+    )
     ended = Event()
 
     def follow() -> None:

@@ -42,10 +42,12 @@ class Problem:
         with incumbent.pipeline.timing("emit"):
             self._model = model = TimedModel()
             history = History(model, fleet)
-            self._schedule = Schedule(model, fleet.mission, history.finished)
+            self._schedule = Schedule(
+                model, fleet.mission, history.finished, frugal=detail is Detail.WHOLE
+            )
             self._calls = Calls(model, self._schedule, fleet, history, detail)
             self._sites = Sites(fleet, self._calls, detail, self._target, legs)
-        simplified = self._calls.simplified or self._sites.simplified
+        simplified = any(each.simplified for each in (self._schedule, self._calls, self._sites))
         self.bounds = detail is not Detail.WHOLE or not simplified
         """Whether it leaves no plan out."""
         self.done = self._sites.size > _MOST_ARCS or self._sites.searched > _MOST_SCANS
@@ -82,7 +84,7 @@ class Problem:
             self._subsets = None
         if not self.done:
             effort = _EFFORT * _GROWTH**self._round
-            yield effort * self._share
+            yield effort * self._share * (2 if self._round else 1)
             self._search(effort)
         self._round += 1
 
@@ -124,8 +126,8 @@ class Problem:
         prices = model.control | {v: weight * price for v, price in model.revision.items()}
         self._constant = exact(fleet.paid) + rate * finish.offset
         self._objective, self._unit = model.whole(prices | {finish.clock: rate})
-        stops = [stop.most for _, own in network.squads for stop in own]
-        self._flows = 4 * sum(most > 1 for most in stops) > len(stops)
+        sizes = [stop.most for _, stops in network.squads for stop in stops]
+        self._flows = 4 * sum(size > 1 for size in sizes) > len(sizes)
         subsets = Subsets(model, self._calls, network, self._objective)
         self._subsets = subsets if subsets.suits else None
 

@@ -28,6 +28,7 @@ from twtlc.ir.formula import (
     Window,
     any_of,
     is_condition,
+    walk,
 )
 from twtlc.ir.mission import Mission
 from twtlc.ir.rules import LateRule, Machine, ReplaceRule
@@ -36,6 +37,8 @@ from twtlc.solvers.constraints import TRUE, Literal, Variable
 
 _MOST_REPEATS = 24
 """How many times the body of one `always` may be laid out."""
+_MOST_ROUNDS = 400
+"""The same for a patrol at a steady beat."""
 
 Path = tuple[tuple[type, int], ...]
 """Where a subformula stands: each operator above it, and which of its parts leads down."""
@@ -84,16 +87,32 @@ class _Context(NamedTuple):
         return self._replace(path=path, active=self.active if active is None else active)
 
 
+class _Patrol(NamedTuple):
+    """From each of `starts` steps, an excuse holds or a pattern begins within `width` steps."""
+
+    window: Window
+    width: int
+    starts: int
+    excuses: list[Formula]
+
+
 class Schedule:
     """A mission's errands, with their timing added to `model`.
 
-    `finished` says where a formula, started at some step, is known to have finished.
+    `finished` says where a formula, started at some step, is known to have finished. A `frugal`
+    schedule is for finding plans: it may leave some out, and is then `simplified`.
     """
 
     def __init__(
-        self, model: TimedModel, mission: Mission, finished: Callable[[Formula, int], int | None]
+        self,
+        model: TimedModel,
+        mission: Mission,
+        finished: Callable[[Formula, int], int | None],
+        *,
+        frugal: bool,
     ) -> None:
         self._model, self._mission, self._finished = model, mission, finished
+        self._frugal, self.simplified = frugal, False
         self._picks: dict[str, tuple[list[Variable], list[Variable]]] = {}
         credited = {x.label for m in mission.machines for edit in m.edits for x in edit.credit}
         counts = [x for x in map(mission.proposition, credited) if isinstance(x, Count)]
@@ -247,24 +266,20 @@ class Schedule:
         if isinstance(body, And):
             parts = tuple(Always(part, always.opens, always.closes) for part in body.parts)
             return self._lay(And(parts), start, at)
-        if isinstance(body, Not) and isinstance(window := mission.resolve(body.body), Window):
-            wide = Window(window.body, always.opens + window.opens, always.closes + window.closes)
-            found = patterns(mission, window.body)
-            if found and all(window.opens + each.length <= window.closes + 1 for each in found):
+        if isinstance(body, Not) and isinstance(never := mission.resolve(body.body), Window):
+            wide = Window(never.body, always.opens + never.opens, always.closes + never.closes)
+            found = patterns(mission, never.body)
+            if found and all(never.opens + each.length <= never.closes + 1 for each in found):
                 return self._lay(Not(wide), start, at)
         options = mission.flatten(body, Or)
-        excuses, others = (
-            [x for x in options if is_condition(x)],
-            [x for x in options if not is_condition(x)],
-        )
-        if (
-            len(others) == 1
-            and isinstance(window := others[0], Window)
-            and (fixed := pattern(mission, window.body))
-        ):
-            width = window.closes - window.opens - fixed.length + 2
+        excuses = [each for each in options if is_condition(each)]
+        window = next((each for each in options if isinstance(each, Window)), None)
+        if window and len(excuses) == len(options) - 1 and pattern(mission, window.body):
+            width = self._width(window)
             if width > 0 and 2 * starts // (width + 1) + 2 <= min(starts, _MOST_REPEATS):
-                return self._patrol(window, width, excuses, first, starts, at)
+                return self._patrol(_Patrol(window, width, starts, excuses), first, at)
+            if width > 1 and self._frugal and not excuses and starts <= _MOST_ROUNDS * width:
+                return self._beat(_Patrol(window, width, starts, []), first, at)
         # Asking for the body from only some of its starts leaves the finish open.
         stride = 1 if starts <= _MOST_REPEATS // 2 else max(mission.horizon(body) // 2, 1)
         stride = max(stride, -(-starts // _MOST_REPEATS))
@@ -275,32 +290,23 @@ class Schedule:
             ends.append(self._model.moment(low, high + mission.horizon(body)))
         return self._model.latest(ends, exact=not at.final)
 
-    def _patrol(
-        self,
-        window: Window,
-        width: int,
-        excuses: list[Formula],
-        first: Moment,
-        starts: int,
-        at: _Context,
-    ) -> Moment:
-        """From each of `starts` steps, an excuse holds or a pattern begins within `width` steps.
+    def _patrol(self, patrol: _Patrol, first: Moment, at: _Context) -> Moment:
+        """A chain of attempts.
 
         In a plan, go to the first start with no excuse, take the last attempt that serves it, and
         so on from the start after that attempt. Each attempt is then too late for the start before.
         So starts two apart are more than `width` apart, which bounds how many there are.
         """
+        window, width, starts, excuses = patrol
         model, (low, high), last = self._model, self._model.range(first), first.after(starts - 1)
         length = self._mission.horizon(window.body)
         finish = model.moment(low + starts - 1, high + starts - 1 + window.closes)
         model.no_later(last, finish, [at.active])
         alive, cursor, before, ends = at.active, first, None, [(last, at.active)]
         for n in count():
-            start = (
-                self._excused(any_of(excuses), cursor, last, at.into(And, 2 * n, alive))
-                if excuses
-                else cursor
-            )
+            start = cursor
+            if excuses:
+                start = self._excused(any_of(excuses), cursor, last, at.into(And, 2 * n, alive))
             if model.range(cursor)[0] - low >= starts:
                 model.no_later(last.after(1), start, [alive])
                 break
@@ -324,6 +330,32 @@ class Schedule:
                 model.some([active], [decides])
                 model.no_later(finish, end, [decides])
         return finish
+
+    def _beat(self, patrol: _Patrol, first: Moment, at: _Context) -> Moment:
+        """Attempts at even gaps. Each is a multiple of the shortest, so that the rounds repeat."""
+        (window, width, starts, _), model, mission = patrol, self._model, self._mission
+        self.simplified, (low, high) = True, model.range(first)
+        nodes = (node for each in (mission.formula, *mission.tasks.values()) for node in walk(each))
+        bodies = [x for n in nodes if isinstance(n, Always) for x in mission.flatten(n.body, And)]
+        widths = [self._width(body) for body in bodies if isinstance(body, Window)]
+        shortest = min(each for each in [width, *widths] if each > 1)
+        gap = width // shortest * shortest
+        served, last = model.moment(low, high + gap - 1), first.after(starts - 1)
+        model.no_later(first, served, [at.active])
+        model.no_later(served, first.after(gap - 1), [at.active])
+        ends, actives = [], []
+        for offset in range(0, starts + gap - 1, gap):
+            actives.append(at.active if offset < starts else model.boolean(at.active))
+            model.no_later(last, served.after(offset - gap), [at.active, ~actives[-1]])
+            inside = at.into(Then, offset, actives[-1])
+            ends.append(self._lay(window.body, served.after(offset + window.opens), inside))
+        if actives[-1] == at.active:
+            return ends[-1]
+        return model.one_of(ends[-2:], [~actives[-1], actives[-1]])
+
+    def _width(self, window: Window) -> int:
+        """At how many steps a window's pattern can begin."""
+        return window.closes - window.opens - self._mission.horizon(window.body) + 1
 
     def _excused(self, excuse: Formula, since: Moment, last: Moment, at: _Context) -> Moment:
         """A step from `since` on before which `excuse` holds, as far as `last`."""

@@ -6,6 +6,7 @@ It could have made the call there instead, and have left as much sooner as it ta
 where it really was. So a model with only the entrances and that much *slack* still gives a bound.
 """
 
+from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property
 from math import inf
@@ -15,12 +16,13 @@ import numpy as np
 from twtlc.graphs.fleet import Fleet, Squad
 from twtlc.graphs.graph import Graph, Numbers
 from twtlc.ir.formula import Then
+from twtlc.limits import tick
 from twtlc.search.routing.calls import Call, Calls, Detail
 from twtlc.search.routing.legs import Legs
 
 _FEW_PLACES = 4
 _MANY_STOPS = 90
-_SMALL_TEAM = 8
+_MOST_SINGLES = 12
 
 
 class Sites:
@@ -32,6 +34,7 @@ class Sites:
         self._fleet, self._calls, self._detail, self._known = fleet, calls, detail, known
         self._budget = (budget - fleet.paid) * (1 + 1e-9) + 1e-9 * fleet.paid
         self._longest = fleet.mission.horizon() - fleet.now
+        self._jobless: list[Squad] = []
         self.squads = self._squads()
         self._fares: list[Numbers] = [
             squad.graph.costs({fleet.starts[member] for member in squad.members})
@@ -39,7 +42,9 @@ class Sites:
             else np.zeros(fleet.size)
             for squad in self.squads
         ]
-        self._places = [[self._candidates(call, s) for s in self.squads] for call in calls.calls]
+        self._places = [
+            [self._candidates(call, s) for s in range(len(self.squads))] for call in calls.calls
+        ]
         self._regions: dict[int, list[int]] = {}
         """The places of each call that is cut down to its entrances."""
         self._has_regions = any(map(self._is_region, calls.calls))
@@ -61,8 +66,8 @@ class Sites:
         return self._detail is Detail.FIRST and call in self._regions
 
     def _squads(self) -> list[Squad]:
-        """A route is lost in a crowd, so where a count can come between a job's calls, a small team
-        is taken robot by robot.
+        """A route is lost in a crowd. So where a count can come between a job's calls, robots are
+        singled out for the jobs: of like robots at one start, as many as there are jobs.
         """
         calls, errands = self._calls, self._calls.errands
         traits = {demand.trait for call in calls.calls for demand in call.demands}
@@ -70,16 +75,30 @@ class Sites:
         squads = self._fleet.squads({trait for trait in traits if trait is not None})
         crowds = [errands[c.errand] for c in calls.calls if any(d.least > 1 for d in c.demands)]
         jobs = [errand for errand in errands if errand.job]
-        if len(self._fleet.starts) > _SMALL_TEAM or all(
-            job.relation(crowd) == (Then, True) for job in jobs for crowd in crowds
-        ):
+        if all(job.relation(crowd) == (Then, True) for job in jobs for crowd in crowds):
             return squads
-        return [squad._replace(members=[member]) for squad in squads for member in squad.members]
+        fleet, count = self._fleet, len({errand.job for errand in jobs})
+        singles, rests, seen = [], [], Counter[tuple[int, int]]()
+        for number, squad in enumerate(squads):
+            rest = []
+            for member in squad.members:
+                seen[key := (number, fleet.starts[member])] += 1
+                if seen[key] <= count or fleet.mission.past:
+                    singles.append(squad._replace(members=[member]))
+                else:
+                    rest.append(member)
+            rests += [squad._replace(members=rest)] if rest else []
+        if len(singles) > _MOST_SINGLES:
+            return squads
+        self._jobless = rests
+        return singles + rests
 
-    def _candidates(self, call: Call, squad: Squad) -> dict[int, int]:
+    def _candidates(self, call: Call, s: int) -> dict[int, int]:
         """The most robots of a squad that a call needs at each place."""
-        fleet, most = self._fleet, dict[int, int]()
-        fares = self._fares[next(n for n, each in enumerate(self.squads) if each is squad)]
+        tick()
+        fleet, squad, fares, most = self._fleet, self.squads[s], self._fares[s], dict[int, int]()
+        if self._calls.errands[call.errand].job and squad in self._jobless:
+            return most
         for places, trait, least in call.demands:
             for place in fleet.numbers(places) if squad.has(trait) else ():
                 if fares[place] <= self._budget:

@@ -28,6 +28,8 @@ Table: TypeAlias = NDArray[np.int64]
 _MADE, _STOP, _PARENT, _ARC, _COST, _STEP, _USED = range(7)
 """The columns of a label. From `_USED` on is the time since each deadline was set."""
 _MOST_CALLS = 24
+_MOST_CELLS = 16_000_000
+"""Keeps the labels of one robot, and the copies that sorting makes, under 400 MB."""
 
 
 class _TooLargeError(Exception):
@@ -74,8 +76,8 @@ class Subsets:
 
     @property
     def ordered(self) -> bool:
-        """Whether some calls must follow each other on one route."""
-        return any(self._before.values())
+        """Whether many calls must follow others on one route, as drops follow pick-ups."""
+        return 4 * sum(map(bool, self._before.values())) > len(self._before)
 
     def _relate(self, calls: Calls, *, alone: bool) -> None:
         for c, bit in self._bits.items():
@@ -162,8 +164,12 @@ class Subsets:
             stops = [
                 stop for stop in np.unique(layers[-1][:, _STOP]).tolist() if stop in leaving[1]
             ]
-            found = [self._extend(layers[-1], stop, leaving[1][stop], spare) for stop in stops]
-            layers.append(_undominated(np.concatenate([start[:0], *found])))
+            found, cells = [start[:0]], sum(layer.size for layer in layers)
+            for stop in stops:
+                found.append(self._extend(layers[-1], stop, leaving[1][stop], spare))
+                if (cells := cells + found[-1].size) > _MOST_CELLS:
+                    raise _TooLargeError
+            layers.append(_undominated(np.concatenate(found)))
         every = np.concatenate([layer[:, [_MADE, _COST]] for layer in layers])
         whole = np.ones(len(every), bool)
         for job in self._jobs.values():
