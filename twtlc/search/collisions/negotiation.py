@@ -67,10 +67,8 @@ class Negotiation:
         """Reroute robots that collide, until none do, or `patience` tries bring no fewer."""
         traffic, fewest, tries = self.traffic, np.inf, 0
         while len((found := traffic.collisions()).robot):
-            fewest, tries = (
-                min(fewest, len(found.robot)),
-                0 if len(found.robot) < fewest else tries + 1,
-            )
+            tries = 0 if len(found.robot) < fewest else tries + 1
+            fewest = min(fewest, len(found.robot))
             if tries >= patience:
                 break
             pick = self._random.choice(np.flatnonzero(found.robot != last))

@@ -93,7 +93,7 @@ class Attempt:
             count = count if count < 0.6 * len(levels) else len(levels)
             if (arcs := count * self._degree) > self._most:
                 return
-            yield arcs / _ARCS_A_SECOND
+            yield arcs / _ARCS_A_SECOND + 3e-4 * crowd.length
             solved = crowd.timed(usable := slack <= levels[count - 1])
             nearest = float(levels[count]) if count < len(levels) else inf
             cost, outside = (

@@ -20,6 +20,9 @@ from twtlc.search.incumbent import Incumbent
 from twtlc.search.methods import IDLE, Turns
 from twtlc.search.quotas import Quota, kept
 
+_MOST_CLOSED = 16
+"""After so many timetables that gave no plan at their bound, the next is unlikely to."""
+
 
 def turns(incumbent: Incumbent, squad: Squad) -> Turns:
     """Take the mission's own timetables, and then that of each plan that collides."""
@@ -74,12 +77,12 @@ class _Branch:
 
 def _search(team: _Team, found: Cases) -> Turns:
     """Work on the branch with the least bound. Where time has a price, halve its range of steps."""
-    incumbent, ceiling = team.incumbent, found.ceiling
+    incumbent, ceiling, closed = team.incumbent, found.ceiling, 0
     branches = [_Branch(case, team.attempt(case.timetable(case.last))) for case in found.cases]
     while True:
         incumbent.prove(min([ceiling, *(each.bound for each in branches)]), Stats(route="flow"))
         branch = min(branches, key=lambda each: each.bound, default=None)
-        if branch is None or reaches(incumbent.cost, branch.bound):
+        if branch is None or reaches(incumbent.cost, branch.bound) or closed > _MOST_CLOSED:
             return
         if (effort := next(branch.attempt.turns, None)) is not None:
             incumbent.prove(min([ceiling, *(each.bound for each in branches)]), Stats(route="flow"))
@@ -88,7 +91,7 @@ def _search(team: _Team, found: Cases) -> Turns:
             continue
         case = branch.case
         if branch.bound == inf or case.price(case.first) == case.price(case.last):
-            ceiling = min(ceiling, branch.bound)
+            ceiling, closed = min(ceiling, branch.bound), closed + 1
             branches.remove(branch)
             continue
         middle = (case.first + case.last) // 2
