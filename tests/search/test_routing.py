@@ -94,6 +94,19 @@ def test_zones_on_a_larger_floor_agree_with_product_search():
     assert proved >= 20 * SCALE
 
 
+@pytest.mark.parametrize(("way_round", "cost"), [(9, 5), (4.5, 4.5)])
+def test_a_robot_in_the_way_is_in_the_bound(way_round, cost):
+    text = f"""grid 5 x 1  edge (2,0) <-> bay  edge (0,0) -> (4,0) cost {way_round}
+        label G at (4,0)  capacity 1  robots 1 at (0,0), 1 at (2,0)  mission [r1 at G]^[0,9]"""
+    assert twtlc.solve(twtlc.parse(text), method="routing").bound == cost
+
+
+@pytest.mark.parametrize("past", [False, True])
+def test_robots_in_the_way_never_lift_the_bound_past_the_optimum(past):
+    sample = missions(("capacity", "by", "corridor"), team=3, past=past, rules=0)
+    assert sum(assert_sound(m, "routing") for m in islice(sample, 30 * SCALE)) > 10 * SCALE
+
+
 HALL = "grid 9 x 5  label A at (8,0)  label B at (0,4)  label Z at (4,0)..(4,3) robots 1 at (0,0) "
 CASES = {
     "around a zone": (HALL + "mission H^30 !Z & [A]^[0,30]", 16),

@@ -4,14 +4,17 @@ Its size does not depend on the map or the horizon. One model finds plans, and t
 plan out give bounds: see `calls.Detail`. Where all three are the same, one is solved.
 """
 
+from collections.abc import Generator
+
 from twtlc.passes.decode import reaches
 from twtlc.search.incumbent import Incumbent
 from twtlc.search.methods import Turns
 from twtlc.search.routing.calls import Detail
 from twtlc.search.routing.legs import Legs
 from twtlc.search.routing.problem import Problem
+from twtlc.search.routing.sites import Case
 
-_MOST_RETRIES = 8
+_MOST_RETRIES, _MOST_IN_THE_WAY = 8, 3
 
 
 def run(incumbent: Incumbent) -> Turns:
@@ -32,6 +35,9 @@ def run(incumbent: Incumbent) -> Turns:
         if bounder:
             yield from bounder.advance()
             bounder = None if bounder.done else bounder
+    if incumbent.colliding and (start := planner.blocked()) is not None:
+        bound = yield from _make_way(incumbent, legs, Case(), start)
+        incumbent.prove(bound, planner.stats)
     # The best routes may be no plan, or one whose collisions cost something to mend.
     for retry in range(_MOST_RETRIES):
         yield 0.1 * 2**retry
@@ -39,3 +45,29 @@ def run(incumbent: Incumbent) -> Turns:
             return
         planner.rule_out_best()
         yield from planner.advance()
+
+
+def _make_way(
+    incumbent: Incumbent, legs: dict[object, Legs], case: Case, start: int
+) -> Generator[float, None, float]:
+    """A bound on a case, by branching on a robot that is in the way at its start.
+
+    In a plan it either never moves, and then nobody passes there, or it pays for at least one edge.
+    """
+    bounds = []
+    for branch in (
+        case._replace(parked=case.parked | {start}),
+        case._replace(moving=case.moving | {start}),
+    ):
+        yield 0.2
+        problem = Problem(incumbent, Detail.FIRST, legs, branch)
+        yield from problem.advance()
+        bounds.append(problem.bound)
+        deeper = len(branch.parked | branch.moving) < _MOST_IN_THE_WAY
+        if (
+            deeper
+            and problem.undercuts(incumbent.cost)
+            and (other := problem.blocked()) is not None
+        ):
+            bounds[-1] = max(bounds[-1], (yield from _make_way(incumbent, legs, branch, other)))
+    return min(bounds)

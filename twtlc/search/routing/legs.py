@@ -291,6 +291,14 @@ class Legs:
             self._layers[key] = layered.keeping(layered.head < layered.size), count
         return self._layers[key]
 
+    def step_off(self, place: int) -> Leg | None:
+        """The cheapest edge out of a place."""
+        graph = self._graph
+        edge = min(
+            range(graph.first[place], graph.first[place + 1]), key=graph.cost.item, default=None
+        )
+        return None if edge is None else Leg(1, float(graph.cost[edge]), lambda: [edge])
+
     def way_out(self, place: int, zones: list[int]) -> Leg | None:
         """The cheapest way off the zones that a place is in, to another place or onto an edge."""
         exits = [way for z in zones for way, _, _ in self._exits(place, self.zones[z], frozenset())]

@@ -214,6 +214,10 @@ class Network:
             staying = model.integer(0, stop.most)
             model.equal({**{arc.robots: 1 for arc in stop.out_of}, staying: 1, stop.robots: -1}, 0)
             self._zoning.stay(stop, staying, zones)
+        elif stop.members and stop.place in self._sites.case.moving:
+            if step := self._sites.legs(number).step_off(stop.place):
+                stop.sidestep = self._arc(stop, None, step, 1)
+            model.equal({arc.robots: 1 for arc in stop.out_of}, 1)
         else:
             model.between({**{arc.robots: 1 for arc in stop.out_of}, stop.robots: -1}, high=0)
 

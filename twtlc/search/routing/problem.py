@@ -18,7 +18,7 @@ from twtlc.search.routing.history import History
 from twtlc.search.routing.legs import Legs
 from twtlc.search.routing.network import Network
 from twtlc.search.routing.schedule import Schedule
-from twtlc.search.routing.sites import Sites
+from twtlc.search.routing.sites import Case, Sites
 from twtlc.search.routing.subsets import Subsets
 from twtlc.solvers import cpsat
 
@@ -35,10 +35,17 @@ _SHARE = 0.4
 
 
 class Problem:
-    """A model of the mission in one `Detail`."""
+    """A model of the mission in one `Detail`. That of a `case` keeps its `bound` to itself."""
 
-    def __init__(self, incumbent: Incumbent, detail: Detail, legs: dict[object, Legs]) -> None:
+    def __init__(
+        self,
+        incumbent: Incumbent,
+        detail: Detail,
+        legs: dict[object, Legs],
+        case: Case | None = None,
+    ) -> None:
         self._incumbent, self._detail, fleet = incumbent, detail, incumbent.fleet
+        self._case, self.bound = case, incumbent.bound
         with incumbent.pipeline.timing("emit"):
             self._model = model = TimedModel()
             history = History(model, fleet)
@@ -46,7 +53,7 @@ class Problem:
                 model, fleet.mission, history.finished, frugal=detail is Detail.WHOLE
             )
             self._calls = Calls(model, self._schedule, fleet, history, detail)
-            self._sites = Sites(fleet, self._calls, detail, self._target, legs)
+            self._sites = Sites(fleet, self._calls, detail, self._target, legs, case or Case())
         simplified = any(each.simplified for each in (self._schedule, self._calls, self._sites))
         self.bounds = detail is not Detail.WHOLE or not simplified
         """Whether it leaves no plan out."""
@@ -61,7 +68,7 @@ class Problem:
     @property
     def _target(self) -> float:
         """The cost to get below. No model here can prove more than a plan that only collides."""
-        colliding = [] if self._detail is Detail.WHOLE else self._incumbent.colliding
+        colliding = [] if self._detail is Detail.WHOLE or self._case else self._incumbent.colliding
         return min([self._incumbent.cost, *(each.cost for each in colliding)])
 
     def undercuts(self, cost: float) -> bool:
@@ -172,7 +179,11 @@ class Problem:
             search = search._replace(most=self.best.objective, hint=self.best.values)
 
         def report(bound: float) -> None:
-            incumbent.show(bound=min(self._cost(bound), self._target) if self.bounds else 0.0)
+            incumbent.show(
+                bound=min(self._cost(bound), self._target)
+                if self.bounds and not self._case
+                else 0.0
+            )
 
         result = cpsat.solve(self._model, self._objective, search, report)
         self._prove(result.bound)
@@ -180,17 +191,39 @@ class Problem:
         self.done = result.complete
 
     def _prove(self, units: float) -> None:
-        if self.bounds:
-            stats = Stats(len(self._model.low), len(self._model.constraints), route="routing")
-            self._incumbent.prove(min(self._cost(units), self._target), stats)
+        self.bound = max(self.bound, min(self._cost(units), self._target))
+        if self.bounds and not self._case:
+            self._incumbent.prove(self.bound, self.stats)
+
+    @property
+    def stats(self) -> Stats:
+        """The model's size."""
+        return Stats(len(self._model.low), len(self._model.constraints), route="routing")
+
+    def blocked(self) -> int | None:
+        """An unlabelled start of capacity 1 that the best routes cross while its robot stays."""
+        if not self.best or self._calls.zones:
+            return None
+        fleet, network = self._incumbent.fleet, self._network
+        labelled, values = fleet.world.letters(fleet.mission.labels), self.best.values
+        idle = {o.place for o in network.origins if not any(values[arc.robots] for arc in o.out_of)}
+        for squad, stops in network.squads:
+            for arc in (arc for stop in stops for arc in stop.into if values[arc.robots]):
+                for place in squad.graph.head[list(arc.leg.path())].tolist():
+                    if (
+                        place in idle
+                        and fleet.capacity[place] == 1
+                        and fleet.name(place) not in labelled
+                    ):
+                        return int(place)
+        return None
 
     def _hand_in(self, result: cpsat.Result) -> None:
         """Offer the solutions, until one gives a plan of its cost."""
-        self.best = min(
-            [*result.solutions[:1], *filter(None, [self.best])],
-            default=None,
-            key=lambda each: each.objective,
-        )
+        if result.solutions and not (
+            self.best and self.best.objective < result.solutions[0].objective
+        ):
+            self.best = result.solutions[0]
         with overtime(0.5):
             for objective, values in result.solutions:
                 cost = self._cost(objective)
@@ -208,17 +241,16 @@ class Problem:
                 fixed = {
                     variable: values[variable] for variable in (*model.control, *model.revision)
                 }
-                search = cpsat.Search(0.1, fixed=fixed)
+                steps = dict.fromkeys(model.clocks, 1)
                 if not (
-                    found := cpsat.solve(model, dict.fromkeys(model.clocks, 1), search).solutions
+                    found := cpsat.solve(model, steps, cpsat.Search(0.1, fixed=fixed)).solutions
                 ):
                     return False
                 values = found[0].values
             driver = Driver(incumbent.fleet, self._calls, self._network, values)
             for waiting in Waiting:
                 candidate = incumbent.offer(driver.robots(waiting), incumbent.mission.horizon())
-                if candidate and reaches(
-                    (candidate.colliding or candidate).cost, cost * (1 + 1e-12)
-                ):
+                least = (candidate.colliding or candidate).cost if candidate else inf
+                if reaches(least, cost * (1 + 1e-12)):
                     return True
         return False

@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,16 +26,30 @@ _MANY_STOPS = 90
 _MOST_SINGLES = 12
 
 
+class Case(NamedTuple):
+    """The plans in which the robots at some starts, each of capacity 1, never move or do move."""
+
+    parked: frozenset[int] = frozenset()
+    moving: frozenset[int] = frozenset()
+
+
 class Sites:
     """The squads and their places. What no plan that costs at most `budget` uses is left out."""
 
     def __init__(
-        self, fleet: Fleet, calls: Calls, detail: Detail, budget: float, known: dict[object, Legs]
+        self,
+        fleet: Fleet,
+        calls: Calls,
+        detail: Detail,
+        budget: float,
+        known: dict[object, Legs],
+        case: Case,
     ) -> None:
         self._fleet, self._calls, self._detail, self._known = fleet, calls, detail, known
         self._budget = (budget - fleet.paid) * (1 + 1e-9) + 1e-9 * fleet.paid
         self._longest = fleet.mission.horizon() - fleet.now
         self._jobless: list[Squad] = []
+        self.case = case
         self.squads = self._squads()
         self._fares: list[Numbers] = [
             squad.graph.costs({fleet.starts[member] for member in squad.members})
@@ -158,11 +173,15 @@ class Sites:
     def legs(self, squad: int) -> Legs:
         """The legs on a squad's graph. Models of one mission share them."""
         graph, fleet = self.squads[squad].graph, self._fleet
-        if graph not in self._known:
-            places = fleet.world.letters(fleet.mission.labels)
-            self._known[graph] = Legs(graph, fleet.numbers(places), self._longest)
-        self._known[graph].zones = self._calls.zones
-        return self._known[graph]
+        if (key := (graph, parked := self.case.parked)) not in self._known:
+            places = fleet.numbers(fleet.world.letters(fleet.mission.labels))
+            if parked:  # Edges keep their positions, so those that are shut get too slow to take.
+                shut = graph.mask(parked)
+                time = np.where(shut[graph.tail] | shut[graph.head], self._longest + 1, graph.time)
+                graph = Graph(graph.size, graph.tail, graph.head, time, graph.cost, graph.edge)
+            self._known[key] = Legs(graph, places, self._longest)
+        self._known[key].zones = self._calls.zones
+        return self._known[key]
 
     def of(self, call: int, squad: int) -> dict[int, tuple[int, int]]:
         """The places for a call, each with the most robots that it needs and its slack."""

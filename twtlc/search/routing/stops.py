@@ -22,6 +22,8 @@ class Stop:
     members: Sequence[int] = ()
     into: list["Arc"] = field(default_factory=list)
     out_of: list["Arc"] = field(default_factory=list)
+    sidestep: "Arc | None" = None
+    """If the robot at a start has to move, the least that it can do with no call to make."""
     route: Variable | None = None
     """Names the route that passes, where there are jobs."""
     tolls: dict[int, Variable] = field(default_factory=dict)

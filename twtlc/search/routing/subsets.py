@@ -66,6 +66,7 @@ class Subsets:
             if arc.tail.members or arc.tail.call in self._bits
         ]
         self._prices = [prices.get(arc.robots, 0) for arc in self._arcs]
+        self._idling = {o: prices.get(o.sidestep.robots, 0) for o in self._origins if o.sidestep}
         self._rewinds = any(arc.tail.leave.offset < arc.tail.arrive.offset for arc in self._arcs)
         """Whether slack lets a later call be made at an earlier step."""
         self._before, self._after = dict.fromkeys(self._bits, 0), dict.fromkeys(self._bits, 0)
@@ -124,7 +125,8 @@ class Subsets:
         if picks is None:
             return inf, []
         arcs = [arc for own, pick in zip(team, picks, strict=True) for arc in _path(own, pick)]
-        return sum(self._prices[arc] for arc in arcs), [self._arcs[arc] for arc in arcs]
+        excess = sum(int(own.cost[pick]) for own, pick in zip(team, picks, strict=True))
+        return floor + excess, [self._arcs[arc] for arc in arcs]
 
     def _leaving(self, entries: Mapping[int, float]) -> tuple[dict[Stop, int], dict[int, Table]]:
         """The stops' numbers, and a row for each arc out of each."""
@@ -171,6 +173,7 @@ class Subsets:
                     raise _TooLargeError
             layers.append(_undominated(np.concatenate(found)))
         every = np.concatenate([layer[:, [_MADE, _COST]] for layer in layers])
+        every[0, 1] = self._idling.get(origin, 0)
         whole = np.ones(len(every), bool)
         for job in self._jobs.values():
             whole &= np.isin(every[:, 0] & job, (0, job))
