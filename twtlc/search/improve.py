@@ -151,14 +151,11 @@ class _Search:
                 if not self._crowded or reply.cost >= self._incumbent.cost:
                     break
                 due = Crowd(self._fleet, routes).colliding() or set(routes)
-                if not careful and (
-                    steps := int(delay * (self._replier.goal.horizon - reply.finish))
-                ):
-                    later = [
-                        Hop(x.position, x.depart + steps, x.arrive + steps) for x in routes[member]
-                    ]
-                    routes = {**routes, member: later}
-                owed, debt, careful = len(due) / (len(routes) + 1), debt if careful else inf, True
+                if not careful:
+                    steps = int(delay * (self._replier.goal.horizon - reply.finish))
+                    routes = {**routes, member: _later(routes[member], steps)}
+                    careful, debt = True, inf
+                owed = len(due) / (len(routes) + 1)
             else:
                 due = set(routes)
             if owed < debt:
@@ -183,3 +180,7 @@ class _Search:
         team = [self._fleet.robot(n, reply.routes.get(n, ())) for n in range(len(self._fleet.done))]
         candidate = self._incumbent.offer(team, reply.finish)
         return candidate is not None and not candidate.collides
+
+
+def _later(hops: Sequence[Hop], steps: int) -> list[Hop]:
+    return [Hop(position, depart + steps, arrive + steps) for position, depart, arrive in hops]

@@ -26,6 +26,7 @@ def run(incumbent: Incumbent) -> Turns:
     mission = incumbent.mission
     team = len(mission.starts) - (len(mission.past.lost()) if mission.past else 0)
     if team > 1:
+        # A first look at how many positions the team has, before any automaton is built.
         nodes = len(set(mission.need_world().letters(mission.labels).values())) + 3
         if nodes ** min(team, 20) > _POSITIONS:
             return

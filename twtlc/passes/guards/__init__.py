@@ -35,21 +35,17 @@ def guards(product: Product) -> Guards:
         labels |= {x for m in product.machines for e in m.edits for x in labels_in(e.when)}
         sights = Sights(mission, labels - flags, horizon)
     minimizer = Minimizer(sights, product.machines, flags)
-
-    cover, stand_ins = cache(minimizer.cover), sorted(flags)
+    cover, stand_ins = cache(minimizer.cover), sorted(flags) if len(flags) > _FEW else []
 
     @cache
     def simplify(guard: Guard, harmless: tuple[Guard, ...]) -> Guard | str:
-        read = {x.label for each in (guard, *harmless) for x in each.literals}
         # Flags are all alike, so the many guards of a long `late` are a few with flags renamed.
-        names = (
-            dict(zip(sorted(read & flags), stand_ins, strict=False)) if len(flags) > _FEW else {}
-        )
-        first, *rest = (
-            Guard(renamed(x.condition, names)) if names else x for x in (guard, *harmless)
-        )
-        if not (terms := cover(first, tuple(rest))):
-            return minimizer.why_impossible(first)
+        read = {x.label for each in (guard, *harmless) for x in each.literals}
+        if names := dict(zip(sorted(read & flags), stand_ins, strict=False)):
+            guard = Guard(renamed(guard.condition, names))
+            harmless = tuple(Guard(renamed(each.condition, names)) for each in harmless)
+        if not (terms := cover(guard, harmless)):
+            return minimizer.why_impossible(guard)
         condition = any_of(all_of(map(mission.condition, term)) for term in terms)
         return Guard(renamed(condition, {new: old for old, new in names.items()}))
 
