@@ -26,7 +26,7 @@ _HASTY = (
     "linearization_level:0 num_workers:1 cp_model_probing_level:0 "
     "search_branching:PORTFOLIO_WITH_QUICK_RESTART_SEARCH"
 )
-_LARGE = 2_000
+_LARGE = 1_500
 """With more variables, probing alone can use up the effort before there is any solution."""
 _BRANCHING = f"{_HEAVY} cut_level:0 search_branching:PSEUDO_COST_SEARCH"
 _BEST_FIRST = f"{_HEAVY} cut_level:0 optimize_with_lb_tree_search:true"
@@ -61,10 +61,9 @@ class Search(NamedTuple):
 
     def styles(self, threads: int, variables: int) -> tuple[str, str]:
         """The parameters of the two searches."""
-        if self.most == inf:
-            second = _HASTY if variables > _LARGE else _LIGHT
-        else:
-            second = _BEST_FIRST if self.flows else _LIGHT
+        second = _BEST_FIRST if self.flows and self.most < inf else _LIGHT
+        if variables > _LARGE:
+            second = _HASTY if self.most == inf else f"{second} cp_model_probing_level:0"
         local = _LOCAL.format(max(threads - 1, 1))
         return _BRANCHING if self.flows else _HEAVY, local if self.hint else second
 

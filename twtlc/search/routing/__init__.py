@@ -12,6 +12,7 @@ from twtlc.search.methods import Turns
 from twtlc.search.routing.calls import Detail
 from twtlc.search.routing.legs import Legs
 from twtlc.search.routing.problem import Problem
+from twtlc.search.routing.schedule import Patrols
 from twtlc.search.routing.sites import Case
 
 _MOST_RETRIES, _MOST_IN_THE_WAY = 8, 3
@@ -21,7 +22,9 @@ def run(incumbent: Incumbent) -> Turns:
     """Give the model for plans and one for bounds a round each, until both are solved."""
     yield 0.1
     legs: dict[object, Legs] = {}
-    planner = Problem(incumbent, Detail.WHOLE, legs)
+    planner = Problem(incumbent, Detail.WHOLE, legs, patrols=Patrols.STEADY)
+    if planner.has_patrols:  # With robots enough, this is a plan at once, and often the best.
+        yield from Problem(incumbent, Detail.WHOLE, legs, patrols=Patrols.PARKED).advance()
     details = [] if planner.bounds else [Detail.FIRST, Detail.ENDS]
     bounder: Problem | None = None
     while not planner.done or bounder or details:
@@ -31,7 +34,8 @@ def run(incumbent: Incumbent) -> Turns:
             break
         # Once it has a solution below the best plan that there will be, it cannot give the proof.
         if details and (not bounder or (planner.done and bounder.undercuts(least))):
-            bounder = Problem(incumbent, details.pop(0), legs)
+            patrols = Patrols.SPARSE if details[1:] else Patrols.FREE
+            bounder = Problem(incumbent, details.pop(0), legs, patrols=patrols)
         if bounder:
             yield from bounder.advance()
             bounder = None if bounder.done else bounder

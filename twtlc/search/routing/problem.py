@@ -17,7 +17,7 @@ from twtlc.search.routing.driving import Driver, Waiting
 from twtlc.search.routing.history import History
 from twtlc.search.routing.legs import Legs
 from twtlc.search.routing.network import Network
-from twtlc.search.routing.schedule import Schedule
+from twtlc.search.routing.schedule import Patrols, Schedule
 from twtlc.search.routing.sites import Case, Sites
 from twtlc.search.routing.subsets import Subsets
 from twtlc.solvers import cpsat
@@ -43,20 +43,20 @@ class Problem:
         detail: Detail,
         legs: dict[object, Legs],
         case: Case | None = None,
+        patrols: Patrols = Patrols.FREE,
     ) -> None:
         self._incumbent, self._detail, fleet = incumbent, detail, incumbent.fleet
         self._case, self.bound = case, incumbent.bound
         with incumbent.pipeline.timing("emit"):
             self._model = model = TimedModel()
             history = History(model, fleet)
-            self._schedule = Schedule(
-                model, fleet.mission, history.finished, frugal=detail is Detail.WHOLE
-            )
+            self._schedule = Schedule(model, fleet.mission, history.finished, patrols=patrols)
             self._calls = Calls(model, self._schedule, fleet, history, detail)
             self._sites = Sites(fleet, self._calls, detail, self._target, legs, case or Case())
         simplified = any(each.simplified for each in (self._schedule, self._calls, self._sites))
         self.bounds = detail is not Detail.WHOLE or not simplified
         """Whether it leaves no plan out."""
+        self.has_patrols = self._schedule.has_patrols
         self.done = self._sites.size > _MOST_ARCS or self._sites.searched > _MOST_SCANS
         self.best: cpsat.Solution | None = None
         # A crowd that may spread over many places has many equal solutions, and is slow here.
@@ -86,7 +86,7 @@ class Problem:
             if not self.done and len(self._model.low) < 1_000:
                 yield _GLANCE * _SHARE
                 self._search(_GLANCE)
-        if self._round or (self._subsets and self._subsets.ordered):
+        if self._round or (self._subsets and self._subsets.promising):
             yield from self._enumerate(_LABELS[-1])
             self._subsets = None
         if not self.done:

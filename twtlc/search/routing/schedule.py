@@ -6,6 +6,7 @@ formula it asks only what is plain. So it leaves no plan out.
 """
 
 from collections.abc import Callable, Sequence
+from enum import Enum
 from itertools import count
 from math import inf
 from typing import NamedTuple
@@ -42,6 +43,15 @@ _MOST_ROUNDS = 400
 
 Path = tuple[tuple[type, int], ...]
 """Where a subformula stands: each operator above it, and which of its parts leads down."""
+
+
+class Patrols(Enum):
+    """How visits that must be repeated are laid out."""
+
+    FREE = "in any way"
+    SPARSE = "in any way, but only a few of them, where they are many"
+    STEADY = "at a steady beat, where they are too many to be free"
+    PARKED = "by robots that stay there"
 
 
 class Job(NamedTuple):
@@ -99,8 +109,8 @@ class _Patrol(NamedTuple):
 class Schedule:
     """A mission's errands, with their timing added to `model`.
 
-    `finished` says where a formula, started at some step, is known to have finished. A `frugal`
-    schedule is for finding plans: it may leave some out, and is then `simplified`.
+    `finished` says where a formula, started at some step, is known to have finished. It is
+    `simplified` if its `patrols` leave some plans out.
     """
 
     def __init__(
@@ -109,10 +119,10 @@ class Schedule:
         mission: Mission,
         finished: Callable[[Formula, int], int | None],
         *,
-        frugal: bool,
+        patrols: Patrols,
     ) -> None:
         self._model, self._mission, self._finished = model, mission, finished
-        self._frugal, self.simplified = frugal, False
+        self._patrols, self.has_patrols, self.simplified = patrols, False, False
         self._picks: dict[str, tuple[list[Variable], list[Variable]]] = {}
         credited = {x.label for m in mission.machines for edit in m.edits for x in edit.credit}
         counts = [x for x in map(mission.proposition, credited) if isinstance(x, Count)]
@@ -276,13 +286,25 @@ class Schedule:
         window = next((each for each in options if isinstance(each, Window)), None)
         if window and len(excuses) == len(options) - 1 and pattern(mission, window.body):
             width = self._width(window)
+            self.has_patrols = True
+            if self._patrols is Patrols.PARKED:
+                since, self.simplified = always.opens + window.opens + max(width - 1, 0), True
+                until = max(since, always.closes + window.opens)
+                return self._lay(Always(window.body, since, until), start, at)
             if width > 0 and 2 * starts // (width + 1) + 2 <= min(starts, _MOST_REPEATS):
                 return self._patrol(_Patrol(window, width, starts, excuses), first, at)
-            if width > 1 and self._frugal and not excuses and starts <= _MOST_ROUNDS * width:
+            if (
+                width > 1
+                and self._patrols is Patrols.STEADY
+                and not excuses
+                and starts <= _MOST_ROUNDS * width
+            ):
                 return self._beat(_Patrol(window, width, starts, []), first, at)
         # Asking for the body from only some of its starts leaves the finish open.
         stride = 1 if starts <= _MOST_REPEATS // 2 else max(mission.horizon(body) // 2, 1)
-        stride = max(stride, -(-starts // _MOST_REPEATS))
+        if stride > 1 or starts > _MOST_REPEATS:
+            samples = 2 if self._patrols is Patrols.SPARSE else _MOST_REPEATS
+            stride = max(stride, -(-starts // samples))
         offsets = dict.fromkeys([*range(0, starts, stride), starts - 1])
         ends = [self._lay(body, first.after(n), at.into(And, n)) for n in offsets]
         if stride > 1:

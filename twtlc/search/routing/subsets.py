@@ -76,9 +76,11 @@ class Subsets:
         self._relate(calls, alone=sum(len(origin.members) for origin in self._origins) == 1)
 
     @property
-    def ordered(self) -> bool:
-        """Whether many calls must follow others on one route, as drops follow pick-ups."""
-        return 4 * sum(map(bool, self._before.values())) > len(self._before)
+    def promising(self) -> bool:
+        """Whether many calls have several places, or follow others as drops follow pick-ups."""
+        places = {(arc.head.call, arc.head.place) for arc in self._arcs if arc.head}
+        followers = sum(map(bool, self._before.values()))
+        return len(places) > 2 * len(self._bits) or 4 * followers > len(self._bits)
 
     def _relate(self, calls: Calls, *, alone: bool) -> None:
         for c, bit in self._bits.items():
