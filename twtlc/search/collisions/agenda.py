@@ -56,7 +56,8 @@ def turns(incumbent: Incumbent) -> Turns:
             work.asleep_at = incumbent.news
         else:
             work.spent += effort
-            yield effort
+            # Nothing is more pressing than the first plan.
+            yield effort if incumbent.best or work in proving else effort / 6
 
 
 def _start(incumbent: Incumbent, events: Events) -> Turns:
@@ -64,7 +65,7 @@ def _start(incumbent: Incumbent, events: Events) -> Turns:
     fleet, certain = incumbent.fleet, events.of(())
     legs = sum(len(event.posts) for event in certain.values())
     for fast in (False, True) if certain or not events.doers else ():
-        yield 2e-6 * min(fleet.size, 1000 + fleet.size / 10) * legs
+        yield 3e-7 * min(fleet.size, 1000 + fleet.size / 10) * legs
         robots = simple_routes(fleet, certain, fast=fast)
         if robots is None or incumbent.offer(robots, fleet.mission.horizon()):
             return

@@ -41,7 +41,8 @@ class Attempt:
     def _turns(self, *, timeless: bool) -> Turns:
         crowd, aim = self.crowd, 0.0
         if timeless and (arcs := len(crowd.events) * len(crowd.graph.tail)) <= self._most:
-            yield arcs / _ARCS_A_SECOND
+            # It often settles the mission, so it goes ahead of other methods and is paid for after.
+            yield min(arcs / _ARCS_A_SECOND, 0.01)
             solved = crowd.timeless()
             self.bound = solved.bound if solved else inf
             if solved and not solved.whole:
@@ -49,6 +50,7 @@ class Attempt:
             if solved:
                 aim = solved.bound
                 self._drive(solved.taken)
+            yield arcs / _ARCS_A_SECOND
         size = crowd.length * crowd.graph.size
         if size < 8 * self._most and not reaches(self._paid, max(aim, self.bound)):
             yield from self._timed()
