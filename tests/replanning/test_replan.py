@@ -220,3 +220,17 @@ def test_like_robots_keep_their_own_errands_when_the_search_deals_them_anew():
         old = log(*[[("hub", x, 0, 1)] for x in order], starts=["hub"] * 4)
         plan = twtlc.replan(mission, old, 0, closed=["hub -> d"], method="exact")
         assert plan.replanned.rerouted == (f"r{order.index('d') + 1}",)
+
+
+@pytest.mark.parametrize("given", [dict, json.dumps])
+def test_a_log_need_not_foresee_an_arrival(ring, given):
+    done = log([("base", "back yard", 0, None)], [])
+    for _ in range(2):
+        plan = twtlc.replan(*ring, 1, log=given(done), closed=["hall"])
+        assert (plan.cost, plan.robots[0].moves[0].arrive) == (4, 2)
+        done["robots"][0]["moves"][0].pop("arrive", None)
+
+
+def test_a_missions_own_past_is_not_dropped(ring):
+    with pytest.raises(twtlc.InputError, match="already has a past"):
+        twtlc.replan(twtlc.with_past(*ring, 1, closed=["lab"]), ring[1], 1)

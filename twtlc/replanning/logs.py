@@ -19,8 +19,7 @@ def read_log(text: str, file: str, at: int) -> Plan:
         fix = "give the mission first, and then the JSON that `solve -o plan.json` wrote"
         raise InputError(Diagnostic("this is not a plan or a log", file, fix=fix))
     with suppress(DecodeError, RecursionError, UnicodeError):  # The reader below says where.
-        if "finish" not in (data := json.decode(text)):
-            text = json.encode(_ended(data, at)).decode()
+        text = json.encode(_ended(json.decode(text), at)).decode()
     if not isinstance(found := read_artifact(text, file, Plan), Plan):
         raise InputError(Diagnostic("this artifact is not a plan or a log", file))
     return found
@@ -36,4 +35,15 @@ def as_log(value: object, name: str, at: int) -> Plan:
 
 
 def _ended(data: Mapping[str, object], at: int) -> Mapping[str, object]:
-    return {"finish": at, **data} if "robots" in data else data
+    if not isinstance(robots := data.get("robots"), list | tuple):
+        return data
+    return {"finish": at, **data, "robots": [_under_way(robot, at) for robot in robots]}
+
+
+def _under_way(robot: object, at: int) -> object:
+    """A last move with no arrival has not arrived by step `at`."""
+    if isinstance(robot, Mapping):
+        match robot.get("moves"):
+            case [*earlier, Mapping() as last] if last.get("arrive") is None:
+                return {**robot, "moves": [*earlier, {**last, "arrive": at + 1}]}
+    return robot

@@ -31,6 +31,9 @@ def past_of(
 ) -> Past:
     """What `log`, or else `plan`, did before step `at`. `file` is where that was read from."""
     world = mission.need_world()
+    if mission.past:
+        fix = "give the mission as it was parsed; the plan carries what was lost or closed"
+        raise InputError(Diagnostic("this mission already has a past", mission.file, fix=fix))
     require("horizon", at, f"the past has {at:,} steps")
     intended = _team(mission, plan, "" if log else file)
     written = _team(mission, log, file) if log else intended
