@@ -74,6 +74,7 @@ def suspects(branchings: list[Branching], word: Sequence[Set[str]]) -> list[Bran
     """The branchings that may be why `word` is no plan, each with the branch to try first."""
 
     def succeeds(each: Pattern, start: int) -> bool:
+        tick()
         return all(holds(condition, word[step]) for condition, step in each.steps(start))
 
     found = []
