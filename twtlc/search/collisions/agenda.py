@@ -56,8 +56,9 @@ def turns(incumbent: Incumbent) -> Turns:
             work.asleep_at = incumbent.news
         else:
             work.spent += effort
-            # Nothing is more pressing than the first plan.
-            yield effort if incumbent.best or work in proving else effort / 6
+            # The bounds' long pauses are for the repairs' sake, and not for other methods'.
+            effort = min(effort, 0.1) if work in proving else effort
+            yield effort if incumbent.best else effort / 6  # Nothing presses like the first plan.
 
 
 def _start(incumbent: Incumbent, events: Events) -> Turns:
