@@ -17,7 +17,7 @@ from twtlc.ir.formula import Then, holds, walk
 from twtlc.ir.plan import Plan
 from twtlc.ir.routes import Move, Robot
 from twtlc.passes.decode.answer import finished
-from twtlc.passes.decode.polish import Evaluator
+from twtlc.passes.decode.evaluator import Evaluator
 
 MIXES = {
     "mixed": {},

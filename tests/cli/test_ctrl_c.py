@@ -28,7 +28,8 @@ class Fragile:
 
 def lost():
     Fragile()
-    time.sleep(60)
+    for _ in range(6000):
+        time.sleep(0.01)
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
 atexit.register(press)

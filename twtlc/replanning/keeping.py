@@ -11,7 +11,7 @@ from twtlc.errors import OutOfTimeError
 from twtlc.ir.routes import Robot
 from twtlc.limits import overtime, tick
 from twtlc.passes.decode.answer import reaches
-from twtlc.passes.decode.polish import Candidate
+from twtlc.passes.decode.evaluator import Candidate
 from twtlc.search.incumbent import Incumbent
 from twtlc.search.resume import Mender
 

@@ -1,7 +1,7 @@
 """`exact`: all the passes, and then SCIP. It handles every mission, and is the last resort."""
 
 from twtlc.checker.words import Judge
-from twtlc.passes.decode.polish import Evaluator
+from twtlc.passes.decode.evaluator import Evaluator
 from twtlc.search.incumbent import Incumbent
 from twtlc.search.methods import Turns
 

@@ -16,7 +16,7 @@ from twtlc.ir.plan import Plan, Stats
 from twtlc.ir.routes import Robot
 from twtlc.limits import overtime
 from twtlc.passes.decode import finished, reaches
-from twtlc.passes.decode.polish import Candidate, Evaluator
+from twtlc.passes.decode.evaluator import Candidate, Evaluator
 from twtlc.pipeline import Pipeline, Source, mission_of
 from twtlc.search.seal import seal
 from twtlc.solvers.settings import Settings

@@ -37,7 +37,9 @@ def run(incumbent: Incumbent) -> Turns:
         return
     # Lateness is a number to `routing`, where this has a variable and a branch for each step of it.
     late = sum(0.05 + rule.steps / 5_000 for rule in mission.rules if isinstance(rule, LateRule))
-    yield 0.05 + late  # Shortest routes are not counted, as no method does without them.
+    # A tree of routes from each start is dear where `flow` searches from all of them at once.
+    trees = len(mission.team) ** 2 * 2e-5 if mission.need_world().has_capacities() else 0.0
+    yield 0.05 + late + trees
 
     def roadmap(opens: dict[int, int]) -> Roadmap:
         return Roadmap(incumbent.fleet, mission.propositions, mission.horizon(), opens)

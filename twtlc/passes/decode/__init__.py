@@ -10,8 +10,8 @@ from twtlc.ir.model import Decoder, Solution
 from twtlc.ir.plan import Plan
 from twtlc.limits import overtime
 from twtlc.passes.decode.answer import finished, reaches
+from twtlc.passes.decode.evaluator import Candidate, Evaluator
 from twtlc.passes.decode.legs import routes
-from twtlc.passes.decode.polish import Candidate, Evaluator
 
 __all__ = ["candidates", "decode", "finished", "reaches"]
 

@@ -7,7 +7,7 @@ from twtlc.checker.observer import Observer
 from twtlc.errors import FaultError
 from twtlc.ir.plan import Plan, Replanning
 from twtlc.limits import overtime
-from twtlc.passes.decode.polish import Candidate, Evaluator
+from twtlc.passes.decode.evaluator import Candidate, Evaluator
 
 
 def reaches(cost: float, bound: float) -> bool:

@@ -11,7 +11,7 @@ from twtlc.ir.routes import Move, Robot
 from twtlc.limits import tick
 
 if TYPE_CHECKING:
-    from twtlc.passes.decode.polish import Candidate, Evaluator
+    from twtlc.passes.decode.evaluator import Candidate, Evaluator
 
 
 class Draft:

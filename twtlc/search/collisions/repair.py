@@ -14,7 +14,7 @@ from twtlc.checker.words import Judge
 from twtlc.graphs.steps import Floor
 from twtlc.ir.formula import Literal
 from twtlc.passes.decode import reaches
-from twtlc.passes.decode.polish import Candidate, Evaluator
+from twtlc.passes.decode.evaluator import Candidate, Evaluator
 from twtlc.search.collisions.negotiation import Blame, Negotiation
 from twtlc.search.collisions.timing import Retiming
 from twtlc.search.collisions.traffic import Traffic

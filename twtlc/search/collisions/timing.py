@@ -14,7 +14,7 @@ from msgspec.structs import replace
 
 from twtlc.ir.routes import Robot
 from twtlc.passes.decode import reaches
-from twtlc.passes.decode.polish import Candidate, Evaluator
+from twtlc.passes.decode.evaluator import Candidate, Evaluator
 from twtlc.search.collisions.traffic import Traffic
 from twtlc.search.methods import Turns
 

@@ -11,7 +11,7 @@ from twtlc.graphs.steps import Index
 from twtlc.ir.base import total
 from twtlc.limits import current
 from twtlc.passes.decode import reaches
-from twtlc.passes.decode.polish import Candidate
+from twtlc.passes.decode.evaluator import Candidate
 from twtlc.search.flow.layers import pinned
 from twtlc.search.flow.networks import Crowd, Solved
 from twtlc.search.flow.pruning import assignment, goals, slacks, straight

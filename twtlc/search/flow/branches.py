@@ -11,7 +11,7 @@ from twtlc.graphs.steps import Floor, StepGraph
 from twtlc.ir.base import total
 from twtlc.ir.plan import Stats
 from twtlc.passes.decode import reaches
-from twtlc.passes.decode.polish import Candidate
+from twtlc.passes.decode.evaluator import Candidate
 from twtlc.search.flow.attempt import Attempt
 from twtlc.search.flow.layers import pinned
 from twtlc.search.flow.networks import Crowd
