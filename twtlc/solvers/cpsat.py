@@ -20,7 +20,7 @@ from twtlc.limits import seconds_left, tick
 from twtlc.solvers.constraints import FAR, ZERO, Model, Terms, Variable
 from twtlc.solvers.watch import watch
 
-_HEAVY = "linearization_level:2 num_workers:1"
+_HEAVY = "linearization_level:2 num_workers:1 cp_model_probing_level:0"
 _LIGHT = "linearization_level:1 num_workers:1"
 _HASTY = (
     "linearization_level:0 num_workers:1 cp_model_probing_level:0 "

@@ -35,7 +35,9 @@ class Network:
         self.arcs: list[Arc] = []
         stops = [self._stops(number, squad) for number, squad in enumerate(sites.squads)]
         self._meet_demands(stops)
-        self._crowded = any(stop.most > 1 for own in stops for stop in own)
+        sizes = [stop.most for own in stops for stop in own]
+        self.crowded = 4 * sum(size > 1 for size in sizes) > len(sizes)
+        """Whether many stops take several robots, so that the model is more flow than tour."""
         self._needs_rounds: set[int] = set()
         self._zoning = Zoning(model, calls, has_past=bool(fleet.mission.past))
         self.squads = list(zip(sites.squads, stops, strict=True))
@@ -198,8 +200,8 @@ class Network:
     def _only_if(self, arc: Arc, first: Moment, second: Moment) -> None:
         """Robots take an arc only if one step is not after another."""
         model = self._model
-        if not self._crowded:
-            model.no_later(first, second, [arc.robots])
+        if not self.crowded:
+            model.no_later(first, second, [model.positive(arc.robots)])
         elif (in_order := model.in_order(first, second)) != TRUE:
             # Many arcs hang on one order of two calls, so that is the thing to branch on.
             model.equal({arc.robots: 1}, 0, [~in_order])

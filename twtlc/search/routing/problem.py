@@ -133,8 +133,6 @@ class Problem:
         prices = model.control | {v: weight * price for v, price in model.revision.items()}
         self._constant = exact(fleet.paid) + rate * finish.offset
         self._objective, self._unit = model.whole(prices | {finish.clock: rate})
-        sizes = [stop.most for _, stops in network.squads for stop in stops]
-        self._flows = 4 * sum(size > 1 for size in sizes) > len(sizes)
         subsets = Subsets(model, self._calls, network, self._objective)
         self._subsets = subsets if subsets.suits else None
 
@@ -168,7 +166,7 @@ class Problem:
         enough = self._units(incumbent.bound / (1 - min(settings.gap, 1 - 1e-9))) + 1e-6
         enough = max(enough, self._floor)
         search = cpsat.Search(
-            effort, most, enough, settings.gap, settings.threads, flows=self._flows
+            effort, most, enough, settings.gap, settings.threads, flows=self._network.crowded
         )
         if (
             self._detail is Detail.WHOLE
