@@ -20,23 +20,31 @@ from twtlc.limits import seconds_left, tick
 from twtlc.solvers.constraints import FAR, ZERO, Model, Terms, Variable
 from twtlc.solvers.watch import watch
 
-_HEAVY = "linearization_level:2 num_workers:1 cp_model_probing_level:0"
-_LIGHT = "linearization_level:1 num_workers:1"
-_HASTY = (
-    "linearization_level:0 num_workers:1 cp_model_probing_level:0 "
-    "search_branching:PORTFOLIO_WITH_QUICK_RESTART_SEARCH"
-)
+_Style = dict[str, object]
+_LIGHT: _Style = {"linearization_level": 1}
+_UNPROBED: _Style = {"cp_model_probing_level": 0}
+_HEAVY = _UNPROBED | {"linearization_level": 2}
+_HASTY = _UNPROBED | {
+    "linearization_level": 0,
+    "search_branching": "PORTFOLIO_WITH_QUICK_RESTART_SEARCH",
+}
+_BRANCHING = _HEAVY | {"cut_level": 0, "search_branching": "PSEUDO_COST_SEARCH"}
+_BEST_FIRST = _HEAVY | {"cut_level": 0, "optimize_with_lb_tree_search": "true"}
+_LOCAL: _Style = {
+    "interleave_search": "true",
+    "interleave_batch_size": 4,
+    "subsolvers": '"default_lp"',
+}
+_USUAL: _Style = {
+    "num_workers": 1,
+    "catch_sigint_signal": "false",
+    # Cuts on tours that reason about times are off. In 9.15 the first of them cuts off solutions.
+    "routing_cut_subset_size_for_shortest_paths_bound": 0,
+    "routing_cut_subset_size_for_exact_binary_relation_bound": 0,
+    "routing_cut_max_infeasible_path_length": 0,
+}
 _LARGE = 1_500
 """With more variables, probing alone can use up the effort before there is any solution."""
-_BRANCHING = f"{_HEAVY} cut_level:0 search_branching:PSEUDO_COST_SEARCH"
-_BEST_FIRST = f"{_HEAVY} cut_level:0 optimize_with_lb_tree_search:true"
-_LOCAL = 'interleave_search:true interleave_batch_size:4 subsolvers:["default_lp"] num_workers:{}'
-_SOUND = (
-    "routing_cut_subset_size_for_shortest_paths_bound:0 "
-    "routing_cut_subset_size_for_exact_binary_relation_bound:0 "
-    "routing_cut_max_infeasible_path_length:0"
-)
-"""Cuts on tours that reason about times are off. In 9.15 the first of them cuts off solutions."""
 _HEAD_START = 0.03
 """Most models are solved in this many seconds, and need no second search."""
 _KEPT = 4
@@ -55,16 +63,17 @@ class Search(NamedTuple):
     threads: int | None = 1
     hint: Sequence[int] = ()
     """A solution. The second search then looks at its neighbourhoods too."""
-    fixed: Mapping[Variable, int] = {}
+    ranges: Mapping[Variable, tuple[int, int]] = {}
+    """Narrower domains for some variables."""
     flows: bool = False
     """Whether the model is mostly flows of several robots, on which cuts only cost time."""
 
-    def styles(self, threads: int, variables: int) -> tuple[str, str]:
+    def styles(self, threads: int, variables: int) -> tuple[_Style, _Style]:
         """The parameters of the two searches."""
         second = _BEST_FIRST if self.flows and self.most < inf else _LIGHT
         if variables > _LARGE:
-            second = _HASTY if self.most == inf else f"{second} cp_model_probing_level:0"
-        local = _LOCAL.format(max(threads - 1, 1))
+            second = _HASTY if self.most == inf else second | _UNPROBED
+        local = _LOCAL | {"num_workers": max(threads - 1, 1)}
         return _BRANCHING if self.flows else _HEAVY, local if self.hint else second
 
 
@@ -90,7 +99,7 @@ class Result(NamedTuple):
 class _Run:
     """One search. It is `over` once it has an answer that needs no other."""
 
-    def __init__(self, problem: Any, objective: Terms, search: Search, style: str) -> None:
+    def __init__(self, problem: Any, objective: Terms, search: Search, style: _Style) -> None:
         from ortools.sat.python import cp_model_helper as cp
 
         self._problem, self._objective, self._solver = problem, objective, cp.SolveWrapper()
@@ -98,11 +107,12 @@ class _Run:
         self.solutions: list[Solution] = []
         self.bound, self.over = -inf, False
         parameters, note = cp.SatParameters(), self._note
-        parameters.parse_text_format(
-            f"{style} {_SOUND} catch_sigint_signal:false relative_gap_limit:{search.gap} "
-            f"max_deterministic_time:{search.effort} "
-            f"max_time_in_seconds:{min(max(seconds_left(), 0), 1e9)}"
-        )
+        limits: _Style = {
+            "relative_gap_limit": search.gap,
+            "max_deterministic_time": search.effort,
+            "max_time_in_seconds": min(max(seconds_left(), 0), 1e9),
+        }
+        _read(parameters, " ".join(f"{k}:{v}" for k, v in (_USUAL | style | limits).items()))
 
         class Collector(cp.SolutionCallback):  # type: ignore[misc]
             def OnSolutionCallback(self) -> None:
@@ -158,8 +168,7 @@ def solve(
 
     tick()
     problem, threads = cp.CpModelProto(), search.threads or _cores()
-    if not problem.parse_text_format(_text(model, objective, search)):
-        raise FaultError("CP-SAT cannot read a model")
+    _read(problem, _text(model, objective, search))
     first, second = (
         _Run(problem, objective, search, each) for each in search.styles(threads, len(model.low))
     )
@@ -198,6 +207,11 @@ def solve(
     return Result(found, max(first.bound, second.bound), first.over or second.over, interrupted)
 
 
+def _read(message: Any, text: str) -> None:
+    if not message.parse_text_format(text):
+        raise FaultError("CP-SAT cannot read a model or its parameters")
+
+
 def _cores() -> int:
     """The cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -205,8 +219,8 @@ def _cores() -> int:
 
 def _text(model: Model, objective: Terms, search: Search) -> str:
     low, high = list(model.low), list(model.high)
-    for variable, value in search.fixed.items():
-        low[variable] = high[variable] = value
+    for variable, (least, most) in search.ranges.items():
+        low[variable], high[variable] = max(low[variable], least), min(high[variable], most)
     lines = [f"variables{{domain:[{a},{b}]}}" for a, b in zip(low, high, strict=True)]
     terms = {**objective, ZERO: 1}
     cutoff = f"domain:[{-FAR},{int(search.most)}]" if search.most < FAR else ""

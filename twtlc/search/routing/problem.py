@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from math import ceil, floor, inf
+from random import Random
 
 from twtlc.ir.base import exact
 from twtlc.ir.plan import Stats
@@ -28,6 +29,7 @@ _EFFORT, _GROWTH = 0.6, 4
 """CP-SAT's effort in the first round, and its growth from round to round."""
 _GLANCE = 0.03
 """The effort that settles nearly every small model, after which another method may be quicker."""
+_RETIMING, _MOST_RETIMINGS = 0.05, 8
 _LABELS = 150_000, 12_000_000
 """How many labels `Subsets` may make at first, and when that was not enough."""
 _SHARE = 0.4
@@ -83,7 +85,7 @@ class Problem:
             yield from self._build()
         if not self._round:
             yield from self._enumerate(_LABELS[0])
-            if not self.done and len(self._model.low) < 1_000:
+            if not self.done and (len(self._model.low) < 1_000 or self._network.crowded):
                 yield _GLANCE * _SHARE
                 self._search(_GLANCE)
         if self._round or (self._subsets and self._subsets.promising):
@@ -93,7 +95,24 @@ class Problem:
             effort = _EFFORT * _GROWTH**self._round
             yield effort * self._share * (2 if self._round else 1)
             self._search(effort)
+        if not self.done and self._detail is Detail.WHOLE and self._network.crowded:
+            yield from self._retime()
         self._round += 1
+
+    def _retime(self) -> Turns:
+        """With its times nearly fixed a flow is easy, so look for better times, a few at once."""
+        clocks, pick, failures = self._model.clocks, Random(self._round), 0
+        while self.best and failures < 2 * min(len(clocks), _MOST_RETIMINGS):
+            yield _RETIMING * _SHARE
+            free, values = pick.sample(clocks, min(len(clocks), 1 + failures % 2)), self.best.values
+            near = {v: (values[v] - 1, values[v] + 1) for v in clocks if v not in free}
+            most, threads = (
+                min(self._most(), self.best.objective - 1),
+                self._incumbent.settings.threads,
+            )
+            search = cpsat.Search(_RETIMING, most, threads=threads, ranges=near, flows=True)
+            self._hand_in(result := cpsat.solve(self._model, self._objective, search))
+            failures = 0 if result.solutions else failures + 1
 
     def rule_out_best(self) -> None:
         """Ask for other routes than the best solution's. There is no bound from then on."""
@@ -157,7 +176,9 @@ class Problem:
             self._prove(self._floor)
             self.done = self._floor == inf
             if not self.done:
-                search = cpsat.Search(0.2, self._most(), fixed={arc.robots: 1 for arc in found[1]})
+                search = cpsat.Search(
+                    0.2, self._most(), ranges={arc.robots: (1, 1) for arc in found[1]}
+                )
                 self._hand_in(cpsat.solve(self._model, self._objective, search))
                 self.done = bool(self.best and self.best.objective <= self._floor)
 
@@ -236,12 +257,10 @@ class Problem:
         incumbent, model = self._incumbent, self._model
         for hurried in (False, True):
             if hurried:  # Formulas finish as early as they can, so time the same routes that way.
-                fixed = {
-                    variable: values[variable] for variable in (*model.control, *model.revision)
-                }
+                fixed = {v: (values[v], values[v]) for v in (*model.control, *model.revision)}
                 steps = dict.fromkeys(model.clocks, 1)
                 if not (
-                    found := cpsat.solve(model, steps, cpsat.Search(0.1, fixed=fixed)).solutions
+                    found := cpsat.solve(model, steps, cpsat.Search(0.1, ranges=fixed)).solutions
                 ):
                     return False
                 values = found[0].values
