@@ -79,10 +79,12 @@ def extremes():
 def goals(robots, own):
     """Robots that must not collide go to as many goals, on a grid of which they fill a tenth."""
     side, chooser = int((11 * robots) ** 0.5) + 1, random.Random(robots)
-    cells = [f"({x},{y})" for x in range(side) for y in range(side)]
+    pillars = [f"({x},{y})" for x in range(1, side, 2) for y in range(1, side, 2)]
+    walls = chooser.sample(pillars, robots)
+    cells = sorted({f"({x},{y})" for x in range(side) for y in range(side)} - set(walls))
     chooser.shuffle(cells)
-    starts, ends, walls = (cells[n * robots : (n + 1) * robots] for n in range(3))
-    lines = [f"grid {side} x {side}", f"closed {', '.join(walls[: robots // 2])}", "capacity 1"]
+    starts, ends = cells[:robots], cells[robots : 2 * robots]
+    lines = [f"grid {side} x {side}", f"closed {', '.join(walls)}", "capacity 1"]
     lines += [f"robots 1 at {start}" for start in starts]
     lines += [f"label {f'G{n}' if own else 'Goal'} at {end}" for n, end in enumerate(ends, 1)]
     there = " & ".join(f"r{n} at G{n}" for n in range(1, robots + 1)) if own else "all at Goal"

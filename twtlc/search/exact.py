@@ -22,7 +22,7 @@ def run(incumbent: Incumbent) -> Turns:
     with incumbent.pipeline.timing(None):
         from twtlc.search.models import attempt
     # SCIP's time grows much faster than the model, and a turn cannot be cut short.
-    effort = (len(model.program.names) / 3_000) ** 1.5
+    effort = (len(model.program.names) / 2_500) ** 2
     if not encoding and incumbent.budget is None:
         yield effort
         if attempt(incumbent, model, nodes=_FIRST_NODES).proven:
