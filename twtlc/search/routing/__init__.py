@@ -32,8 +32,7 @@ def run(incumbent: Incumbent) -> Turns:
         least = min([incumbent.cost, *(each.cost for each in incumbent.colliding)])
         if reaches(least, incumbent.bound):
             break
-        # Once it has a solution below the best plan that there will be, it cannot give the proof.
-        if details and (not bounder or (planner.done and bounder.undercuts(least))):
+        if details and not bounder:
             patrols = Patrols.SPARSE if details[1:] else Patrols.FREE
             bounder = Problem(incumbent, details.pop(0), legs, patrols=patrols)
         if bounder:

@@ -92,7 +92,9 @@ class Problem:
             yield from self._enumerate(_LABELS[-1])
             self._subsets = None
         if not self.done:
-            effort = _EFFORT * _GROWTH**self._round
+            # Retiming finds a flow's plans sooner, so its bounds need the time more.
+            retimes = self._detail is Detail.WHOLE and self._network.crowded and not self.bounds
+            effort = _EFFORT * (_GROWTH // 2 if retimes else _GROWTH) ** self._round
             yield effort * self._share * (2 if self._round else 1)
             self._search(effort)
         if not self.done and self._detail is Detail.WHOLE and self._network.crowded:
