@@ -15,6 +15,8 @@ from math import inf
 from threading import Event
 from typing import Any, NamedTuple
 
+from ortools.sat.python import cp_model_helper as cp
+
 from twtlc.errors import FaultError
 from twtlc.limits import seconds_left, tick
 from twtlc.solvers.constraints import FAR, ZERO, Model, Terms, Variable
@@ -100,8 +102,6 @@ class _Run:
     """One search. It is `over` once it has an answer that needs no other."""
 
     def __init__(self, problem: Any, objective: Terms, search: Search, style: _Style) -> None:
-        from ortools.sat.python import cp_model_helper as cp
-
         self._problem, self._objective, self._solver = problem, objective, cp.SolveWrapper()
         self._enough, self._stopped = search.enough, False
         self.solutions: list[Solution] = []
@@ -144,8 +144,6 @@ class _Run:
         self._solver.stop_search()
 
     def run(self) -> None:
-        from ortools.sat.python import cp_model_helper as cp
-
         if self._stopped:
             return
         response = self._solver.solve(self._problem)
@@ -164,8 +162,6 @@ def solve(
     model: Model, objective: Terms, search: Search, report: Callable[[float], None] | None = None
 ) -> Result:
     """Minimize `objective`. `report` is called with the bound a few times a second."""
-    from ortools.sat.python import cp_model_helper as cp
-
     tick()
     problem, threads = cp.CpModelProto(), search.threads or _cores()
     _read(problem, _text(model, objective, search))
