@@ -83,7 +83,6 @@ def test_a_word_may_be_any_sequence_of_letters(word):
         (lambda: twtlc.solve("missions/patrol"), InputError, "no such file"),
         (lambda: twtlc.solve(twtlc.emit(TINY)), TypeError, "not Model"),
         (lambda: twtlc.solve(TINY, time_limit="10"), TypeError, "time_limit must be a number"),
-        (lambda: twtlc.solve(TINY, time_limit=-1), InputError, "time_limit must be 0 or more"),
         (lambda: twtlc.solve(TINY, gap=float("nan")), InputError, "gap must be 0 or more"),
         (lambda: twtlc.solve(TINY, threads=0), InputError, "threads must be 1 or more"),
         (lambda: twtlc.solve(TINY, threads=1.5), TypeError, "whole number"),
@@ -113,3 +112,7 @@ def test_functions_results_and_errors_cross_between_processes():
         twtlc.parse("[A]^[3,1]")
     copy = pickle.loads(pickle.dumps(caught.value))
     assert (str(copy), copy.diagnostics) == (str(caught.value), caught.value.diagnostics)
+
+
+def test_a_deadline_that_has_passed_leaves_no_time():
+    assert twtlc.solve(TINY, time_limit=-1).status == "unknown"

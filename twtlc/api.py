@@ -132,7 +132,11 @@ def solve(
 
             check_parameters(scip)
         methods = chosen(as_names(method, "method"), scip_only=scip_only)
-        return Search(as_source(source), settings, encoding=encoding, methods=methods).run()
+        try:
+            source = as_source(source)
+        except OutOfTimeError:
+            return Plan("unknown")
+        return Search(source, settings, encoding=encoding, methods=methods).run()
 
 
 @overload

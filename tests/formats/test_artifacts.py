@@ -143,3 +143,13 @@ def test_truncated_malformed_and_wrong_kind_artifacts():
     assert "comes after the dfa pass" in run("dfa", "-", stdin=text, code=2).stderr
     assert "this is a plan" in run("solve", GOLDEN / "plan.json", code=2).stderr
     assert "nested too deeply" in run("solve", "-", stdin='{"a":' * 100_000, code=2).stderr
+
+
+def test_saved_files_of_a_team_open():
+    folder = GOLDEN / "team"
+    for name in ("mission", "dfa", "product", "guards"):
+        assert not getattr(artifact := twtlc.read(folder / f"{name}.json"), "edited", False)
+        assert twtlc.solve(artifact).cost == 9
+    assert run_json("decode", folder / "model.mps", folder / "model.sol")["cost"] == 9
+    for name, cost in (("plan", 9), ("replanned", 17)):
+        assert run_json("check", folder / "mission.twtl", folder / f"{name}.json")["cost"] == cost

@@ -89,6 +89,14 @@ def test_yed_arrows(tmp_path, arrows, pairs):
     assert read(path)[0].positions == {"dock": (15, 25), "big hall": (105, 25)}
 
 
+def test_a_plan_may_name_drawn_places_by_their_ids(tmp_path):
+    saved(tmp_path, "m.graphml", drawing("dock", "hall"))
+    text = 'map "m.graphml"  label A at hall  robots 1 at dock  mission [A]^[0,3]'
+    move = {"from": "n0", "to": "n1", "depart": 0, "arrive": 1}
+    plan = {"finish": 1, "robots": [{"name": "r1", "start": "n0", "moves": [move]}]}
+    assert twtlc.check(twtlc.parse(text, folder=tmp_path), plan).cost == 1
+
+
 def test_drawn_names_that_would_mislead_are_not_used(tmp_path):
     site, warned = read(saved(tmp_path, "m.graphml", drawing("room", "room")))
     assert (list(site.places), warned) == (["n0", "n1"], "")

@@ -117,7 +117,8 @@ def in_team_order(judge: Judge, robots: Sequence[Robot]) -> list[Robot]:
 
     Robots that the mission cannot tell apart are matched by their starts, whatever their names.
     """
-    team = judge.mission.robots
+    team, aliases = judge.mission.robots, judge.mission.need_world().aliases
+    robots = [_by_first_names(robot, aliases) for robot in robots] if aliases else robots
     named = {robot.name: robot for robot in robots}
     if len(robots) == len(team) and all(
         each.name in named and named[each.name].start == each.start for each in team
@@ -146,6 +147,16 @@ def in_team_order(judge: Judge, robots: Sequence[Robot]) -> list[Robot]:
             )
         found[free.pop()] = robot
     return found
+
+
+def _by_first_names(robot: Robot, aliases: dict[str, str]) -> Robot:
+    """A route with each place under the name that the world lists it by."""
+
+    def name(place: str) -> str:
+        return aliases.get(place, place)
+
+    moves = (replace(m, source=name(m.source), target=name(m.target)) for m in robot.moves)
+    return replace(robot, start=name(robot.start), moves=tuple(moves))
 
 
 def _roles(judge: Judge) -> dict[str, Hashable]:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import replace
 from datetime import timedelta
+from math import inf
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -137,10 +138,10 @@ def _labels(letter: object, step: int, known: set[str]) -> list[str]:
 
 
 def as_seconds(value: object) -> float | None:
-    """A time limit, if there is one."""
+    """A time limit, if there is one. One below 0, as from a deadline that has passed, is 0."""
     if isinstance(value, timedelta):
         value = value.total_seconds()
-    return None if value is None else amount("time_limit", value)
+    return None if value is None else max(amount("time_limit", value, least=-inf), 0.0)
 
 
 def as_names(value: object, name: str) -> list[str]:

@@ -1,0 +1,37 @@
+solution status: optimal solution found
+objective value: 9
+at(r1,t,0) 1
+at(scout,s,0) 1
+run(0,0,0,2) 1
+run(0,1,2,1) 1
+at(scout,a,1) 1
+run(0,2,1,4) 1
+at(scout,b,2) 1
+at(scout,b,3) 1
+run(1,0,0,1) 1
+run(1,1,1,2) 1
+run(1,2,2,4) 1
+at(r1,b,2) 1
+enough(2_at_B,2) 1
+empty(r1_at_A,2) 1
+at(r1,b,3) 1
+enough(2_at_B,3) 1
+empty(r1_at_A,3) 1
+run(2,0,0,1) 1
+run(2,1,1,3) 1
+run(2,2,3,5) 1
+running(0) 1
+running(1) 1
+running(2) 1
+at(r1,s,1) 1
+go(r1,t,0,s,1) 1
+wait(r1,b,2) 1
+go(r1,s,1,b,2) 1
+go(scout,s,0,a,1) 1
+go(scout,a,1,b,2) 1
+wait(scout,b,2) 1
+model(db175e32b637) 1
+path(0,0,1) 1
+path(0,1,2) 1
+path(1,0,1)2 1
+path(1,1,2) 1
