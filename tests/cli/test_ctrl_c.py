@@ -1,6 +1,7 @@
 """Ctrl-C at awkward moments. Each test presses it from inside the command, so none can miss."""
 
 import json
+import signal
 import subprocess
 import sys
 
@@ -60,6 +61,16 @@ def test_the_plan_is_printed_and_saved(tmp_path, hooks):
     done = interrupted(hooks, "solve", SAMPLES / "inspection.twtl", "--json", "-o", output)
     assert json.loads(done.stdout)["cost"] == json.loads(output.read_text())["cost"] >= 10
     assert not done.stderr
+
+
+def test_a_long_plan_is_printed_whole_to_an_unbuffered_pipe(tmp_path):
+    (path := tmp_path / "m.twtl").write_text("place a label A at a robots 9000 at a mission A")
+    command = [sys.executable, "-u", "-c", f"{PROGRAM}\nmain()", "solve", path, "--json"]
+    with subprocess.Popen(command, env=ENVIRONMENT, stdout=subprocess.PIPE) as child:
+        begun = child.stdout.read(1)  # The plan fills the pipe, so the command is now in its write.
+        child.send_signal(signal.SIGINT)
+        assert len(json.loads(begun + child.stdout.read())["robots"]) == 9000
+    assert child.returncode == 130
 
 
 def test_inside_the_sat_solver():

@@ -147,7 +147,13 @@ def say(result: str | bytes) -> None:
             result = result.translate(_PLAIN_MARKS)
         result = (result + "\n").encode(encoding, "backslashreplace")
     try:
-        click.echo(result, nl=False)
+        if sys.stdout:
+            sys.stdout.flush()
+            # If it is unbuffered, a signal cuts a long write short.
+            rest = memoryview(result)
+            while rest:
+                rest = rest[sys.stdout.buffer.write(rest) or 0 :]
+            sys.stdout.buffer.flush()
     except OSError as error:
         # Python would otherwise try again on exit, and complain.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
