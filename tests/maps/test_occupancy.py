@@ -16,6 +16,7 @@ from tests.maps.reading import read, refused, saved
 from tests.syntax.helpers import errors, said
 from twtlc.limits import limited
 from twtlc.maps import files_of
+from twtlc.maps.images import decode, open_image
 
 
 @pytest.fixture
@@ -73,6 +74,22 @@ def test_thresholds_and_modes(ros, keys, expected):
 )
 def test_kinds_of_image(ros, name, pixels):
     assert free(ros(pixels, image=name)) == [(0, 0), (3, 0)]
+
+
+@pytest.mark.parametrize("white", [9, 255, 65535])
+def test_a_long_plain_pgm_is_read_like_a_binary_one(tmp_path, white):
+    rng = np.random.default_rng(white)
+    values = rng.integers(0, white + 1, 120_000) // rng.choice([1, 1, 20, 3000], 120_000)
+    forms = rng.choice(["{} ", "{}\r\n", "\t{:06} ", "{}# 7\n"], len(values))
+    plain = "".join(map(str.format, forms, values)).rstrip().encode()
+    binary = values.astype(">u2" if white > 255 else "u1").tobytes()
+    greys = []
+    for kind, pixels in ((2, plain), (5, binary)):
+        path = saved(tmp_path, "m.pgm", b"P%d 400 300 %d\n%b" % (kind, white, pixels))
+        with open_image(path) as image:
+            greys.append(decode(image)[0])
+    assert np.array_equal(*greys)
+    assert np.array_equal(greys[0].ravel(), np.rint(values * 255 / white))
 
 
 def test_cells_are_squares_of_pixels_from_the_top_left(ros):
@@ -157,6 +174,10 @@ def png_header(width, height):
         (png_header(6000, 6000), {}, {}, 0, "`cell 0.9`"),
         (png_header(5, 5), {}, {}, 0, "damaged"),
         (b"P2 2 2 255\n1 2 x 4", {}, {}, 0, "damaged"),
+        (b"P2 2 1 255\n1 -2", {}, {}, 0, "not a whole number"),
+        (b"P2 2 1 255\n1 65537", {}, {}, 0, "out of range"),
+        (b"P2 2 1 255\n1 4294967297", {}, {}, 0, "out of range"),
+        (b"P2 2 1 255\n1 ", {}, {}, 0, "missing"),
         (b"hello", {}, {}, 0, "not a PGM"),
         (None, {}, {}, 1, "no image"),
         ([[255]], {"resolution": "0,05"}, {}, 2, "but is `0,05`"),

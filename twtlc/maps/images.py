@@ -1,6 +1,7 @@
 """An image as greys. Its size is checked before it is decoded."""
 
 import os
+import re
 import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -29,6 +30,10 @@ _READERS: list[tuple[bytes, type[ImageFile]]] = [
 ]
 """`Image.open` would find them too, but adds a limit of its own that `--max-bytes` cannot raise."""
 _BYTES_PER_PIXEL = 4
+_CHUNK = 1 << 17
+"""Bytes of text that are parsed at once: few enough to stay in the processor's cache."""
+_DIGITS = re.compile(rb"[0-9]*")
+_MOST_DIGITS = 9
 
 
 @contextmanager
@@ -81,14 +86,47 @@ def _unusual_pgm(image: Any) -> Pixels:
     if codec == "ppm":
         values = np.frombuffer(data, ">u2" if white > 255 else "u1", count)
     else:
-        if b"#" in data:
-            data = b"\n".join(line.partition(b"#")[0] for line in data.splitlines())
-        values = np.fromstring(data, np.int32, sep=" ")[:count]
-    if len(values) < count or values.min() < 0 or values.max() > white:
+        values = _plain_numbers(re.sub(rb"#[^\r\n]*", b"", data) if b"#" in data else data)[:count]
+    if len(values) < count or values.max() > white:
         raise ValueError("pixels are missing or out of range")
     return _scaled(values.reshape(image.height, image.width), white)
 
 
+def _plain_numbers(data: bytes) -> NDArray[np.uint16]:
+    """Whole numbers between white space, in a third of the time that NumPy's own parser takes."""
+    parts, start = [np.empty(0, np.uint16)], 0
+    while start < len(data):
+        limits.tick()
+        rest = _DIGITS.match(data, start + _CHUNK)
+        assert rest
+        parts.append(_chunk_numbers(data[start : rest.end()]))
+        start = rest.end()
+    return np.concatenate(parts)
+
+
+def _chunk_numbers(text: bytes) -> NDArray[np.uint16]:
+    if text.translate(None, b"0123456789 \t\n\v\f\r"):
+        raise ValueError("a pixel is not a whole number")
+    digits = np.frombuffer(b" " + text + b" ", np.uint8) - np.uint8(ord("0"))
+    is_digit = digits < 10
+    at = np.flatnonzero(is_digit[:-1] > is_digit[1:])
+    values = digits.take(at).astype(np.uint32)
+    # From each number's last digit leftwards, for as long as any number goes on.
+    going = np.ones(len(at), np.bool_)
+    for power in range(1, _MOST_DIGITS + 1):
+        at -= 1
+        digit = digits.take(at, mode="clip")
+        going &= digit < 10
+        if not going.any():
+            break
+        values += digit * going * np.uint32(10**power)
+    if going.any() or values.max(initial=0) > 65535:
+        raise ValueError("a pixel is out of range")
+    return values.astype(np.uint16)
+
+
 def _scaled(values: NDArray[Any], white: int) -> Pixels:
+    if white == 255:
+        return values.astype(np.uint8)
     greys: Pixels = np.rint(np.arange(white + 1) * 255 / white).astype(np.uint8)[values]
     return greys
