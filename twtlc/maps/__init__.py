@@ -30,7 +30,7 @@ _SUFFIXES = {
     ".tsv": "table",
 }
 _SIGNS = {
-    "xml": r"\A\s*<",
+    "xml": r"\A\s*<(?!NUMBER OF )",
     "json": r"\A\s*\{",
     "movingai": r"(?i)\A\s*(type|height|width)[^\S\n]+\w+[^\S\n]*\n",
     "scenario": r"(?i)\A\s*version[^\S\n]+[0-9.]+[^\S\n]*\n",

@@ -6,8 +6,9 @@ from itertools import chain, repeat
 
 from twtlc.ir.text import quote
 from twtlc.maps.graph import Entry, Graph, number, refusal, whole_line
-from twtlc.maps.matrix import as_matrix
+from twtlc.maps.matrix import as_matrix, may_head_matrix
 from twtlc.maps.options import MEASURES, MapOptions
+from twtlc.maps.preamble import says_undirected, without_counts
 from twtlc.maps.rules import to_site
 from twtlc.maps.site import Site
 from twtlc.maps.table_data import Numbers, Row, Sheet, is_number
@@ -48,7 +49,11 @@ def read(sheets: list[Sheet], options: MapOptions, report: Report) -> Site:
     found = (find(sheet, options) for find in (_header, _commented_header) for sheet in sheets)
     headed = next(filter(None, found), None)
     sheet = headed[0] if headed else sheets[0]
-    if options.source is None and (matrix := as_matrix(sheet, has_header=bool(headed))):
+    rows = sheet.body() if not headed or may_head_matrix(sheet) else []
+    matrix = None if options.source else as_matrix(sheet, rows, bool(headed))
+    if not (matrix or headed) and (rest := without_counts(rows, options, report)) != rows:
+        rows, matrix = rest, None if options.source else as_matrix(sheet, rest, False)
+    if matrix:
         options.allow(MEASURES, "a distance matrix", report)
         return to_site(matrix, options, report)
     options.allow((*MEASURES, "from", "to"), "an edge list", report)
@@ -61,7 +66,7 @@ def read(sheets: list[Sheet], options: MapOptions, report: Report) -> Site:
         ]
         columns = _columns(header, rows, first, options, report)
     else:
-        rows, first = sheet.body(), 0
+        first = 0
         header, ends, columns = _numbered(rows, options, report)
     for role, name in (("cost", options.cost), ("time", options.time)):
         if name is not None and name not in header:
@@ -73,7 +78,9 @@ def read(sheets: list[Sheet], options: MapOptions, report: Report) -> Site:
     signed = ["cost", "reverse_cost"] if {"cost", "reverse_cost"} <= set(header) else []
     edges = _edges(sheet, rows, header, ends, [*chain(*columns.values()), *signed])
     edges = [each for edge in edges for each in _signed_ways(edge)] if signed else edges
-    return to_site(Graph(edges=edges, roles=columns, is_table=True), options, report)
+    graph = Graph(edges=edges, roles=columns, is_table=True)
+    graph.directed = bool(signed) or not says_undirected(sheet.text)
+    return to_site(graph, options, report)
 
 
 def _heading(cell: str) -> str:
@@ -169,7 +176,7 @@ def _numbered(
 
 
 def _is_data(first: list[str], rows: list[Row]) -> bool:
-    """Whether the first row shows that it is an edge, and not a header or a count of rows."""
+    """Whether the first row shows that it is an edge, and not a header."""
     if len(first) < 2 or any(len(row) > len(first) for _, row in rows):
         return False
     if any(_FRACTION.fullmatch(cell) for _, row in rows for cell in row[:2]):

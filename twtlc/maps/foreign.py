@@ -37,14 +37,18 @@ _TEXTS = {
         "write its distances as a CSV matrix, with the places' names along the top and the side",
     ),
     r"(?m)^ *CUST NO\. ": ("a Solomon instance", "write its distances as a CSV matrix"),
-    r"(?m)^p (sp|edge|col|min|max) +[0-9]+ +[0-9]+": ("a DIMACS graph", _EDGES.format("arcs")),
+    r"(?m)^p[ \t]+(sp|edges?|col|min|max|asn|tw|td|ds)([ \t]+[0-9]+){2}": (
+        "a DIMACS graph",
+        _EDGES.format("arcs"),
+    ),
+    r"(?m)^<NUMBER OF (ZONES|NODES)>": ("a TNTP network", _EDGES.format("links")),
     r"(?im)^\*vertices +[0-9]": ("a Pajek network", _NETWORKX.format("read_pajek")),
     r"(?m)^ *graph\s*\[": ("a GML graph", _NETWORKX.format("read_gml")),
     r"(?im)^ *(strict +)?(di)?graph\b[^\n{,;]*\s?\{": (
         "a Graphviz DOT graph",
         _NETWORKX.format("nx_agraph.read_dot"),
     ),
-    r"\A%%MatrixMarket": ("a Matrix Market file", _EDGES.format("entries")),
+    r"(?i)\A\s*%+ ?MatrixMarket": ("a Matrix Market file", _EDGES.format("entries")),
     r"\A(# \.PCD|ply\n|# Octomap)": ("a 3D map", _GRID),
     r"\A\s*0\s+SECTION\s": ("a DXF drawing", _EDGES.format("paths")),
 }

@@ -12,13 +12,13 @@ _NO_EDGE = ("", "-", "–", "—", "x", "inf", "infinity", "∞", "na", "n/a", "
 _ZERO = re.compile(r"0+([.,]0*)?(e[-+]0+)?", re.IGNORECASE)
 
 
-def as_matrix(sheet: Sheet, has_header: bool) -> Graph | None:
-    """The graph, if the table is a matrix. Each entry is an edge from its row to its column."""
-    # A matrix may have places called `start` and `end`, which look like an edge list's header.
-    head = [row for _, row in sheet.head()]
-    if has_header and not any(under[0] in row[1:] for row, under in pairwise(head)):
-        return None
-    rows = sheet.body()
+def may_head_matrix(sheet: Sheet) -> bool:
+    """A matrix may have places called `start` and `end`, which look like an edge list's header."""
+    return any(under[0] in row[1:] for (_, row), (_, under) in pairwise(sheet.head()))
+
+
+def as_matrix(sheet: Sheet, rows: list[Row], has_header: bool) -> Graph | None:
+    """The graph, if the rows are a matrix. Each entry is an edge from its row to its column."""
     found = _named(rows, has_header, sheet.report) if len(rows) > 2 else None
     if not (found or has_header):
         found = _unnamed(rows, sheet.report)
