@@ -3,8 +3,10 @@
 Readers are imported by name, so that a mission pays only for the libraries of its own format.
 """
 
+import gc
 import re
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -39,6 +41,19 @@ _SIGNS = {
 }
 
 
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """A large map is millions of live objects, which the collector would visit again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_uncollected()
 def read_map(path: Path, options: MapOptions) -> Site:
     """The map in a file."""
     report = open_map(path)

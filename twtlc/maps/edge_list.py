@@ -1,9 +1,12 @@
 """An edge list: a table with a row for each edge, under a header or with none."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 from itertools import chain, repeat
 
+from twtlc.errors import InputError
 from twtlc.ir.text import quote
 from twtlc.maps.graph import Entry, Graph, number, refusal, whole_line
 from twtlc.maps.matrix import as_matrix, may_head_matrix
@@ -59,11 +62,7 @@ def read(sheets: list[Sheet], options: MapOptions, report: Report) -> Site:
     options.allow((*MEASURES, "from", "to"), "an edge list", report)
     if headed:
         _, first, header, ends = headed
-        rows = [
-            (line, row)
-            for line, row in sheet.rows()
-            if line > first and not _repeats(row, header, ends)
-        ]
+        rows = list(_under(sheet, first, header, ends))
         columns = _columns(header, rows, first, options, report)
     else:
         first = 0
@@ -124,10 +123,13 @@ def _ends(header: list[str], options: MapOptions) -> Ends | None:
     return None if any(map(is_number, header)) else next(pairs, None)
 
 
-def _repeats(row: list[str], header: list[str], ends: Ends) -> bool:
-    """Whether a row is the header, which a printout repeats on each page."""
-    at = header.index(ends[0])
-    return len(row) > at and _heading(row[at]) == ends[0] and list(map(_heading, row)) == header
+def _under(sheet: Sheet, first: int, header: list[str], ends: Ends) -> Iterator[Row]:
+    """The rows under the header, which a printout repeats on each page."""
+    at, heading = header.index(ends[0]), cache(_heading)
+    for line, row in sheet.rows():
+        may_repeat = len(row) == len(header) and heading(row[at]) == ends[0]
+        if line > first and not (may_repeat and list(map(_heading, row)) == header):
+            yield line, row
 
 
 def _columns(
@@ -197,16 +199,20 @@ def _edges(
             report.error(whole_line(line), "this row has more cells than the header", fix)
         records.append((line, dict(zip(header, chain(row, repeat("")), strict=False))))
     numbers = Numbers((record[name] for _, record in records for name in measured), sheet)
-    edges = []
+    edges, (source, target) = [], ends
     for line, record in records:
-        with report.collecting():
-            if empty := [end for end in ends if not record[end]]:
-                fix = "name both ends of the edge, or remove the row"
-                raise refusal(report, line, f"this row has nothing under `{empty[0]}`", fix)
-            pair = record[ends[0]], record[ends[1]]
-            values = {name: numbers.plain(record[name], line) for name in measured}
-            others = {name: cell for name, cell in record.items() if name not in ends}
-            edges.append(Entry(pair, others | values, line))
+        pair = record[source], record[target]
+        if not all(pair):
+            message = f"this row has nothing under `{target if pair[0] else source}`"
+            report.error(whole_line(line), message, "name both ends of the edge, or remove the row")
+            continue
+        values: dict[str, str | None] = {k: cell for k, cell in record.items() if k not in ends}
+        try:
+            for name in measured:
+                values[name] = numbers.plain(record[name], line)
+        except InputError as error:
+            report.add(*error.diagnostics)
+        edges.append(Entry(pair, values, line))
     report.finish()
     return edges
 

@@ -37,6 +37,8 @@ class Measures:
     ) -> None:
         self.graph, self.present, self.report, self.step = graph, present, report, options.step
         self.edges = [edge for edge in edges if edge.ends[0] != edge.ends[1]]
+        self._partial: list[Entry] = []
+        """The edges read so far that lack a cost or a time."""
         self.chosen = {"cost": options.cost, "time": options.time}
         self.keys = {
             role: [key for key in (graph.roles[role] if name is None else [name]) if key in present]
@@ -58,9 +60,11 @@ class Measures:
 
     def of(self, edge: Entry) -> tuple[float, int]:
         """The cost and the time of an edge. A value out of range is reported."""
-        cost = number(self.given(edge, "cost")[1])
-        key, value = self.given(edge, "time")
-        time = number(value)
+        cost_key, cost = self.given(edge, "cost")
+        key, time = self.given(edge, "time")
+        if not (cost_key and key):
+            self._partial.append(edge)
+        cost, time = number(cost), number(time)
         if key and self.step and 0 <= time / self.step <= LARGEST_COST:
             # Rounded first, since 2.1 / 0.3 is a little over 7 in floating point.
             time = float(max(ceil(round(time / self.step, 9)), 1))
@@ -78,7 +82,7 @@ class Measures:
     def note_gaps(self) -> None:
         """Warn where a cost or a time is 1 although the map seems to know better."""
         for role, keys in self.keys.items():
-            lacking = [edge for edge in self.edges if keys and not self.given(edge, role)[0]]
+            lacking = [edge for edge in self._partial if keys and not self.given(edge, role)[0]]
             if lacking and (len(lacking) < len(self.edges) or self.chosen[role]):
                 message = f"{code(keys[0])} is missing on {plural(len(lacking), 'edge')}"
                 first = f"{'the first is ' * (len(lacking) > 1)}{the_edge(lacking[0])}"

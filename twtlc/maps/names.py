@@ -7,7 +7,7 @@ from typing import Any
 from unicodedata import normalize
 
 from twtlc import limits
-from twtlc.maps.graph import Graph, Quoted, refusal, whole_line
+from twtlc.maps.graph import Entry, Graph, Quoted, refusal, whole_line
 from twtlc.sources.report import Report, code, nearest
 from twtlc.sources.text import canonical
 
@@ -43,14 +43,16 @@ class Names:
         self.listed = {spelt(node.ends[0], node.line, report): node for node in graph.nodes}
         self.quoted: set[str] = set()
         self.aliases: dict[str, str] = {}
-        most = limits.current().places
+        most, lines = limits.current().places, self.lines
         for entry in (*graph.nodes, *graph.edges):
             limits.tick()
             for end in entry.ends:
-                self.lines.setdefault(name := spelt(end, entry.line, report), entry.line)
+                if type(end) is str and end in lines:
+                    continue
+                lines.setdefault(name := spelt(end, entry.line, report), entry.line)
                 if type(end) is Quoted:
                     self.quoted.add(name)
-            if (count := len(self.lines)) > most:
+            if (count := len(lines)) > most:
                 report.require("places", count, f"the map has at least {count:,} places", None)
         self._join_numbers()
         self._take_drawn()
@@ -59,6 +61,17 @@ class Names:
         """The place that a value of the file names."""
         name = spelt(value, line, self.report)
         return self.aliases.get(name, name)
+
+    def edges(self) -> list[Entry]:
+        """The graph's edges, between the places that their ends name."""
+        plain = {name for name in self.lines if name not in self.aliases}
+        found = []
+        for edge in self.graph.edges:
+            (a, b), attributes, line, directed = edge
+            if not (type(a) is type(b) is str and a in plain and b in plain):
+                edge = Entry((self.place(a, line), self.place(b, line)), attributes, line, directed)
+            found.append(edge)
+        return found
 
     def _join_numbers(self) -> None:
         """A column of whole numbers turns into `2.0` in pandas and in spreadsheets.

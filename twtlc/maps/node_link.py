@@ -42,9 +42,9 @@ def _entries(document: Document, key: str, ends: tuple[str, ...], report: Report
             if not isinstance(item, dict) or end not in item:
                 raise refusal(report, line, f"entry {number} of `{key}` has no `{end}`", SHAPE)
         for nest in _NESTS:
-            if isinstance(item.get(nest), dict):
+            if nest in item and isinstance(item[nest], dict):
                 item = item[nest] | item
-        found.append(Entry(tuple(item[end] for end in ends), item, line))
+        found.append(Entry(tuple(map(item.get, ends)), item, line))
     return found
 
 

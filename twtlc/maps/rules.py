@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Mapping
-from math import isfinite
+from itertools import chain
+from math import isfinite, nan
 from typing import Any
 
 from twtlc import limits
@@ -30,11 +31,9 @@ def to_site(graph: Graph, options: MapOptions, report: Report) -> Site:
     site = Site(dict.fromkeys(names.place(name, 0) for name in names.lines), aliases=names.aliases)
     site.geographic = isinstance(graph.crs, str) and bool(_DEGREES.search(graph.crs))
     _read_nodes(graph, names, site, report)
-    named = [
-        Entry((names.place(a, line), names.place(b, line)), attributes, line, directed)
-        for (a, b), attributes, line, directed in graph.edges
-    ]
-    present = dict.fromkeys(k for edge in named for k in edge.attributes if isinstance(k, str))
+    named = names.edges()
+    keys = dict.fromkeys(chain.from_iterable(edge.attributes for edge in named))
+    present = dict.fromkeys(key for key in keys if isinstance(key, str))
     edges = list(zip(named, ways(graph, named, present, report), strict=True))
     edges = edges if graph.multi else _merged(edges, graph.directed, report)
     measures = Measures(graph, [edge for edge, _ in edges], present, options, report)
@@ -64,7 +63,7 @@ def to_site(graph: Graph, options: MapOptions, report: Report) -> Site:
 
 def _require_attributes(entries: list[Entry], report: Report) -> None:
     for index, entry in enumerate(entries):
-        if not isinstance(entry.attributes, dict | Mapping):
+        if not isinstance(entry.attributes, (dict, Mapping)):
             if entry.attributes is not None:
                 message = "attributes must be names with values"
                 report.error(whole_line(entry.line), message, "write `{weight: 2}`")
@@ -98,15 +97,15 @@ def _position(attributes: Mapping[Any, Any], site: Site) -> tuple[float, ...]:
     if _PLACING.isdisjoint(attributes):
         return ()
     given = next((attributes[key] for key in _POSITIONS if key in attributes), None)
-    if isinstance(given, str):
+    if given is None:
+        x, y = next(((x, y) for x, y in _AXES if x in attributes and y in attributes), _AXES[0])
+        given = attributes.get(x), attributes.get(y), attributes.get("z", nan)
+        site.geographic |= y.startswith("lat")
+    elif isinstance(given, str):
         given = re.findall(r"[^\s,;()\[\]]+", given)
-    elif isinstance(given, Mapping):
-        given = [given.get(axis) for axis in "xyz"]
-    elif given is None:
-        axes = next(((x, y) for x, y in _AXES if x in attributes and y in attributes), _AXES[0])
-        given = [attributes.get(axis) for axis in (*axes, "z")]
-        site.geographic |= axes[1].startswith("lat")
-    position = tuple(map(number, members(given)))
+    else:
+        given = map(given.get, "xyz") if isinstance(given, Mapping) else members(given)
+    position = tuple(map(number, given))
     is_known = len(position) >= 2 and all(map(isfinite, position[:2]))
     return tuple(filter(isfinite, position)) if is_known else ()
 

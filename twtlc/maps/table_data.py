@@ -20,6 +20,7 @@ TITLE_ROWS = 20
 _DELIMITERS = ",;\t| "
 _PLAIN = str.maketrans("“”„", '"""', "\u200b\ufeff")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_POINTED = re.compile(r"[0-9]+\.[0-9]+")
 _NUMBER = re.compile(r"[-+]?[.,]?[0-9][0-9.,'’ ]*([eE][-+]?[0-9]+)?")
 
 Row = tuple[int, list[str]]
@@ -48,8 +49,8 @@ class Sheet(NamedTuple):
                     return
                 if row and row[-1].endswith("\0"):
                     break
-                cells = [cell.strip() for cell in row]
-                if any(cells) and not self._is_comment(cells):
+                cells = list(map(str.strip, row))
+                if any(cells) and not (cells[0][:1] in ("#", "%") and self._is_comment(cells)):
                     yield line, cells
                 line = reader.line_num + 1
         raise refusal(self.report, line, "a quote in this row is never closed", "close it")
@@ -68,9 +69,7 @@ class Sheet(NamedTuple):
         return [(line, row[margin:]) for line, row in rows]
 
     def _is_comment(self, cells: list[str]) -> bool:
-        first = cells[0]
-        is_alone = self.delimiter == " " or not any(cells[1:])
-        return first.startswith("# ") or (first[:1] in ("#", "%") and is_alone)
+        return cells[0].startswith("# ") or self.delimiter == " " or not any(cells[1:])
 
 
 def recognise(report: Report) -> tuple[str, list[Sheet]]:
@@ -96,7 +95,7 @@ class Numbers:
 
     def __init__(self, cells: Iterable[str], sheet: Sheet) -> None:
         self.report = sheet.report
-        marked = [cell for cell in cells if "." in cell or "," in cell]
+        marked = {cell for cell in cells if "." in cell or "," in cell}
         clear = (cell for cell in marked if not _GROUPED.fullmatch(cell))
         last = ((cell, cell[max(cell.rfind("."), cell.rfind(","))]) for cell in clear)
         marks = {mark for cell, mark in last if cell.count(mark) == 1}
@@ -106,7 +105,7 @@ class Numbers:
 
     def plain(self, cell: str, line: int) -> str | None:
         """A number with a decimal point and no marks between thousands; None for an empty cell."""
-        if cell.isdigit():
+        if cell.isdigit() or (self.decimal == "." and _POINTED.fullmatch(cell)):
             return cell
         if not self.decimal and _GROUPED.fullmatch(cell):
             message = f"`{cell}` may have a decimal mark or a mark between thousands"

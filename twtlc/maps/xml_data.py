@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 from xml.etree.ElementTree import ParseError
 from xml.parsers.expat import ErrorString
@@ -58,7 +59,8 @@ def recognise(report: Report) -> tuple[str, Element]:
     except DefusedXmlException:
         message = "a map may not declare XML entities"
         raise refusal(report, 0, message, "remove the DOCTYPE") from None
-    (root,) = builder.open[0].children
+    # Popped, because the parser and the builder hold each other, and would keep the tree alive.
+    root = builder.open[0].children.pop()
     if root.tag in ("graphml", "gexf"):
         return root.tag, root
     refuse_root(root.tag, report)
@@ -90,7 +92,7 @@ def ends(element: Element, report: Report) -> tuple[str, ...]:
     for key in keys:
         if key not in element.attributes:
             raise refusal(report, element.line, f"this {element.tag} has no `{key}`")
-    return tuple(place(element.attributes[key]) for key in keys)
+    return tuple([place(element.attributes[key]) for key in keys])
 
 
 def default_of(declaration: Element, name: str) -> Values:
@@ -101,8 +103,10 @@ def default_of(declaration: Element, name: str) -> Values:
 
 def located(values: Values) -> Located:
     """Attributes as the rules read them."""
-    found = Located({key: text for key, (text, _) in values.items()})
-    found.lines = {key: line for key, (_, line) in values.items()}
+    found = Located()
+    found.lines = lines = {}
+    for key, (text, line) in values.items():
+        found[key], lines[key] = text, line
     if "prop" in found:
         found["prop"] = names(found["prop"])
     return found
@@ -110,8 +114,8 @@ def located(values: Values) -> Located:
 
 def place(name: str) -> str:
     """networkx writes the node (3, 4) as that text; here it is the cell."""
-    inner = name[1:-1].replace(" ", "")
-    return inner if name.startswith("(") and name.endswith(")") and cell_of(inner) else name
+    inner = name[1:-1].replace(" ", "") if name[:1] == "(" and name[-1] == ")" else ""
+    return inner if inner and cell_of(inner) else name
 
 
 def names(text: str) -> list[str]:
@@ -122,26 +126,35 @@ def names(text: str) -> list[str]:
 
 
 class _Builder:
-    """ElementTree's own builder drops the lines."""
+    """Takes expat's events itself: ElementTree's builder drops the lines, and its relay is slow."""
 
     def __init__(self) -> None:
         self.open = [Element("", {}, 0)]
-        self.texts: list[list[str]] = [[]]
-        self.parser: Any = DefusedXMLParser(target=self)
+        self.texts: list[str] = []
+        """The pieces of text since the last tag."""
+        self.parser: Any = DefusedXMLParser(target=object())
+        self.expat = expat = self.parser.parser
+        expat.ordered_attributes = False
+        expat.StartElementHandler, expat.EndElementHandler = self.start, self.end
+        expat.CharacterDataHandler = self.texts.append
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         limits.tick()
-        element = Element(tag.rpartition("}")[2], attributes, self.parser.parser.CurrentLineNumber)
-        self.open[-1].children.append(element)
+        parent = self.open[-1]
+        if self.texts:
+            parent.text = parent.text or "".join(self.texts).strip()
+            self.texts.clear()
+        element = Element(_local(tag), attributes, self.expat.CurrentLineNumber)
+        parent.children.append(element)
         self.open.append(element)
-        self.texts.append([])
-
-    def data(self, text: str) -> None:
-        if not self.open[-1].children:
-            self.texts[-1].append(text)
 
     def end(self, tag: str) -> None:
-        self.open.pop().text = "".join(self.texts.pop()).strip()
+        element = self.open.pop()
+        if self.texts:
+            element.text = element.text or "".join(self.texts).strip()
+            self.texts.clear()
 
-    def close(self) -> None:
-        pass
+
+@lru_cache(256)
+def _local(tag: str) -> str:
+    return tag.rpartition("}")[2]

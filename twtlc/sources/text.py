@@ -18,7 +18,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _DECLARED = re.compile(rb"""\s*<\?xml\s[^>]*encoding\s*=\s*["']([\w.-]+)""")
-_LINE_END = re.compile("\r+\n|[\r\x85\u2028\u2029]")
+_RETURNS = re.compile("\r\r*\n")
+_LINE_ENDS = "\r\x85\u2028\u2029"
 
 
 def read_text(path: str | Path) -> str:
@@ -59,7 +60,10 @@ def require_bytes(size: int, file: str) -> None:
 
 def tidy(text: str) -> str:
     """`text` with plain line ends, and without a byte-order mark or DOS's end-of-file mark."""
-    return _LINE_END.sub("\n", text.lstrip("\ufeff").removesuffix("\x1a"))
+    text = _RETURNS.sub("\n", text.lstrip("\ufeff").removesuffix("\x1a"))
+    for end in _LINE_ENDS:
+        text = text.replace(end, "\n")
+    return text
 
 
 def plain_spaces(text: str) -> str:
@@ -77,7 +81,7 @@ def _decode(data: bytes, file: str) -> str:
         if data.startswith(mark):
             return data.decode(encoding)
     # In UTF-16 with no mark, each ASCII character has a zero byte as its high half.
-    even, odd = data[::2].count(0), data[1::2].count(0)
+    even, odd = (data[::2].count(0), data[1::2].count(0)) if 0 in data else (0, 0)
     if max(even, odd) > len(data) // 20 or (even + odd and b"\0\n" in data):
         return data.decode("utf-16-le" if odd > even else "utf-16-be")
     with suppress(UnicodeDecodeError):
