@@ -47,6 +47,18 @@ ROUTES = """{"type": "FeatureCollection", "features": [
 {"properties": {"id": 3, "startid": 1, "endid": 2, "metadata": {"penalty": 7}},
  "geometry": {"type": "MultiLineString", "coordinates": [[[0.5, 0], [3.5, 4]]]}}]}
 """
+LIVE = """<graphml xmlns:x="urn:x" xmlns:y="urn:y" xmlns:j="urn:j"><data key="s"><y:SharedData>
+<j:Arrow x:Key="1" type="NONE"/><j:Arrow x:Key="2" scale="2"/>
+<j:PolylineEdgeStyle x:Key="3"><j:PolylineEdgeStyle.sourceArrow><j:Arrow type="TRIANGLE"/>
+</j:PolylineEdgeStyle.sourceArrow></j:PolylineEdgeStyle></y:SharedData></data>
+<graph edgedefault="directed">
+<node id="n0"><data key="l"><x:List><y:Label Text="dock"/></x:List></data>
+<data key="g"><y:RectD X="0" Y="0" Width="10" Height="20"/></data></node>
+<node id="n1"><data key="l"><y:Label><y:Label.Text>hall</y:Label.Text></y:Label></data>
+<data key="g"><y:RectD X="0" Y="80" Width="10" Height="20"/></data></node>
+<edge source="n0" target="n1" sourceport="p0"><data key="e"><j:PolylineEdgeStyle/></data></edge>
+</graph></graphml>
+"""
 ROS = {
     "image": "m.png",
     "resolution": 0.1,

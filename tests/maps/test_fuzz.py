@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from PIL import Image
 
-from tests.maps.map_samples import EDGE_LIST, GRID, ROS, ROUTES, SCENARIO, SITE, drawing
+from tests.maps.map_samples import EDGE_LIST, GRID, LIVE, ROS, ROUTES, SCENARIO, SITE, drawing
 from tests.maps.reading import read, saved
 from twtlc.errors import InputError
 from twtlc.maps import files_of
@@ -31,6 +31,8 @@ TEXTS = SITE | {
     "m.scen": SCENARIO,
     "m.geojson": ROUTES,
     "drawn.graphml": drawing("dock", "hall"),
+    "live.graphml": LIVE,
+    "counted.txt": "# Undirected graph\n4 3\n1 2\n2 3\n3 4\n",
     "ros.yaml": "\n".join(f"{key}: {value}" for key, value in ROS.items()),
 }
 FILES = {name: text.encode() for name, text in TEXTS.items()}

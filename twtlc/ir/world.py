@@ -62,6 +62,8 @@ class World(Data, frozen=True):
     """Second names of places, such as a map's own ids beside its drawn names."""
     geographic: bool = False
     """Whether coordinates are longitude and latitude."""
+    y_down: bool = False
+    """Whether pictures show y growing downwards, as the editor that made the map does."""
 
     def has_capacities(self) -> bool:
         """Whether robots can be in each other's way."""

@@ -20,7 +20,7 @@ def read(root: Element, options: MapOptions, report: Report) -> Site:
     for node in top.below("node"):
         (name,), values = ends(node, report), defaults | _values(node, titles)
         for position in node.each("position"):
-            values = {axis: (at, node.line) for axis, at in position.attributes.items()} | values
+            graph.layout[name] = tuple(map(position.attributes.get, "xyz"))
         graph.nodes.append(Entry((name,), located(values), node.line))
         if (label := node.attributes.get("label")) and label != node.attributes["id"]:
             graph.drawn[name] = label

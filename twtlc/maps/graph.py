@@ -29,6 +29,7 @@ class Entry(NamedTuple):
 class Located(dict[str, Any]):
     """Attributes that know their lines."""
 
+    __slots__ = ("lines",)
     lines: dict[str, int]
 
 
@@ -50,6 +51,10 @@ class Graph:
     """The coordinate system, if the file names one."""
     drawn: dict[str, str] = field(default_factory=dict)
     """The text that an editor shows on each node, by the node's id."""
+    layout: dict[str, tuple[Any, ...]] = field(default_factory=dict)
+    """Where an editor shows each node, by its id. Coordinates that nodes state outrank it."""
+    layout_down: bool = False
+    """Whether the layout's y grows downwards, as on a screen."""
     roles: Mapping[str, tuple[str, ...]] = field(default_factory=lambda: ROLES)
     is_lomap: bool = False
     """lomap's tools wait only on self-loops, and take `weight` as the travel time."""

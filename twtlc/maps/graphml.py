@@ -2,7 +2,8 @@
 
 import re
 
-from twtlc.maps.graph import Entry, Graph, number, refusal
+from twtlc.maps import yed
+from twtlc.maps.graph import Entry, Graph, refusal
 from twtlc.maps.options import MEASURES, MapOptions
 from twtlc.maps.rules import to_site
 from twtlc.maps.site import Site
@@ -21,13 +22,15 @@ from twtlc.sources.report import Report
 
 _DEFAULTS = {"directed": True, "undirected": False}
 _DIRECTED = {"true": True, "false": False, "1": True, "0": False}
+_OWN = {"id", "source", "target", "directed"}
 _CELL = r"\(-?[0-9]+, ?-?[0-9]+\)"
 
 
 def read(root: Element, options: MapOptions, report: Report) -> Site:
     """The one graph of the file, with the graphs that editors nest in it as groups."""
     options.allow(MEASURES, "a GraphML file", report)
-    top, keys, graph = only_graph(root, report), _Keys(root), Graph()
+    top, keys, graph = only_graph(root, report), _Keys(root), Graph(layout_down=True)
+    shared, groups = yed.shared_parts(root), set[str]()
     stack = [(top, False)]
     while stack:
         element, directed = stack.pop()
@@ -42,8 +45,10 @@ def read(root: Element, options: MapOptions, report: Report) -> Site:
             directed = directed if own is None else own
         elif element.tag == "node":
             _node(element, keys.values(element), graph, report)
+            if element.each("graph"):
+                groups.add(graph.nodes[-1].ends[0])
         elif element.tag == "edge":
-            graph.edges.append(_edge(element, keys.values(element), directed, report))
+            graph.edges.append(_edge(element, keys.values(element), directed, shared, report))
         stack += [(child, directed) for child in element.children[::-1] if child.tag != "data"]
     about = keys.values(top)
     graph.crs = about.get("crs", ("", 0))[0]
@@ -54,6 +59,8 @@ def read(root: Element, options: MapOptions, report: Report) -> Site:
         graph.init = list(map(place, re.findall(_CELL, init)))
     else:
         graph.init = names(init)
+    if groups:
+        _drop_frames(graph, groups)
     return to_site(graph, options, report)
 
 
@@ -80,39 +87,39 @@ class _Keys:
 
 
 def _node(element: Element, values: Values, graph: Graph, report: Report) -> None:
-    (name,), attributes = ends(element, report), located(values)
-    if label := _drawn_text(element):
-        graph.drawn[name] = label[0]
-    for box in _drawn(element, "Geometry")[:1]:
-        for axis, side in (("x", "width"), ("y", "height")):
-            centre = number(box.attributes.get(axis)) + number(box.attributes.get(side, 0)) / 2
-            attributes.setdefault(axis, centre)
-    graph.nodes.append(Entry((name,), attributes, element.line))
+    (name,) = ends(element, report)
+    if parts := yed.drawn_parts(element):
+        if label := yed.text_of(parts):
+            graph.drawn[name] = label[0]
+        if centre := yed.centre_of(parts):
+            graph.layout[name] = centre
+    graph.nodes.append(Entry((name,), located(values), element.line))
 
 
-def _edge(element: Element, values: Values, default: bool, report: Report) -> Entry:
+def _edge(
+    element: Element, values: Values, default: bool, shared: yed.Shared, report: Report
+) -> Entry:
     pair, own = ends(element, report), choice(element, "directed", _DIRECTED, report)
     directed = default if own is None else own
-    if label := _drawn_text(element):
-        values.setdefault("label", label)
-    # yEd saves each edge as directed, from where the mouse began; what was meant is in the arrows.
-    for arrows in _drawn(element, "Arrows")[:1]:
-        back, forth = (arrows.attributes.get(end, "none") != "none" for end in ("source", "target"))
-        directed &= back != forth
-        pair = pair[::-1] if directed and back else pair
+    if parts := yed.drawn_parts(element):
+        if label := yed.text_of(parts):
+            values.setdefault("label", label)
+        # yEd saves each edge as directed, from where the mouse began; the arrows say what is meant.
+        if arrows := yed.arrows_of(parts, shared):
+            back, forth = arrows
+            directed &= back != forth
+            pair = pair[::-1] if directed and back else pair
     # Some writers put the weight on the element, as GEXF does.
-    for key in sorted(element.attributes.keys() - {"id", "source", "target", "directed"}):
-        values.setdefault(key, (element.attributes[key], element.line))
+    if not _OWN.issuperset(element.attributes):
+        for key in sorted(element.attributes.keys() - _OWN):
+            values.setdefault(key, (element.attributes[key], element.line))
     return Entry(pair, located(values), element.line, directed)
 
 
-def _drawn(element: Element, *tags: str) -> list[Element]:
-    """Parts of what yEd draws for a node or an edge."""
-    drawings = (data for data in element.children if data.children and data.tag == "data")
-    return [part for data in drawings for part in data.below(*tags)]
-
-
-def _drawn_text(element: Element) -> tuple[str, int] | None:
-    labels = _drawn(element, "NodeLabel", "EdgeLabel", "Label", "Label.Text")
-    texts = ((label.text or label.attributes.get("Text", ""), label.line) for label in labels)
-    return next((each for each in texts if each[0]), None)
+def _drop_frames(graph: Graph, groups: set[str]) -> None:
+    """A drawn group that nothing leads to or names is no place, and `near` must not find it."""
+    used = {end for edge in graph.edges for end in edge.ends} | set(graph.init)
+    used |= {node.ends[0] for node in graph.nodes if node.attributes.get("prop")}
+    frames = (groups & graph.layout.keys()) - used
+    graph.nodes = [node for node in graph.nodes if node.ends[0] not in frames]
+    graph.drawn = {name: text for name, text in graph.drawn.items() if name not in frames}

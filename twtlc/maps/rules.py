@@ -73,11 +73,16 @@ def _require_attributes(entries: list[Entry], report: Report) -> None:
 def _read_nodes(graph: Graph, names: Names, site: Site, report: Report) -> None:
     seen: dict[str, Entry] = {}
     heights = set()
-    for node in graph.nodes:
+    positions = [_position(node.attributes, site) for node in graph.nodes]
+    # Nodes that all state one point only have their attributes' defaults.
+    if graph.layout and len(set(filter(None, positions))) < min(len(positions), 2):
+        drawn = ({"position": graph.layout.get(node.ends[0])} for node in graph.nodes)
+        positions = [_position(attributes, site) for attributes in drawn]
+        site.geographic, site.y_down = False, graph.layout_down
+    for node, position in zip(graph.nodes, positions, strict=True):
         place, attributes = names.place(node.ends[0], node.line), node.attributes
         for label in members(attributes.get("prop")):
             site.labels.setdefault(spelt(label, node.line, report), {})[place] = None
-        position = _position(attributes, site)
         earlier = seen.setdefault(place, node)
         if type(earlier.ends[0]) is not type(node.ends[0]) or (
             position and site.positions.get(place, position[:2]) != position[:2]

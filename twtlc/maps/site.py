@@ -24,6 +24,8 @@ class Site:
     """Second names of places, such as the ids behind a drawing's names. None is itself a place."""
     geographic: bool = False
     """Whether positions are longitude and latitude."""
+    y_down: bool = False
+    """Whether positions are those of a screen, where y grows downwards."""
 
     def add(self, other: "Site") -> None:
         """Take in another site. Places of one name are one place."""
@@ -38,6 +40,7 @@ class Site:
         aliases = self.aliases | other.aliases
         self.aliases = {name: place for name, place in aliases.items() if name not in self.places}
         self.geographic |= other.geographic
+        self.y_down |= other.y_down
 
     def nearest(self, x: float, y: float) -> str:
         """The place that `near(x, y)` names. Raises an `InputError` with no file or line."""

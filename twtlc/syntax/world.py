@@ -92,6 +92,7 @@ class WorldReader:
             {place: room for place, room in rooms.items() if place is not None},
             aliases={name: place for name, place in site.aliases.items() if place not in shut},
             geographic=site.geographic,
+            y_down=site.y_down,
         )
 
     def _read_maps(self, statements: list[Node], graph: Any) -> None:

@@ -141,6 +141,8 @@ def _positions(world: World, places: Iterable[str], named: set[str]) -> dict[str
     points = {place: world.positions[place] for place in places if place in world.positions}
     if len(set(points.values())) < max(len(points), 2):
         return {}
+    if world.y_down:
+        points = {place: (x, -y) for place, (x, y) in points.items()}
     xs, ys = zip(*points.values(), strict=True)
     extent = max(max(xs) - min(xs), max(ys) - min(ys))
     boxes = [at for place, at in points.items() if place in named][:200]

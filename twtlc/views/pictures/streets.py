@@ -1,4 +1,4 @@
-"""A large world whose places have coordinates, drawn to scale with y upwards."""
+"""A large world whose places have coordinates, drawn to scale."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -27,7 +27,8 @@ class Streets:
         self._scale = _SIDE / (extent or 1)
 
     def _point(self, x: float, y: float) -> Point:
-        right, down = (x - self._xs[0]) * self._squeeze, self._ys[1] - y
+        right = (x - self._xs[0]) * self._squeeze
+        down = y - self._ys[0] if self.world.y_down else self._ys[1] - y
         return _MARGIN + right * self._scale, _MARGIN + down * self._scale
 
     def centre(self, place: str) -> Point:
@@ -36,7 +37,8 @@ class Streets:
 
     def draw(self, canvas: Canvas, mission: Mission) -> list[Tag]:
         """The axes, the edges and the labelled places. Returns the names to write."""
-        width, height = (end + _MARGIN for end in self._point(self._xs[1], self._ys[0]))
+        bottom = self._ys[1] if self.world.y_down else self._ys[0]
+        width, height = (end + _MARGIN for end in self._point(self._xs[1], bottom))
         canvas.box((0, 0), (width, height), "white", style.FAINT)
         for x, text in ticks(*self._xs, 90 / (self._scale * self._squeeze)):
             canvas.text((self._point(x, 0)[0], height + 10), Line(text, style.MUTED, 10))
