@@ -140,6 +140,45 @@ def test_route_graphs(tmp_path):
     assert clean(path, cost="length") == [("1", "2", 5, 1)]
 
 
+def test_what_else_a_route_graph_may_say(tmp_path):
+    geared = ROUTES.replace('"penalty": 7', '"direction": "reverse"')
+    paged = ROUTES.replace('"features"', '"links": [{"rel": "self"}], "features"')
+    rounded = ROUTES.replace('"penalty": 7', '"length": 5.02')
+    for text in (geared, paged, rounded):
+        assert clean(saved(tmp_path, "m.geojson", text)) == [("1", "2", 5, 1)]
+    path = saved(tmp_path, "m.geojson", ROUTES.replace("penalty", "length"))
+    assert "`cost stated_length`" in read(path)[1]
+    assert clean(path, cost="stated_length") == [("1", "2", 7, 1)]
+    assert clean(path, cost="length") == [("1", "2", 5, 1)]
+
+
+def test_a_cost_that_is_only_a_toll(tmp_path):
+    text = "from_node_id,to_node_id,length,cost\n1,2,4,0\n2,3,5,0\n3,1,6,2\n"
+    path = saved(tmp_path, "link.csv", text)
+    assert "`cost length`" in read(path)[1]
+    assert [edge[2] for edge in clean(path, cost="length")] == [4, 5, 6]
+    assert [edge[2] for edge in clean(path, cost="cost")] == [0, 0, 2]
+    assert clean(saved(tmp_path, "link.csv", text.replace("5,0", "5,3")))
+    assert clean(saved(tmp_path, "link.csv", "from,to,cost\na,b,0\n")) == [("a", "b", 0, 1)]
+
+
+@pytest.mark.parametrize(
+    ("rows", "pairs", "warns"),
+    [
+        ("1,2,,-1", ["12"], False),
+        ("1,2,FALSE,0", ["12", "21"], False),
+        ("1,2,TRUE,0", ["12"], False),
+        ("1,2,,0\n2,1,,0", ["12", "21"], False),
+        ("1,2,,0", ["12"], True),
+    ],
+)
+def test_gmns_directions(tmp_path, rows, pairs, warns):
+    text = f"from_node_id,to_node_id,directed,dir_flag\n{rows}\n"
+    site, warned = read(saved(tmp_path, "link.csv", text))
+    assert [edge.source + edge.target for edge in site.edges] == pairs
+    assert ("`dir_flag` of 0" in warned, bool(warned)) == (warns, warns)
+
+
 def test_near_in_a_graph(tmp_path):
     text = f'map "{saved(tmp_path, "m.geojson", ROUTES)}" mission true robots 1 at '
     assert twtlc.parse(text + "near(3, 5)").starts == ("2",)

@@ -1,9 +1,10 @@
 """Which way each edge runs, under the names that people and tools give to that."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
+from functools import lru_cache
 from typing import Any
 
-from twtlc.maps.graph import Entry, Graph, shown, the_edge, value_span, words
+from twtlc.maps.graph import Entry, Graph, number, shown, the_edge, value_span, words
 from twtlc.sources.report import Report, code
 
 FORWARD, BACKWARD, BOTH = "forward", "backward", "both"
@@ -53,6 +54,11 @@ def is_direction(key: str) -> bool:
     return _key(key) in _KEYS
 
 
+def says_backward(key: str, value: Any) -> bool:
+    """Whether an attribute turns an edge round."""
+    return isinstance(value, str) and _KEYS.get(_key(key), {}).get(_word(value)) == BACKWARD
+
+
 def is_directed(about: Mapping[Any, Any], default: bool) -> bool:
     """What a graph's own attributes, such as `bidirectional: true`, say of all its edges."""
     for key, value in about.items():
@@ -62,7 +68,7 @@ def is_directed(about: Mapping[Any, Any], default: bool) -> bool:
     return default
 
 
-def ways(graph: Graph, edges: list[Entry], keys: Iterable[str], report: Report) -> list[str]:
+def ways(graph: Graph, edges: list[Entry], keys: Collection[str], report: Report) -> list[str]:
     """Each edge's way. Its attributes outrank its syntax, which outranks the graph's default."""
     directed = [graph.directed if edge.directed is None else edge.directed for edge in edges]
     said = [""] * len(edges)
@@ -84,9 +90,24 @@ def ways(graph: Graph, edges: list[Entry], keys: Iterable[str], report: Report) 
                 report.warn(value_span(report, edge, key), message, problem[1])
                 pending = False
             said[index] = BOTH if problem else mark or said[index]
+    if "dir_flag" in keys:
+        _note_flags(edges, said, directed, report)
     return [way or (FORWARD if one else BOTH) for way, one in zip(said, directed, strict=True)]
 
 
+def _note_flags(edges: list[Entry], said: list[str], directed: list[bool], report: Report) -> None:
+    """In GMNS, a `dir_flag` of 0 is an undirected link, or else one that has no geometry."""
+    pairs = {edge.ends for edge in edges}
+    for edge, way, is_one_way in zip(edges, said, directed, strict=True):
+        is_open = is_one_way and not way and edge.ends[::-1] not in pairs
+        if is_open and number(edge.attributes.get("dir_flag")) == 0:
+            message = f"{the_edge(edge)} is read as one-way, but a `dir_flag` of 0 may mean two-way"
+            fix = "give each edge a `directed` of `true` or `false`"
+            report.warn(value_span(report, edge, "dir_flag"), message, fix)
+            return
+
+
+@lru_cache(1024)
 def _key(key: str) -> str:
     joined = "".join(words(key)).removeprefix("is")
     return "direction" if joined.endswith("direction") and joined != "bidirection" else joined

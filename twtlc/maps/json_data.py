@@ -36,7 +36,8 @@ def recognise(report: Report) -> tuple[str, Document]:
     text = report.source if '"' in report.source else re.sub("[“”„]", '"', report.source)
     top = _load(text, report)
     keys = top if isinstance(top, dict) else {}
-    if ("links" in keys) != ("edges" in keys):
+    # Map servers give a collection of features `links` to its other pages.
+    if ("links" in keys) != ("edges" in keys) and keys.get("type") != "FeatureCollection":
         return "node_link", _located(top, text)
     if "features" in keys:
         return "route_graph", _located(top, text)

@@ -39,6 +39,8 @@ class Measures:
         self.edges = [edge for edge in edges if edge.ends[0] != edge.ends[1]]
         self._partial: list[Entry] = []
         """The edges read so far that lack a cost or a time."""
+        self._free = 0
+        """How many of those read so far cost nothing."""
         self.chosen = {"cost": options.cost, "time": options.time}
         self.keys = {
             role: [key for key in (graph.roles[role] if name is None else [name]) if key in present]
@@ -65,6 +67,7 @@ class Measures:
         if not (cost_key and key):
             self._partial.append(edge)
         cost, time = number(cost), number(time)
+        self._free += cost == 0
         if key and self.step and 0 <= time / self.step <= LARGEST_COST:
             # Rounded first, since 2.1 / 0.3 is a little over 7 in floating point.
             time = float(max(ceil(round(time / self.step, 9)), 1))
@@ -99,6 +102,16 @@ class Measures:
             self.report.warn(None, message, f"add `{clauses}` after the map's path")
         elif self.graph.is_lomap and "time" in idle and self.chosen["cost"] != "weight":
             self._note_weights()
+        if self.chosen["cost"] is None:
+            self._note_tolls()
+
+    def _note_tolls(self) -> None:
+        """Traffic models call a toll `cost`, and it is 0 on most roads."""
+        if 2 * self._free > len(self.edges) and (key := self._unread("cost", ["cost"])):
+            own = self.keys["cost"][0]
+            message = f"{code(own)} is 0 on most edges, and their {code(key)} is not read"
+            fix = f"add `{self._clause('cost', key)}` after the map's path"
+            self.report.warn(None, message, f"{fix}, or `cost {_written(own)}` to keep this")
 
     def _note_weights(self) -> None:
         if not self.keys["time"] and any(weight != 1 for weight in self._numbers("weight")):

@@ -4,6 +4,7 @@ from itertools import pairwise
 from math import dist, isfinite
 from typing import Any
 
+from twtlc.maps.direction import says_backward
 from twtlc.maps.graph import ROLES, Entry, Graph, number, refusal, the_edge, whole_line
 from twtlc.maps.json_data import Document
 from twtlc.maps.names import spelt
@@ -38,6 +39,10 @@ def read(document: Document, options: MapOptions, report: Report) -> Site:
             ends = tuple(
                 _id(properties.get(key), key, line, report) for key in ("startid", "endid")
             )
+            # Nav2 never turns an edge round: there, `reverse` is the gear to drive it in.
+            attributes = {k: v for k, v in attributes.items() if not says_backward(k, v)}
+            if "length" in attributes:
+                attributes["stated_length"] = attributes["length"]
             attributes["drawn_length"] = _length(coordinates, kind == "MultiLineString")
             graph.edges.append(Entry(ends, attributes, line))
     if not graph.edges:
@@ -89,6 +94,11 @@ def _note_frames(nodes: list[Entry], report: Report) -> None:
         report.warn(whole_line(frames[second]), message, "give all points in one frame")
 
 
+def _is_misstated(edge: Entry) -> bool:
+    stated, length = number(edge.attributes.get("stated_length")), edge.attributes["length"]
+    return bool(stated > _BENT * length or 0 < stated < length / _BENT)
+
+
 def _note_other_costs(edges: list[Entry], report: Report) -> None:
     for key in ("cost", "weight"):
         if edge := next((e for e in edges if number(e.attributes.get(key)) > 0), None):
@@ -96,6 +106,11 @@ def _note_other_costs(edges: list[Entry], report: Report) -> None:
             fix = f"add `cost {key}` after the map's path, or `cost length` to keep this"
             report.warn(whole_line(edge.line), message, fix)
             return
+    if edge := next(filter(_is_misstated, edges), None):
+        message = f"the `length` of {the_edge(edge)} is not the straight way, which it costs"
+        fix = "add `cost stated_length` after the map's path, or `cost length` to keep this"
+        report.warn(whole_line(edge.line), message, fix)
+        return
     bent = (e for e in edges if e.attributes["drawn_length"] > _BENT * e.attributes["length"] > 0)
     if edge := next(bent, None):
         message = f"{the_edge(edge)} is drawn longer than the straight way, which is what it costs"
