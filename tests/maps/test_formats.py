@@ -1,5 +1,6 @@
 """Tables, drawings, route graphs and scenarios, and the formats that are refused by name."""
 
+import gc
 import json
 
 import networkx
@@ -127,6 +128,13 @@ def test_gexf_defaults_and_kinds_of_edge(tmp_path):
     assert "changes over time" in warned
 
 
+def test_gexf_attributes_on_the_edge_itself(tmp_path):
+    text = '<gexf><graph><edges><edge source="a" target="b" length="4"/></edges></graph></gexf>'
+    path = saved(tmp_path, "m.gexf", text)
+    assert "`cost length`" in read(path)[1]
+    assert clean(path, cost="length") == [("a", "b", 4, 1), ("b", "a", 4, 1)]
+
+
 def test_route_graphs(tmp_path):
     path = saved(tmp_path, "m.geojson", ROUTES)
     assert clean(path) == [("1", "2", 5, 1)]
@@ -150,6 +158,11 @@ def test_what_else_a_route_graph_may_say(tmp_path):
     assert "`cost stated_length`" in read(path)[1]
     assert clean(path, cost="stated_length") == [("1", "2", 7, 1)]
     assert clean(path, cost="length") == [("1", "2", 5, 1)]
+
+
+def test_codes_in_a_link_table_are_not_taken_for_times(tmp_path):
+    text = "from_node_id,to_node_id,length,link_type,from_biway,is_link\n1,2,3.5,4,0,0\n"
+    assert clean(saved(tmp_path, "link.csv", text)) == [("1", "2", 3.5, 1)]
 
 
 def test_a_cost_that_is_only_a_toll(tmp_path):
@@ -233,6 +246,7 @@ BAD = [
     ("m.json", '{"edges": [],\n"nodes": [{"id": 1}],\n"init": 2}', 3, "unknown place"),
     ("m.json", '{"edges": [],\n"directed": 2}', 2, "`directed` must"),
     ("m.graphml", GRAPHML.format('<data key="duration">1.5</data>'), 4, "`time duration step 1`"),
+    ("m.graphml", '<!DOCTYPE g SYSTEM "g.dtd">' + GRAPHML.format("&x;"), 4, "undefined entity"),
     ("m.graphml", GRAPHML.format("<node/>"), 4, "no `id`"),
     ("m.graphml", GRAPHML.replace("<graph>", '<graph edgedefault="yes">'), 2, "`undirected`"),
     ("m.geojson", ROUTES.replace('"endid": 2', '"endid": 9'), 4, "no point has"),
@@ -272,3 +286,14 @@ def test_lomap_texts_keep_their_backslashes(tmp_path, recwarn):
     text = r"""; a {'prop': ['1st\d', r'2nd\d']} ; a b""".replace("; ", "\n;\n")
     assert list(read(saved(tmp_path, "m.txt", text))[0].labels) == [r"1st\d", r"2nd\d"]
     assert not recwarn
+
+
+def test_reading_leaves_the_garbage_collector_as_it_was(tmp_path):
+    refused(saved(tmp_path, "m.json", "{"))
+    assert gc.isenabled()
+    gc.disable()
+    try:
+        read(saved(tmp_path, "m.map", GRID))
+        assert not gc.isenabled()
+    finally:
+        gc.enable()

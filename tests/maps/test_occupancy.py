@@ -92,6 +92,12 @@ def test_a_long_plain_pgm_is_read_like_a_binary_one(tmp_path, white):
     assert np.array_equal(greys[0].ravel(), np.rint(values * 255 / white))
 
 
+def test_yaml_as_opencv_writes_it(ros):
+    path = ros([[254, 0]])
+    path.write_text("%YAML:1.0\n---\n" + path.read_text())
+    assert free(path) == [(0, 0)]
+
+
 def test_cells_are_squares_of_pixels_from_the_top_left(ros):
     pixels = [[255] * 7 for _ in range(5)]
     pixels[1][3] = pixels[4][0] = pixels[0][6] = 0

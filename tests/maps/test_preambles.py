@@ -81,6 +81,12 @@ def test_a_first_edge_is_kept(tmp_path, rows):
     assert [list(edge[:2]) for edge in edges] == [row.split()[:2] for row in rows.splitlines()]
 
 
+def test_counts_that_do_not_fit_above_wider_rows(tmp_path):
+    site, warned = read(saved(tmp_path, "m.txt", f"4 9\n{PRICED}"))
+    assert [edge.cost for edge in site.edges] == [7, 8, 9]
+    assert "numbers of places and edges" in warned
+
+
 def test_a_matrix_under_its_size(tmp_path):
     site, warned = read(saved(tmp_path, "m.txt", "3 3\n0 1 2\n1 0 3\n2 3 0\n"))
     assert [edge[2] for edge in edges_of(site)] == [1, 2, 1, 3, 2, 3]

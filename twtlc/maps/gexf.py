@@ -9,6 +9,8 @@ from twtlc.sources.report import Report
 
 _DIRECTED = {"directed": True, "undirected": False, "mutual": False}
 _TIMES = {"start", "end", "startopen", "endopen", "timestamp", "timestamps", "intervals"}
+_SYNTAX = {"id", "source", "target", "type", "kind", *_TIMES}
+"""What else an edge's element has is an attribute, as its `weight` is."""
 
 
 def read(root: Element, options: MapOptions, report: Report) -> Site:
@@ -30,7 +32,7 @@ def read(root: Element, options: MapOptions, report: Report) -> Site:
     if any("weight" in edge.attributes for edge in edges):
         defaults.setdefault("weight", ("1", 0))
     for edge in edges:
-        own = {k: (v, edge.line) for k, v in edge.attributes.items() if k in ("weight", "label")}
+        own = {k: (v, edge.line) for k, v in edge.attributes.items() if k not in _SYNTAX}
         attributes = located(defaults | own | _values(edge, titles))
         directed = choice(edge, "type", _DIRECTED, report)
         graph.edges.append(Entry(ends(edge, report), attributes, edge.line, directed))

@@ -18,7 +18,8 @@ _HINTS = {
 }
 _OTHER = (
     "id fid osmid key index no name note notes comment flag code capacity lanes speed maxspeed kph "
-    "grade width height toll x y z lat lon year limit max start end created updated stamp"
+    "grade width height toll x y z lat lon year limit max start end created updated stamp "
+    "type class category is biway"
 )
 """Words in the names of numbers that are neither a cost nor a time."""
 _DRAWN_NUMBER = re.compile(r"\s*[0-9]+([.,][0-9]+)?( ?(k?m|s|min|h))?\s*")

@@ -61,7 +61,8 @@ def _judge(first: list[str], rest: list[list[str]], options: MapOptions) -> tupl
         return len(first) == 2, False
     # Rows may have been added or lost since they were counted.
     is_near = places - least in (0, 1) and edges > least + 1 and rows / 2 <= edges <= 2 * rows
-    return (True, False) if not is_odd and (is_near or not ids) else (False, True)
+    is_short = places >= least and all(len(row) > len(first) for row in rest)
+    return (True, False) if is_near or is_short or not ids else (False, True)
 
 
 def _is_new(count: int, ids: set[int]) -> bool:

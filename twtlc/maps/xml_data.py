@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
+from types import SimpleNamespace
 from typing import Any
 from xml.etree.ElementTree import ParseError
 from xml.parsers.expat import ErrorString
@@ -132,11 +133,10 @@ class _Builder:
         self.open = [Element("", {}, 0)]
         self.texts: list[str] = []
         """The pieces of text since the last tag."""
-        self.parser: Any = DefusedXMLParser(target=object())
+        self.parser: Any = DefusedXMLParser(target=SimpleNamespace(data=self.texts.append))
         self.expat = expat = self.parser.parser
         expat.ordered_attributes = False
         expat.StartElementHandler, expat.EndElementHandler = self.start, self.end
-        expat.CharacterDataHandler = self.texts.append
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         limits.tick()

@@ -58,8 +58,10 @@ def recognise(report: Report) -> tuple[str, Table]:
 def _load(report: Report) -> Any:
     """The one document of a text."""
     loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+    # OpenCV begins with `%YAML:1.0`, which is not YAML, but which the ROS map server passes over.
+    text = "#" + report.source[1:] if report.source.startswith("%YAML:") else report.source
     try:
-        return _Builder(report).build(yaml.parse(report.source, loader))
+        return _Builder(report).build(yaml.parse(text, loader))
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark
         line, column = (mark.line + 1, mark.column + 1) if mark else (1, 1)
