@@ -47,6 +47,18 @@ def test_files_saved_in_format_1_open():
     assert run_json("decode", GOLDEN / "model.mps", GOLDEN / "model.sol")["cost"] == 5
 
 
+def test_decode_warns_where_a_first_release_solution_lingers():
+    def decoded(folder):
+        return run("decode", folder / "model.mps", folder / "model.sol")
+
+    result = decoded(GOLDEN / "lingering")
+    assert "r1 leaves s at step 0 and lingers on the way to a" in result.stderr
+    assert "taken to wait before it sets off" in result.stderr
+    assert "s@0–2 → a@3" in result.stdout
+    assert "taken to wait at s" in decoded(GOLDEN).stderr
+    assert not decoded(GOLDEN / "team").stderr
+
+
 @pytest.mark.parametrize("encoding", ["timed", "milpe"])
 def test_the_same_input_gives_the_same_bytes(tmp_path, encoding):
     for seed in "12":

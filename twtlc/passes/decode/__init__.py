@@ -12,6 +12,7 @@ from twtlc.limits import overtime
 from twtlc.passes.decode.answer import finished, reaches
 from twtlc.passes.decode.evaluator import Candidate, Evaluator
 from twtlc.passes.decode.legs import routes
+from twtlc.passes.decode.lingering import warn_of_rereading
 
 __all__ = ["candidates", "decode", "finished", "reaches"]
 
@@ -45,6 +46,9 @@ def decode(decoder: Decoder, solution: Solution) -> Plan:
         elif decoder.origins:
             why = "this older model lets robots wait on edges of time 1; compile it again"
         raise InputError(f"the solution's plan does not satisfy the mission: {why}")
-    candidate = evaluator.polished(min(found, key=lambda each: each.cost))
+    candidate = min(found, key=lambda each: each.cost)
+    if decoder.origins:
+        warn_of_rereading(decoder, solution.values, candidate, Fleet(evaluator.mission))
+    candidate = evaluator.polished(candidate)
     trusted = decoder.bounding and reaches(solution.bound, candidate.cost)
     return finished(candidate, solution.bound if trusted else 0.0, evaluator)

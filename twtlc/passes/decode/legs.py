@@ -26,6 +26,8 @@ def routes(
 ) -> list[Robot]:
     """A route for each robot, which spends a leg's spare time at its `start`, at its `end`, or
     `near` the end: on the last edge, or before it if that edge has no stopping point.
+
+    The first release spent it on the last `edge` regardless, which need not give legal routes.
     """
     opens = {fleet.number[place]: step for place, step in decoder.opens.items()}
     team = []
@@ -90,5 +92,5 @@ def _hops(
         hurries = wait == "end" and not leg.queued and (leg.arrive is not None or time == 1)
         if number == len(path) and not hurries:
             arrive = max(arrive, horizon + 1 if leg.arrive is None else leg.arrive)
-        yield Hop(position, step if time > 1 else arrive - 1, arrive)
+        yield Hop(position, step if time > 1 or wait == "edge" else arrive - 1, arrive)
         step = arrive
