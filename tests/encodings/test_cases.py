@@ -112,6 +112,20 @@ def test_costs_below_the_solvers_epsilon_are_not_lost():
     assert twtlc.solve(mission, encoding="timed").cost == 1.2e-12
 
 
+@pytest.mark.filterwarnings("ignore:costs in the model range")
+@pytest.mark.parametrize("method", ["exact", "pinned"])
+@pytest.mark.parametrize("other", ["0", "1", "1e15"])
+@pytest.mark.parametrize("power", [12, 20, 25, 300, 310])
+def test_tiny_costs_alone_or_beside_large_ones(power, other, method):
+    mission = twtlc.parse(
+        f"""edge a -> b cost 3e-{power}  edge a -> m cost 1e-{power}  edge m -> b cost 1e-{power}
+        edge a -> c cost {other}  label B at b  label C at c  robots 1 at a
+        mission [B]^[0,3] | [{"H^9" if other == "0" else ""} C]^[0,3]"""
+    )
+    plan = twtlc.solve(mission, method=method)
+    assert (plan.status, plan.cost) == ("optimal", float(f"2e-{power}"))
+
+
 def test_costs_too_far_apart_get_a_warning():
     text = "edge a -> b cost 1000000000  edge a -> c cost 0.000001  label B at b  label C at c "
     with pytest.warns(twtlc.MissionWarning, match="range from 1e-06 to 1000000000"):

@@ -1,54 +1,71 @@
 """Pass 6: SCIP reads the model as a file and solves it."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from math import fsum, inf
 from typing import Any
 
 import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING
 
-from twtlc.errors import Diagnostic, FaultError, InputError, warn
+from twtlc.errors import Diagnostic, FaultError, InputError, OutOfTimeError
 from twtlc.formats.mps import write_mps
 from twtlc.ir.base import number
 from twtlc.ir.model import Model, Solution
 from twtlc.limits import seconds_left, tick
 from twtlc.solvers.scip_io import muted, read
+from twtlc.solvers.scip_objective import Objective
 from twtlc.solvers.settings import Settings
 from twtlc.solvers.watch import watch
 
-_WIDEST_RANGE = 1e9
 _TOLERANCE = 1e-5
 
 
 def solve(model: Model, settings: Settings) -> Solution:
     """Solve a model."""
-    return solve_text(write_mps(model.program), ".mps", "", settings)
+    program = model.program
+    prices = {program.names[variable]: cost for variable, cost in program.objective().items()}
+    return solve_text(write_mps(program), ".mps", "", settings, prices)
 
 
-def solve_text(text: str, suffix: str, file: str, settings: Settings) -> Solution:
+def solve_text(
+    text: str, suffix: str, file: str, settings: Settings, prices: Mapping[str, float] | None = None
+) -> Solution:
     """Solve the text of an `.mps` or `.lp` file, within the time that is left.
 
-    A model from elsewhere may maximize, and then its bound is an upper one.
+    `prices` is its objective, of which SCIP's readers drop any cost up to 1e-20. A model from
+    elsewhere may maximize, and then its bound is an upper one.
     """
     tick()
-    scip = read(text, suffix, file)
-    variables, constant = scip.getVars(), scip.getObjoffset()
-    costs = [(variable, cost) for variable in variables if (cost := variable.getObj())]
-    scale = _rescale(scip, costs)
-    _configure(scip, settings, scale)
-    # No cost of twtlc's own is negative, so it has the bound 0 from the start.
-    plain = scip.getObjectiveSense() == "minimize" and constant >= 0
-    plain = plain and all(cost > 0 and each.getLbOriginal() >= 0 for each, cost in costs)
+    objective = Objective(scip := read(text, suffix, file), prices, settings.cutoff)
+    objective.warn_of_range()
+    found = _solve(scip, objective, file, settings)
+    # With a solution to beat, the costs that hid the smallest are out of the question.
+    while (cost := found.objective) and objective.blurs(cost) and not found.interrupted:
+        again = Solution(False)
+        with suppress(OutOfTimeError):
+            objective = Objective(scip := read(text, suffix, file), prices, cost)
+            again = _solve(scip, objective, file, replace(settings, cutoff=cost))
+        if again.objective is None or again.objective > cost:
+            return replace(again, values=found.values, objective=cost, bound=min(again.bound, cost))
+        found = again
+    return found
+
+
+def _solve(scip: Any, objective: Objective, file: str, settings: Settings) -> Solution:
+    unit, plain, variables = objective.unit, objective.plain, scip.getVars()
+    _configure(scip, settings, unit)
 
     def bound_of(scip: Any) -> float:
         bound = -inf if scip.getObjectiveSense() == "minimize" else inf
         solving = scip.getStage() >= pyscipopt.SCIP_STAGE.TRANSFORMED
         if solving and not scip.isInfinity(abs(scip.getDualbound())):
-            bound = scip.getDualbound() / scale
+            bound = scip.getDualbound() * unit
         return max(bound, 0.0) if plain else bound
 
     tick()
-    interrupted = _run(scip, settings.progress, scale, bound_of)
+    interrupted = _run(scip, settings.progress, unit, bound_of)
     status = scip.getStatus()
     if status == "unbounded" or (status == "inforunbd" and not plain):
         how = "unbounded" if status == "unbounded" else "unbounded, or has no solution"
@@ -61,30 +78,12 @@ def solve_text(text: str, suffix: str, file: str, settings: Settings) -> Solutio
     for variable in variables:
         if abs(value := scip.getSolVal(best, variable)) > 1e-9:
             values[variable.name] = value if variable.vtype() == "CONTINUOUS" else round(value)
-    objective = fsum([constant, *(cost * values.get(each.name, 0) for each, cost in costs)])
     values = {name: value for name, value in values.items() if value}
-    proven = status == "optimal"
-    return Solution(proven, values, objective, objective if proven else bound_of(scip), interrupted)
+    cost, proven = objective.of(values), status == "optimal"
+    return Solution(proven, values, cost, cost if proven else bound_of(scip), interrupted)
 
 
-def _rescale(scip: Any, costs: list[tuple[Any, float]]) -> float:
-    """Make the smallest cost 1 if it is far from that: SCIP's tolerances are absolute."""
-    sizes = [abs(cost) for _, cost in costs] or [1.0]
-    least, most = min(sizes), max(sizes)
-    if most > least * _WIDEST_RANGE:
-        warn(
-            f"costs in the model range from {number(least)} to {number(most)}; "
-            "the solver may overlook differences below a billionth of the total"
-        )
-    if 0.1 <= least <= 1000:
-        return 1.0
-    scale = min(1 / least, 1e15 / most)
-    objective = pyscipopt.quicksum(scale * cost * variable for variable, cost in costs)
-    scip.setObjective(objective + scale * scip.getObjoffset(), scip.getObjectiveSense())
-    return scale
-
-
-def _configure(scip: Any, settings: Settings, scale: float) -> None:
+def _configure(scip: Any, settings: Settings, unit: float) -> None:
     if settings.tuned:
         scip.setPresolve(SCIP_PARAMSETTING.FAST)
         scip.setHeuristics(SCIP_PARAMSETTING.FAST)
@@ -96,11 +95,14 @@ def _configure(scip: Any, settings: Settings, scale: float) -> None:
     if seconds_left() < 1e9:
         scip.setParam("limits/time", max(seconds_left(), 0))
     if settings.cutoff < inf:
-        scip.setObjlimit(settings.cutoff * scale)
+        limit = min(settings.cutoff / unit, scip.infinity())
+        # SCIP would take a limit just above 0 to rule out a solution that is free.
+        scip.setObjlimit(max(limit, 100 * _TOLERANCE) if settings.cutoff > 0 else limit)
         if settings.gap:
-            scip.setParam("limits/dual", settings.cutoff * (1 - settings.gap) * scale + 1e-6)
+            enough = settings.cutoff * (1 - settings.gap) / unit + 1e-6
+            scip.setParam("limits/dual", min(enough, scip.infinity()))
     if settings.floor:
-        scip.setParam("limits/primal", settings.floor * scale)
+        scip.setParam("limits/primal", min(settings.floor / unit, scip.infinity()))
     _set(scip, settings.parameters)
 
 
@@ -130,7 +132,7 @@ def _typed(value: object, default: Any) -> object:
 def _run(
     scip: Any,
     progress: Callable[[float, float], None] | None,
-    scale: float,
+    unit: float,
     bound_of: Callable[[Any], float],
 ) -> bool:
     """Solve, and show progress. True if Ctrl-C stopped it."""
@@ -138,7 +140,7 @@ def _run(
 
     def note(model: Any, _: Any) -> None:
         best = model.getSolObjVal(model.getBestSol()) if model.getNSols() else inf
-        bounds[:] = best / scale, bound_of(model)
+        bounds[:] = best * unit, bound_of(model)
 
     def work() -> None:
         try:

@@ -9,10 +9,13 @@ from twtlc.ir.plan import Plan, Replanning
 from twtlc.limits import overtime
 from twtlc.passes.decode.evaluator import Candidate, Evaluator
 
+_DUST = 1e-318
+"""A float this small has only a few digits, so rounding is no longer relative."""
+
 
 def reaches(cost: float, bound: float) -> bool:
     """Whether a cost is down to a bound, but for rounding."""
-    return cost <= bound or isclose(cost, bound, rel_tol=1e-12)
+    return cost <= bound or isclose(cost, bound, rel_tol=1e-12, abs_tol=_DUST)
 
 
 def finished(candidate: Candidate, bound: float, evaluator: Evaluator) -> Plan:
@@ -27,7 +30,7 @@ def finished(candidate: Candidate, bound: float, evaluator: Evaluator) -> Plan:
     verdict = evaluator.costed(robots, reading)
     if verdict.cost is None or not reaches(verdict.cost, candidate.cost):
         raise FaultError("a plan failed its check: its cost is wrong")
-    if verdict.cost < bound and not isclose(verdict.cost, bound, rel_tol=1e-6):
+    if verdict.cost < bound and not isclose(verdict.cost, bound, rel_tol=1e-6, abs_tol=_DUST):
         raise FaultError(f"a plan costs {verdict.cost}, which is below the proven bound {bound}")
     word = Observer(mission, {*world.labels, *evaluator.judge.propositions}).word(robots, finish)
     spelt = {letter: tuple(sorted(letter)) for letter in set(word)}
