@@ -15,6 +15,7 @@ CHAINS = ("together-12", "phases-3x3", "phases-5x2", "phases-10x3")
 ZONES = ("(10,7)..(12,8)", "(9,7)..(11,9)", "(10,15)..(22,17)", "(10,15)..(12,17)")
 STUDIES = ("table1", "large", "edits", "growth", "start", "shapes", "compiled", "extremes", "teams")
 STUDIES += (
+    "parcels",
     "everyday",
     "moved",
     "tours",
@@ -98,6 +99,12 @@ class Bench:
     def shapes(self):
         cases = [(name, robots) for name in shapes.SHAPES for robots in (1, 4)]
         self.compare([self.file(f"{n}-{r}", shapes.shaped(n, r)) for n, r in cases], ["default"])
+
+    def parcels(self):
+        cases = [(twist, 8, 4, seed) for twist in shapes.TWISTS for seed in range(3)]
+        cases += [("plain", 12, 4, 0), ("plain", 20, 8, 0), ("plain", 50, 20, 0)]
+        texts = {"parcels-" + "-".join(map(str, case)): shapes.parcels(*case) for case in cases}
+        self.compare([self.file(*each) for each in texts.items()], ["default"])
 
     def compiled(self):
         for name in (*CHAINS[1:], "errands-8"):

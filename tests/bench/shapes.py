@@ -51,6 +51,7 @@ SHAPES = {
     "long-hold-between": """mission [H^40 A]^[0,120] & [B]^[0,60] & [C]^[100,180]
         relax A -> Y cost 0.25""",
 }
+TWISTS = ("plain", "clock", "home", "late", "zone")
 
 
 def _blob(pick, free, size):
@@ -63,9 +64,8 @@ def _spelt(cells):
     return ", ".join(f"({x},{y})" for x, y in cells)
 
 
-def shaped(name, robots, seed=0):
-    """A mission of one of `SHAPES` on a 31 × 31 floor of 64 rooms. Y and Z are regions."""
-    pick = random.Random(f"{name} {seed}")
+def _floor(pick, singles, robots):
+    """The lines of a 31 × 31 floor of 64 rooms, with labels on single cells and regions Y and Z."""
     walls = {(x, y) for x in range(31) for y in range(31) if x % 4 == 3 or y % 4 == 3}
     for wall in range(3, 31, 4):
         for room in range(0, 31, 4):
@@ -74,13 +74,31 @@ def shaped(name, robots, seed=0):
     middle = [(x, y) for x, y in free if 8 < x < 22 and 8 < y < 22]
     regions = {label: _blob(pick, middle, 16) for label in "YZ"}
     spots = pick.sample(
-        [cell for cell in free if cell not in regions["Y"] + regions["Z"]], 6 + robots
+        [cell for cell in free if cell not in regions["Y"] + regions["Z"]], len(singles) + robots
     )
-    labels = regions | {label: [spots.pop()] for label in "ABCDEF"}
+    labels = regions | {label: [spots.pop()] for label in singles}
     lines = ["grid 31 x 31", f"closed {_spelt(sorted(walls))}"]
     lines += [f"label {label} at {_spelt(cells)}" for label, cells in labels.items()]
-    lines += [f"robots 1 at {_spelt([spot])}" for spot in spots]
-    return "\n".join([*lines, SHAPES[name], ""])
+    return lines + [f"robots 1 at {_spelt([spot])}" for spot in spots]
+
+
+def shaped(name, robots, seed=0):
+    """A mission of one of `SHAPES`."""
+    return "\n".join([*_floor(random.Random(f"{name} {seed}"), "ABCDEF", robots), SHAPES[name], ""])
+
+
+def parcels(twist, count, robots, seed=0):
+    """Pick-ups with their drops and no collisions, with one of `TWISTS`."""
+    singles = [f"{end}{n}" for n in range(count) for end in "PD"]
+    lines = [*_floor(random.Random(f"{twist} {seed}"), singles, robots), "capacity 1"]
+    due, zone = 45 if twist == "late" else 110, " while !Z" * (twist == "zone")
+    for n in range(count):
+        lines.append(f"task t{n} = [H^1 P{n}]^[0,{due}] * ([H^1 D{n}]^[0,70]{zone}) by one")
+        if twist == "late":
+            lines += [f"relax t{n} late 40 cost 0.5", f"relax t{n} -> true cost 60"]
+    jobs = " & ".join(f"t{n}" for n in range(count))
+    lines.append(f"mission ({jobs})" + " * [all at Y]^[0,70]" * (twist == "home"))
+    return "\n".join([*lines, "clock cost 1" * (twist == "clock"), ""])
 
 
 def moved(path, seed):

@@ -40,6 +40,7 @@ def test_the_models_written_by_hand_agree_with_twtlc():
 
 def test_every_shape_is_a_mission():
     assert all(twtlc.parse(shapes.shaped(name, 4)).team for name in shapes.SHAPES)
+    assert all(twtlc.parse(shapes.parcels(twist, 3, 2)).team for twist in shapes.TWISTS)
 
 
 def test_a_run_past_the_memory_cap_is_reported():

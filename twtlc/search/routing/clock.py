@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from math import gcd, lcm
+from math import gcd, inf, lcm
 from typing import NamedTuple
 
 from twtlc.solvers.constraints import TRUE, ZERO, Literal, Model, Variable
@@ -37,8 +37,10 @@ class TimedModel(Model):
         self.control: dict[Variable, Fraction] = {}
         self.revision: dict[Variable, Fraction] = {}
         self.clocks: list[Variable] = []
-        self.lags: dict[tuple[Variable, Variable], int] = {}
-        """The most by which the second of two clocks follows the first, where that is stated."""
+        self.forfeits: dict[Variable, Sequence[Variable]] = {}
+        """If one of these is false, one of its own priced Booleans is true."""
+        self._lags: dict[tuple[Variable, Variable, Literal], int] = {}
+        self._dues: dict[tuple[Variable, Literal], list[tuple[int, Sequence[Variable]]]] = {}
         self._orders: dict[tuple[Variable, Variable], dict[int, Literal]] = defaultdict(dict)
 
     def moment(self, low: int, high: int) -> Moment:
@@ -64,12 +66,25 @@ class TimedModel(Model):
     ) -> None:
         """`first`, less some variables, is not after `second`."""
         terms = {} if first.clock == second.clock else {first.clock: 1, second.clock: -1}
-        if all(literal == TRUE for literal in when):
+        if len(when) < 2:
             lag = second.offset - first.offset + sum(self.high[variable] for variable in less)
-            pair = second.clock, first.clock
-            self.lags[pair] = min(lag, self.lags.get(pair, lag))
+            key = second.clock, first.clock, when[0] if when else TRUE
+            self._lags[key] = min(lag, self._lags.get(key, lag))
+            if less:
+                due = self.range(second)[1] - first.offset
+                self._dues.setdefault(key[1:], []).append((due, less))
         terms.pop(ZERO, None)
         self.between(terms | dict.fromkeys(less, -1), high=second.offset - first.offset, when=when)
+
+    def lag(self, first: Moment, second: Moment, active: Literal) -> float:
+        """The most by which `second` is stated to follow `first`, if `active`."""
+        lags = (self._lags.get((first.clock, second.clock, when), inf) for when in (TRUE, active))
+        return (0 if first.clock == second.clock else min(lags)) + second.offset - first.offset
+
+    def dues(self, moment: Moment, active: Literal) -> list[tuple[int, Sequence[Variable]]]:
+        """Steps that `moment` is after by no more than the sum of some variables, if `active`."""
+        stated = self._dues.get((moment.clock, active), ())
+        return [(due + moment.offset, late) for due, late in stated]
 
     def in_order(self, first: Moment, second: Moment) -> Literal:
         """A literal that is true exactly if `first` is not after `second`."""

@@ -46,9 +46,8 @@ class Network:
         model, stops = self._model, []
         for c, call in enumerate(self._calls.calls):
             for place, (most, slack) in self._sites.of(c, number).items():
-                stop = Stop(
-                    place, call.arrive, call.leave.after(-slack), model.integer(0, most), most, c
-                )
+                leave = call.leave.after(-slack)
+                stop = Stop(place, call.arrive, leave, model.integer(0, most), most, number, c)
                 model.between({stop.robots: 1, call.active: -most}, high=0)
                 stops.append(stop)
                 if not call.resumes:
@@ -70,6 +69,15 @@ class Network:
                 model.between({**terms, call.active: -least}, 0, inf if call.demands[1:] else 0)
             for place, squads in present[c].items():
                 model.between({robots: 1 for _, robots in squads}, high=fleet.capacity[place])
+
+    def gatherings(self, squad: Squad, stops: list[Stop]) -> Iterator[tuple[int, set[Stop]]]:
+        """The certain calls that need every robot of a squad, each with the stops that will do."""
+        for c, call in enumerate(self._calls.calls):
+            for places, trait, least in call.demands if call.active == TRUE else ():
+                able = sum(len(other.members) for other, _ in self.squads if other.has(trait))
+                if squad.has(trait) and least >= able:
+                    there = set(self._fleet.numbers(places))
+                    yield c, {stop for stop in stops if stop.call == c and stop.place in there}
 
     def close(self, delays: list[tuple[Literal, range]]) -> Iterator[int]:
         """Add the arcs, and what a window's delay asks of them. Yields the work done so far."""
@@ -98,7 +106,7 @@ class Network:
         model.no_later(head.arrive, tail.arrive, [together])
         return together
 
-    def _origins(self, squad: Squad) -> list[Stop]:
+    def _origins(self, number: int, squad: Squad) -> list[Stop]:
         """One for each place. But robots with a past are told apart by the jobs that they began."""
         fleet, groups = self._fleet, defaultdict(list)
         for member in squad.members:
@@ -107,11 +115,11 @@ class Network:
         now, origins = START.after(fleet.now), []
         for (place, _), members in groups.items():
             robots = self._model.integer(len(members), len(members))
-            origins.append(Stop(place, now, now, robots, len(members), members=members))
+            origins.append(Stop(place, now, now, robots, len(members), number, members=members))
         return origins
 
     def _link_all(self, number: int, squad: Squad, stops: list[Stop]) -> Iterator[int]:
-        model, origins = self._model, self._origins(squad)
+        model, origins = self._model, self._origins(number, squad)
         self.origins += origins
         zones = [z for z, zone in enumerate(self._calls.zones) if squad.has(zone.trait)]
         for stop in [*origins, *stops]:

@@ -16,11 +16,14 @@ from twtlc.search.routing.calls import Calls, Detail
 from twtlc.search.routing.clock import TimedModel
 from twtlc.search.routing.driving import Driver, Waiting
 from twtlc.search.routing.history import History
+from twtlc.search.routing.insertion import Insertion
 from twtlc.search.routing.legs import Legs
 from twtlc.search.routing.network import Network
 from twtlc.search.routing.schedule import Patrols, Schedule
 from twtlc.search.routing.sites import Case, Sites
-from twtlc.search.routing.subsets import Subsets
+from twtlc.search.routing.stops import Stop
+from twtlc.search.routing.subsets import MOST_VISITS, Subsets
+from twtlc.search.routing.visits import Visits, visits_of
 from twtlc.solvers import cpsat
 
 _MOST_ARCS = 120_000
@@ -32,6 +35,8 @@ _GLANCE = 0.03
 _RETIMING, _MOST_RETIMINGS = 0.05, 8
 _LABELS = 150_000, 12_000_000
 """How many labels `Subsets` may make at first, and when that was not enough."""
+_MOVES = 20
+"""How many moves `Insertion` makes in the first round, for each order."""
 _SHARE = 0.4
 """How much of an effort counts. Where this method suits, it is the likeliest to give the proof."""
 
@@ -65,7 +70,9 @@ class Problem:
         spread = (len(d.places) for call in self._calls.calls for d in call.demands if d.least > 1)
         self._share = _SHARE * (1 + sum(places for places in spread if places > 2) / 8)
         self._floor, self._round = -inf, 0
+        self._visits: Visits | None = None
         self._subsets: Subsets | None = None
+        self._insertion: Insertion | None = None
 
     @property
     def _target(self) -> float:
@@ -88,7 +95,8 @@ class Problem:
             if not self.done and (len(self._model.low) < 1_000 or self._network.crowded):
                 yield _GLANCE * _SHARE
                 self._search(_GLANCE)
-        if self._round or (self._subsets and self._subsets.promising):
+        if not self.done and self._visits and (self._round or self._visits.entwined):
+            yield from self._insert()
             yield from self._enumerate(_LABELS[-1])
             self._subsets = None
         if not self.done:
@@ -121,7 +129,8 @@ class Problem:
         assert self.best
         unused = [arc.robots for arc in self._network.arcs if not self.best.values[arc.robots]]
         self._model.between(dict.fromkeys(unused, 1), low=1)
-        self.bounds, self.done, self.best, self._subsets, self._round = False, False, None, None, 1
+        self.bounds, self.done, self.best, self._round = False, False, None, 1
+        self._visits = self._subsets = None
 
     def _build(self) -> Turns:
         timing, charged = self._incumbent.pipeline.timing, 0
@@ -154,8 +163,9 @@ class Problem:
         prices = model.control | {v: weight * price for v, price in model.revision.items()}
         self._constant = exact(fleet.paid) + rate * finish.offset
         self._objective, self._unit = model.whole(prices | {finish.clock: rate})
-        subsets = Subsets(model, self._calls, network, self._objective)
-        self._subsets = subsets if subsets.suits else None
+        if (count := len(visits_of(model, self._calls))) > 1:
+            self._visits = visits = Visits(model, self._calls, network, finish, self._objective)
+            self._subsets = Subsets(visits) if count <= MOST_VISITS else None
 
     def _units(self, cost: float) -> float:
         return inf if cost == inf else float((exact(cost) - self._constant) / self._unit)
@@ -178,11 +188,25 @@ class Problem:
             self._prove(self._floor)
             self.done = self._floor == inf
             if not self.done:
-                search = cpsat.Search(
-                    0.2, self._most(), ranges={arc.robots: (1, 1) for arc in found[1]}
-                )
-                self._hand_in(cpsat.solve(self._model, self._objective, search))
+                self._complete(found[1])
                 self.done = bool(self.best and self.best.objective <= self._floor)
+
+    def _insert(self) -> Turns:
+        """Look for good routes through the visits, for as long as they lead to solutions."""
+        if self._visits and self._detail is Detail.WHOLE and self._floor == -inf:
+            self._insertion = self._insertion or Insertion(self._visits)
+            for moves in (0, _MOVES * len(self._visits.orders) * 3**self._round):
+                yield moves * 1e-3 * _SHARE
+                if (routes := self._insertion.improve(moves)) and not self._complete(routes):
+                    pass
+
+    def _complete(self, routes: list[list[Stop]]) -> bool:
+        """Whether the model has a solution of interest that makes its visits on some routes."""
+        assert self._visits
+        unused = {arc.robots: (0, 0) for arc in self._visits.detours(routes)}
+        search = cpsat.Search(0.2, self._most(), ranges=unused)
+        self._hand_in(result := cpsat.solve(self._model, self._objective, search))
+        return bool(result.solutions)
 
     def _search(self, effort: float) -> None:
         incumbent, settings, most = self._incumbent, self._incumbent.settings, self._most()

@@ -209,8 +209,11 @@ class Schedule:
 
     def _task(self, use: Task, start: Moment, at: _Context) -> Moment:
         model, meanings = self._model, self._mission.meanings(use)
+        is_first = use.name not in self._picks
         swaps, late = self._picks.get(use.name) or self._pick(use.name)
         own, *shares = model.split(at.active, len(meanings))
+        if is_first and swaps and at.active == TRUE:
+            model.forfeits[own] = swaps
         ends = [self._lay(meanings[0], start, at.into(Or, 0, own)._replace(late=(*at.late, *late)))]
         for n, (meaning, swap, share) in enumerate(
             zip(meanings[1:], swaps, shares, strict=True), 1

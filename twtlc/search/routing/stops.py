@@ -18,6 +18,7 @@ class Stop:
     leave: Moment
     robots: Variable
     most: int
+    squad: int
     call: int | None = None
     members: Sequence[int] = ()
     into: list["Arc"] = field(default_factory=list)
@@ -28,6 +29,12 @@ class Stop:
     """Names the route that passes, where there are jobs."""
     tolls: dict[int, Variable] = field(default_factory=dict)
     """For each zone, the steps that a robot here has spent in it at a price."""
+
+    @property
+    def visit(self) -> int:
+        """The call, for a stop that is no start."""
+        assert self.call is not None
+        return self.call
 
 
 class Arc(NamedTuple):
