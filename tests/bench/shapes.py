@@ -91,9 +91,10 @@ def parcels(twist, count, robots, seed=0):
     """Pick-ups with their drops and no collisions, with one of `TWISTS`."""
     singles = [f"{end}{n}" for n in range(count) for end in "PD"]
     lines = [*_floor(random.Random(f"{twist} {seed}"), singles, robots), "capacity 1"]
-    due, zone = 45 if twist == "late" else 110, " while !Z" * (twist == "zone")
+    zone = " while !Z" * (twist == "zone")
     for n in range(count):
-        lines.append(f"task t{n} = [H^1 P{n}]^[0,{due}] * ([H^1 D{n}]^[0,70]{zone}) by one")
+        job = f"[H^1 P{n}]^[0,110] * ([H^1 D{n}]^[0,70]{zone})"
+        lines.append(f"task t{n} = {f'[{job}]^[0,50]' if twist == 'late' else job} by one")
         if twist == "late":
             lines += [f"relax t{n} late 40 cost 0.5", f"relax t{n} -> true cost 60"]
     jobs = " & ".join(f"t{n}" for n in range(count))

@@ -32,7 +32,7 @@ from twtlc.ir.rules import Machine
 from twtlc.ir.text import show
 from twtlc.search.routing.clock import START, Moment, TimedModel
 from twtlc.search.routing.history import History
-from twtlc.search.routing.schedule import Errand, Schedule
+from twtlc.search.routing.schedule import Errand, Job, Schedule
 from twtlc.solvers.constraints import TRUE, Variable
 
 
@@ -69,6 +69,8 @@ class Zone(NamedTuple):
     """For how many steps in a row a robot may be there even so."""
     toll: Variable | None
     """If edits can excuse robots, for how many steps after the past they do."""
+    job: Job | None
+    """The job whose robot alone it binds."""
 
 
 class _Share(NamedTuple):
@@ -257,7 +259,7 @@ class Calls:
             )
         places = frozenset(self._fleet.numbers(demands[0].places))
         times = share.first, share.last, share.active
-        self.zones.append(Zone(errand, places, demands[0].trait, *times, own.lapse, toll))
+        self.zones.append(Zone(errand, places, demands[0].trait, *times, own.lapse, toll, own.job))
 
     def apart(self, a: Errand, b: Errand) -> bool:
         """Whether two errands never share a step."""

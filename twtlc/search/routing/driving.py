@@ -27,7 +27,7 @@ class Driver:
     """Drives the legs that a solution takes."""
 
     def __init__(self, fleet: Fleet, calls: Calls, network: Network, values: Sequence[int]) -> None:
-        self._fleet, self._calls, self._network, self._values = fleet, calls, network, values
+        self._fleet, self._network, self._values = fleet, network, values
         self._read = set(fleet.numbers(fleet.world.letters(fleet.mission.labels)))
         self._zones = [
             z for z in calls.zones if values[z.active] and z.toll is None and not z.lapse
@@ -54,7 +54,7 @@ class Driver:
         return [fleet.robot(member, hops.get(member, ())) for member in range(len(fleet.done))]
 
     def _binds(self, zone: Zone, member: int, stop: Stop) -> bool:
-        job, values = self._calls.errands[zone.errand].job, self._values
+        job, values = zone.job, self._values
         if job and (stop.route is None or values[stop.route] != values[job.robot]):
             return False
         return self._fleet.mission.robots[member].has(zone.trait)

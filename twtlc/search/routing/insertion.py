@@ -4,6 +4,7 @@ Each move takes a few orders that lie near each other off their routes, and inse
 they cost least. A move that makes things a little worse is accepted, ever more rarely.
 """
 
+from bisect import insort
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from math import inf, log
@@ -45,6 +46,15 @@ class Insertion:
             tail: dict(sorted(own, key=lambda each: each[1], reverse=True))
             for tail, own in visits.ways.items()
         }
+        self._choices: dict[tuple[Stop, Stop], list[Way]] = {}
+        for tail, own in visits.ways.items():
+            for head, way in own:
+                insort(self._choices.setdefault((tail, head), []), way)
+        self._edges = dict.fromkeys(visits.bits, 0)
+        """The spans that begin or end at each visit."""
+        for n, span in enumerate(visits.spans):
+            self._edges[span.first] |= 1 << n
+            self._edges[span.last] |= 1 << n
         self._windows = {stop: visits.window(stop) for stop in visits.stops}
         self._stops: dict[tuple[int, int], list[Stop]] = {}
         for stop in visits.stops:
@@ -197,12 +207,15 @@ class Insertion:
         visits, held = self._visits, dict[int, int]()
         for _ in stops:
             tail, made, waits = stops[0], dict[int, tuple[int, int]](), False
-            cost, step, driven = 0.0, tail.leave.offset, 0
+            cost, step, driven, spans = 0.0, tail.leave.offset, 0, 0
             for stop in stops[1:]:
-                price, time = self._ways[tail].get(stop, _NO_WAY)
+                price, time, barred = self._ways[tail].get(stop, _NO_WAY)
+                if barred & spans:
+                    free = (way for way in self._choices[tail, stop] if not way.barred & spans)
+                    price, time, _ = next(free, _NO_WAY)
                 (opens, closes), visit, tail = self._windows[stop], stop.visit, stop
                 step, driven = max(step + time, opens, held.get(visit, 0)), driven + time
-                made[visit] = step, driven
+                made[visit], spans = (step, driven), spans ^ self._edges[visit]
                 if step > closes:
                     return None
                 cost += price
@@ -216,6 +229,6 @@ class Insertion:
                     if step - made[first][0] > lag:
                         held[first], waits = step - lag, True
             if not waits:
-                price, time = visits.endings[tail]
+                price, time, _ = visits.endings[tail]
                 return _Route(cost + price, step + time, stops) if cost + price < inf else None
         return None

@@ -6,6 +6,9 @@ it, it is no better than the best route around. If it touches it while the zone 
 there are four cases: the zone never counts; all touches are before it, so the walk is a route to
 its last touch and then one around; all are after it, likewise; or some are before and some after.
 
+Zones on the same places, as when each job keeps off one area, are touched together. Where their
+cases would be too many, a zone asks only what all four imply: a touch can come before it, or after.
+
 Where robots may be in a zone for a price or for a few steps, the walk either touches it only while
 it counts, and is then a route on a map that counts those steps, or it touches it before or after.
 Zones past the first few are ignored, which can only lower a bound.
@@ -37,6 +40,13 @@ class Proviso(NamedTuple):
     from_arrival: bool = False
     offset: int | None = None
     """None stands for no step at all, so the zone must not count."""
+    otherwise: "Proviso | None" = None
+    """One for the same zone that will do instead."""
+
+    @property
+    def options(self) -> list["Proviso"]:
+        """The plain provisos of which one has to hold."""
+        return [self._replace(otherwise=None), self.otherwise] if self.otherwise else [self]
 
 
 class Leg(NamedTuple):
@@ -59,6 +69,8 @@ class Leg(NamedTuple):
 
 
 def _implies(a: Proviso, b: Proviso) -> bool:
+    if a.otherwise or b.otherwise:
+        return all(any(_implies(x, y) for y in b.options) for x in a.options)
     if a.zone != b.zone or a.offset is None or b.offset is None:
         return a.zone == b.zone and a.offset is None
     return a[:3] == b[:3] and (a.offset <= b.offset if a.after else a.offset >= b.offset)
@@ -124,7 +136,7 @@ class Legs:
         source: int,
         target: int,
         avoided: frozenset[int],
-        crossed: list[int],
+        crossed: list[list[int]],
         zones: list[int],
         possible: Possible,
     ) -> Iterator[Leg]:
@@ -136,14 +148,16 @@ class Legs:
         if z is None or len(crossed) == _MOST_ZONES:
             yield from self._combine(source, target, avoided, crossed, possible)
             return
-        zone, rest = self.zones[z], [other for other in zones if other != z]
+        zone = self.zones[z]
+        kin = [x for x in zones if x == z or _are_kin(zone, self.zones[x])]
+        rest = [other for other in zones if other not in kin]
         if _is_strict(zone):
             yield from self._branch(source, target, avoided | zone.places, crossed, rest, possible)
-            if not any(
-                map(possible, [Proviso(z), Proviso(z, offset=0), Proviso(z, True, True, 0)])
-            ):
-                return
-        yield from self._branch(source, target, avoided, [*crossed, z], rest, possible)
+            for x in kin:
+                ways = Proviso(x), Proviso(x, offset=0), Proviso(x, True, True, 0)
+                if not any(map(possible, ways)):
+                    return
+        yield from self._branch(source, target, avoided, [*crossed, kin], rest, possible)
 
     def _touches(self, source: int, target: int, avoided: frozenset[int]) -> set[int]:
         if (key := (source, target, avoided)) not in self._touched:
@@ -154,21 +168,44 @@ class Legs:
         return self._touched[key]
 
     def _combine(
-        self, source: int, target: int, avoided: frozenset[int], crossed: list[int], can: Possible
+        self,
+        source: int,
+        target: int,
+        avoided: frozenset[int],
+        crossed: list[list[int]],
+        can: Possible,
     ) -> Iterator[Leg]:
         """A walk has a form for each zone, and is no better than any. The dearest has the path."""
         plain = [Leg(r.time, r.cost, r.path) for r in self.routes(source, avoided).get(target, ())]
-        forms = [
-            [x for x in self._forms(source, target, avoided, z, plain) if all(map(can, x.provisos))]
-            for z in crossed
-        ]
-        while prod(map(len, forms)) > _MOST_LEGS and len(forms) > 1:
-            forms.pop()
+        forms: list[list[Leg]] = []
+        loose = []
+        for kin in crossed:
+            for z in kin:
+                # A job's zone mostly begins and ends at its own calls, and so within no leg.
+                if len(forms) < _MOST_ZONES and not (kin[1:] and self.zones[z].job):
+                    ways = self._forms(source, target, avoided, z, plain)
+                    own = [way for way in ways if all(map(can, way.provisos))]
+                    if not forms or prod(map(len, forms)) * len(own) <= _MOST_LEGS:
+                        forms.append(own)
+                        continue
+                if _is_strict(self.zones[z]):
+                    early, late = self._passing(source, target, avoided, z)
+                    loose.append(early._replace(otherwise=late))
         for legs in product(*forms or [plain]):
             dearest = max(legs, key=lambda leg: (leg.cost, leg.time, not leg.provisos))
-            provisos = tuple(each for leg in legs for each in leg.provisos)
+            provisos = (*(each for leg in legs for each in leg.provisos), *loose)
             toll = next((leg.toll for leg in legs if leg.toll), None)
             yield Leg(max(leg.time for leg in legs), dearest.cost, dearest.path, provisos, toll)
+
+    def _passing(
+        self, source: int, target: int, avoided: frozenset[int], z: int
+    ) -> tuple[Proviso, Proviso]:
+        """That a walk can touch a zone before it counts, and that it can after."""
+        places, longest = self.zones[z].places - avoided, self._longest
+        out, back = self.routes(source, avoided), self.routes(target, avoided, backwards=True)
+        head = 0 if source in places else _soonest(out, places, longest)
+        tail = 0 if target in places else _soonest(back, places, longest)
+        return Proviso(z, offset=head), Proviso(z, True, True, -tail)
 
     def _forms(
         self, source: int, target: int, avoided: frozenset[int], z: int, plain: list[Leg]
@@ -176,12 +213,10 @@ class Legs:
         zone = self.zones[z]
         places = sorted(zone.places - avoided)
         out, back = self.routes(source, avoided), self.routes(target, avoided, backwards=True)
-        head = 0 if source in zone.places else _soonest(out, places, self._longest)
-        tail = 0 if target in zone.places else _soonest(back, places, self._longest)
-        early, late = Proviso(z, offset=head), Proviso(z, True, True, -tail)
+        early, late = self._passing(source, target, avoided, z)
         yield from (_provided(leg, Proviso(z)) for leg in plain)
         if not _is_strict(zone):
-            early = early._replace(offset=max(head, int(zone.toll is not None)))
+            early = early._replace(offset=max(early.offset or 0, int(zone.toll is not None)))
             yield from (_provided(leg, each) for leg in plain for each in (early, late))
             yield from self._counted(source, target, avoided, z)
             return
@@ -310,6 +345,10 @@ def _is_strict(zone: Zone) -> bool:
     return zone.toll is None and not zone.lapse
 
 
+def _are_kin(a: Zone, b: Zone) -> bool:
+    return _is_strict(a) and _is_strict(b) and a.places == b.places
+
+
 def _joined(graph: Graph, first: Route, second: Route) -> Leg:
     """A route, and then one that was found backwards."""
 
@@ -323,7 +362,7 @@ def _provided(leg: Leg, *provisos: Proviso) -> Leg:
     return leg._replace(provisos=(*leg.provisos, *provisos))
 
 
-def _soonest(tree: dict[int, list[Route]], places: list[int], otherwise: int) -> int:
+def _soonest(tree: dict[int, list[Route]], places: Iterable[int], otherwise: int) -> int:
     return min((tree[place][0].time for place in places if place in tree), default=otherwise)
 
 

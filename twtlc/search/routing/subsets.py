@@ -22,7 +22,7 @@ _MADE, _STOP, _PARENT, _COST, _STEP, _USED = range(6)
 MOST_VISITS = 24
 _MOST_CELLS = 16_000_000
 """Keeps the labels of one robot, and the copies that sorting makes, under 400 MB."""
-_FAR = 2**61
+_FAR, _MOST_SPANS = 2**61, 60
 
 
 class _TooLargeError(Exception):
@@ -92,10 +92,11 @@ class Subsets:
             rows = [
                 (
                     *(self._numbers[head], price - self._entries[head.visit], time),
+                    barred % 2**_MOST_SPANS,
                     *(*visits.window(head), *visits.dues.get(head.visit, (0, 0))),
                     *(each[head.visit] for each in (visits.bits, visits.before, visits.after)),
                 )
-                for head, (price, time) in ways
+                for head, (price, time, barred) in ways
             ]
             if rows:
                 tables[self._numbers[tail]] = np.array(rows, np.int64).T
@@ -123,10 +124,12 @@ class Subsets:
         return layers
 
     def _extend(self, labels: Table, stop: int, arcs: Table, spare: int) -> Table:
-        head, price, time, opens, closes, due, fine, bit, before, after = arcs
+        head, price, time, barred, opens, closes, due, fine, bit, before, after = arcs
         parents, bits = np.flatnonzero(labels[:, _STOP] == stop), self._visits.bits
         made, cost, step = (labels[parents, column][:, None] for column in (_MADE, _COST, _STEP))
         fits = (made & (bit | before | after) == before) & (step + time <= closes)
+        for n, (first, last, _) in enumerate(self._visits.spans[:_MOST_SPANS]):
+            fits &= (made & (bits[first] | bits[last]) != bits[first]) | (barred >> n & 1 == 0)
         rows, via = np.nonzero(fits & (cost + price <= spare))
         self._spend(len(rows) + fits.size / 20 + 300)
         new = labels[parents[rows]]
@@ -149,7 +152,7 @@ class Subsets:
         """The labels at which a route can end."""
         visits, labels = self._visits, np.concatenate([layer[:, :_USED] for layer in layers])
         endings = [visits.endings[stop] for stop in self._stops]
-        price, time = np.array([(min(p, _FAR), t) for p, t in endings], np.int64).T
+        price, time = np.array([(min(p, _FAR), t) for p, t, _ in endings], np.int64).T
         made, last = labels[:, _MADE], labels[:, _STOP]
         whole = price[last] < _FAR
         for part in (self._set(part) for order in visits.orders for part in order.parts):

@@ -3,7 +3,7 @@
 A *visit* is a call that needs one robot, and that is either certain or left out only at a price.
 Leaving the other calls out of a plan's routes makes them no slower and no dearer. What is asked and
 charged here holds of any routes that the model allows, and no price is counted twice. So the best
-routes through any of the visits bound the model, and good ones are a guess at its solution.
+routes through the visits bound the model, and good ones are a guess at its solution.
 """
 
 from collections import defaultdict
@@ -15,6 +15,7 @@ from typing import NamedTuple
 from twtlc.ir.formula import Then
 from twtlc.search.routing.calls import Calls
 from twtlc.search.routing.clock import Moment, TimedModel
+from twtlc.search.routing.legs import Proviso
 from twtlc.search.routing.network import Network
 from twtlc.search.routing.stops import Arc, Stop
 from twtlc.solvers.constraints import TRUE, Variable
@@ -25,6 +26,16 @@ class Way(NamedTuple):
 
     price: float
     time: int
+    barred: int = 0
+    """A bit for each of the `spans` within which a zone forbids it."""
+
+
+class Span(NamedTuple):
+    """The legs of a route from one visit to another, and some zones that bind its robot."""
+
+    first: int
+    last: int
+    zones: set[int]
 
 
 class Order(NamedTuple):
@@ -44,26 +55,24 @@ class Visits:
         network: Network,
         finish: Moment,
         prices: Mapping[Variable, int],
-        among: Collection[int] | None = None,
     ) -> None:
         self._model, self._calls, self._prices = model, calls, prices
         self.origins = network.origins
-        numbers = [c for c in visits_of(model, calls) if among is None or c in among]
+        numbers = visits_of(model, calls)
         self.bits = {c: 1 << n for n, c in enumerate(numbers)}
         self.alone = sum(len(origin.members) for origin in self.origins) == 1
         self.orders = self._orders()
         self.stops = [stop for _, own in network.squads for stop in own if stop.call in self.bits]
-        self.ways = {
-            stop: [
-                (a.head, self._way(a)) for a in stop.out_of if a.head and a.head.call in self.bits
-            ]
-            for stop in [*self.origins, *self.stops]
-        }
         self.before, self.after = dict.fromkeys(numbers, 0), dict.fromkeys(numbers, 0)
         """The visits that must precede each on its route, and those that cannot."""
         self.lags: list[tuple[int, int, int]] = []
         """Two visits on one route, and the most by which the second follows the first."""
         self._relate()
+        self.spans = self._spans()
+        self.ways = {
+            stop: [(arc.head, self._way(arc)) for arc in self._onward(stop) if arc.head]
+            for stop in [*self.origins, *self.stops]
+        }
         self.dues = self._dues()
         """For some visits, the last step that is not late, and the price of each one after."""
         self.endings = self._endings(network)
@@ -83,13 +92,14 @@ class Visits:
         """The arcs from a start or a visit to a visit that some routes do not take."""
         taken = {pair for route in routes for pair in pairwise(route)}
         for tail in self.ways:
-            for arc in tail.out_of:
-                if arc.head and arc.head.call in self.bits and (tail, arc.head) not in taken:
-                    yield arc
+            yield from (arc for arc in self._onward(tail) if (tail, arc.head) not in taken)
 
     def window(self, stop: Stop) -> tuple[int, int]:
         """The first and the last step for arriving at a stop."""
         return self._model.range(stop.arrive)
+
+    def _onward(self, stop: Stop) -> list[Arc]:
+        return [arc for arc in stop.out_of if arc.head and arc.head.call in self.bits]
 
     def _orders(self) -> list[Order]:
         parts: dict[tuple[Variable, object], list[int]] = defaultdict(list)
@@ -108,7 +118,42 @@ class Visits:
         stay = _stay(arc.tail)
         time = stay + arc.leg.time if arc.leg.time else min(stay, 0)
         least = self._model.gap(arc.tail.arrive, arc.head.arrive)[0]
-        return Way(self._prices.get(arc.robots, 0), max(time, least))
+        barred = sum(1 << n for n, span in enumerate(self.spans) if self._bars(span, arc))
+        return Way(self._prices.get(arc.robots, 0), max(time, least), barred)
+
+    def _spans(self) -> list[Span]:
+        calls, spans = self._calls, dict[tuple[int, int], set[int]]()
+        if any(_stay(stop) < 0 for stop in self.stops):
+            return []
+        by_clock = {calls.calls[c].arrive.clock: c for c in self.bits}
+        for z, zone in enumerate(calls.zones):
+            a, b = by_clock.get(zone.first.clock), by_clock.get(zone.last.clock)
+            if a is not None and b is not None and self.before[b] & self.bits[a]:
+                call = calls.calls[a]
+                binds = zone.job in (None, calls.errands[call.errand].job)
+                if binds and zone.active in (TRUE, call.active):
+                    spans.setdefault((a, b), set()).add(z)
+        return [Span(*ends, zones) for ends, zones in spans.items()]
+
+    def _bars(self, span: Span, arc: Arc) -> bool:
+        """Whether a leg fails a proviso at whatever steps it is driven between a span's visits."""
+        calls, gap, time = self._calls, self._model.gap, arc.leg.time
+
+        def fails(proviso: Proviso) -> bool:
+            zone = calls.zones[proviso.zone]
+            if proviso.offset is None:
+                return True
+            if proviso.after:
+                early = 0 if proviso.from_arrival else time
+                step = calls.calls[span.last].arrive.after(proviso.offset - early)
+                return gap(zone.last, step)[1] <= 0
+            late = _stay(arc.tail) + (time if proviso.from_arrival else 0)
+            return (
+                gap(calls.calls[span.first].arrive.after(proviso.offset + late), zone.first)[1] <= 0
+            )
+
+        provisos = (each for each in arc.leg.provisos if each.zone in span.zones)
+        return time > 0 and any(all(map(fails, each.options)) for each in provisos)
 
     def _precedes(self, a: int, b: int) -> bool:
         first, second, errands = self._calls.calls[a], self._calls.calls[b], self._calls.errands

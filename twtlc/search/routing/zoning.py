@@ -19,7 +19,6 @@ class Zoning:
 
     def __init__(self, model: TimedModel, calls: Calls, *, has_past: bool) -> None:
         self._model, self._zones, self._has_past = model, calls.zones, has_past
-        self._jobs = [calls.errands[zone.errand].job for zone in calls.zones]
         self._doing: dict[tuple[Job, Stop], Literal] = {}
 
     def around(self, stop: Stop, zones: Sequence[int]) -> list[int]:
@@ -36,7 +35,7 @@ class Zoning:
     def possible(self, tail: Stop, head: Stop, proviso: Proviso) -> bool:
         """False if the times of two stops rule a proviso out."""
         if proviso.offset is None:
-            return self._zones[proviso.zone].active != TRUE or bool(self._jobs[proviso.zone])
+            return self._zones[proviso.zone].active != TRUE or bool(self._zones[proviso.zone].job)
         return self._model.gap(*self._order(proviso, tail, head))[1] >= 0
 
     def count_tolls(self, stop: Stop, zones: Sequence[int]) -> None:
@@ -88,11 +87,15 @@ class Zoning:
 
     def _provide(self, proviso: Proviso, tail: Stop, head: Stop, when: list[Literal]) -> None:
         when = [*when, self._zones[proviso.zone].active]
-        if job := self._jobs[proviso.zone]:
+        if job := self._zones[proviso.zone].job:
             if head.route is None:
                 return
             when.append(self._does(job, head, head.route))
-        self._model.no_later(*self._order(proviso, tail, head), when)
+        if proviso.otherwise:
+            orders = (self._order(option, tail, head) for option in proviso.options)
+            self._model.some([self._model.in_order(*order) for order in orders], when)
+        else:
+            self._model.no_later(*self._order(proviso, tail, head), when)
 
     def _does(self, job: Job, stop: Stop, route: Variable) -> Literal:
         """A literal that is true if a job's robot is the one at a stop."""
