@@ -143,6 +143,11 @@ class Mission(Artifact, frozen=True, dict=True, tag="twtlc.mission/1"):
         formulas = self.formula, *self.tasks.values()
         return {node.name for each in formulas for node in walk(each) if type(node) is Label}
 
+    @cached_property
+    def has_jobs(self) -> bool:
+        """Whether any part has a `by`."""
+        return any(isinstance(node, By) for each in self._formulas() for node in walk(each))
+
     def proposition(self, name: str) -> Label:
         """The label or the count that has this name."""
         return (None if name in self._plain_labels else count_named(name)) or Label(name)

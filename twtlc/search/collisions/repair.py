@@ -1,7 +1,7 @@
 """From one plan that collides to plans that do not."""
 
 from bisect import bisect_left
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Generator, Iterator, Sequence, Set
 from functools import cached_property
 from itertools import groupby
@@ -59,6 +59,23 @@ class Repairs:
             if (left := left - effort) < 0:
                 return
 
+    def _ease(self, plan: Candidate) -> Turns:
+        """Put off only the robots that stay in each other's way. A robot on a long round of jobs
+        has little time to spare, and may have none left where it is needed if that is shared out.
+        """
+        least, robots = plan.cost, len(self.incumbent.fleet.starts)
+        for _ in range(4 + robots):
+            yield from (repair := _Repair(self, plan)).work(4 + robots, least)
+            traffic = repair.traffic
+            clashes = repair.clashes()
+            if not clashes or not (routed := self.lenient.judged(traffic.robots(), plan.finish)):
+                return
+            timing = Retiming(self.lenient, routed, traffic)
+            yield from timing.give_way(int(self.random.integers(2, 5)), clashes)
+            if timing.plan is routed:
+                return
+            plan = timing.plan
+
     def _rounds(self, plan: Candidate) -> Turns:
         """Try the plan as it is timed, and then with ever more time before each event."""
         incumbent, now = self.incumbent, self.incumbent.fleet.now
@@ -71,6 +88,8 @@ class Repairs:
         timing = Retiming(self.lenient, prompt, base.traffic)
         if (now or robots <= _HURRIED) and plan.finish - now <= 3 * (prompt.finish - now) + 50:
             yield from _Repair(self, plan).work(0, plan.cost)
+        if incumbent.mission.has_jobs:
+            yield from self._ease(prompt)
         legs = max(Counter(gap.crew for gap in timing.gaps).values())
         usual = 8 + (base.traffic.length + robots) // legs
         for round, margin in enumerate(_MARGINS):
@@ -128,6 +147,15 @@ class _Repair:
             else:
                 stale += 1
                 yield from self._paced(talks, talks.improve())
+
+    def clashes(self) -> list[list[tuple[int, int]]]:
+        """The robots of each collision in a random order, each with the step before it."""
+        traffic, groups = self.traffic, defaultdict(list)
+        found = traffic.collisions()
+        for n in self._shared.random.permutation(len(found.robot)).tolist():
+            member, step = traffic.members[found.robot[n]], traffic.fleet.now + int(found.step[n])
+            groups[int(found.number[n])].append((member, step))
+        return list(groups.values())
 
     @staticmethod
     def _paced(talks: Negotiation, steps: Iterator[None]) -> Generator[float, None, None]:

@@ -5,8 +5,8 @@ after which it heads for its next event. The checker says whether the mission st
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from itertools import combinations
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations, product
 from math import inf
 from typing import NamedTuple
 
@@ -84,6 +84,25 @@ class Retiming:
             else:
                 hopeless.add(pair)
 
+    def give_way(self, steps: int, clashes: Iterable[Sequence[tuple[int, int]]]) -> Turns:
+        """For each collision, put off one of its robots by up to `steps`, at no greater cost.
+
+        A collision is its robots, each with the step. Where the event ahead has no time to spare
+        after the one behind, both are put off.
+        """
+        moved = set[int]()
+        for clash in clashes:
+            if moved.isdisjoint(member for member, _ in clash):
+                own = [[g for g in self.gaps if m in g.crew and g.step <= at] for m, at in clash]
+                gaps = [each[back] for back in range(3) for each in own if back < len(each)]
+                for gap, wait in product(gaps, dict.fromkeys([steps, 1])):
+                    yield self._effort
+                    judged = self._judged([(gap, wait)])
+                    if judged and reaches(judged.cost, self.plan.cost):
+                        self.plan, self._delays = judged, [*self._delays, (gap, wait)]
+                        moved |= gap.crew
+                        break
+
     def stretch(self, slack: int, margin: int, *, free: bool) -> Turns:
         """Give each gap up to `slack` more steps; if `free`, at no greater cost. No rivals come
         closer than `margin`, or than they were.
@@ -145,12 +164,14 @@ class Retiming:
 
 def _crews(traffic: Traffic) -> list[set[int]]:
     """The robots, with those joined whose events begin at one step. But robots that must each be
-    on the same place of capacity 1 only happen to be there together.
+    on the same place of capacity 1 only happen to be there together, as do those on jobs.
     """
     crews: list[tuple[set[int], set[int]]] = []
     owners: dict[tuple[int, int], set[int]] = {}
+    own_business = (traffic.concerns.sum(axis=0) == 1) & traffic.fleet.mission.has_jobs
     for row in range(len(traffic.members)):
-        rows, firsts, served = {row}, set(), traffic.serves(row)
+        rows, firsts = {row}, set()
+        served = [number for number in traffic.serves(row) if not own_business[number]]
         for first in {traffic.quotas[number].first for number in served}:
             place = int(traffic.places[row, first - 1])
             own = {number for number in served if traffic.quotas[number].first == first}

@@ -160,6 +160,10 @@ class Visits:
         resumed = second.resumes and b == a + 1
         return resumed or errands[first.errand].relation(errands[second.errand]) == (Then, True)
 
+    def _is_before(self, a: int, b: int) -> bool:
+        first, second = self._calls.calls[a], self._calls.calls[b]
+        return self._precedes(a, b) or self._model.gap(first.arrive, second.arrive)[0] > 0
+
     def _relate(self) -> None:
         parts = {c: part for order in self.orders for part in order.parts for c in part}
         for a, b in permutations(self.bits, 2):
@@ -187,7 +191,7 @@ class Visits:
         endings = {}
         for number, (squad, stops) in enumerate(network.squads):
             goals = network.gatherings(squad, stops)
-            last = [own for c, own in goals if all(self._precedes(a, c) for a in self.bits)]
+            last = [own for c, own in goals if all(self._is_before(a, c) for a in self.bits)]
             origins = [origin for origin in self.origins if origin.squad == number]
             for stop in [*origins, *(stop for stop in stops if stop.call in self.bits)]:
                 endings[stop] = self._ending(stop, last)
