@@ -10,7 +10,10 @@ plan out give bounds: see `calls.Detail`. Where all three are the same, one is s
 | `history` | what a past has settled of these |
 | `sites`, `legs` | where each call can be made, and the ways from one to the next |
 | `network`, `zoning`, `cuts` | the robots' flow through the calls |
-| `problem`, `subsets` | one model solved, by CP-SAT and by dynamic programming |
+| `visits` | the part of that which each robot's route decides alone |
+| `subsets` | the best routes through a few visits, by dynamic programming |
+| `insertion`, `itinerary` | good routes through many |
+| `problem` | one model solved, by those and by CP-SAT |
 | `driving` | a solution as routes on the map |
 | `rounds` | the order in which the models are solved |
 """

@@ -73,6 +73,7 @@ class Problem:
         self._visits: Visits | None = None
         self._subsets: Subsets | None = None
         self._insertion: Insertion | None = None
+        self._inserts = detail is Detail.WHOLE
 
     @property
     def _target(self) -> float:
@@ -163,6 +164,7 @@ class Problem:
         prices = model.control | {v: weight * price for v, price in model.revision.items()}
         self._constant = exact(fleet.paid) + rate * finish.offset
         self._objective, self._unit = model.whole(prices | {finish.clock: rate})
+        self._least = sum(price * model.low[v] for v, price in self._objective.items())
         if (count := len(visits_of(model, self._calls))) > 1:
             self._visits = visits = Visits(model, self._calls, network, finish, self._objective)
             self._subsets = Subsets(visits) if count <= MOST_VISITS else None
@@ -178,13 +180,12 @@ class Problem:
         return inf if self._target == inf else ceil(self._units(self._target) - 1e-6) - 1
 
     def _enumerate(self, labels: int) -> Turns:
-        """Bound the model by its certain calls, and try the routes that give that bound."""
+        """Bound the model by its visits, and try the routes that give that bound."""
         if self.done or not self._subsets:
             return
         yield labels * 1e-7 * _SHARE
-        rest = sum(price * self._model.low[v] for v, price in self._objective.items())
-        if (found := self._subsets.solve(self._most() - rest, labels)) is not None:
-            self._floor, self._subsets = found[0] + rest, None
+        if (found := self._subsets.solve(self._most() - self._least, labels)) is not None:
+            self._floor, self._subsets = found[0] + self._least, None
             self._prove(self._floor)
             self.done = self._floor == inf
             if not self.done:
@@ -192,15 +193,19 @@ class Problem:
                 self.done = bool(self.best and self.best.objective <= self._floor)
 
     def _insert(self) -> Turns:
-        """Look for good routes through the visits, for as long as they lead to solutions."""
-        if self._visits and self._detail is Detail.WHOLE and self._floor == -inf:
-            self._insertion = self._insertion or Insertion(self._visits)
-            for moves in (0, _MOVES * len(self._visits.orders) * 3**self._round):
-                yield moves * 1e-3 * _SHARE
-                if (routes := self._insertion.improve(moves)) and not self._complete(routes):
-                    pass
+        """Look for good routes through the visits, until some turn out to mislead."""
+        if not self._visits or self._floor > -inf or not self._inserts:
+            return
+        self._insertion = insertion = self._insertion or Insertion(self._visits)
+        for moves in (_MOVES * 3**self._round,) if self._round else (0, _MOVES // 4, _MOVES):
+            before = insertion.best if moves else None
+            for work in insertion.anneal(moves):
+                yield work * 2e-6 * _SHARE
+            draft = insertion.best
+            if draft and draft is not before and draft.cost + self._least <= self._most():
+                self._inserts = self._complete([route.stops for route in draft.routes])
 
-    def _complete(self, routes: list[list[Stop]]) -> bool:
+    def _complete(self, routes: Sequence[Sequence[Stop]]) -> bool:
         """Whether the model has a solution of interest that makes its visits on some routes."""
         assert self._visits
         unused = {arc.robots: (0, 0) for arc in self._visits.detours(routes)}
