@@ -85,23 +85,28 @@ class Retiming:
                 hopeless.add(pair)
 
     def give_way(self, steps: int, clashes: Iterable[Sequence[tuple[int, int]]]) -> Turns:
-        """For each collision, put off one of its robots by up to `steps`, at no greater cost.
+        """For each collision, put off one of its robots by up to `steps`, for free if possible.
 
         A collision is its robots, each with the step. Where the event ahead has no time to spare
         after the one behind, both are put off.
         """
         moved = set[int]()
         for clash in clashes:
-            if moved.isdisjoint(member for member, _ in clash):
-                own = [[g for g in self.gaps if m in g.crew and g.step <= at] for m, at in clash]
-                gaps = [each[back] for back in range(3) for each in own if back < len(each)]
-                for gap, wait in product(gaps, dict.fromkeys([steps, 1])):
-                    yield self._effort
-                    judged = self._judged([(gap, wait)])
-                    if judged and reaches(judged.cost, self.plan.cost):
-                        self.plan, self._delays = judged, [*self._delays, (gap, wait)]
-                        moved |= gap.crew
+            if not moved.isdisjoint(member for member, _ in clash):
+                continue
+            own = [[g for g in self.gaps if m in g.crew and g.step <= at] for m, at in clash]
+            gaps = [each[back] for back in range(3) for each in own if back < len(each)]
+            options: list[tuple[Candidate, _Gap, int]] = []
+            for wait, gap in product(dict.fromkeys([steps, 1]), gaps):
+                yield self._effort
+                if judged := self._judged([(gap, wait)]):
+                    options.append((judged, gap, wait))
+                    if reaches(judged.cost, self.plan.cost) or len(options) == len(own):
                         break
+            if options:
+                self.plan, gap, wait = min(options, key=lambda option: option[0].cost)
+                self._delays.append((gap, wait))
+                moved.update(member for member, _ in clash)
 
     def stretch(self, slack: int, margin: int, *, free: bool) -> Turns:
         """Give each gap up to `slack` more steps; if `free`, at no greater cost. No rivals come

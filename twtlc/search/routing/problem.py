@@ -168,6 +168,7 @@ class Problem:
         if (count := len(visits_of(model, self._calls))) > 1:
             self._visits = visits = Visits(model, self._calls, network, finish, self._objective)
             self._subsets = Subsets(visits) if count <= MOST_VISITS else None
+            self._prove(sum(visits.entries.values()) + self._least)
 
     def _units(self, cost: float) -> float:
         return inf if cost == inf else float((exact(cost) - self._constant) / self._unit)
@@ -200,7 +201,7 @@ class Problem:
         for moves in (_MOVES * 3**self._round,) if self._round else (0, _MOVES // 4, _MOVES):
             before = insertion.best if moves else None
             for work in insertion.anneal(moves):
-                yield work * 2e-6 * _SHARE
+                yield work * 2e-6
             draft = insertion.best
             if draft and draft is not before and draft.cost + self._least <= self._most():
                 self._inserts = self._complete([route.stops for route in draft.routes])

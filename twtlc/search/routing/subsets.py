@@ -18,7 +18,8 @@ from twtlc.search.routing.visits import Visits
 
 Table: TypeAlias = NDArray[np.int64]
 _MADE, _STOP, _PARENT, _COST, _STEP, _USED = range(6)
-"""The columns of a label. From `_USED` on is the time since each lag began."""
+"""The columns of a label. Its cost is the excess over the visits' `entries`. From `_USED` on is
+the time since each lag began."""
 MOST_VISITS = 24
 _MOST_CELLS = 16_000_000
 """Keeps the labels of one robot, and the copies that sorting makes, under 400 MB."""
@@ -50,20 +51,9 @@ class Subsets:
         self._visits, self._room = visits, 0
         self._stops = [*visits.origins, *visits.stops]
         self._numbers = {stop: n for n, stop in enumerate(self._stops)}
-        self._entries = self._least_entries()
+        self._entries = visits.entries
         self._rewinds = any(way.time < 0 for own in visits.ways.values() for _, way in own)
         """Whether slack lets a later visit be made at an earlier step."""
-
-    def _least_entries(self) -> dict[int, float]:
-        """What each visit costs at least, made or not. Labels carry only the excess."""
-        entries = dict.fromkeys(self._visits.bits, inf)
-        for head, way in (each for own in self._visits.ways.values() for each in own):
-            entries[head.visit] = min(entries[head.visit], way.price)
-        for parts, left in self._visits.orders:
-            for visit in (visit for part in parts for visit in part if left < inf):
-                entries[visit] = min(entries[visit], left)
-                left -= entries[visit]
-        return entries
 
     def solve(self, most: float, room: int) -> tuple[float, list[list[Stop]]] | None:
         """The least price and its routes; infinite if past `most`. None past `room` labels."""

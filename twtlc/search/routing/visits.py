@@ -73,6 +73,8 @@ class Visits:
             stop: [(arc.head, self._way(arc)) for arc in self._onward(stop) if arc.head]
             for stop in [*self.origins, *self.stops]
         }
+        self.entries = self._least_entries()
+        """What each visit costs at least, made or not."""
         self.dues = self._dues()
         """For some visits, the last step that is not late, and the price of each one after."""
         self.endings = self._endings(network)
@@ -175,6 +177,16 @@ class Visits:
                 self.before[b] |= self.bits[a]
                 if (lag := self._model.lag(first.arrive, second.arrive, first.active)) < inf:
                     self.lags.append((a, b, int(lag)))
+
+    def _least_entries(self) -> dict[int, float]:
+        entries = dict.fromkeys(self.bits, inf)
+        for head, way in (each for own in self.ways.values() for each in own):
+            entries[head.visit] = min(entries[head.visit], way.price)
+        for parts, left in self.orders:
+            for visit in (visit for part in parts for visit in part if left < inf):
+                entries[visit] = min(entries[visit], left)
+                left -= entries[visit]
+        return entries
 
     def _dues(self) -> dict[int, tuple[int, int]]:
         dues, counted = {}, set[Variable]()
