@@ -89,7 +89,10 @@ class Repairs:
         if (now or robots <= _HURRIED) and plan.finish - now <= 3 * (prompt.finish - now) + 50:
             yield from _Repair(self, plan).work(0, plan.cost)
         if incumbent.mission.has_jobs:
-            yield from self._ease(prompt)
+            before = incumbent.cost
+            yield from self._ease(plan)
+            if incumbent.cost == before and prompt.robots != plan.robots:
+                yield from self._ease(prompt)
         legs = max(Counter(gap.crew for gap in timing.gaps).values())
         usual = 8 + (base.traffic.length + robots) // legs
         for round, margin in enumerate(_MARGINS):

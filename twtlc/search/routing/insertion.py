@@ -29,11 +29,11 @@ class Draft(NamedTuple):
 
 
 class Insertion:
-    """The search. It goes on from its best draft each time."""
+    """The search. It goes on from its best draft each time. Each leg has `margin` steps to spare."""
 
-    def __init__(self, visits: Visits) -> None:
+    def __init__(self, visits: Visits, margin: int = 0) -> None:
         self._visits, self._orders, self._random = visits, visits.orders, Random(0)
-        self._itineraries = Itineraries(visits)
+        self._itineraries = Itineraries(visits, margin)
         self._order_of = {
             visit: n for n, order in enumerate(self._orders) for p in order.parts for visit in p
         }

@@ -33,14 +33,16 @@ class _Position(NamedTuple):
 
 
 class Itineraries:
-    """Makes them. Each leg is driven the cheapest way that no zone bars."""
+    """Makes them. Each leg is driven the cheapest way that no zone bars, in `margin` more steps."""
 
-    def __init__(self, visits: Visits) -> None:
+    def __init__(self, visits: Visits, margin: int) -> None:
         self._visits = visits
         self._choices: dict[tuple[Stop, Stop], list[Way]] = {}
         for tail, own in visits.ways.items():
             for head, way in sorted(own, key=lambda each: each[1]):
-                self._choices.setdefault((tail, head), []).append(way)
+                self._choices.setdefault((tail, head), []).append(
+                    way._replace(time=way.time + margin)
+                )
         self._ways: dict[Stop, dict[Stop, Way]] = {tail: {} for tail in visits.ways}
         for (tail, head), ways in self._choices.items():
             self._ways[tail][head] = ways[0]

@@ -1,6 +1,6 @@
 """One routing model, from its making to its plans and its bound."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from math import ceil, floor, inf
 from random import Random
@@ -35,8 +35,8 @@ _GLANCE = 0.03
 _RETIMING, _MOST_RETIMINGS = 0.05, 8
 _LABELS = 150_000, 12_000_000
 """How many labels `Subsets` may make at first, and when that was not enough."""
-_MOVES = 20
-"""How many moves `Insertion` makes in the first round, for each order."""
+_MARGIN, _MOVES = 2, 20
+"""The steps to spare on a leg, at first; and the moves for each order in the first round."""
 _SHARE = 0.4
 """How much of an effort counts. Where this method suits, it is the likeliest to give the proof."""
 
@@ -197,20 +197,35 @@ class Problem:
         """Look for good routes through the visits, until some turn out to mislead."""
         if not self._visits or self._floor > -inf or not self._inserts:
             return
-        self._insertion = insertion = self._insertion or Insertion(self._visits)
-        for moves in (_MOVES * 3**self._round,) if self._round else (0, _MOVES // 4, _MOVES):
+        self._insertion = self._insertion or Insertion(self._visits)
+        if self._round:
+            yield from self._anneal(self._insertion, _MOVES * 3**self._round)
+            return
+        # Long routes that are packed tight leave no time to get out of each other's way.
+        if not self._subsets and self._incumbent.fleet.world.has_capacities():
+            yield from self._anneal(Insertion(self._visits, _MARGIN), 0, _MOVES // 10)
+        yield from self._anneal(self._insertion, 0, _MOVES // 4, _MOVES)
+
+    def _anneal(self, insertion: Insertion, *lengths: int) -> Turns:
+        for moves in lengths:
             before = insertion.best if moves else None
             for work in insertion.anneal(moves):
                 yield work * 2e-6
             draft = insertion.best
             if draft and draft is not before and draft.cost + self._least <= self._most():
-                self._inserts = self._complete([route.stops for route in draft.routes])
+                routes = [route.stops for route in draft.routes]
+                steps = (pair for r in draft.routes for pair in zip(r.stops, r.steps, strict=True))
+                self._inserts = self._complete(routes, steps) or self._complete(routes)
+                yield len(self._model.low) * 2e-5
 
-    def _complete(self, routes: Sequence[Sequence[Stop]]) -> bool:
+    def _complete(
+        self, routes: Sequence[Sequence[Stop]], steps: Iterable[tuple[Stop, int]] = ()
+    ) -> bool:
         """Whether the model has a solution of interest that makes its visits on some routes."""
         assert self._visits
-        unused = {arc.robots: (0, 0) for arc in self._visits.detours(routes)}
-        search = cpsat.Search(0.2, self._most(), ranges=unused)
+        fixed = {arc.robots: 0 for arc in self._visits.detours(routes)}
+        fixed |= {stop.arrive.clock: step - stop.arrive.offset for stop, step in steps}
+        search = cpsat.Search(0.2, self._most(), ranges={v: (x, x) for v, x in fixed.items()})
         self._hand_in(result := cpsat.solve(self._model, self._objective, search))
         return bool(result.solutions)
 
