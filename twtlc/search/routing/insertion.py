@@ -29,7 +29,7 @@ class Draft(NamedTuple):
 
 
 class Insertion:
-    """The search. It goes on from its best draft each time. Each leg has `margin` steps to spare."""
+    """The search, with `margin` steps to spare on each leg. It goes on from its best draft."""
 
     def __init__(self, visits: Visits, margin: int = 0) -> None:
         self._visits, self._orders, self._random = visits, visits.orders, Random(0)

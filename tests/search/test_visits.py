@@ -1,0 +1,103 @@
+"""Routes through visits, by subsets and by insertion, against exhaustive search."""
+
+import random
+from math import inf
+
+import pytest
+
+import twtlc
+from tests.bench import shapes
+from tests.support import exhaustive
+from tests.support.missions import SCALE
+from tests.support.soundness import assert_sound, assert_valid
+from twtlc.search.loop import Search
+from twtlc.search.routing import problem
+from twtlc.search.routing.calls import Detail
+
+TWISTS = "clock", "home", "late", "zone", "mixed"
+
+
+def miniature(twist, seed):
+    """Two or three pick-ups with their drops, for one robot or two on eight cells."""
+    pick = random.Random(f"{twist} {seed}")
+    cells = [f"({x},{y})" for x in range(4) for y in range(2)]
+    robots = pick.choice([1, 2, 2])
+
+    def has(name):
+        return twist == name or (twist == "mixed" and pick.random() < 0.4)
+
+    lines = ["grid 4 x 2", *(f"robots 1 at {cell}" for cell in pick.sample(cells, robots))]
+    lines += [f"label {x} at {', '.join(pick.sample(cells, pick.randint(1, 2)))}" for x in "YZ"]
+    lines += [f"edge (0,0) <-> (3,1) time {pick.randint(1, 3)} cost {pick.randint(0, 6)}"]
+    lines += ["capacity 1"] * (pick.random() < 0.2) + ["clock cost 1.5"] * has("clock")
+    tasks = [f"t{n}" for n in range(pick.randint(2, 4 - robots))]
+    for n, task in enumerate(tasks):
+        for label in (f"P{n}", f"D{n}"):
+            places = pick.sample(cells, pick.choice([1, 1, 1, 2, 5]))
+            lines.append(f"label {label} at {', '.join(places)}")
+        first = f"[H^{pick.randint(0, 1)} P{n}]^[{pick.choice([0, 0, 2])},{pick.randint(3, 7)}]"
+        second = f"[H^{pick.randint(0, 1)} D{n}]^[0,{pick.randint(2, 6)}]"
+        job = f"{first} * ({second}{' while !Z' * has('zone')})"
+        if has("late"):
+            job = f"[{job}]^[0,{pick.randint(4, 6)}]"
+            lines += [f"relax {task} late 2 cost 0.5"] * (pick.random() < 0.8)
+            lines += [f"relax {task} -> true cost {pick.randint(1, 7)}"] * (pick.random() < 0.7)
+        lines.append(f"task {task} = {job}{' by one' * (pick.random() < 0.8)}")
+    endings = [" * [all at Y]^[0,4]", " & [all at Y]^[15,15]"] if has("home") else [""]
+    return twtlc.parse("\n".join([*lines, f"mission ({' & '.join(tasks)}){pick.choice(endings)}"]))
+
+
+def built(mission, detail):
+    model = problem.Problem(incumbent := Search(mission).incumbent, detail, {})
+    list(model._build())
+    return model, incumbent
+
+
+@pytest.mark.parametrize("twist", TWISTS)
+def test_subsets_alone_bound_the_optimum_and_mostly_reach_it(twist, monkeypatch):
+    monkeypatch.setattr(problem.Problem, "_drive", lambda *_: False)
+    tight = possible = 0
+    for seed in range(12 * SCALE):
+        best, bounds = exhaustive.optimum(mission := miniature(twist, seed)), []
+        for detail in (Detail.FIRST, Detail.ENDS):
+            model, incumbent = built(mission, detail)
+            list(model._enumerate(10**6))
+            bounds.append(incumbent.bound)
+        assert max(bounds) <= (inf if best is None else best + 1e-9), mission.source
+        possible += best is not None
+        tight += max(bounds) == best
+    assert tight >= 0.5 * possible > 0
+
+
+@pytest.mark.parametrize("twist", TWISTS)
+def test_insertion_alone_gives_valid_plans_and_mostly_the_best(twist):
+    found = possible = 0
+    for seed in range(12 * SCALE):
+        best = exhaustive.optimum(mission := miniature(twist, seed))
+        model, incumbent = built(mission, Detail.WHOLE)
+        list(model._insert())
+        if incumbent.best:
+            assert_valid(mission, incumbent.answer())
+        possible += best is not None
+        found += incumbent.cost == best
+    assert found >= 0.5 * possible > 0
+
+
+@pytest.mark.parametrize("twist", TWISTS)
+def test_the_whole_search_is_sound(twist):
+    seeds = range(1000, 1000 + 6 * SCALE)
+    assert all(assert_sound(miniature(twist, seed), ["routing", "product"]) for seed in seeds)
+
+
+@pytest.mark.parametrize(
+    ("twist", "seed", "cost"), [("zone", 2, 230), ("clock", 0, 331), ("late", 2, 206.5)]
+)
+def test_eight_parcels_on_a_floor_plan_are_proved(twist, seed, cost):
+    plan = twtlc.solve(twtlc.parse(shapes.parcels(twist, 8, 4, seed)))
+    assert (plan.status, plan.cost) == ("optimal", cost)
+
+
+def test_thirty_parcels_get_a_plan_without_collisions():
+    mission = twtlc.parse(shapes.parcels("plain", 30, 10))
+    plan = twtlc.solve(mission, gap=0.9, method=["routing", "collisions"])
+    assert 0 < plan.bound <= plan.cost == twtlc.check(mission, plan).cost
