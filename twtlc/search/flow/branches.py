@@ -15,9 +15,9 @@ from twtlc.passes.decode.evaluator import Candidate
 from twtlc.search.flow.attempt import Attempt
 from twtlc.search.flow.layers import pinned
 from twtlc.search.flow.networks import Crowd
-from twtlc.search.flow.phases import Case, Cases, Timetable, cases
 from twtlc.search.incumbent import Incumbent
 from twtlc.search.methods import IDLE, Turns
+from twtlc.search.phases import Case, Cases, Timetable, cases
 from twtlc.search.quotas import Quota, kept
 
 _MOST_CLOSED = 16
@@ -62,23 +62,32 @@ class _Team:
 
 @dataclass
 class _Branch:
-    """A case, and the attempt at its last step. An earlier step allows no cheaper moves."""
+    """The plans of a case that wait from `first` to `last` steps, and the attempt at the longest
+    waits. Shorter ones allow no cheaper moves.
+    """
 
     case: Case
+    first: int
+    last: int
     attempt: Attempt
 
     @property
     def bound(self) -> float:
-        return self.cost(self.case.first)
+        return self.cost(self.first)
 
-    def cost(self, step: int) -> float:
-        return total([self.attempt.bound, self.case.price(step)])
+    def cost(self, wait: int) -> float:
+        return total([self.attempt.bound, self.case.price(wait)])
 
 
 def _search(team: _Team, found: Cases) -> Turns:
-    """Work on the branch with the least bound. Where time has a price, halve its range of steps."""
+    """Work on the branch with the least bound. Where time has a price, halve its range of waits."""
     incumbent, ceiling, closed = team.incumbent, found.ceiling, 0
-    branches = [_Branch(case, team.attempt(case.timetable(case.last))) for case in found.cases]
+    branches = []
+    for case in found.cases:
+        waits = [stage.spare for stage in case.stages]
+        # How to share the time among several phases is a question for `pinned`.
+        last = waits[0] if len(waits) == 1 else 0
+        branches.append(_Branch(case, 0, last, team.attempt(case.timetable(waits))))
     while True:
         incumbent.prove(min([ceiling, *(each.bound for each in branches)]), Stats(route="flow"))
         branch = min(branches, key=lambda each: each.bound, default=None)
@@ -89,17 +98,17 @@ def _search(team: _Team, found: Cases) -> Turns:
             if not incumbent.settled:
                 yield effort
             continue
-        case = branch.case
-        if branch.bound == inf or case.price(case.first) == case.price(case.last):
+        case, first = branch.case, branch.first
+        if branch.bound == inf or case.price(first) == case.price(branch.last):
             ceiling, closed = min(ceiling, branch.bound), closed + 1
             branches.remove(branch)
             continue
-        middle = (case.first + case.last) // 2
-        while middle > case.first and branch.cost(middle) >= incumbent.cost:
-            middle = (case.first + middle) // 2
-        sooner = team.attempt(case.timetable(middle), branch.attempt.bound)
-        branches.append(_Branch(case._replace(last=middle), sooner))
-        branch.case = case._replace(first=middle + 1)
+        middle = (first + branch.last) // 2
+        while middle > first and branch.cost(middle) >= incumbent.cost:
+            middle = (first + middle) // 2
+        sooner = team.attempt(case.timetable([middle]), branch.attempt.bound)
+        branches.append(_Branch(case, first, middle, sooner))
+        branch.first = middle + 1
 
 
 def _timetable(team: _Team, plan: Candidate) -> Timetable:

@@ -17,7 +17,7 @@ from twtlc.graphs.graph import Indices, Mask, Numbers
 from twtlc.graphs.steps import Index, StepGraph, spread
 from twtlc.limits import tick
 from twtlc.search.flow.layers import Layer, Room, layer, room
-from twtlc.search.flow.phases import Timetable
+from twtlc.search.phases import Timetable
 from twtlc.solvers.flows import Network, Whole
 
 

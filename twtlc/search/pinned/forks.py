@@ -1,4 +1,4 @@
-"""`pinned`: one chain of windows as a flow, with branching where its solution is no plan."""
+"""One chain of windows as a flow, with branching where its solution is no plan."""
 
 from collections.abc import Generator
 from heapq import heappop, heappush
@@ -30,7 +30,7 @@ class _Problem(NamedTuple):
     bounding: bool
 
 
-def run(incumbent: Incumbent) -> Turns:
+def turns(incumbent: Incumbent) -> Turns:
     """Bound the mission, and offer the plans that the bounds suggest."""
     mission = incumbent.mission
     if (chain := chain_of(mission)) is None:

@@ -6,7 +6,8 @@ do all that the timetable asks, at the same cost. A `while` survives this, as it
 that is repeated, and so does a hold from step 0, as no step comes sooner than it did.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from itertools import islice
 from math import inf
 from typing import NamedTuple, TypeAlias
@@ -33,17 +34,33 @@ class Timetable(NamedTuple):
     price: float
 
 
-class Case(NamedTuple):
-    """The plans whose current phase begins its pattern from step `first` to step `last`.
+class Stage(NamedTuple):
+    """A phase, at the steps that it has if none waits. Its pattern can wait `spare` steps."""
 
-    Those that begin it by step s can keep `timetable(s)`. Those that begin it at s or later pay
-    at least `price(s)` beside their moves.
+    events: list[Quota]
+    zones: list[Quota]
+    spare: int
+
+
+class Case(NamedTuple):
+    """Some of the plans, with the phases that they have left and the holds from step 0.
+
+    One whose phases wait no longer than `waits` can keep `timetable(waits)`. One whose phases wait
+    n steps or more in all pays at least `price(n)` beside its moves.
     """
 
-    first: int
-    last: int
-    timetable: Callable[[int], Timetable]
+    stages: list[Stage]
+    steady: list[Quota]
     price: Callable[[int], float]
+
+    def timetable(self, waits: Sequence[int]) -> Timetable:
+        """What is asked if each phase waits so many steps."""
+        events, zones, delay = list[Quota](), list(self.steady), 0
+        for stage, wait in zip(self.stages, waits, strict=True):
+            before, delay = delay, delay + wait
+            events += [q._replace(first=q.first + delay, last=q.last + delay) for q in stage.events]
+            zones += [q._replace(first=q.first + before, last=q.last + delay) for q in stage.zones]
+        return Timetable(events, zones, self.price(delay))
 
 
 class Cases(NamedTuple):
@@ -155,26 +172,17 @@ class _Phases(NamedTuple):
         )
 
     def _case(self, phases: list[_Phase], start: int, first: int, last: int) -> Case:
-        rest = sum(p.length + p.opens for p in phases[1:]) + sum(p.length for p in phases[:1]) - 1
+        stages = []
+        for index, phase in enumerate(phases):
+            begin = start + phase.opens if index else first
+            events = [(x, begin + a, begin + b) for x, a, b in phase.holds]
+            zones = [(x, start, begin + phase.length - 1) for x in phase.throughout]
+            spare = phase.latest - phase.opens if index else last - first
+            stages.append(Stage(self._quotas(events), self._quotas(zones), spare))
+            start = begin + phase.length
         held = max((end for _, _, end in self.steady), default=0)
-
-        def price(begin: int) -> float:
-            return self._price(max(begin + rest, held))
-
-        def timetable(begin: int) -> Timetable:
-            events, zones, opened = [], list(self.steady), start
-            for index, phase in enumerate(phases):
-                begin = opened + phase.latest if index else begin
-                events += [(x, begin + a, begin + b) for x, a, b in phase.holds]
-                zones += [(x, opened, begin + phase.length - 1) for x in phase.throughout]
-                opened = begin + phase.length
-            cost = self._price(max(opened - 1, held))
-            return Timetable(self._quotas(events), self._quotas(zones), cost)
-
-        # The first of several phases says too little of the finish to be worth splitting by.
-        if len(phases) > 1:
-            return Case(last, last, timetable, lambda _: price(first))
-        return Case(first, last, timetable, price)
+        price = cache(lambda waits: self._price(max(start - 1 + waits, held)))
+        return Case(stages, self._quotas(self.steady), price)
 
     def _price(self, finish: int) -> float:
         mission, late = self.fleet.mission, times(self.lateness, max(finish - self.due, 0))
