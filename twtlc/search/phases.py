@@ -8,7 +8,7 @@ that is repeated, and so does a hold from step 0, as no step comes sooner than i
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
-from itertools import islice
+from itertools import compress, islice, product
 from math import inf
 from typing import NamedTuple, TypeAlias
 
@@ -19,7 +19,7 @@ from twtlc.graphs.fleet import Fleet
 from twtlc.ir.base import times, total
 from twtlc.ir.formula import And, Formula, Literal, Task, Then, While, Window
 from twtlc.ir.mission import Mission
-from twtlc.ir.rules import LateRule, Machine
+from twtlc.ir.rules import LateRule, Machine, StepRule
 from twtlc.search.quotas import Quota, literals, quotas
 
 _Holds: TypeAlias = list[tuple[Literal, int, int]]
@@ -79,8 +79,11 @@ class _Phase(NamedTuple):
     throughout: list[Literal]
 
 
-def cases(fleet: Fleet) -> Cases | None:
-    """The cases of a mission, if it is a sequence of phases beside holds from step 0."""
+def cases(fleet: Fleet, *, stand_ins: bool = False) -> Cases | None:
+    """The cases of a mission, if it is a sequence of phases beside holds from step 0.
+
+    With `stand_ins`, there are cases for each way to use one-step rules, if those are few.
+    """
     mission = fleet.mission
     if any(isinstance(rule, Machine) for rule in mission.rules):
         return None
@@ -100,11 +103,52 @@ def cases(fleet: Fleet) -> Cases | None:
     due = plain.horizon() if late else inf
     if late:
         phases = [phases[0]._replace(latest=phases[0].latest + late.steps)]
-    penalties = [r.penalty for r in mission.rules if r is not late and not isinstance(r, Machine)]
+    fixed = {x for x, _, _ in steady} | {x for phase in phases for x in phase.throughout}
+    usable = [r for r in mission.rules if isinstance(r, StepRule) and len(r.credit) == 1]
+    rules = [r for r in usable if stand_ins and not fleet.now and fixed.isdisjoint(r.credit[0])]
+    variants = list(islice(_variants(phases, rules), _MOST_CASES + 1))
+    if len(variants) > _MOST_CASES // 2:
+        rules, variants = [], [(phases, 0.0)]
+    unused = [r for r in mission.rules if r is not late and r not in rules]
+    penalties = [r.penalty for r in unused if not isinstance(r, Machine)]
     ceiling = total([fleet.paid, times(mission.weight, min(penalties))]) if penalties else inf
-    plan = _Phases(fleet, steady, due, late.penalty if late else 0.0)
-    found_cases = list(islice(plan.cases(phases), _MOST_CASES + 1))
+    plan = _Phases(fleet, steady, due, late.penalty if late else 0.0, edited=bool(rules))
+    every = (case for own, fine in variants for case in plan._replace(fine=fine).cases(own))
+    found_cases = list(islice(every, _MOST_CASES + 1))
     return Cases(found_cases, ceiling) if len(found_cases) <= _MOST_CASES else None
+
+
+def _variants(phases: list[_Phase], rules: list[StepRule]) -> Iterator[tuple[list[_Phase], float]]:
+    """The phases as observed, and the penalty, for each choice of steps on which rules help.
+
+    Any other use of a rule only costs more, and a condition that is no conjunction is left out.
+    """
+    uses = (
+        (index, step, rule)
+        for index, phase in enumerate(phases)
+        for rule in rules
+        for step in sorted(
+            {s for x, a, b in phase.holds if x in rule.credit[0] for s in range(a, b + 1)}
+        )
+    )
+    some = list(islice(uses, _MOST_CASES.bit_length()))
+    for taken in product((False, True), repeat=len(some)):
+        chosen, holds = list(compress(some, taken)), [phase.holds for phase in phases]
+        for index, step, rule in chosen:
+            holds[index] = list(_without(holds[index], rule.credit[0], step))
+        for index, step, rule in chosen:
+            holds[index] += [(x, step, step) for x in literals(rule.when[0]) or ()]
+        own = [phase._replace(holds=each) for phase, each in zip(phases, holds, strict=True)]
+        yield own, total(rule.penalty for _, _, rule in chosen)
+
+
+def _without(
+    holds: _Holds, credited: Sequence[Literal], step: int
+) -> Iterator[tuple[Literal, int, int]]:
+    for literal, first, last in holds:
+        cut = literal in credited and first <= step <= last
+        spans = [(first, step - 1), (step + 1, last)] if cut else [(first, last)]
+        yield from ((literal, a, b) for a, b in spans if a <= b)
 
 
 def _late(mission: Mission) -> LateRule | None:
@@ -148,6 +192,9 @@ class _Phases(NamedTuple):
     steady: _Holds
     due: float
     lateness: float
+    edited: bool
+    """Whether rules may be used or not, so that an attempt at step 0 need not succeed."""
+    fine: float = 0.0
 
     def cases(self, phases: list[_Phase]) -> Iterator[Case]:
         """One case for each hold that may have begun by `now`, and one for those that have not."""
@@ -162,6 +209,8 @@ class _Phases(NamedTuple):
                 if (last := start + phase.latest) > now:
                     yield self._case(phases[index:], start, max(begins.start, now + 1), last)
                 return
+            if self.edited and (last := start + phase.latest) > now:
+                yield self._case(phases[index:], start, now + 1, last)
             start = begun[0] + phase.length
         yield self._case([], start, start, start)
 
@@ -185,9 +234,10 @@ class _Phases(NamedTuple):
         return Case(stages, self._quotas(self.steady), price)
 
     def _price(self, finish: int) -> float:
-        mission, late = self.fleet.mission, times(self.lateness, max(finish - self.due, 0))
+        mission = self.fleet.mission
+        revision = total([self.fine, times(self.lateness, max(finish - self.due, 0))])
         return total(
-            [self.fleet.paid, times(mission.clock_cost, finish), times(mission.weight, late)]
+            [self.fleet.paid, times(mission.clock_cost, finish), times(mission.weight, revision)]
         )
 
     def _quotas(self, holds: _Holds) -> list[Quota]:

@@ -1,4 +1,8 @@
-"""`pinned`: one chain of windows, with each hold pinned to a known step."""
+"""`pinned`: one chain of windows, with each hold pinned to a known step.
+
+`forks` pins each to its deadline. Where time has a price that says too little, so `waits` searches
+the phases' lengths, with `spans` as its branches and a `relaxation` over `legs` as its bound.
+"""
 
 from twtlc.search.incumbent import Incumbent
 from twtlc.search.methods import Turns
@@ -7,4 +11,8 @@ from twtlc.search.pinned import forks
 
 def run(incumbent: Incumbent) -> Turns:
     """Bound the mission, and offer the plans that the bounds suggest."""
+    if incumbent.mission.clock_cost:
+        from twtlc.search.pinned import waits
+
+        yield from waits.turns(incumbent)
     yield from forks.turns(incumbent)

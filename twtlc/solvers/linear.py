@@ -1,0 +1,68 @@
+"""A linear program that is changed and solved again many times, on SCIP's simplex."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+import pyscipopt
+from pyscipopt import SCIP_LPPARAM
+
+from twtlc.graphs.graph import Numbers
+from twtlc.limits import seconds_left, tick
+
+Entries: TypeAlias = list[tuple[int, float]]
+"""A column's rows, each with its coefficient."""
+
+
+class Optimum(NamedTuple):
+    """Each column's amount and each row's price, which is not negative; within a tolerance."""
+
+    amounts: Numbers
+    prices: Numbers
+
+
+class Linear:
+    """Minimizes over amounts that are not negative. Each row has an upper limit."""
+
+    def __init__(self) -> None:
+        self._lp, self._rows, self._columns = pyscipopt.LP(), 0, 0
+        self._lp.setIntParam(SCIP_LPPARAM.PRESOLVING, 0)
+        self._lp.setIntParam(SCIP_LPPARAM.SCALING, 0)
+        self._endless = self._lp.infinity()
+        self.work = 0.0
+        """The effort so far, from sizes and pivots."""
+
+    def add_rows(self, limits: Sequence[float]) -> int:
+        """Add rows, and return the number of the first."""
+        if limits:
+            lows = [-self._endless] * len(limits)
+            self._lp.addRows([[]] * len(limits), lows, limits)
+        self._rows += len(limits)
+        return self._rows - len(limits)
+
+    def add_columns(self, costs: Sequence[float], entries: Sequence[Entries]) -> None:
+        """Add columns after the last."""
+        if costs:
+            self._lp.addCols(entries, costs)
+        self._columns += len(costs)
+
+    def allow(self, column: int, *, allowed: bool) -> None:
+        """Free a column, or hold it at 0."""
+        self._lp.chgBound(column, 0.0, self._endless if allowed else 0.0)
+
+    def solve(self, *, dual: bool) -> Optimum | None:
+        """Go on from the last basis: by the `dual` method if limits have changed since, and else by
+        the primal. None if that fails.
+        """
+        tick()
+        lp = self._lp
+        lp.setRealParam(SCIP_LPPARAM.LPTILIM, min(max(seconds_left(), 1e-3), 1e9))
+        try:
+            lp.solve(dual)
+        except Exception:  # PySCIPOpt raises nothing narrower.
+            return None
+        tick()
+        self.work += (lp.getNIterations() + 30) * (self._rows + self._columns / 4) * 2e-8
+        if not lp.isOptimal():
+            return None
+        return Optimum(np.array(lp.getPrimal()), np.maximum(-np.array(lp.getDual()), 0))
