@@ -16,6 +16,7 @@ ZONES = ("(10,7)..(12,8)", "(9,7)..(11,9)", "(10,15)..(22,17)", "(10,15)..(12,17
 STUDIES = ("table1", "large", "edits", "growth", "start", "shapes", "compiled", "extremes", "teams")
 STUDIES += (
     "parcels",
+    "musters",
     "everyday",
     "moved",
     "tours",
@@ -104,6 +105,11 @@ class Bench:
         cases = [(twist, 8, 4, seed) for twist in shapes.TWISTS for seed in range(3)]
         cases += [("plain", 12, 4, 0), ("plain", 20, 8, 0), ("plain", 50, 20, 0)]
         texts = {"parcels-" + "-".join(map(str, case)): shapes.parcels(*case) for case in cases}
+        self.compare([self.file(*each) for each in texts.items()], ["default"])
+
+    def musters(self):
+        cases = [(robots, rule) for robots in (12, 24) for rule in ("", "capacity 1")]
+        texts = {f"muster-{n}{'-apart' * bool(x)}": shapes.muster(n) + x for n, x in cases}
         self.compare([self.file(*each) for each in texts.items()], ["default"])
 
     def compiled(self):

@@ -102,6 +102,15 @@ def parcels(twist, count, robots, seed=0):
     return "\n".join([*lines, "clock cost 1" * (twist == "clock"), ""])
 
 
+def muster(robots, seed=0):
+    """Most of a team gathers in Y, then in Z, then in both, against the clock."""
+    half, third = robots // 2, robots // 3
+    lines = [*_floor(random.Random(f"muster {seed}"), "", robots), "clock cost 2"]
+    phases = [f"H^2 ({half + 2} at Y)", f"H^2 ({half} at Z)", f"H^1 ({third} at Y & {half} at Z)"]
+    lines.append("mission " + " * ".join(f"[{phase}]^[0,60]" for phase in phases))
+    return "\n".join([*lines, f"relax ({half + 2} at Y) -> ({half} at Y) cost 6", ""])
+
+
 def moved(path, seed):
     """A mission on a grid map with its labels and robots put elsewhere, and the map's full path."""
     pick, text = random.Random(f"{Path(path).name} {seed}"), Path(path).read_text()

@@ -82,7 +82,7 @@ class _Tree:
         """The branch with the least bound, for as long as it may hold a better plan."""
         for left in range(_MOST_BRANCHES, -1, -1):
             least, target = self._open[0][0] if self._open else inf, self._target
-            bound = min(least, self._closed)
+            bound = float(f"{min(least, self._closed):.11g}")
             self._incumbent.prove(
                 target if bound >= target * _CLOSE else bound, Stats(route="pinned")
             )
