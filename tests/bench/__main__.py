@@ -103,7 +103,7 @@ class Bench:
 
     def parcels(self):
         cases = [(twist, 8, 4, seed) for twist in shapes.TWISTS for seed in range(3)]
-        cases += [("plain", 12, 4, 0), ("plain", 20, 8, 0), ("plain", 50, 20, 0)]
+        cases += [("plain", 12, 4, 0), ("plain", 20, 8, 0), ("plain", 80, 40, 0)]
         texts = {"parcels-" + "-".join(map(str, case)): shapes.parcels(*case) for case in cases}
         self.compare([self.file(*each) for each in texts.items()], ["default"])
 
