@@ -40,7 +40,7 @@ def test_pinned_replans():
 
 
 def test_leaving_out_what_a_first_plans_cost_rules_out(monkeypatch):
-    monkeypatch.setattr("twtlc.search.pinned._MANY_PLACES", 0)
+    monkeypatch.setattr("twtlc.search.pinned.forks._MANY_PLACES", 0)
     sample = [*chains((), 15), *chains(("counts", "kinds"), 15)]
     assert sum(assert_sound(mission, "pinned") for mission in sample) > len(sample) / 2
 

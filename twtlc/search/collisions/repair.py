@@ -53,11 +53,33 @@ class Repairs:
     def mend(self, plan: Candidate) -> Turns:
         """Repair a plan with an effort that suits its size: a small one is soon left to `exact`."""
         fleet = self.incumbent.fleet
-        left = 0.1 + len(fleet.starts) * fleet.size * (plan.finish - fleet.now) / 5_000
-        for effort in self._rounds(plan) if plan.finish > fleet.now else ():
-            yield effort
-            if (left := left - effort) < 0:
-                return
+        robots, steps = len(fleet.starts), plan.finish - fleet.now
+        if steps <= 0:
+            return
+        prompt = self.lenient.polished(plan._replace(collides=False, colliding=None))
+        prompt = prompt if prompt.finish > fleet.now else plan
+        if robots * (prompt.finish - fleet.now) > _MOST_ARCS:
+            return
+        base = _Repair(self, prompt)
+        timing, ways = Retiming(self.lenient, prompt, base.traffic), list[Turns]()
+        if (fleet.now or robots <= _HURRIED) and steps <= 3 * (prompt.finish - fleet.now) + 50:
+            ways.append(_Repair(self, plan).work(0, plan.cost))
+        ways.append(self._rounds(base, timing))
+        if fleet.mission.has_jobs:
+            # Robots that queue for one place must take turns, which easing is slow to find.
+            ways.insert(len(ways) if timing.queues() else -1, self._eased(plan, prompt))
+        for way in ways:
+            left = 0.1 + robots * fleet.size * steps / 5_000
+            for effort in way:
+                yield effort
+                if (left := left - effort) < 0:
+                    break
+
+    def _eased(self, plan: Candidate, prompt: Candidate) -> Turns:
+        before = self.incumbent.cost
+        yield from self._ease(plan)
+        if self.incumbent.cost == before and prompt.robots != plan.robots:
+            yield from self._ease(prompt)
 
     def _ease(self, plan: Candidate) -> Turns:
         """Put off only the robots that stay in each other's way. A robot on a long round of jobs
@@ -76,23 +98,10 @@ class Repairs:
                 return
             plan = timing.plan
 
-    def _rounds(self, plan: Candidate) -> Turns:
-        """Try the plan as it is timed, and then with ever more time before each event."""
-        incumbent, now = self.incumbent, self.incumbent.fleet.now
+    def _rounds(self, base: "_Repair", timing: Retiming) -> Turns:
+        """Try a prompt plan with ever more time before each event."""
+        incumbent, prompt, current = self.incumbent, base.plan, base
         robots = len(incumbent.fleet.starts)
-        prompt = self.lenient.polished(plan._replace(collides=False, colliding=None))
-        prompt = prompt if prompt.finish > now else plan
-        if robots * (prompt.finish - now) > _MOST_ARCS:
-            return
-        base = current = _Repair(self, prompt)
-        timing = Retiming(self.lenient, prompt, base.traffic)
-        if (now or robots <= _HURRIED) and plan.finish - now <= 3 * (prompt.finish - now) + 50:
-            yield from _Repair(self, plan).work(0, plan.cost)
-        if incumbent.mission.has_jobs:
-            before = incumbent.cost
-            yield from self._ease(plan)
-            if incumbent.cost == before and prompt.robots != plan.robots:
-                yield from self._ease(prompt)
         legs = max(Counter(gap.crew for gap in timing.gaps).values())
         usual = 8 + (base.traffic.length + robots) // legs
         for round, margin in enumerate(_MARGINS):

@@ -59,6 +59,10 @@ class Retiming:
         self.rivals = [(a, b) for a, b in pairs if a.crew != b.crew]
         """Stays of different crews on one place that holds one robot."""
 
+    def queues(self) -> bool:
+        """Whether some rivals are on their place at once."""
+        return self._overlap(self._delays, 0) > 0
+
     def stagger(self, margin: int) -> Turns:
         """Have rivals take turns, with `margin` steps between them where they can, at any cost."""
         hopeless = set()
