@@ -98,8 +98,9 @@ class Problem:
                 self._search(_GLANCE)
         if not self.done and self._visits and (self._round or self._visits.entwined):
             yield from self._insert()
-            yield from self._enumerate(_LABELS[-1])
-            self._subsets = None
+            if self.bounds or self._round:  # Else the model for bounds has more use for the time.
+                yield from self._enumerate(_LABELS[-1])
+                self._subsets = None
         if not self.done:
             # Retiming finds a flow's plans sooner, so its bounds need the time more.
             retimes = self._detail is Detail.WHOLE and self._network.crowded and not self.bounds
