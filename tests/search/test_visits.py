@@ -8,7 +8,7 @@ import pytest
 import twtlc
 from tests.bench import shapes
 from tests.support import exhaustive
-from tests.support.missions import SCALE
+from tests.support.missions import SCALE, random_past
 from tests.support.soundness import assert_sound, assert_valid
 from twtlc.search.loop import Search
 from twtlc.search.routing import problem
@@ -69,6 +69,18 @@ def test_subsets_alone_bound_the_optimum_and_mostly_reach_it(twist, monkeypatch)
     assert tight >= 0.5 * possible > 0
 
 
+def test_subsets_alone_bound_a_replanning(monkeypatch):
+    monkeypatch.setattr(problem.Problem, "_drive", lambda *_: False)
+    bounded = 0
+    for seed in range(40 * SCALE):
+        mission = random_past(miniature(("late", "mixed")[seed % 2], seed), seed)
+        best, (model, incumbent) = exhaustive.optimum(mission), built(mission, Detail.FIRST)
+        list(model._enumerate(10**6))
+        assert best is None or incumbent.bound <= best + 1e-9, (seed, mission.source)
+        bounded += best is not None and incumbent.bound > 0
+    assert bounded
+
+
 @pytest.mark.parametrize("twist", TWISTS)
 def test_insertion_alone_gives_valid_plans_and_often_the_best(twist):
     found = possible = 0
@@ -101,3 +113,34 @@ def test_thirty_parcels_get_a_plan_without_collisions():
     mission = twtlc.parse(shapes.parcels("plain", 30, 10))
     plan = twtlc.solve(mission, gap=0.9, method=["routing", "collisions"])
     assert 0 < plan.bound <= plan.cost == twtlc.check(mission, plan).cost
+
+
+@pytest.mark.parametrize(
+    ("at", "mishap", "cost"), [(2, {"closed": ["3,0"]}, 22), (1, {"lost": ["r1"]}, 21)]
+)
+def test_a_replanning_may_forfeit_every_visit_and_finish_in_the_past(at, mishap, cost):
+    mission = twtlc.parse(
+        """grid 5 x 1  robots 1 at (0,0)  label A at (3,0)  label B at (4,0)  clock cost 1
+        task a = [A]^[3,6]  task b = [B]^[3,7]  mission a & b
+        relax a -> true cost 10  relax b -> true cost 10"""
+    )
+    plan = twtlc.replan(mission, twtlc.solve(mission), at, method="routing", **mishap)
+    assert (plan.status, plan.cost) == ("optimal", cost)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        # The finish is fixed, so its price is no part of what could overflow.
+        """edge a <-> b cost 1.4142135623730951  edge b <-> c  robots 1 at a  clock cost 1e8
+        label A at b  label B at c  mission [A]^[0,3] & [B]^[0,4] & H^5 true""",
+        # A plan costs a tiny part of the unit.
+        """edge a <-> b cost 1e-9  edge b <-> c  kind k cost 1e-12  robots 1 k at b
+        label A at a, b, c  task t = [H^1 A]^[3,5] * [H^1 A]^[3,8]  relax t -> true cost 1e15
+        mission t""",
+    ],
+)
+def test_costs_of_very_different_sizes(text):
+    mission = twtlc.parse(text)
+    plan = twtlc.solve(mission, method="routing")
+    assert plan.bound <= plan.cost == pytest.approx(exhaustive.optimum(mission), abs=0)

@@ -137,9 +137,10 @@ class TimedModel(Model):
         """Prices as whole multiples of a unit. If their sum could overflow, each is rounded down to
         a coarser unit, which keeps a bound true.
         """
-        distinct = {price for price in prices.values() if price}
+        prices = {v: price for v, price in prices.items() if price and self.high[v]}
+        distinct = set(prices.values())
         top, bottom = gcd(*(p.numerator for p in distinct)), lcm(*(p.denominator for p in distinct))
         most = sum(float(price) * self.high[variable] for variable, price in prices.items())
         unit = max(Fraction(top or 1, bottom), Fraction(most) / _LARGEST_SUM)
         units = {price: int(price / unit) for price in distinct}
-        return {variable: units[price] for variable, price in prices.items() if price}, unit
+        return {variable: units[price] for variable, price in prices.items()}, unit

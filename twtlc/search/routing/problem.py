@@ -172,14 +172,16 @@ class Problem:
             self._prove(sum(visits.entries.values()) + self._least)
 
     def _units(self, cost: float) -> float:
-        return inf if cost == inf else float((exact(cost) - self._constant) / self._unit)
+        if cost == inf:
+            return inf
+        return float(max(exact(cost) - self._constant, Fraction(0)) / self._unit)
 
     def _cost(self, units: float) -> float:
         return units if abs(units) == inf else float(Fraction(units) * self._unit + self._constant)
 
     def _most(self) -> float:
-        """The largest objective that is of interest."""
-        return inf if self._target == inf else ceil(self._units(self._target) - 1e-6) - 1
+        """The largest objective that is of interest. The target is a float, so a little blurred."""
+        return inf if self._target == inf else ceil(self._units(self._target * (1 - 1e-13))) - 1
 
     def _enumerate(self, labels: int) -> Turns:
         """Bound the model by its visits, and try the routes that give that bound."""

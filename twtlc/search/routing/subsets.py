@@ -150,7 +150,9 @@ class Subsets:
         if visits.alone:
             certain = sum(self._set(o.parts[0]) for o in visits.orders if o.forfeit == inf)
             whole &= made & certain == certain
-        columns = made, labels[:, _COST] + price[last], labels[:, _STEP] + time[last]
+        # The mission need not wait for an idle robot: with a past it may have finished already.
+        finish = np.where((made == 0) & (time[last] == 0), 0, labels[:, _STEP] + time[last])
+        columns = made, labels[:, _COST] + price[last], finish
         return _Options(*(column[whole] for column in (*columns, np.arange(len(made)))))
 
     def _set(self, visits: Sequence[int]) -> int:
@@ -188,7 +190,7 @@ class Subsets:
         made, cost = np.zeros(1, np.int64), np.zeros(1, np.int64)
         everything, takers = sum(self._visits.bits.values()), [*self._forfeits(), *team]
         trail: list[tuple[Table, Table]] = []
-        if not team or not all(len(options.made) for options in team):
+        if not takers or not all(len(options.made) for options in team):
             return None
         for options in takers:
             if len(trail) == len(takers) - 1:
