@@ -138,6 +138,10 @@ def test_a_replanning_may_forfeit_every_visit_and_finish_in_the_past(at, mishap,
         """edge a <-> b cost 1e-9  edge b <-> c  kind k cost 1e-12  robots 1 k at b
         label A at a, b, c  task t = [H^1 A]^[3,5] * [H^1 A]^[3,8]  relax t -> true cost 1e15
         mission t""",
+        # CP-SAT's own bound is a float, in which the dearest edge drowns the others.
+        """edge a <-> b cost 1e15  edge b -> c cost 1.4142135623730951 time 2  edge c <-> d time 2
+        edge d <-> e  edge e -> a cost 0  edge b -> e time 3  edge a <-> c cost 1e-9 time 3
+        robots 1 at d  label B at a, b  label Z at c  mission [B]^[2,5] & ![H^1 Z]^[0,3]""",
     ],
 )
 def test_costs_of_very_different_sizes(text):

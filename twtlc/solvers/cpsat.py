@@ -40,6 +40,7 @@ _LOCAL: _Style = {
 _USUAL: _Style = {
     "num_workers": 1,
     "catch_sigint_signal": "false",
+    "absolute_gap_limit": 0,  # It is tested on floats, which blur large objectives.
     # Cuts on tours that reason about times are off. In 9.15 the first of them cuts off solutions.
     "routing_cut_subset_size_for_shortest_paths_bound": 0,
     "routing_cut_subset_size_for_exact_binary_relation_bound": 0,
@@ -101,7 +102,9 @@ class Result(NamedTuple):
 class _Run:
     """One search. It is `over` once it has an answer that needs no other."""
 
-    def __init__(self, problem: Any, objective: Terms, search: Search, style: _Style) -> None:
+    def __init__(
+        self, problem: Any, objective: Terms, search: Search, style: _Style, blur: int
+    ) -> None:
         self._problem, self._objective, self._solver = problem, objective, cp.SolveWrapper()
         self._enough, self._stopped = search.enough, False
         self.solutions: list[Solution] = []
@@ -121,7 +124,7 @@ class _Run:
         self._collector = Collector()
         self._solver.set_parameters(parameters)
         self._solver.add_solution_callback(self._collector)
-        self._solver.add_best_bound_callback(self._raise)
+        self._solver.add_best_bound_callback(lambda bound: self._raise(bound - blur))
 
     def _raise(self, bound: float) -> None:
         self.bound = max(self.bound, bound)
@@ -151,7 +154,7 @@ class _Run:
             raise FaultError(f"CP-SAT refuses a model: {response.solution_info}")
         if len(response.solution):
             self._note(list(response.solution))
-            self._raise(response.best_objective_bound)
+            self._raise(response.inner_objective_lower_bound)
         if response.status in (cp.INFEASIBLE, cp.OPTIMAL):
             self.over = True
         if response.status == cp.INFEASIBLE:
@@ -165,9 +168,10 @@ def solve(
     tick()
     problem, threads = cp.CpModelProto(), search.threads or _cores()
     _read(problem, _text(model, objective, search))
-    first, second = (
-        _Run(problem, objective, search, each) for each in search.styles(threads, len(model.low))
-    )
+    # A bound on the way comes as a float, with the rounding of presolve's largest terms.
+    blur = sum(abs(price) * model.high[v] for v, price in objective.items()) >> 48
+    styles = search.styles(threads, len(model.low))
+    first, second = (_Run(problem, objective, search, style, blur) for style in styles)
     ended = Event()
 
     def follow() -> None:
