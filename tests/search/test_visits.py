@@ -148,3 +148,17 @@ def test_costs_of_very_different_sizes(text):
     mission = twtlc.parse(text)
     plan = twtlc.solve(mission, method="routing")
     assert plan.bound <= plan.cost == pytest.approx(exhaustive.optimum(mission), abs=0)
+
+
+def test_an_objective_that_overflows_in_presolve():
+    mission = twtlc.parse(
+        """edge p0 <-> p1 cost 1e15  edge p1 -> p2 cost 1e7  edge p2 <-> p0 cost 5  clock cost 1e7
+        robots 1 at p2, 1 at p1  label Z at p1, p0
+        label B at p1, p0, p2  label C at p0, p1, p2  label D at p1, p0, p2
+        task t0 = ([[D]^[0,3] * ([H^1 (C & !Z)]^[1,4] while !Z)]^[0,5]) by one
+        task t1 = [[B]^[1,3]]^[1,3]  relax t0 -> true cost 1e-9  relax t1 late 2 cost 1
+        mission ((t0 & t1) & t0)"""
+    )
+    mission = random_past(mission, 20461)
+    plan = twtlc.solve(mission, method="routing")
+    assert plan.cost == pytest.approx(exhaustive.optimum(mission))

@@ -105,26 +105,31 @@ class _Run:
     def __init__(
         self, problem: Any, objective: Terms, search: Search, style: _Style, blur: int
     ) -> None:
-        self._problem, self._objective, self._solver = problem, objective, cp.SolveWrapper()
+        self._problem, self._objective, self._blur = problem, objective, blur
         self._enough, self._stopped = search.enough, False
         self.solutions: list[Solution] = []
         self.bound, self.over = -inf, False
-        parameters, note = cp.SatParameters(), self._note
         limits: _Style = {
             "relative_gap_limit": search.gap,
             "max_deterministic_time": search.effort,
             "max_time_in_seconds": min(max(seconds_left(), 0), 1e9),
         }
-        _read(parameters, " ".join(f"{k}:{v}" for k, v in (_USUAL | style | limits).items()))
+        self._style, note = _USUAL | style | limits, self._note
 
         class Collector(cp.SolutionCallback):  # type: ignore[misc]
             def OnSolutionCallback(self) -> None:
                 note(list(self.Response().solution))
 
         self._collector = Collector()
-        self._solver.set_parameters(parameters)
-        self._solver.add_solution_callback(self._collector)
-        self._solver.add_best_bound_callback(lambda bound: self._raise(bound - blur))
+        self._solver = self._new_solver(self._style)
+
+    def _new_solver(self, style: _Style) -> Any:
+        solver, parameters = cp.SolveWrapper(), cp.SatParameters()
+        _read(parameters, " ".join(f"{key}:{value}" for key, value in style.items()))
+        solver.set_parameters(parameters)
+        solver.add_solution_callback(self._collector)
+        solver.add_best_bound_callback(lambda bound: self._raise(bound - self._blur))
+        return solver
 
     def _raise(self, bound: float) -> None:
         self.bound = max(self.bound, bound)
@@ -150,6 +155,11 @@ class _Run:
         if self._stopped:
             return
         response = self._solver.solve(self._problem)
+        if response.status == cp.MODEL_INVALID:  # Presolve can make a large objective overflow.
+            self._solver = self._new_solver(self._style | {"cp_model_presolve": "false"})
+            if self._stopped:
+                return
+            response = self._solver.solve(self._problem)
         if response.status == cp.MODEL_INVALID:
             raise FaultError(f"CP-SAT refuses a model: {response.solution_info}")
         if len(response.solution):
