@@ -162,3 +162,14 @@ def test_an_objective_that_overflows_in_presolve():
     mission = random_past(mission, 20461)
     plan = twtlc.solve(mission, method="routing")
     assert plan.cost == pytest.approx(exhaustive.optimum(mission))
+
+
+def test_insertion_forfeits_everything_when_no_robot_is_left():
+    mission = twtlc.parse(
+        """grid 5 x 1  robots 1 at (0,0)  label A at (3,0)  label B at (4,0)  mission a & b
+        task a = [A]^[3,6]  task b = [B]^[3,7]  relax a -> true cost 10  relax b -> true cost 10"""
+    )
+    mission = twtlc.with_past(mission, twtlc.solve(mission), 1, lost=["r1"])
+    model, incumbent = built(mission, Detail.WHOLE)
+    list(model._insert())
+    assert incumbent.cost == exhaustive.optimum(mission)

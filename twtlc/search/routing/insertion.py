@@ -119,7 +119,7 @@ class Insertion:
         return Draft(cost + forfeits, routes, left_out)
 
     def _cost(self, routes: Sequence[Itinerary]) -> float:
-        late = max(route.finish for route in routes) - self._visits.soonest
+        late = max((route.finish for route in routes), default=0) - self._visits.soonest
         return sum(route.cost for route in routes) + self._visits.rate * max(late, 0)
 
     def _with(self, routes: list[Itinerary], part: tuple[int, ...]) -> list[Itinerary] | None:
