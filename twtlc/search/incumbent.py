@@ -73,6 +73,11 @@ class Incumbent:
         return self.best.cost if self.best else inf
 
     @property
+    def lenient_cost(self) -> float:
+        """That of the best plan, colliding or not. No bound that ignores collisions passes it."""
+        return min([self.cost, *(plan.cost for plan in self.colliding)])
+
+    @property
     def settled(self) -> bool:
         """Whether the gap is closed, as far as the user asked."""
         if self.best is None:

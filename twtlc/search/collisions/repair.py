@@ -64,10 +64,13 @@ class Repairs:
         timing, ways = Retiming(self.lenient, prompt, base.traffic), list[Turns]()
         if (fleet.now or robots <= _HURRIED) and steps <= 3 * (prompt.finish - fleet.now) + 50:
             ways.append(_Repair(self, plan).work(0, plan.cost))
-        ways.append(self._rounds(base, timing))
-        if fleet.mission.has_jobs:
-            # Robots that queue for one place must take turns, which easing is slow to find.
-            ways.insert(len(ways) if timing.queues() else -1, self._eased(plan, prompt))
+        rounds = self._rounds(base, timing)
+        if not fleet.mission.has_jobs:
+            ways += [rounds]
+        elif timing.queues():  # Such robots must take turns, which easing is slow to find.
+            ways += [rounds, self._ease_either(plan, prompt)]
+        else:
+            ways += [self._ease_either(plan, prompt), rounds]
         for way in ways:
             left = 0.1 + robots * fleet.size * steps / 5_000
             for effort in way:
@@ -75,7 +78,8 @@ class Repairs:
                 if (left := left - effort) < 0:
                     break
 
-    def _eased(self, plan: Candidate, prompt: Candidate) -> Turns:
+    def _ease_either(self, plan: Candidate, prompt: Candidate) -> Turns:
+        """Ease a plan as it is timed, and its prompt form if that brings nothing."""
         before = self.incumbent.cost
         yield from self._ease(plan)
         if self.incumbent.cost == before and prompt.robots != plan.robots:

@@ -37,7 +37,7 @@ def bounds(repairs: Repairs, events: Events) -> Turns:
         if reaches(incumbent.cost, bound):
             return
         if len(share) < len(doers):
-            while not any(plan.cost < incumbent.cost for plan in incumbent.colliding):
+            while incumbent.lenient_cost == incumbent.cost:
                 yield IDLE
             for member in doers[len(share)]:
                 yield from add((*share, member))

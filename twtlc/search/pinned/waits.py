@@ -72,16 +72,10 @@ class _Tree:
         bound = moves + self._cases[number].price(spans.soonest[-1])
         heappush(self._open, (bound, next(self._order), number, spans))
 
-    @property
-    def _target(self) -> float:
-        """The cost to get below. Nothing here can prove more than a plan that only collides."""
-        incumbent = self._incumbent
-        return min([incumbent.cost, *(plan.cost for plan in incumbent.colliding)])
-
     def branches(self) -> Iterator[tuple[int, Spans]]:
         """The branch with the least bound, for as long as it may hold a better plan."""
         for left in range(_MOST_BRANCHES, -1, -1):
-            least, target = self._open[0][0] if self._open else inf, self._target
+            least, target = self._open[0][0] if self._open else inf, self._incumbent.lenient_cost
             bound = float(f"{min(least, self._closed):.11g}")
             self._incumbent.prove(
                 target if bound >= target * _CLOSE else bound, Stats(route="pinned")
@@ -94,7 +88,7 @@ class _Tree:
         """Bound a branch, offer its routes, and split it if they do not settle it."""
         soonest, case = spans.soonest, self._cases[number]
         price = case.price(soonest[-1])
-        relaxed = relaxation.solve(spans, self._target * _CLOSE - price)
+        relaxed = relaxation.solve(spans, self._incumbent.lenient_cost * _CLOSE - price)
         if relaxed.whole:
             self._offer(case, spans, relaxation.team, relaxed)
 
@@ -112,7 +106,8 @@ class _Tree:
         fitted: Spans | None = spans
         for leg in relaxed.flow:
             fitted = fitted and fitted.limited(leg.last, leg.first, -leg.needs)
-        if fitted and relaxed.bound + case.price(fitted.soonest[-1]) < self._target * _CLOSE:
+        target = self._incumbent.lenient_cost * _CLOSE
+        if fitted and relaxed.bound + case.price(fitted.soonest[-1]) < target:
             fleet = self._incumbent.fleet
             robots = _driven(fleet, team, relaxed.flow, fitted.soonest)
             self._incumbent.offer(robots, fleet.mission.horizon())

@@ -78,8 +78,9 @@ class Problem:
     @property
     def _target(self) -> float:
         """The cost to get below. No model here can prove more than a plan that only collides."""
-        colliding = [] if self._detail is Detail.WHOLE or self._case else self._incumbent.colliding
-        return min([self._incumbent.cost, *(each.cost for each in colliding)])
+        if self._detail is Detail.WHOLE or self._case:
+            return self._incumbent.cost
+        return self._incumbent.lenient_cost
 
     def undercuts(self, cost: float) -> bool:
         """Whether it has a solution below a cost."""

@@ -24,8 +24,7 @@ def rounds(incumbent: Incumbent) -> Turns:
     bounder: Problem | None = None
     while not planner.done or bounder or details:
         yield from planner.advance()
-        least = min([incumbent.cost, *(each.cost for each in incumbent.colliding)])
-        if reaches(least, incumbent.bound):
+        if reaches(incumbent.lenient_cost, incumbent.bound):
             break
         if details and not bounder:
             patrols = Patrols.SPARSE if details[1:] else Patrols.FREE
