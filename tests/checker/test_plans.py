@@ -169,3 +169,17 @@ def test_a_plan_says_who_did_each_job_and_where_each_robot_is():
         "'=x,1,,a,b,van,0.5,0.25",
     ]
     assert write_csv(twtlc.solve(MISSION)).startswith("robot,step,place,from,to\r\nr1,0,a,,\r\n")
+
+
+@pytest.mark.parametrize(("capacity", "valid"), [(1, False), (2, True)])
+def test_a_loop_at_a_place_of_capacity_1_holds_one_robot(capacity, valid):
+    world = "edge a -> a time 2  edge b -> a  label A at a, b  robots 1 at a, 1 at b"
+    mission = twtlc.parse(f"{world}  capacity {capacity}  mission !([A * true]^[2,5])")
+    routes = {"a": [("a", "a", 0, 9)], "b": [("b", "a", 0, 1), ("a", "a", 1, 9)]}
+    robots = [
+        Robot(f"r{n}", start, tuple(Move(*move) for move in moves))
+        for n, (start, moves) in enumerate(routes.items(), 1)
+    ]
+    verdict = twtlc.check(mission, Plan("feasible", finish=5, robots=tuple(robots)))
+    assert verdict.valid == valid == (twtlc.solve(mission).status == "optimal")
+    assert valid or "between steps 1 and 2 on the loop at a" in verdict.reason

@@ -28,7 +28,8 @@ class Collision(NamedTuple):
             room = f"which has room for {world.room(self.spot[0])}"
             return f"{who} collide at step {self.step} on {quote(self.spot[0])}, {room}"
         steps, ends = f"steps {self.step - 1} and {self.step}", listed([*map(quote, self.spot)])
-        return f"{who} collide between {steps} on the way between {ends}, which has room for 1"
+        way = f"loop at {quote(self.spot[0])}" if len({*self.spot}) == 1 else f"way between {ends}"
+        return f"{who} collide between {steps} on the {way}, which has room for 1"
 
 
 def room(world: World, spot: Spot) -> int | None:
@@ -37,8 +38,8 @@ def room(world: World, spot: Spot) -> int | None:
 
 
 def lane(world: World, source: str, target: str) -> Spot | None:
-    """The lane that a move between two places takes up, if any."""
-    if source == target or not world.room(source) == world.room(target) == 1:
+    """The lane that a move takes up, if any. An edge from a place to itself is a lane too."""
+    if not world.room(source) == world.room(target) == 1:
         return None
     return (source, target) if source < target else (target, source)
 
