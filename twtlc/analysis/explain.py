@@ -5,19 +5,19 @@ from contextlib import suppress
 from itertools import chain, islice
 
 from twtlc.analysis import conflict
+from twtlc.analysis.completeness import best_effort, recording
 from twtlc.analysis.parts import has_plan, parts_of, shrink
 from twtlc.analysis.reasons import Blamed, Reason, blamed_machines, reason
 from twtlc.analysis.repairs import repairs
 from twtlc.analysis.shortfalls import demands_in, never, too_far
 from twtlc.analysis.source import reparsed, text_at
 from twtlc.analysis.wording import in_words
-from twtlc.errors import InputError, OutOfTimeError, diverted_warnings
+from twtlc.errors import InputError, diverted_warnings
 from twtlc.graphs.fleet import Fleet
 from twtlc.ir.analysis import Explanation, Part
 from twtlc.ir.formula import Formula
 from twtlc.ir.mission import Mission
 from twtlc.ir.rules import Machine
-from twtlc.limits import seconds_left, within
 from twtlc.syntax import unparse
 
 _SECONDS_FOR_THE_CONFLICT = 60
@@ -28,17 +28,18 @@ def explain(mission: Mission) -> Explanation:
     bare = mission.world is None
     if has_plan(mission):
         return Explanation(feasible=True, bare=bare)
-    with diverted_warnings():
+    with diverted_warnings(), recording() as record:
         mission = _with_text(mission)
-        parts, why, complete = _conflict(mission)
-        found, all_tried = repairs(mission, parts)
+        parts, why = _conflict(mission)
+        found = repairs(mission, parts)
     blamed = [*(Blamed(part.span, in_words(part, mission)) for part in parts), *why.blamed]
     underlined = tuple(
         Part(text_at(mission, at), at.line, at.column, at.end_line, at.end_column, words)
         for at, words in sorted((span, words) for span, words in blamed if span)
     )
-    complete &= all_tried
-    return Explanation(False, underlined, why.text, tuple(found), complete, mission.source, bare)
+    return Explanation(
+        False, underlined, why.text, tuple(found), record.complete, mission.source, bare
+    )
 
 
 def _with_text(mission: Mission) -> Mission:
@@ -49,20 +50,20 @@ def _with_text(mission: Mission) -> Mission:
     return reparsed(mission, unparse(mission))
 
 
-def _conflict(mission: Mission) -> tuple[list[Formula], Reason, bool]:
-    """The parts that clash, why, and whether there was time to make sure of both."""
+def _conflict(mission: Mission) -> tuple[list[Formula], Reason]:
+    """The parts that clash, and why."""
     parts, why = parts_of(mission), Reason("the team cannot meet all of these parts")
-    with suppress(OutOfTimeError), within(min(seconds_left() / 2, _SECONDS_FOR_THE_CONFLICT)):
+    with best_effort(0.5, _SECONDS_FOR_THE_CONFLICT):
         if conflict.can_meet(mission, []):
             parts = next(_plain_conflicts(mission, parts), parts)
             for fewer in shrink(parts, lambda kept: not conflict.can_meet(mission, kept)):
                 parts = fewer
-            return parts, reason(mission, parts), True
+            return parts, reason(mission, parts)
         culprits, text = conflict.beyond_parts(mission)
         machines = [each for each in culprits if isinstance(each, Machine)]
         parts = [each for each in culprits if not isinstance(each, Machine)]
-        return parts, Reason(text, blamed_machines(machines)), True
-    return parts, why, False
+        return parts, Reason(text, blamed_machines(machines))
+    return parts, why
 
 
 def _plain_conflicts(mission: Mission, parts: list[Formula]) -> Iterator[list[Formula]]:

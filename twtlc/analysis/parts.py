@@ -1,14 +1,13 @@
 """A mission's parts, and trying out missions in which some are changed."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from itertools import permutations
 from typing import TypeVar
 
 from msgspec.structs import replace
 
+from twtlc.analysis.completeness import best_effort
 from twtlc.checker.words import Judge
-from twtlc.errors import OutOfTimeError
 from twtlc.ir.base import Span
 from twtlc.ir.formula import (
     And,
@@ -27,7 +26,6 @@ from twtlc.ir.formula import (
 )
 from twtlc.ir.mission import Mission
 from twtlc.ir.rules import Edit, Machine
-from twtlc.limits import seconds_left, within
 from twtlc.search.loop import Search
 from twtlc.syntax.counts import label_of, through_tasks
 from twtlc.syntax.implied import implies
@@ -42,6 +40,11 @@ def has_plan(mission: Mission) -> bool:
 
 def has_word(mission: Mission) -> bool:
     """Whether the mission is satisfied by a word in which no count is true without a lesser one."""
+    return word_judge(mission).can_satisfy([])
+
+
+def word_judge(mission: Mission) -> Judge:
+    """A judge that accepts only words in which no count is true without a lesser one."""
     counted: dict[str, list[Label]] = {}
     for proposition in map(mission.proposition, mission.propositions):
         counted.setdefault(label_of(proposition), []).append(proposition)
@@ -50,7 +53,7 @@ def has_word(mission: Mission) -> bool:
     if laws := [Or((Not(p), q)) for p, q in pairs if implies(p, q)]:
         machine = Machine("s", ("s",), (Edit("s", "s", all_of(laws)),), text="counts")
         mission = replace(mission, rules=(*mission.rules, machine))
-    return Judge(mission).can_satisfy([])
+    return Judge(mission)
 
 
 def is_demand(formula: Formula) -> bool:
@@ -137,19 +140,19 @@ def shrink(items: Sequence[T], suffices: Callable[[list[T]], bool]) -> Iterator[
 
 
 def fewest(items: Sequence[T], suffices: Callable[[list[T]], bool]) -> list[T]:
-    """As few items as suffice, as far as time allows. Empty if not even all of them do."""
+    """Items that suffice, of which none can be left out. Empty if not even all of them do."""
     if not (kept := list(items)) or not suffices(kept):
         return []
-    with suppress(OutOfTimeError), within(seconds_left() * 0.7):
+    with best_effort(0.7):
         for fewer in shrink(kept, lambda rest: bool(rest) and suffices(rest)):
             kept = fewer
     return kept
 
 
 def least(low: int, high: int, suffices: Callable[[int], bool]) -> int:
-    """A number from `low` on that suffices, given that `high` does. Small ones are tried first."""
+    """The least number from `low` on that suffices, given that `high` does: a galloping search."""
     stride = 1
-    with suppress(OutOfTimeError), within(seconds_left() * 0.5):
+    with best_effort(0.5):
         while low < high:
             middle = min(low + stride - 1, (low + high) // 2)
             low, high = (low, middle) if suffices(middle) else (middle + 1, high)

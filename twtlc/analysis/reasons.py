@@ -4,17 +4,17 @@ Something is blamed if the same parts have a plan without it.
 """
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from itertools import chain
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from twtlc.analysis.completeness import cut_short
 from twtlc.analysis.conflict import demanding, focused, keeping, without
 from twtlc.analysis.parts import fewest, has_plan, has_word, rewritten
 from twtlc.analysis.shortfalls import never, too_far, too_many
 from twtlc.analysis.source import edited, splice, statements
-from twtlc.errors import InputError
+from twtlc.errors import InputError, LimitError
 from twtlc.graphs.fleet import Fleet
 from twtlc.ir.base import Span
 from twtlc.ir.formula import By, Formula, children
@@ -114,8 +114,12 @@ def _capacities(mission: Mission, loose: Mission) -> tuple[Blamed, ...]:
     tight = [
         s for s in statements(mission, "capacity") if real(s.children[1]) < len(mission.robots)
     ]
-    with suppress(InputError):  # if two statements name one place, they may no longer agree
+    try:
         tight = fewest(tight, suffice) or tight
+    except LimitError:
+        cut_short()
+    except InputError:  # if two statements name one place, they may no longer agree
+        pass
     return tuple(Blamed(span_of(each), words(each)) for each in tight)
 
 

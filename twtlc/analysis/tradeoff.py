@@ -1,14 +1,15 @@
 """Every best compromise between control cost and revision cost.
 
-Weighing the two with lambda finds only the convex hull. So control cost alone is minimized, again
-and again, each time with the revision cost capped just below that of the plan before.
+Weighing the two with lambda finds only the convex hull. So this is the epsilon-constraint
+method: control cost alone is minimized, again and again, each time with the revision cost capped
+just below that of the plan before.
 """
 
 from fractions import Fraction
 
 from msgspec.structs import replace
 
-from twtlc.errors import InputError, Interrupted
+from twtlc.errors import Diagnostic, InputError, Interrupted, LimitError, OutOfTimeError, warn
 from twtlc.ir.analysis import Tradeoff
 from twtlc.ir.base import exact, times, total, unit
 from twtlc.ir.mission import Mission
@@ -18,7 +19,7 @@ from twtlc.solvers.settings import Settings
 
 
 def tradeoff(mission: Mission, settings: Settings, encoding: str | None = None) -> Tradeoff:
-    """The Pareto front, as far as the time limit allows."""
+    """The Pareto front, as far as the limits allow. Ctrl-C raises `Interrupted`."""
     if encoding == "direct":
         raise InputError("the direct encoding ignores rules, so it cannot weigh them")
     penalties = [edit.penalty for machine in mission.machines for edit in machine.edits]
@@ -26,17 +27,33 @@ def tradeoff(mission: Mission, settings: Settings, encoding: str | None = None) 
     control_only = replace(mission, weight=0.0)
     points: list[Plan] = []
     budget, complete = None, True
-    while complete and (budget is None or budget >= 0):
-        try:
+    try:
+        while complete and (budget is None or budget >= 0):
             plan = Search(control_only, settings, budget=budget, encoding=encoding).run()
-        except KeyboardInterrupt:
-            raise Interrupted(_priced(mission, points, complete=False)) from None
-        complete = plan.status in ("optimal", "infeasible")
-        if plan.cost is None:
-            break
-        points = [plan, *(point for point in points if _costs(point)[0] < _costs(plan)[0])]
-        budget = _costs(plan)[1] - step
+            complete = plan.status in ("optimal", "infeasible")
+            if plan.cost is None:
+                break
+            points, budget = _with(plan, points), _costs(plan)[1] - step
+    except KeyboardInterrupt as stop:
+        if isinstance(stop, Interrupted) and isinstance(stop.result, Plan):
+            points = _with(stop.result, points)
+        raise Interrupted(_priced(mission, points, complete=False)) from None
+    except OutOfTimeError:
+        complete = False
+    except (LimitError, MemoryError) as error:
+        if not points:
+            raise
+        cause = error.diagnostics[0] if isinstance(error, LimitError) else Diagnostic("no memory")
+        warn(Diagnostic(f"the trade-off is cut short: {cause.message}", fix=cause.fix))
+        complete = False
     return _priced(mission, points, complete=complete)
+
+
+def _with(plan: Plan, points: list[Plan]) -> list[Plan]:
+    """`points`, after a plan of less revision cost, without those that it dominates."""
+    if plan.cost is None:
+        return points
+    return [plan, *(point for point in points if _costs(point)[0] < _costs(plan)[0])]
 
 
 def _costs(plan: Plan) -> tuple[Fraction, Fraction]:

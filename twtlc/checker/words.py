@@ -142,14 +142,27 @@ class Judge:
         # A plain guess is far cheaper than leaving a long future open, and usually works.
         guess = [*word, *[frozenset(self.propositions)] * (self.horizon + 1 - len(word))]
         for known in (guess, word):
-            credited, _, finishes = self._open(known, self.horizon)
-            for step in range(len(known), self.horizon + 1):
-                for more, fewer in self._implications:
-                    seen = credited.observed(more, step), credited.observed(fewer, step)
-                    credited.circuit.require(-seen[0], seen[1])
+            credited, _, finishes = self._open_ended(known)
             if finishes and credited.circuit.satisfiable(list(finishes.values())):
                 return True
         return False
+
+    def least_task_rules(self) -> list[Relaxation]:
+        """The task rules of the cheapest reading of any word. Empty if no word satisfies."""
+        readings = Readings(*self._open_ended([]))
+        reading = readings.best(readings.finishes)
+        return reading.reasons.relaxations() if reading and reading.reasons else []
+
+    def _open_ended(
+        self, word: Letters
+    ) -> tuple[CreditedWord, FormulaReader | AutomataReader, Finishes]:
+        """As `_open`, with the letters after `word` left to be chosen."""
+        credited, reader, finishes = self._open(word, self.horizon)
+        for step in range(len(word), self.horizon + 1):
+            for more, fewer in self._implications:
+                seen = credited.observed(more, step), credited.observed(fewer, step)
+                credited.circuit.require(-seen[0], seen[1])
+        return credited, reader, finishes
 
     def verdict(self, word: Letters) -> Verdict:
         """`satisfied`, `pending` if more steps could still satisfy, or `violated`."""

@@ -43,7 +43,7 @@ class Explanation(Struct, frozen=True):
     reason: str = ""
     repairs: tuple[Repair, ...] = ()
     complete: bool = True
-    """False if a limit cut it short: the conflict may not be minimal, or a repair missing."""
+    """False if a limit cut it short: the conflict or a repair may not be minimal, or be missing."""
     source: str = ""
     """The text that the parts point into and the repairs start from."""
     bare: bool = False
@@ -55,4 +55,4 @@ class Tradeoff(Pictured, frozen=True, omit_defaults=False):
 
     points: tuple[Plan, ...]
     complete: bool = True
-    """False if time ran out before every point was found and proved."""
+    """False if a limit came before every point was found and proved."""

@@ -3,13 +3,14 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
+from twtlc.analysis.completeness import best_effort, cut_short
 from twtlc.analysis.parts import has_word
 from twtlc.analysis.repairs import formula, team, world
 from twtlc.errors import InputError, OutOfTimeError
 from twtlc.ir.analysis import Repair, RepairKind
 from twtlc.ir.formula import Formula
 from twtlc.ir.mission import Mission
-from twtlc.limits import seconds_left, within
+from twtlc.limits import within
 from twtlc.search.loop import Search
 from twtlc.solvers.settings import Settings
 
@@ -19,8 +20,8 @@ _Finder = Callable[[Mission], Iterator[tuple[str, Mission]]]
 """Gives candidates, the best first: what was done, and the mission after it."""
 
 
-def repairs(mission: Mission, conflict: list[Formula]) -> tuple[list[Repair], bool]:
-    """At most one repair of each kind, and whether there was time to try every kind."""
+def repairs(mission: Mission, conflict: list[Formula]) -> list[Repair]:
+    """At most one repair of each kind."""
     finders: list[tuple[RepairKind, _Finder]] = [
         ("deadline", partial(formula.later_deadlines, conflict))
     ]
@@ -33,20 +34,19 @@ def repairs(mission: Mission, conflict: list[Formula]) -> tuple[list[Repair], bo
         finders.append(("robots", team.robots_on_the_spot))
     finders.append(("drop", partial(formula.dropped_parts, conflict)))
     found: list[Repair] = []
-    complete = True
     for number, (kind, finder) in enumerate(finders):
         if found and finder is team.robots_on_the_spot:  # a last resort
             continue
         try:
             # Most kinds have nothing to try, so each may use more than an even share.
-            with within(min(seconds_left() / min(len(finders) - number, 3), _SECONDS_EACH)):
+            with best_effort(1 / min(len(finders) - number, 3), _SECONDS_EACH):
                 for text, repaired in finder(mission):
                     if (cost := _cost(repaired)) is not None:
                         found.append(Repair(kind, text, repaired.source, cost))
                         break
-        except (OutOfTimeError, InputError):  # A repair may take the mission past a limit.
-            complete = False
-    return found, complete
+        except InputError:  # The edited text is no mission, so this kind is not settled.
+            cut_short()
+    return found
 
 
 def _cost(mission: Mission) -> float | None:

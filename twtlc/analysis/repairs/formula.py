@@ -1,12 +1,13 @@
 """Repairs to the formula: later deadlines, lower counts, and parts dropped."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from math import inf
 
 from msgspec.structs import replace
 
+from twtlc.analysis.completeness import best_effort, cut_short
 from twtlc.analysis.conflict import pruned
 from twtlc.analysis.parts import (
     fewest,
@@ -18,6 +19,7 @@ from twtlc.analysis.parts import (
     outer_formulas,
     rewritten,
     unused_name,
+    word_judge,
 )
 from twtlc.analysis.source import Splice, edited, quoted, splice
 from twtlc.errors import LimitError, OutOfTimeError
@@ -39,7 +41,7 @@ _DEADLINE = re.compile(r"[0-9.eE+]+(?=(?:\s|(?://|#).*\n)*\]\Z)")
 
 
 def _free_of_charge(mission: Mission) -> Mission:
-    world, past = mission.need_world(), mission.past
+    world, past = mission.world, mission.past
     rules = tuple(
         replace(r, edits=tuple(replace(edit, penalty=0.0) for edit in r.edits))
         if isinstance(r, Machine)
@@ -49,7 +51,8 @@ def _free_of_charge(mission: Mission) -> Mission:
     if past:
         done = [replace(r, moves=(*(replace(m, cost=0.0) for m in r.moves),)) for r in past.robots]
         past = replace(past, robots=tuple(done), intended=())
-    world = replace(world, edges=tuple(replace(edge, cost=0.0) for edge in world.edges))
+    if world:
+        world = replace(world, edges=tuple(replace(edge, cost=0.0) for edge in world.edges))
     return replace(mission, rules=rules, world=world, past=past, weight=1.0, clock_cost=0.0)
 
 
@@ -67,11 +70,21 @@ def _cheapest_rules(
     changes = {id(formula): partial(named, name) for name, formula in names.items()}
     free = _free_of_charge(rewritten(mission, changes))
     rules = (*free.rules, *(rule(name, tasks[name]) for name in names))
+    priced = replace(free, tasks=free.tasks | tasks, rules=rules)
     with within(seconds_left() * 0.7):
-        plan = Search(replace(free, tasks=free.tasks | tasks, rules=rules)).run()
+        return [(names[used.task], used) for used in _rules_used(priced) if used.task in names]
+
+
+def _rules_used(mission: Mission) -> Sequence[Relaxation]:
+    """Those of the cheapest plan; with no world, the task rules of the cheapest word."""
+    if not mission.world:
+        return word_judge(mission).least_task_rules()
+    plan = Search(mission).run()
     if plan.status == "unknown":
         raise OutOfTimeError
-    return [(names[used.task], used) for used in plan.relaxations or () if used.task in names]
+    if plan.status == "feasible":
+        cut_short()
+    return plan.relaxations or ()
 
 
 def _widened(mission: Mission, steps: Mapping[int, int]) -> Mission:
@@ -115,16 +128,16 @@ def later_deadlines(conflict: list[Formula], mission: Mission) -> Iterator[tuple
     windows: list[Formula] = [each for each in outer_formulas(base) if isinstance(each, Window)]
     try:
         with within(seconds_left() * _FIRST_TRY):
-            find = _cheapest_delays if mission.world else _few_delays
-            delays = find(base, windows, _enough(base, windows, conflict))
+            delays = _cheapest_delays(base, windows, _enough(base, windows, conflict))
     except (LimitError, OutOfTimeError):
+        cut_short()
         windows = _around(conflict, windows, base)
         for goal in (pruned(base, conflict), base):
             yield from _extended(
                 mission, _few_delays(goal, windows, _enough(goal, windows, conflict))
             )
-        raise  # other windows might have done
-    yield from _extended(mission, delays)
+    else:
+        yield from _extended(mission, delays)
 
 
 def _extended(mission: Mission, delays: list[tuple[Formula, int]]) -> Iterator[tuple[str, Mission]]:
@@ -178,18 +191,26 @@ def _ample(mission: Mission) -> list[int]:
 def _cheapest_delays(
     mission: Mission, windows: list[Formula], enough: int
 ) -> list[tuple[Formula, int]]:
+    """The least total extension, given that extending every window by `enough` gives a plan."""
+
+    def cheapest(most: int) -> list[tuple[Formula, int]]:
+        used = _cheapest_rules(
+            mission, windows, lambda task, _: LateRule(task, most, 1.0, text=task)
+        )
+        return [(window, each.late or 0) for window, each in used]
+
+    if not enough:
+        return []
     most = _LITTLE
-
-    def late(task: str, _: Formula) -> Rule:
-        return LateRule(task, most, 1.0, text=task)
-
-    while enough:
-        used = [(w, each.late or 0) for w, each in _cheapest_rules(mission, windows, late)]
-        needed = sum(steps for _, steps in used) or 4 * most
-        if needed <= most + 1 or most >= enough:
-            return used
-        most = min(needed, enough)
-    return []
+    while not (delays := cheapest(most)) and most < enough:
+        most = min(4 * most, enough)
+    # One window that moves by more than `most` may still come to less than all of these.
+    if (total := sum(steps for _, steps in delays)) > most + 1:
+        with best_effort(1.0):
+            fewer = cheapest(total - 1)
+            if 0 < sum(steps for _, steps in fewer) < total:
+                return fewer
+    return delays
 
 
 def _few_delays(mission: Mission, windows: list[Formula], enough: int) -> list[tuple[Formula, int]]:
@@ -246,15 +267,12 @@ def dropped_parts(conflict: list[Formula], mission: Mission) -> Iterator[tuple[s
     def drop(task: str, part: Formula) -> Rule:
         return ReplaceRule(task, left(part), 1.0, text=task)
 
-    if not mission.world:
-        parts = fewest(parts, suffice)
-    else:
-        try:
-            with within(seconds_left() * _FIRST_TRY):
-                parts = [part for part, _ in _cheapest_rules(base, parts, drop)]
-        except (LimitError, OutOfTimeError):
-            if not (parts := fewest(_around(conflict, parts, base), suffice)):
-                raise
+    try:
+        with within(seconds_left() * _FIRST_TRY):
+            parts = [part for part, _ in _cheapest_rules(base, parts, drop)]
+    except (LimitError, OutOfTimeError):
+        cut_short()
+        parts = fewest(_around(conflict, parts, base), suffice)
     if spans := [(p.condition if isinstance(p, While) else p).span for p in parts]:
         text = f"drop {listed([quoted(mission, span) for span in spans])}"
         yield text, edited(mission, [splice(mission, span, "true") for span in spans])

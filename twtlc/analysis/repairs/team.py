@@ -8,16 +8,16 @@ from math import inf
 
 from msgspec.structs import replace
 
+from twtlc.analysis.completeness import best_effort, cut_short
 from twtlc.analysis.parts import fewest, has_plan, is_demand, outer_formulas
 from twtlc.analysis.source import Splice, edited, quoted, splice, statements, text_at
-from twtlc.errors import InputError, OutOfTimeError
+from twtlc.errors import InputError
 from twtlc.graphs.fleet import Fleet
 from twtlc.ir.counts import Demand
 from twtlc.ir.formula import literals_in
 from twtlc.ir.mission import Mission
 from twtlc.ir.team import Group
 from twtlc.ir.text import listed, plural, quote
-from twtlc.limits import seconds_left, within
 from twtlc.syntax.counts import through_tasks, traits_in
 from twtlc.syntax.printer import show_group
 from twtlc.syntax.tree import kind, parts, span_of, token_at
@@ -64,7 +64,9 @@ def more_traits(mission: Mission) -> Iterator[tuple[str, Mission]]:
         texts = [f"kind {quote(name)} the trait {quote(trait)}" for name, trait in gifts]
         yield f"give {listed(texts)}", giving(gifts)
     useful = dict.fromkeys(name for trait in traits for name in _kinds_with(trait, mission))
-    yield from islice(_swaps(mission, list(useful)), _MOST_SINGLES)
+    yield from islice(swaps := _swaps(mission, list(useful)), _MOST_SINGLES)
+    if next(swaps, None):
+        cut_short()
 
 
 def _swaps(mission: Mission, kinds: list[str]) -> Iterator[tuple[str, Mission]]:
@@ -157,12 +159,11 @@ def more_robots(mission: Mission) -> Iterator[tuple[str, Mission]]:
     options = recruiter.at_bases
     # More robots can make a mission harder, so single ones are tried first.
     recruits = next(([one] for one in options[:_MOST_SINGLES] if recruiter.suffice([one])), [])
-    copies, most = 1, min(sum(demand.least for demand in _demands(mission)), _MOST_ADDED)
-    while (
-        not recruits
-        and copies < 2 * most
-        and (copies == 1 or copies * len(options) <= 2 * _MOST_ADDED)
-    ):
+    copies, most = 1, sum(demand.least for demand in _demands(mission))
+    while not recruits and copies < 2 * most:
+        if copies > 1 and copies * max(len(options), 2) > 2 * _MOST_ADDED:
+            cut_short()
+            break
         recruits = fewest([each for each in options for _ in range(copies)], recruiter.suffice)
         copies *= 2
     yield from recruiter.repairs(recruits)
@@ -173,11 +174,13 @@ def robots_on_the_spot(mission: Mission) -> Iterator[tuple[str, Mission]]:
     recruiter, sites = _Recruiter(mission), Counter[Group]()
     for places, trait, least in _demands(mission):
         kinds = recruiter.kinds if trait is None else _kinds_with(trait, mission)[:1]
+        if least > _MOST_ADDED:
+            cut_short()
         for place, name in product(places[:2], kinds):
             sites |= Counter({Group(1, place, name): min(least, _MOST_ADDED)})
     if not (recruits := fewest([*sites.elements()], recruiter.suffice)):
         return
-    with suppress(OutOfTimeError), within(seconds_left() * 0.7):
+    with best_effort(0.7):
         while fewer := next(
             filter(recruiter.suffice, map(list, combinations(sites, len(recruits) - 1))), []
         ):

@@ -53,7 +53,7 @@ def explained(explanation: Explanation | None) -> Markup:
         content.append(tag("h3", "Any one of these repairs gives it a plan"))
         content.append(tag("ol", *(_repair(explanation, r) for r in explanation.repairs)))
     if not explanation.complete:
-        content.append(tag("p", "Time ran out: the conflict may be smaller, or repairs missing."))
+        content.append(tag("p", "Cut short: these may not be minimal, or a repair missing."))
     return joined(content)
 
 

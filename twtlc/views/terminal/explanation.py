@@ -41,7 +41,7 @@ def describe_explanation(found: Explanation, file: str) -> str:
     if not found.complete:
         text += [
             "",
-            "A limit cut this short: the conflict may not be minimal, or a repair missing.",
+            "A limit cut this short: these may not be minimal, and a repair may be missing.",
         ]
     return lines(text)
 

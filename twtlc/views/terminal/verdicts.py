@@ -43,7 +43,7 @@ def describe_tradeoff(tradeoff: Tradeoff) -> str:
             [*costs, _range(point) if tradeoff.complete else "unknown", first],
             *(["", "", "", text] for text in rest),
         ]
-    stopped = ["The search stopped early: points may be missing, and the first may be beaten."]
+    stopped = ["The search stopped early: points may be missing, and the first two may be beaten."]
     return lines(table(rows) + stopped * (not tradeoff.complete))
 
 
