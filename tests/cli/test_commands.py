@@ -18,7 +18,7 @@ def test_the_plans_json():
     plan = run_json("solve", "-", stdin=TINY)
     stats, (used,) = plan.pop("stats"), plan.pop("relaxations")
     move = {"from": "base", "to": "hall", "depart": 0, "arrive": 1, "cost": 2}
-    assert plan.pop("seal")
+    assert plan.pop("seal") and plan.pop("asked") == {"": ["A"]}
     assert plan == {
         **{"format": "twtlc.plan/1", "status": "optimal", "cost": 3, "bound": 3, "finish": 1},
         **{"control_cost": 2, "revision_cost": 2, "word": [[], ["B"]]},

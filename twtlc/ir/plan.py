@@ -93,6 +93,8 @@ class Plan(Artifact, frozen=True, forbid_unknown_fields=False, tag="twtlc.plan/1
     replanned: Replanning | None = None
     seal: str | None = None
     """A digest of the mission and the bound, by which `replan` knows that the bound still holds."""
+    asked: dict[str, tuple[str, ...]] | None = None
+    """The labels that each task asks for, by which `replan` knows that a task is new."""
 
     def __repr__(self) -> str:
         if self.cost is None or self.robots is None:

@@ -14,6 +14,7 @@ from twtlc.ir.routes import Past
 from twtlc.pipeline import Pipeline
 from twtlc.replanning.bound import inherited_bound
 from twtlc.replanning.keeping import keeping_routes, path
+from twtlc.replanning.new_tasks import warn_of_new_tasks
 from twtlc.search.loop import Search
 from twtlc.search.methods import Method
 from twtlc.solvers.settings import Settings
@@ -46,6 +47,7 @@ def replanned(
             with incumbent.pipeline.timing("decode"):
                 incumbent.best = keeping_routes(incumbent, best, past.intended)
             plan = plan if incumbent.best is best else incumbent.answer()
+        warn_of_new_tasks(mission, old, plan)
     except KeyboardInterrupt:
         raise Interrupted(_compared(plan, old, past)) from None
     return _compared(plan, old, past)

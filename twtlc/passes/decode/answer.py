@@ -5,6 +5,7 @@ from math import inf, isclose
 from twtlc.checker.driving import InvalidError
 from twtlc.checker.observer import Observer
 from twtlc.errors import FaultError
+from twtlc.ir.asked import asked_for
 from twtlc.ir.plan import Plan, Replanning
 from twtlc.limits import overtime
 from twtlc.passes.decode.evaluator import Candidate, Evaluator
@@ -49,4 +50,5 @@ def finished(candidate: Candidate, bound: float, evaluator: Evaluator) -> Plan:
         jobs=reading.jobs,
         coordinates={place: xy for place in places if (xy := world.coordinates(place))},
         replanned=Replanning(past.step, past.closed) if past else None,
+        asked={task: (*(x.name for x in labels),) for task, labels in asked_for(mission).items()},
     )
