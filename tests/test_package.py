@@ -16,5 +16,6 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
     shown = subprocess.check_output(
         [sys.executable, "-c", script, SAMPLES / "inspection.twtl"], **options
     )
+    assert next(site.glob("*.dist-info/licenses/LICENSE")).read_text().startswith("MIT")
     assert shown.startswith(str(site))
     assert "Gauge stood in for Pump" in shown
