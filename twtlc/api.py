@@ -43,11 +43,12 @@ def read(path: str | PathLike[str]) -> Artifact:
 def write(result: Artifact | Model, path: str | PathLike[str]) -> None:
     """Save an artifact, a plan or a model in the format that the path's suffix names."""
     from twtlc.formats.files import write_files
-    from twtlc.formats.outputs import files_for
+    from twtlc.formats.outputs import files_for, warn_of_suffix
 
     if not isinstance(result, Struct | Model | Solution):
         raise wrong_type("result", "a mission, a plan or what a pass returned", result)
     write_files(files_for(result, as_path(path)))
+    warn_of_suffix(result, as_path(path))
 
 
 @deep()

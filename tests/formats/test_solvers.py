@@ -199,7 +199,7 @@ def test_optimal_within_a_gap_is_not_a_proof(solved):
     assert (plan["status"], plan["cost"], plan["bound"]) == ("feasible", 10, 9.5)
 
 
-def test_the_last_of_fiberscips_solutions_counts(solved):
+def test_the_best_of_fiberscips_whole_solutions_counts(solved):
     model, solution = solved
     solver = pyscipopt.Model()
     solver.hideOutput()
@@ -214,8 +214,21 @@ def test_the_last_of_fiberscips_solutions_counts(solved):
         solution.write_text(text)
         plan = run_json("decode", model, solution)
         assert (plan["status"], plan["cost"]) == ("feasible", 10)
+    dearer = float(worse.split()[2])
+    for length in (3, 12, 20, len(best) // 4, len(best) // 2):
+        solution.write_text(f"\n{worse}\n{best[:length]}")
+        assert 10 <= run_json("decode", model, solution)["cost"] <= dearer, length
+        solution.write_text(f"\n{best}[ Final Solution ]\n{best[:length]}")
+        assert run_json("decode", model, solution)["cost"] == 10, length
+    # A later run adds to the file, though it finds less or is for another model.
+    other = re.sub(r"model\(.*\)", "model(0123456789ab)", best)
+    for later in (f"\n{worse}", "[ Final Solution ]\nNo Solution\n", "[ Final Sol", f"\n{other}"):
+        solution.write_text(f"\n{best}{later}")
+        assert run_json("decode", model, solution)["cost"] == 10
     solution.write_text("[ Final Solution ]\nNo Solution\n")
-    assert run_json("decode", model, solution, code=3)["status"] == "unknown"
+    result = run("decode", model, solution, code=3)
+    assert "both if there is none and if it was stopped" in result.stderr
+    assert result.stdout.startswith("unknown")
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """A command's inputs and outputs."""
 
+import os
 import sys
 from collections.abc import Mapping
 from importlib import import_module
@@ -27,6 +28,7 @@ class Files:
     def __init__(self) -> None:
         self._inputs: list[Path] = []
         self._missions: list[tuple[str, Path]] = []
+        self._written: dict[str, bytes] = {}
         self.pipeline = Pipeline()
 
     def text(self, file: str) -> str:
@@ -97,9 +99,14 @@ class Files:
             refuse_overwrite(paths, self._inputs + maps)
 
     def write(self, contents: Mapping[Path, bytes]) -> None:
-        """Write the outputs, all or none."""
+        """Write the outputs, all or none. None replaces an earlier output of this command."""
         self.reserve(*contents)
+        for path, data in contents.items():
+            if path.is_file() and self._written.get(os.path.realpath(path), data) != data:
+                message = "two outputs have this name, so only the first was written"
+                raise InputError(Diagnostic(message, str(path), fix="give each its own name"))
         write_files(contents)
+        self._written |= {os.path.realpath(path): data for path, data in contents.items()}
 
 
 def _wrong_kind(file: str, found: Artifact, wanted: str) -> InputError:

@@ -1,16 +1,20 @@
 """`--keep DIR`: every artifact under its usual name."""
 
+from functools import partial
 from pathlib import Path
 
-from twtlc.cli.files import Files
+from twtlc.cli.outputs import Outputs
 from twtlc.errors import Diagnostic, InputError, LimitError, OutOfTimeError, warn
-from twtlc.formats.artifacts import kind_name, write_artifact
+from twtlc.formats.artifacts import kind_name
 from twtlc.formats.outputs import decoder_path, files_for
 from twtlc.ir.automaton import Automata
 from twtlc.ir.mission import Mission
-from twtlc.ir.model import Model
+from twtlc.limits import overtime
 from twtlc.pipeline import Source, mission_of
 from twtlc.views import draw
+
+_GRACE = 2.0
+"""Seconds that the automata get even if the search has used all the time."""
 
 
 def open_folder(folder: Path | None) -> None:
@@ -24,19 +28,26 @@ def open_folder(folder: Path | None) -> None:
         decoder_path(folder / "model.mps")
 
 
-def kept(files: Files, folder: Path, source: Source, model: Model | None) -> dict[Path, bytes]:
-    """The artifacts from `source` to `model`, but not one that was the input."""
-    made = files.pipeline.made
+def keep_artifacts(outputs: Outputs, folder: Path, source: Source) -> None:
+    """Save the mission and its automata, but not one that was the input.
+
+    Automata that the search did without are built now, as far as the limits allow.
+    """
+    files = outputs.files
     try:
-        if "guards" not in made:  # The route to the model did not need them.
-            files.pipeline.guards(source)
-    except (LimitError, OutOfTimeError):
+        if "guards" not in files.pipeline.made:
+            with overtime(_GRACE):
+                files.pipeline.guards(source)
+    except OutOfTimeError:
+        warn("the time limit came before all the automata were built, so some are not kept")
+    except (LimitError, MemoryError):
         warn("some automata are too large to keep within the limits")
-    artifacts: list[Mission | Automata] = [mission_of(source), source, *made.values()]
-    contents: dict[Path, bytes] = {}
+    artifacts: list[Mission | Automata] = [mission_of(source), source]
+    artifacts += files.pipeline.made.values()
     for name, artifact in {kind_name(type(each)): each for each in artifacts}.items():
-        if not (artifact is source and files.is_input(folder / f"{name}.json")):
-            contents[folder / f"{name}.json"] = write_artifact(artifact)
+        path = folder / f"{name}.json"
+        if not (artifact is source and files.is_input(path)):
+            outputs.save_extra(partial(files_for, artifact, path))
         if isinstance(artifact, Automata):
-            contents[folder / f"{name}.dot"] = draw(artifact, format="dot")
-    return contents | (files_for(model, folder / "model.mps") if model else {})
+            with outputs.attempt():
+                files.write({path.with_suffix(".dot"): draw(artifact, format="dot")})

@@ -1,6 +1,7 @@
 """The commands that take a model: solving it, and decoding another solver's solution."""
 
 import re
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from math import isclose
 from pathlib import Path
@@ -11,15 +12,17 @@ from twtlc.cli import frame
 from twtlc.cli.files import Files
 from twtlc.cli.frame import note, say
 from twtlc.cli.interrupts import undisturbed
-from twtlc.cli.plans import EXIT_CODES, Delivery
+from twtlc.cli.outputs import Outputs
+from twtlc.cli.plans import EXIT_CODES, Delivery, as_true_as
 from twtlc.cli.progress import showing_progress
 from twtlc.errors import Diagnostic, InputError, OutOfTimeError, warn
 from twtlc.formats.artifacts import to_json
 from twtlc.formats.outputs import model_suffix
-from twtlc.formats.solutions import read_solution, write_solution
+from twtlc.formats.solutions import read_solution, split_solutions, write_solution
 from twtlc.ir.base import number
 from twtlc.ir.model import Decoder, Solution
-from twtlc.ir.plan import Stats
+from twtlc.ir.plan import Plan, Stats
+from twtlc.ir.text import plural
 from twtlc.limits import overtime
 from twtlc.passes.decode import decode
 from twtlc.pipeline import mission_of
@@ -41,10 +44,19 @@ def solve_model(file: str, settings: Settings, to: Delivery, solution_path: Path
             solution = solve_text(text, model_suffix(file), file, settings)
         except OutOfTimeError:
             solution = Solution(proven=False)
-    if solution_path:
-        stamp = decoder.stamp if decoder else None
-        files.write({solution_path: write_solution(solution, stamp).encode()})
-    code = _decode(files, decoder, solution, to) if decoder else _summarize(solution, to)
+    code, plan = frame.DONE, Plan("unknown")
+    with Outputs(files) as outputs:
+        try:
+            if decoder:
+                plan = _decode(files, decoder, solution)
+                code = to.send(outputs, plan, mission_of(decoder.subject))
+            else:
+                code = _summarize(solution, to)
+        finally:  # The solution is saved even if it gives no plan.
+            if solution_path:
+                claimed = as_true_as(plan, solution) if decoder else solution
+                text = write_solution(claimed, decoder.stamp if decoder else None)
+                outputs.save_extra(lambda: {solution_path: text.encode()})
     return frame.INTERRUPTED if solution.interrupted else code
 
 
@@ -61,32 +73,50 @@ def _summarize(solution: Solution, to: Delivery) -> int:
     return frame.DONE
 
 
-def decode_solution(model_file: str, solution_file: str, to: Delivery) -> int:
+def decode_solution(model_file: str, file: str, to: Delivery) -> int:
     """`decode`."""
     files, suffix = Files(), model_suffix(model_file)
-    model, text = files.text(model_file), files.text(solution_file)
+    model, text = files.text(model_file), files.text(file)
     decoder = _decoder(files, model_file, model)
     to.reserve(files)
-    auditor, stamps = Auditor(model, suffix, model_file), _STAMP.findall(text)
+    auditor = Auditor(model, suffix, model_file)
     message = f"this solution belongs to another model, not to {model_file}"
-    foreign = InputError(Diagnostic(message, solution_file, fix="solve the model again"))
-    if stamps and decoder.stamp not in stamps:
-        raise foreign
-    solution = read_solution(text, solution_file, auditor.columns)
-    if solution.values is not None:
+    foreign = InputError(Diagnostic(message, file, fix="solve the model again"))
+
+    def audited(text: str) -> Solution:
+        if (stamps := _STAMP.findall(text)) and decoder.stamp not in stamps:
+            raise foreign
+        solution = read_solution(text, file, auditor.columns)
+        if solution.values is None:
+            if not stamps:
+                warn(Diagnostic("this file has no values, so nothing ties it to the model", file))
+            return solution
         objective, claimed = auditor.objective(solution.values), solution.objective
         # Where no names are given, the objective tells apart two models that differ in cost.
-        if (
-            not stamps
-            and claimed is not None
-            and not isclose(claimed, objective, rel_tol=1e-5, abs_tol=1e-9)
-        ):
+        agrees = claimed is None or isclose(claimed, objective, rel_tol=1e-5, abs_tol=1e-9)
+        if not (stamps or agrees):
             raise foreign
         bound = objective if solution.proven else min(solution.bound, objective)
-        solution = replace(solution, objective=objective, bound=bound)
-    elif not stamps:
-        warn(Diagnostic("this file has no values, so nothing ties it to the model", solution_file))
-    return _decode(files, decoder, solution, to)
+        return replace(solution, objective=objective, bound=bound)
+
+    plan = _decode(files, decoder, _first_whole(split_solutions(text), audited, file))
+    return to.hand_over(files, plan, mission_of(decoder.subject))
+
+
+def _first_whole(texts: Iterable[str], audited: Callable[[str], Solution], file: str) -> Solution:
+    """The first of a file's solutions that solves the model. If none does, the first error."""
+    errors: list[InputError] = []
+    for text in texts:
+        try:
+            solution = audited(text)
+        except InputError as error:
+            errors.append(error)
+            continue
+        if errors:
+            skipped = f"{plural(len(errors), 'solution')}, cut short or of another model"
+            warn(Diagnostic(f"skipped {skipped}; this is the best of the others", file))
+        return solution
+    raise errors[0]
 
 
 def _decoder(files: Files, model_file: str, model: str) -> Decoder:
@@ -101,8 +131,8 @@ def _decoder(files: Files, model_file: str, model: str) -> Decoder:
     return decoder
 
 
-def _decode(files: Files, decoder: Decoder, solution: Solution, to: Delivery) -> int:
+def _decode(files: Files, decoder: Decoder, solution: Solution) -> Plan:
     with files.pipeline.timing("decode"), undisturbed(), overtime(1.0):
         plan = decode(decoder, solution)
     stats = Stats(decoder.variables, decoder.constraints, files.pipeline.seconds, decoder.encoding)
-    return to.hand_over(files, structs.replace(plan, stats=stats), mission_of(decoder.subject))
+    return structs.replace(plan, stats=stats)

@@ -33,15 +33,15 @@ def _deliver(
     files: "Files", made: "Source", output: Path | None, stats: bool, as_json: bool
 ) -> None:
     """The artifact goes to the file, or else to standard output unless sizes are wanted there."""
+    from twtlc.cli.outputs import Outputs
     from twtlc.formats.artifacts import write_artifact
-    from twtlc.formats.outputs import files_for
 
-    if output:
-        files.write(files_for(made, output))
-    if stats:
-        _print_stats(files, made, as_json)
-    elif as_json or not output:
-        say(write_artifact(made))
+    with Outputs(files) as outputs:
+        outputs.save(made, output)
+        if stats:
+            _print_stats(files, made, as_json)
+        elif as_json or not output:
+            say(write_artifact(made))
 
 
 @command()
@@ -107,16 +107,20 @@ def _compiling(name: str, summary: str) -> click.Command:
         stats: bool,
         as_json: bool,
     ) -> None:
-        from twtlc.cli.keep import kept, open_folder
+        from twtlc.cli.keep import keep_artifacts, open_folder
+        from twtlc.cli.outputs import Outputs
         from twtlc.formats.mps import write_mps
-        from twtlc.formats.outputs import decoder_path, files_for
+        from twtlc.formats.outputs import decoder_path
 
         files, source = _open(file, weight)
         open_folder(keep)
         files.reserve(output, output and decoder_path(output))
         model = files.pipeline.emit(source, encoding)
-        contents = kept(files, keep, source, model) if keep else {}
-        files.write(contents | (files_for(model, output) if output else {}))
+        with Outputs(files) as outputs:
+            outputs.save(model, output)
+            if keep:
+                outputs.save(model, keep / "model.mps")
+                keep_artifacts(outputs, keep, source)
         if stats or as_json:
             _print_stats(files, model, as_json)
         elif not (output or keep):

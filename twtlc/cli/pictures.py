@@ -1,5 +1,6 @@
 """The commands that make pictures and pages."""
 
+from functools import partial
 from pathlib import Path
 
 import click
@@ -85,12 +86,14 @@ def draw(
 @click.option("--plan", "plan_file", metavar="FILE", help="Show this plan, and do not solve.")
 @frame.lambda_option
 @frame.time_limit_option
-def report(file: str, output: Path | None, plan_file: str | None, weight: float | None) -> None:
+def report(file: str, output: Path | None, plan_file: str | None, weight: float | None) -> int:
     """Write one offline HTML page with every stage and the plan.
 
     If there is no plan, the page says why. With no -o, the page is printed.
     """
     from twtlc.cli.files import Files
+    from twtlc.cli.outputs import Outputs
+    from twtlc.formats.artifacts import write_artifact
     from twtlc.ir.plan import Plan
     from twtlc.views.page.assemble import assemble
     from twtlc.views.page.findings import examine
@@ -103,8 +106,12 @@ def report(file: str, output: Path | None, plan_file: str | None, weight: float 
     files.reserve(output)
     found = examine(mission, plan=plan)
     found.seconds["parse"] = files.pipeline.seconds["parse"]
-    page = assemble(found).encode()
-    if output:
-        files.write({output: page})
-    else:
-        say(page)
+    with Outputs(files) as outputs:
+        if found.plan and found.checked and not found.given:
+            outputs.backup = partial(write_artifact, found.plan)
+        if output:
+            with outputs.attempt(holds_result=True):
+                files.write({output: assemble(found).encode()})
+        else:
+            outputs.show(lambda: assemble(found).encode(), in_full=True)
+    return frame.INTERRUPTED if found.interrupted else frame.DONE

@@ -1,7 +1,9 @@
 """Solving a mission, and handing over the plan."""
 
 import shlex
-from math import inf
+import sys
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,8 +11,9 @@ from msgspec import structs
 
 from twtlc.cli import frame
 from twtlc.cli.files import Files
-from twtlc.cli.frame import note, say
+from twtlc.cli.frame import note
 from twtlc.cli.interrupts import undisturbed
+from twtlc.cli.outputs import Outputs
 from twtlc.cli.progress import showing_progress
 from twtlc.encodings import replay
 from twtlc.errors import Interrupted, OutOfTimeError, printable
@@ -22,7 +25,7 @@ from twtlc.ir.formula import TRUE
 from twtlc.ir.mission import Mission
 from twtlc.ir.model import Model, Solution
 from twtlc.ir.plan import Plan
-from twtlc.limits import overtime
+from twtlc.limits import limited
 from twtlc.pipeline import mission_of
 from twtlc.search.incumbent import Incumbent
 from twtlc.search.loop import Search
@@ -46,17 +49,37 @@ class Delivery(NamedTuple):
         if self.output:
             files.reserve(*files_for(Plan("unknown"), self.output))
 
-    @undisturbed()
     def hand_over(self, files: Files, plan: Plan, mission: Mission) -> int:
-        """Print the plan, and then save it, so that a full disk cannot lose it."""
-        try:
-            say(write_artifact(plan) if self.as_json else describe_plan(plan, mission))
-            if self.stats and plan.stats and not self.as_json:
-                say("\n" + describe_stats(structs.asdict(plan.stats)))
-        finally:
-            if self.output:
-                files.write(files_for(plan, self.output))
+        """Print and save the plan, and return the exit code."""
+        with Outputs(files) as outputs:
+            return self.send(outputs, plan, mission)
+
+    @undisturbed()
+    def send(self, outputs: Outputs, plan: Plan, mission: Mission, keep: Path | None = None) -> int:
+        """As `hand_over`, for a command that has more to write."""
+
+        def text() -> str:
+            stats = (
+                [describe_stats(structs.asdict(plan.stats))] if self.stats and plan.stats else []
+            )
+            return "\n\n".join([describe_plan(plan, mission), *stats])
+
+        json = partial(write_artifact, plan)
+        outputs.backup = None if plan.robots is None else json
+        outputs.show(json if self.as_json else text, in_full=self.as_json)
+        outputs.save(plan, self.output)
+        outputs.save(plan, keep and keep / "plan.json")
         return EXIT_CODES.get(plan.status, frame.DONE)
+
+
+def as_true_as(plan: Plan, solution: Solution) -> Solution:
+    """The solution, claiming no more than its plan does.
+
+    A model may be a relaxation, or hold only some of the plans. So the solver's "optimal" or
+    "infeasible" need not be true of the mission.
+    """
+    claim = "infeasible" if solution.values is None else "optimal"
+    return replace(solution, proven=solution.proven and plan.status == claim)
 
 
 def solve_mission(
@@ -76,7 +99,7 @@ def solve_mission(
     except OutOfTimeError:
         return to.hand_over(files, Plan("unknown"), Mission(TRUE))
     if keep:
-        from twtlc.cli.keep import kept, open_folder
+        from twtlc.cli.keep import keep_artifacts, open_folder
 
         open_folder(keep)
     to.reserve(files)
@@ -90,20 +113,35 @@ def solve_mission(
         except Interrupted as stop:
             assert isinstance(stop.result, Plan)
             plan, interrupted = stop.result, True
-    code = to.hand_over(files, plan, mission_of(source))
-    contents, model = {}, None
-    if incumbent.stamps:
-        model, solution = _saved_model(incumbent, plan)
-        text = write_solution(solution, model.decoder.stamp if model else None).encode()
-        contents = {path: text for path in (solution_path, keep and keep / "model.sol") if path}
-    if keep:
-        contents |= kept(files, keep, source, model) | files_for(plan, keep / "plan.json")
-        if incumbent.proof and incumbent.proof[0] is not model:
-            contents[keep / "bound.mps"] = write_mps(incumbent.proof[0].program).encode()
-    files.write(contents)
+    with Outputs(files) as outputs:
+        code = to.send(outputs, plan, mission_of(source), keep)
+        if incumbent.stamps:
+            with outputs.attempt():
+                _save_models(outputs, incumbent, plan, keep, solution_path)
+        if keep:
+            keep_artifacts(outputs, keep, source)
     if plan.status == "infeasible":
         note(f"To see why, and what would fix it: twtlc explain {printable(shlex.quote(file))}")
     return frame.INTERRUPTED if interrupted else code
+
+
+def _save_models(
+    outputs: Outputs, incumbent: Incumbent, plan: Plan, keep: Path | None, path: Path | None
+) -> None:
+    """Write the solution to `path`; and to `keep`, with its model and that of the bound."""
+    model, solution = _saved_model(incumbent, plan)
+    text = write_solution(as_true_as(plan, solution), model.decoder.stamp if model else None)
+    if path:
+        outputs.save_extra(lambda: {path: text.encode()})
+    if keep:
+        outputs.save_extra(
+            lambda: (
+                {keep / "model.sol": text.encode()}
+                | (files_for(model, keep / "model.mps") if model else {})
+            )
+        )
+        if (proof := incumbent.proof) and proof[0] is not model:
+            outputs.save_extra(lambda: {keep / "bound.mps": write_mps(proof[0].program).encode()})
 
 
 def _saved_model(incumbent: Incumbent, plan: Plan) -> tuple[Model | None, Solution]:
@@ -111,7 +149,9 @@ def _saved_model(incumbent: Incumbent, plan: Plan) -> tuple[Model | None, Soluti
     if incumbent.found:
         return incumbent.found
     if plan.robots is None or plan.finish is None:
-        return incumbent.proof or (None, Solution(proven=plan.status == "infeasible"))
+        return incumbent.proof[0] if incumbent.proof else None, Solution(
+            plan.status == "infeasible"
+        )
     subject = incumbent.guards if incumbent.edited else incumbent.mission
-    with overtime(inf):
+    with limited(variables=sys.maxsize):  # It is no larger than the plan.
         return replay.encode(subject, plan.robots, plan.finish, plan.revision_cost or 0.0)

@@ -6,20 +6,43 @@ from typing import TYPE_CHECKING
 import click
 
 from twtlc.cli import frame
-from twtlc.cli.frame import command, say
+from twtlc.cli.frame import command
 from twtlc.cli.interrupts import undisturbed
 
 if TYPE_CHECKING:
     from twtlc.cli.files import Files
+    from twtlc.ir.analysis import Tradeoff
+
+_PLOTS = (".svg", ".png", ".pdf", ".dot")
 
 
 @undisturbed()
-def _answer(files: "Files", text: str, json: bytes, output: Path | None, as_json: bool) -> None:
-    """Print an answer, and save it as JSON if the file's name says so."""
-    say(json if as_json else text)
-    if output:
-        saves_json = as_json or output.suffix.lower() in (".json", ".jsonl")
-        files.write({output: json if saves_json else f"{text}\n".encode()})
+def _answer(
+    files: "Files",
+    text: str,
+    json: bytes,
+    output: Path | None,
+    as_json: bool,
+    front: "Tradeoff | None" = None,
+) -> None:
+    """Print an answer, and save it: as JSON if the file's name says so, or a `front` as a plot."""
+    from twtlc.cli.outputs import Outputs
+    from twtlc.formats.outputs import warn_unless_known
+    from twtlc.views import draw
+
+    with Outputs(files, (lambda: json) if front and front.points else None) as outputs:
+        outputs.show(lambda: json if as_json else text, in_full=as_json)
+        if not output:
+            return
+        with outputs.attempt(holds_result=True):
+            suffix, plots = output.suffix.lower(), _PLOTS if front else ()
+            saves_json = as_json or suffix in (".json", ".jsonl")
+            if front and suffix in plots:
+                files.write({output: draw(front, format=suffix[1:])})
+            else:
+                files.write({output: json if saves_json else f"{text}\n".encode()})
+            written = f"the answer as {'JSON' if saves_json else 'plain text'}"
+            warn_unless_known(output, [".txt", ".json", ".jsonl", *plots], written)
 
 
 @command()
@@ -122,7 +145,6 @@ def tradeoff(
     from twtlc.formats.artifacts import to_json
     from twtlc.ir.analysis import Tradeoff
     from twtlc.solvers.settings import Settings
-    from twtlc.views import draw
     from twtlc.views.terminal.verdicts import describe_tradeoff
 
     files = Files()
@@ -135,10 +157,5 @@ def tradeoff(
     except Interrupted as stop:
         assert isinstance(stop.result, Tradeoff)
         found, code = stop.result, frame.INTERRUPTED
-    kind = output.suffix.lower()[1:] if output else ""
-    plot = output if kind in ("svg", "png", "pdf", "dot") else None
-    json = to_json(to_builtins(found))
-    _answer(files, describe_tradeoff(found), json, None if plot else output, as_json)
-    if plot:
-        files.write({plot: draw(found, format=kind)})
+    _answer(files, describe_tradeoff(found), to_json(to_builtins(found)), output, as_json, found)
     return code

@@ -1,9 +1,10 @@
 """Which files a result becomes, by the suffix of the path that the user gave."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
-from twtlc.errors import Diagnostic, InputError
+from twtlc.errors import Diagnostic, InputError, warn
 from twtlc.formats.artifacts import write_artifact
 from twtlc.formats.hoa import write_hoa
 from twtlc.formats.lp import write_lp
@@ -16,6 +17,7 @@ from twtlc.ir.plan import Plan
 from twtlc.syntax import unparse
 
 MODEL_SUFFIXES = (".mps", ".lp")
+_BESIDES_JSON = {Automata: ".hoa", Plan: ".csv", Mission: ".twtl"}
 
 
 def files_for(result: Artifact | Model, path: Path) -> dict[Path, bytes]:
@@ -31,19 +33,31 @@ def files_for(result: Artifact | Model, path: Path) -> dict[Path, bytes]:
     if isinstance(result, Mission) and suffix == ".twtl":
         return {path: unparse(result).encode()}
     if suffix in (
-        ".hoa",
-        ".csv",
-        ".twtl",
+        *_BESIDES_JSON.values(),
+        *MODEL_SUFFIXES,
         ".svg",
         ".png",
         ".pdf",
         ".dot",
         ".html",
-        *MODEL_SUFFIXES,
     ):
         message = f"a {type(result).__name__.lower()} cannot be saved as {suffix}"
         raise InputError(Diagnostic(message, str(path), fix="use .json; `draw` makes pictures"))
     return {path: write_artifact(result)}
+
+
+def warn_of_suffix(result: Artifact | Model, path: Path) -> None:
+    """Once a result is saved, warn if it became JSON because the suffix names no format."""
+    if not isinstance(result, Model):
+        others = [suffix for kind, suffix in _BESIDES_JSON.items() if isinstance(result, kind)]
+        warn_unless_known(path, [".json", *others], f"the {type(result).__name__.lower()} as JSON")
+
+
+def warn_unless_known(path: Path, known: Sequence[str], written: str) -> None:
+    """Say what was `written` to `path`, if it has a suffix that is not `known`."""
+    if path.suffix and path.suffix.lower() not in known:
+        message = f"twtlc does not know the suffix {path.suffix} here, so it wrote {written}"
+        warn(Diagnostic(message, str(path), fix=f"use {' or '.join(known)}"))
 
 
 def model_suffix(model: str | Path) -> str:

@@ -1,11 +1,11 @@
 """Solution files of SCIP, FiberSCIP, HiGHS, CBC and Gurobi."""
 
 import re
-from collections.abc import Sequence
-from math import isclose, isfinite
+from collections.abc import Iterator, Sequence
+from math import inf, isclose, isfinite
 from typing import NamedTuple
 
-from twtlc.errors import Diagnostic, InputError
+from twtlc.errors import Diagnostic, InputError, warn
 from twtlc.ir.base import number
 from twtlc.ir.model import Solution
 
@@ -15,6 +15,8 @@ _OLD_HIGHS = re.compile(r"(\d{1,12}) \d+ : Number of columns and rows.*")
 _OPTIMAL = ("optimal", "optimal solution found", "integer optimal")
 _NO_SOLUTION = re.compile(r"infeasible(?! \(intermediate)|integer empty")
 _NO_VALUES = re.compile("no integer solution|undefined|intermediate")
+_HEADER = "objective value:"
+_FIBER_START = re.compile(r"\s*(objective value:|\[|No Solution)")
 
 
 class _Row(NamedTuple):
@@ -36,6 +38,30 @@ def write_solution(solution: Solution, stamp: str | None) -> str:
     lines = [f"solution status: {status}", f"objective value: {number(solution.objective or 0)}"]
     lines += [f"{name} {number(value)}" for name, value in solution.values.items()]
     return "\n".join([*lines, ""])
+
+
+def split_solutions(text: str) -> Iterator[str]:
+    """The text of each solution in a file, the cheapest first, and on its own line numbers.
+
+    Only FiberSCIP's files have several. It appends each better solution, even to the file of an
+    earlier run, and a run that is killed may leave the last one half written.
+    """
+    pieces, line = [], 0
+    for piece in re.split(f"(?m)^(?={_HEADER})", text) if _FIBER_START.match(text) else ():
+        head, *rest = piece.split("\n")
+        if head.startswith(_HEADER) and any(map(_is_row, rest)):
+            objective = _number(head.removeprefix(_HEADER))
+            pieces.append((inf if objective is None else objective, -line, piece))
+        line += len(rest)
+    yield from ("\n" * -line + piece for _, line, piece in sorted(pieces)) if pieces else [text]
+
+
+def _is_row(line: str) -> bool:
+    """Whether a line in SCIP's format is meant to give a value. A heading may be cut short."""
+    line, headings = line.strip().lower(), (_HEADER, "no solution available")
+    return not line.startswith(("#", "=obj=", "[")) and not any(
+        h.startswith(line) for h in headings
+    )
 
 
 def read_solution(text: str, file: str, columns: Sequence[str]) -> Solution:
@@ -70,7 +96,8 @@ class _Reader:
 
     def read(self) -> _Found:
         if not (first := next(filter(None, self._lines), "")):
-            raise InputError(Diagnostic("the solution file is empty", self._file))
+            fix = "give the solver more time: FiberSCIP writes nothing until it has a solution"
+            raise InputError(Diagnostic("the solution file is empty", self._file, fix=fix))
         if first == "Model status":
             return self._highs_raw()
         if first == "Columns":
@@ -155,18 +182,19 @@ class _Reader:
         return rows
 
     def _scip(self) -> _Found:
-        """Also Gurobi's. FiberSCIP adds each better solution to its file, so the last counts."""
-        status, fresh = "", False
+        """Also Gurobi's and FiberSCIP's, which have no status."""
+        status = ""
         rows: list[_Row] = []
         for n, line in self._numbered():
             if line.startswith("solution status:"):
-                status, rows, fresh = line.partition(":")[2], [], True
-            elif line.startswith(("objective value:", "[")):
-                status, rows, fresh = status * fresh, [], False
-            elif line.lower() in ("no solution available", "no solution"):
-                rows = []
-            elif not line.startswith(("#", "=obj=")):
+                status, rows = line.partition(":")[2], []
+            elif line.startswith(_HEADER):  # A status is not that of a second solution.
+                status, rows = "" if rows else status, []
+            elif _is_row(line):
                 rows.append(_Row(n, line.split()[0], _at(line.split(), 1)))
+        if not rows and "No Solution" in self._lines:
+            message = "FiberSCIP writes `No Solution` both if there is none and if it was stopped"
+            warn(Diagnostic(message, self._file, fix="see the status at the end of its log"))
         return status, rows or None
 
     def value(self, row: _Row) -> tuple[str, float]:

@@ -9,7 +9,7 @@ from typing import Any
 import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING
 
-from twtlc.errors import Diagnostic, FaultError, InputError, OutOfTimeError
+from twtlc.errors import Diagnostic, FaultError, InputError, LimitError, OutOfTimeError
 from twtlc.formats.mps import write_mps
 from twtlc.ir.base import number
 from twtlc.ir.model import Model, Solution
@@ -42,9 +42,11 @@ def solve_text(
     objective.warn_of_range()
     found = _solve(scip, objective, file, settings)
     # With a solution to beat, the costs that hid the smallest are out of the question.
-    while (cost := found.objective) and objective.blurs(cost) and not found.interrupted:
+    while (cost := found.objective) and objective.blurs(cost):
+        if found.interrupted:
+            return replace(found, proven=False, bound=0.0)
         again = Solution(False)
-        with suppress(OutOfTimeError):
+        with suppress(LimitError, OutOfTimeError):
             objective = Objective(scip := read(text, suffix, file), prices, cost)
             again = _solve(scip, objective, file, replace(settings, cutoff=cost))
         if again.objective is None or again.objective > cost:

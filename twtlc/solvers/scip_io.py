@@ -12,7 +12,7 @@ from typing import Any
 
 import pyscipopt
 
-from twtlc.errors import Diagnostic, InputError
+from twtlc.errors import Diagnostic, InputError, LimitError
 
 _lock = RLock()
 """Held while something that all threads share is changed."""
@@ -30,8 +30,8 @@ def read(text: str, suffix: str, file: str) -> Any:
             with _spelt(path) as name, _plain_numbers(), muted() if file else nullcontext():
                 scip.readProblem(name, suffix[1:])
     except OSError as error:
-        if error.errno:
-            raise InputError(f"cannot write a temporary file: {error.strerror}") from error
+        if error.errno:  # A full disk is a limit: the search goes on without SCIP.
+            raise LimitError(f"cannot write a temporary file: {error.strerror}") from error
         message = f"SCIP cannot read this as an {suffix[1:].upper()} model"
         raise InputError(Diagnostic(message, file)) from error
     scip.resetParam("numerics/epsilon")

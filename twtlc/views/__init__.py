@@ -61,11 +61,16 @@ def report(
 ) -> str:
     """One offline HTML page: every stage, and the plan or the reason why there is none.
 
-    A given `plan` is checked and shown, and the mission is not solved.
+    A given `plan` is checked and shown, and the mission is not solved. Ctrl-C raises
+    `Interrupted`; if there is a plan by then, its `result` is the page.
     """
+    from twtlc.errors import Interrupted
     from twtlc.formats.arguments import as_mission, as_plan, as_seconds
     from twtlc.views.page.assemble import assemble
     from twtlc.views.page.findings import examine
 
     given = None if plan is None else as_plan(plan)
-    return assemble(examine(as_mission(mission), as_seconds(time_limit), given))
+    page = assemble(found := examine(as_mission(mission), as_seconds(time_limit), given))
+    if found.interrupted:
+        raise Interrupted(page)
+    return page

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from math import inf
 
 from twtlc import api
-from twtlc.errors import LimitError, OutOfTimeError
+from twtlc.errors import Interrupted, LimitError, OutOfTimeError
 from twtlc.ir.analysis import Explanation
 from twtlc.ir.automaton import Automata
 from twtlc.ir.mission import Mission
@@ -31,6 +31,8 @@ class Findings:
     automata: dict[str, Automata] = field(default_factory=dict)
     seconds: dict[str, float] = field(default_factory=dict)
     stopped: dict[str, str] = field(default_factory=dict)
+    interrupted: bool = False
+    """Whether Ctrl-C stopped a stage after there was a plan to show."""
 
 
 def examine(
@@ -60,6 +62,10 @@ def _solve(found: Findings) -> None:
         found.plan = api.solve(found.mission)
     except LimitError as error:
         found.stopped["solve"] = _past_limit(error)
+    except Interrupted as stop:
+        if not isinstance(stop.result, Plan) or stop.result.robots is None:
+            raise
+        found.plan, found.interrupted = stop.result, True
     if found.plan and found.plan.status == "infeasible":
         with suppress(LimitError, OutOfTimeError):
             found.explanation = api.explain(found.mission)
@@ -69,7 +75,7 @@ def _translate(found: Findings) -> None:
     pipeline = Pipeline()
     source: Source = found.mission
     for name in ("dfa", "product", "guards"):
-        if found.stopped.keys() - {"solve"}:
+        if found.interrupted or found.stopped.keys() - {"solve"}:
             found.stopped[name] = "Not run, as the stage before it stopped."
             continue
         try:
@@ -78,6 +84,12 @@ def _translate(found: Findings) -> None:
             found.stopped[name] = _past_limit(error)
         except OutOfTimeError:
             found.stopped[name] = "Stopped by the time limit."
+        except MemoryError:
+            found.stopped[name] = "Stopped: out of memory."
+        except KeyboardInterrupt:
+            if not found.checked:
+                raise
+            found.stopped[name], found.interrupted = "Stopped by Ctrl-C.", True
         found.seconds[name] = pipeline.seconds[name]
 
 
