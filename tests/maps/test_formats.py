@@ -137,7 +137,8 @@ def test_gexf_attributes_on_the_edge_itself(tmp_path):
 
 def test_route_graphs(tmp_path):
     path = saved(tmp_path, "m.geojson", ROUTES)
-    assert clean(path) == [("1", "2", 5, 1)]
+    assert "`penalty`" in read(path)[1]
+    assert clean(path, cost="length") == [("1", "2", 5, 1)]
     assert clean(path, cost="penalty", time="length", step=2) == [("1", "2", 7, 3)]
     assert read(path)[0].positions == {"1": (0.5, 0), "2": (3.5, 4)}
     path = saved(tmp_path, "m.json", ROUTES.replace("[0.5, 0], [3.5", "[0.5, 0], [0.5, 4], [3.5"))
@@ -150,7 +151,7 @@ def test_route_graphs(tmp_path):
 
 def test_what_else_a_route_graph_may_say(tmp_path):
     geared = ROUTES.replace('"penalty": 7', '"direction": "reverse"')
-    paged = ROUTES.replace('"features"', '"links": [{"rel": "self"}], "features"')
+    paged = geared.replace('"features"', '"links": [{"rel": "self"}], "features"')
     rounded = ROUTES.replace('"penalty": 7', '"length": 5.02')
     for text in (geared, paged, rounded):
         assert clean(saved(tmp_path, "m.geojson", text)) == [("1", "2", 5, 1)]

@@ -180,7 +180,56 @@ def test_f_and_t_beside_b_are_directions_and_not_truth_values(graph):
     edges = [("a", "b", {"oneway": "F"}), ("c", "b", {"oneway": "T"}), ("c", "d", {"oneway": "B"})]
     found, warned = graph(edges)
     assert (sorted(a + b for a, b, *_ in found), warned) == (["ab", "bc", "cd", "dc"], "")
-    assert sorted(a + b for a, b, *_ in graph(edges[:2])[0]) == ["ab", "ba", "cb"]
+    found, warned = graph(edges[:2])
+    assert sorted(a + b for a, b, *_ in found) == ["ab", "ba", "cb"]
+    assert "may mean forward and backward" in warned
+    assert graph([(a, b, {"DIR_TRAVEL": d["oneway"]}) for a, b, d in edges]) == graph(edges)
+    assert "may mean forward" in graph([("a", "b", {"ONE_WAY": "t"})])[1]
+    assert (
+        "may mean closed" in graph([("a", "b", {"oneway": "FT"}), ("b", "c", {"oneway": "N"})])[1]
+    )
+    assert graph([("a", "b", {"bidirectional": "F"})]) == ([FORTH], "")
+
+
+@in_formats()
+@pytest.mark.parametrize(
+    ("marked", "warns"),
+    [
+        ({"oneway": "yes"}, True),
+        ({"oneway": "no"}, True),
+        ({"isOneWay": -1}, True),
+        ({"direction": "forward"}, True),
+        ({"bidirectional": False}, True),
+        ({"highway": "residential"}, True),
+        ({"bidirectional": True}, False),
+        ({"direction": "both"}, False),
+        ({"direction": "north"}, False),
+    ],
+)
+def test_an_edge_with_no_direction_among_edges_that_have_one(graph, marked, warns):
+    edges = [("c", "d", marked), ("a", "b", {})]
+    assert ("`direction both`" in graph(edges)[1]) == warns
+    assert not graph([*edges, ("b", "a", {}), ("d", "c", {})])[1]
+
+
+@in_formats("csv")
+def test_an_unmarked_edge_of_an_undirected_graph(graph):
+    edges = [("a", "b", {}), ("c", "d", {"bidirectional": True})]
+    assert "`direction forward`" in graph(edges, directed=False)[1]
+
+
+@in_formats()
+def test_a_two_way_street_that_is_listed_once_among_others_listed_twice(graph):
+    street = {"osmid": 1, "oneway": False}
+    found, _ = graph([("a", "b", street), ("b", "a", street), ("b", "c", street)])
+    assert sorted(a + b for a, b, *_ in found) == ["ab", "ba", "bc", "cb"]
+
+
+@in_formats()
+def test_a_penalty_beside_a_cost(graph):
+    assert "`penalty`" in graph([("a", "b", {"weight": 2, "penalty": 5})])[1]
+    assert "`cost penalty`" in graph([("a", "b", {"penalty": 5})])[1]
+    assert not graph([("a", "b", {"weight": 2, "penalty": 0})])[1]
 
 
 @in_formats("csv")

@@ -13,10 +13,11 @@ from PIL import Image
 import twtlc
 from tests.maps.map_samples import ROS
 from tests.maps.reading import read, refused, saved
-from tests.syntax.helpers import errors, said
+from tests.syntax.helpers import errors, said, warnings_of
 from twtlc.limits import limited
 from twtlc.maps import files_of
 from twtlc.maps.images import decode, open_image
+from twtlc.syntax.mission import map_files
 
 
 @pytest.fixture
@@ -211,3 +212,118 @@ def test_too_many_free_cells_suggest_a_cell_that_fits(ros):
     with limited(places=30):
         assert "`cell 0.2`" in refused(path)[1]
         assert len(free(path, cell=0.2)) == 25
+
+
+def two_rooms(wall, rows=15):
+    return [[0 if wall(x, y) else 254 for x in range(20)] for y in range(rows)]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_near_stays_on_its_side_of_a_wall(ros, seed):
+    rng = random.Random(seed)
+    slope, at = rng.choice([0, 1, -1]), rng.randrange(8, 12)
+
+    def side(x, y):
+        return x - at - slope * (y - 7)
+
+    text = (
+        f'map "{ros(two_rooms(lambda x, y: side(x, y) == 0))}" cell 0.3 mission true robots 1 at '
+    )
+    for y in range(4, 11):
+        for offset in (-2, -1, 1, 2):
+            x = at + slope * (y - 7) + offset
+            start = twtlc.parse(f"{text} near({(x + 0.5) / 10}, {(14.5 - y) / 10})").starts[0]
+            column, row = (3 * int(each) + 1 for each in start.split(","))
+            assert side(column, row) * offset > 0, (x, y)
+
+
+def test_near_keeps_its_side_in_a_replan_and_from_inside_a_wall(ros):
+    path = ros(two_rooms(lambda x, y: x in (10, 11) and y < 10))
+    text = f'map "{path}" cell 0.5 robots 1 at (0,0) label A at near(1.17, 1.25) mission true'
+    mission = twtlc.parse(text)
+    assert mission.world.labels["A"] == ("3,0",)
+    plan = twtlc.replan(mission, twtlc.solve(mission), 0, closed="near(1.22, 1.25)")
+    assert [each.place for each in plan.replanned.closed] == ["3,0"]
+
+
+def test_near_in_a_room_with_no_free_cell(ros):
+    text = f'map "{ros(two_rooms(lambda x, y: x == 17))}" cell 0.5 mission true robots 1 at '
+    assert "behind an obstacle" in said(warnings_of(text + "near(1.9, 1)"))
+
+
+@pytest.mark.parametrize(
+    ("row", "keys", "words"),
+    [
+        ([254, 205], {"free_thresh": 0.25}, "`free_thresh: 0.196`"),
+        ([205, 205], {"free_thresh": 0.25}, "2 cells"),
+        ([1, 50], {"free_thresh": 0.25, "negate": 1}, "`free_thresh: 0.196`"),
+        ([254, 205], {"mode": "scale"}, "`free_thresh: 0.19`"),
+        ([254, 205], {"mode": "scale", "free_thresh": 0.19}, ""),
+        ([254, 205], {}, ""),
+        ([254, 0, 205], {"free_thresh": 0.25}, ""),
+        ([254], {"origin": [0, 0, -0.3]}, "yaw of -0.3"),
+    ],
+)
+def test_warnings_on_unmapped_space_and_yaw(ros, row, keys, words):
+    warned = read(ros([row], **keys))[1]
+    assert words in warned
+    assert bool(words) == bool(warned)
+
+
+@pytest.mark.parametrize(
+    ("cell", "team", "warns"),
+    [
+        (0.1, "capacity 1\nrobots 1 at near(0.5, 0.7), 1 at near(1.3, 0.7)", True),
+        (0.3, "capacity 1 at near(0.7, 0.7)\nrobots 2 at near(1.3, 0.7)", True),
+        (0.4, "capacity 1\nrobots 1 at near(0.5, 0.7), 1 at near(1.3, 0.7)", False),
+        (0.1, "capacity 1\nrobots 1 at near(0.5, 0.7)", False),
+        (0.1, "robots 2 at near(0.5, 0.7)", False),
+    ],
+)
+def test_robots_that_are_wider_than_a_cell(ros, cell, team, warns):
+    path = ros(two_rooms(lambda x, y: False))
+    warned = said(warnings_of(f'map "{path}" cell {cell} radius 0.17\n{team}\nmission true'))
+    assert ("`cell 0.4`, or `cell 0.5`" in warned) == warns == bool(warned)
+
+
+@pytest.fixture
+def mask(ros, tmp_path):
+    def write(pixels, **keys):
+        return ros(pixels, image="mask.pgm", **keys).rename(tmp_path / "keepout.yaml")
+
+    return write
+
+
+@pytest.mark.parametrize(
+    ("pixels", "keys", "closed", "words"),
+    [
+        ([[254, 0, 205, 254], [254] * 4], {}, [(1, 0)], ""),
+        ([[0]], {"origin": [0.2, 0, 0]}, [(2, 1)], ""),
+        ([[0]], {"origin": [0.25, 0.1, 0]}, [(2, 0), (3, 0)], ""),
+        ([[254, 0]], {"resolution": 0.2}, [(2, 0), (3, 0), (2, 1), (3, 1)], ""),
+        ([[0, 254]], {"resolution": 0.01}, [(0, 1)], ""),
+        ([[255, 0]], {"negate": 1}, [(0, 1)], ""),
+        ([[100, 0, 255]], {"mode": "raw"}, [(0, 1)], ""),
+        ([[0, 150]], {"mode": "scale"}, [(0, 1)], "keep no robot out"),
+        ([[128]], {"mode": "scale"}, [], "no free part"),
+        ([[0]], {"origin": [50, 0, 0]}, [], "no free part"),
+    ],
+)
+def test_a_keep_out_mask(ros, mask, pixels, keys, closed, words):
+    keepout = mask(pixels, **keys)
+    site, warned = read(ros([[254] * 4] * 2), keepout=keepout)
+    assert [(x, y) for y in (0, 1) for x in range(4) if f"{x},{y}" not in site.places] == closed
+    assert words in warned
+    assert bool(words) == bool(warned)
+
+
+def test_a_second_occupancy_map_is_offered_as_a_mask(ros, mask, tmp_path):
+    mask([[254, 0]]), ros([[254, 254]])
+    right = 'map "m.yaml" cell 0.1 keepout "keepout.yaml"'
+    text = 'map "keepout.yaml" map "m.yaml" cell 0.1 mission true'
+    assert f"`{right}`" in said(errors(text, folder=tmp_path))
+    assert twtlc.parse(f"{right} mission true", folder=tmp_path).world.places == ("0,0",)
+    assert tmp_path / "mask.pgm" in map_files(f"{right} mission true", tmp_path)
+    saved(tmp_path, "g.csv", "a,b,1")
+    text = 'map "g.csv" map "keepout.yaml" robots 1 at a mission true'
+    assert "keeps no robot off" in said(warnings_of(text, folder=tmp_path))

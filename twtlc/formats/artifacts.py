@@ -9,6 +9,7 @@ import msgspec
 from msgspec.structs import replace
 
 from twtlc.errors import Diagnostic, InputError
+from twtlc.formats.keys import check_keys
 from twtlc.formats.verify import verify_artifact
 from twtlc.ir.automaton import Automata, Dfa, Guard, Guards, Product
 from twtlc.ir.mission import Artifact, Mission
@@ -77,6 +78,8 @@ def read_artifact(text: str, file: str, default: type[Artifact] | None = None) -
         kind, digest = _kind(str(data["format"]), file), data.pop("digest", None)
         if kind is Plan and "robots" in data:
             data.setdefault("status", "feasible")
+        if kind is Plan:
+            check_keys(data, file)
         # Other programs write plans too, and some write step 3 as 3.0.
         strict = kind is not Plan
         artifact = msgspec.convert(data, kind, strict=strict, dec_hook=_guard, str_keys=True)

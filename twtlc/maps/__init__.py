@@ -5,18 +5,22 @@ Readers are imported by name, so that a mission pays only for the libraries of i
 
 import gc
 import re
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from twtlc.errors import InputError, diverted_warnings
+from twtlc.errors import Diagnostic, InputError, diverted_warnings
+from twtlc.ir.text import plural
+from twtlc.ir.world import Edge
 from twtlc.maps.files import find_map, open_map
 from twtlc.maps.graph import Entry, Graph, refusal
 from twtlc.maps.options import MapOptions
 from twtlc.maps.site import Site
-from twtlc.sources.report import Report
+from twtlc.sources.report import Report, code
 
 __all__ = ["MapOptions", "files_of", "find_map", "read_graph", "read_map"]
 
@@ -42,8 +46,8 @@ _SIGNS = {
 
 
 @contextmanager
-def _uncollected() -> Iterator[None]:
-    """A large map is millions of live objects, which the collector would visit again and again."""
+def _without_gc() -> Iterator[None]:
+    """Pause the garbage collector, which would scan a large map's objects again and again."""
     was_on = gc.isenabled()
     gc.disable()
     try:
@@ -53,12 +57,44 @@ def _uncollected() -> Iterator[None]:
             gc.enable()
 
 
-@_uncollected()
+@_without_gc()
 def read_map(path: Path, options: MapOptions) -> Site:
     """The map in a file."""
+    if options.times is not None:
+        return _with_times(path, options.times, options)
     report = open_map(path)
     reader, data = _recognise(report, path)
     site: Site = _module(reader).read(data, options, report)
+    return site
+
+
+def _with_times(path: Path, times: Path, options: MapOptions) -> Site:
+    """The edges and costs of one file, with the times of the same edges in another."""
+    options = replace(options, times=None)
+    site = read_map(path, replace(options, time=None, step=None, role="cost"))
+    options = replace(options, cost=None, role="time")
+    # `from`, `to` and `missing` are for the first file, and may not fit the second.
+    try:
+        timed = read_map(times, options)
+    except InputError:
+        if options == (plain := replace(options, source=None, target=None, missing=None)):
+            raise
+        timed = read_map(times, plain)
+    steps: dict[tuple[str, str], list[int]] = defaultdict(list)
+    for edge in reversed(timed.edges):
+        source, target = (site.aliases.get(end, end) for end in (edge.source, edge.target))
+        steps[source, target].append(edge.time)
+    counts = Counter((edge.source, edge.target) for edge in site.edges)
+    for (source, target), count in counts.items():
+        if (found := len(steps[source, target])) != count:
+            has = f"{plural(found, 'time')} for {plural(count, 'edge')}" if found else "no time"
+            fix = f"give each edge of {code(path.name)} one time, with its ends named alike"
+            message = f"this file has {has} from {code(source)} to {code(target)}"
+            raise InputError(Diagnostic(message, str(times), fix=fix))
+    site.edges = [
+        Edge(e.source, e.target, e.cost, steps[e.source, e.target].pop()) for e in site.edges
+    ]
+    site.has_both_measures = True
     return site
 
 

@@ -1,10 +1,11 @@
 """Which way each edge runs, under the names that people and tools give to that."""
 
+import re
 from collections.abc import Collection, Mapping
 from functools import lru_cache
 from typing import Any
 
-from twtlc.maps.graph import Entry, Graph, number, shown, the_edge, value_span, words
+from twtlc.maps.graph import Entry, Graph, number, shown, the_edge, value_span, whole_line, words
 from twtlc.sources.report import Report, code
 
 FORWARD, BACKWARD, BOTH = "forward", "backward", "both"
@@ -45,6 +46,7 @@ _KEYS: dict[str, dict[str, str]] = {
     **dict.fromkeys(["type", "edgetype", "kind"], _KINDS),
 }
 """What each value of each attribute means. `-1` is OpenStreetMap's."""
+_OF_TRAVEL = re.compile("dir(ection)?(of)?(travel|traffic|flow)|(travel|traffic|flow)dir")
 _OPEN = ("oneway", "direction", "dir", "directionality", "reverse", "reversible")
 """Attributes with many dialects, in which an unknown value is no error."""
 
@@ -54,28 +56,31 @@ def is_direction(key: str) -> bool:
     return _key(key) in _KEYS
 
 
-def says_backward(key: str, value: Any) -> bool:
-    """Whether an attribute turns an edge round."""
-    return isinstance(value, str) and _KEYS.get(_key(key), {}).get(_word(value)) == BACKWARD
+def way_of(key: str, value: Any) -> str:
+    """The way that one attribute gives an edge; empty if it gives none."""
+    return _KEYS.get(_key(key), _KINDS).get(_word(value), "")
 
 
 def is_directed(about: Mapping[Any, Any], default: bool) -> bool:
     """What a graph's own attributes, such as `bidirectional: true`, say of all its edges."""
     for key, value in about.items():
         if isinstance(key, str) and isinstance(value, str | int) and is_direction(key):
-            way = _KEYS[_key(key)].get(_word(value))
-            default = {FORWARD: True, BOTH: False}.get(way or "", default)
+            default = {FORWARD: True, BOTH: False}.get(way_of(key, value), default)
     return default
 
 
-def ways(graph: Graph, edges: list[Entry], keys: Collection[str], report: Report) -> list[str]:
-    """Each edge's way. Its attributes outrank its syntax, which outranks the graph's default."""
+def ways(
+    graph: Graph, edges: list[Entry], keys: Collection[str], clause: str | None, report: Report
+) -> list[str]:
+    """Each edge's way: by its attributes, else the `direction` clause, its syntax, or the graph."""
     directed = [graph.directed if edge.directed is None else edge.directed for edge in edges]
-    said = [""] * len(edges)
+    said, suspects = [""] * len(edges), {}
+    keys = keys if graph.has_directions else ()
     for key in [key for key in keys if is_direction(key) or _holds_kinds(edges, key)]:
         marks = _marks(edges, key, report)
-        if _key(key) == "oneway" and all(directed) and _lists_both_ways(edges, marks):
-            continue
+        suspects[key] = _doubtful_defaults(key, marks)
+        if _key(key) == "oneway" and all(directed):
+            marks = _each_way_once(edges, marks)
         pending = True
         for index, (edge, mark) in enumerate(zip(edges, marks, strict=True)):
             problem = None
@@ -90,27 +95,54 @@ def ways(graph: Graph, edges: list[Entry], keys: Collection[str], report: Report
                 report.warn(value_span(report, edge, key), message, problem[1])
                 pending = False
             said[index] = BOTH if problem else mark or said[index]
-    if "dir_flag" in keys:
-        _note_flags(edges, said, directed, report)
-    return [way or (FORWARD if one else BOTH) for way, one in zip(said, directed, strict=True)]
+    found = [way or (FORWARD if one else BOTH) for way, one in zip(said, directed, strict=True)]
+    if {"osmid", "highway"} & {*keys} and "oneway" not in map(_key, suspects):
+        suspects["oneway"] = {FORWARD}  # OpenStreetMap leaves the tag off a two-way street
+    if clause or suspects or "dir_flag" in keys:
+        pairs = {edge.ends for edge in edges}
+        unsaid = [i for i, e in enumerate(edges) if not said[i] and e.ends[::-1] not in pairs]
+        if clause is None:
+            _note_defaults([(edges[i], found[i]) for i in unsaid], suspects, report)
+        else:
+            for index in unsaid:
+                found[index] = clause
+    return found
 
 
-def _note_flags(edges: list[Entry], said: list[str], directed: list[bool], report: Report) -> None:
-    """In GMNS, a `dir_flag` of 0 is an undirected link, or else one that has no geometry."""
-    pairs = {edge.ends for edge in edges}
-    for edge, way, is_one_way in zip(edges, said, directed, strict=True):
-        is_open = is_one_way and not way and edge.ends[::-1] not in pairs
-        if is_open and number(edge.attributes.get("dir_flag")) == 0:
+def _doubtful_defaults(key: str, marks: list[str]) -> set[str]:
+    """The ways that an edge without this attribute is unlikely to mean.
+
+    People mark the exceptions: so it is the way that `true` would give, or the only one marked.
+    """
+    marked = {BOTH if mark == BOTH else FORWARD for mark in marks if mark}
+    return {way_of(key, "true")} | (marked if len(marked) == 1 else set())
+
+
+def _note_defaults(
+    unsaid: list[tuple[Entry, str]], suspects: dict[str, set[str]], report: Report
+) -> None:
+    """Warn once if an edge that got its way by default may mean the other."""
+    for edge, way in unsaid:
+        blank = (k for k in suspects if way in suspects[k] and not _said(edge, k))
+        key, taken = next(blank, None), "one-way" if way == FORWARD else "two-way"
+        # In GMNS, a `dir_flag` of 0 is an undirected link, or else one that has no geometry.
+        flag = number(edge.attributes.get("dir_flag"))
+        if way == FORWARD and flag == 0:
             message = f"{the_edge(edge)} is read as one-way, but a `dir_flag` of 0 may mean two-way"
-            fix = "give each edge a `directed` of `true` or `false`"
-            report.warn(value_span(report, edge, "dir_flag"), message, fix)
-            return
+        elif key is not None and abs(flag) != 1:
+            message = f"{the_edge(edge)} has no {code(key)}, and is read as {taken}"
+        else:
+            continue
+        fix = f"add `direction {FORWARD if way == BOTH else BOTH}` after the map's path"
+        report.warn(whole_line(edge.line), message, f"{fix}, or `direction {way}` to keep this")
+        return
 
 
 @lru_cache(1024)
 def _key(key: str) -> str:
     joined = "".join(words(key)).removeprefix("is")
-    return "direction" if joined.endswith("direction") and joined != "bidirection" else joined
+    is_named_so = joined.endswith("direction") or _OF_TRAVEL.fullmatch(joined)
+    return "direction" if is_named_so and joined != "bidirection" else joined
 
 
 def _holds_kinds(edges: list[Entry], key: str) -> bool:
@@ -124,12 +156,19 @@ def _word(value: Any) -> str:
     return text.replace("-", "").replace("_", "").replace(" ", "") if text[:1].isalpha() else text
 
 
+def _said(edge: Entry, key: str) -> str:
+    return "" if (value := edge.attributes.get(key)) is None else _word(value)
+
+
 def _marks(edges: list[Entry], key: str, report: Report) -> list[str]:
     """What one attribute says of each edge; empty where it says nothing."""
     meanings, marks, unknown = _KEYS.get(_key(key), _KINDS), [], []
-    said = ["" if (value := edge.attributes.get(key)) is None else _word(value) for edge in edges]
-    if "b" in said and _key(key) == "oneway" and _FROM_TO.keys() >= set(said) - {""}:
+    said = [_said(edge, key) for edge in edges]
+    used = set(said) - {""}
+    if "b" in used and _key(key) in _OPEN and used <= {*_FROM_TO, "n"}:
         meanings = _FROM_TO
+    elif _key(key) == "oneway":
+        _note_letters(edges, said, key, report)
     for edge, word in zip(edges, said, strict=True):
         marks.append(meanings.get(word, ""))
         if word and word not in meanings and meanings is not _KINDS:
@@ -144,9 +183,25 @@ def _marks(edges: list[Entry], key: str, report: Report) -> list[str]:
     return marks
 
 
-def _lists_both_ways(edges: list[Entry], marks: list[str]) -> bool:
-    """Whether two-way streets are listed once each way, as OSMnx lists them."""
+def _note_letters(edges: list[Entry], said: list[str], key: str, report: Report) -> None:
+    """Road shapefiles write `F` and `T` for forward and backward, and `N` beside `FT` for shut."""
+    if {"f", "t"} & {*said}:
+        index = said.index("f" if "f" in said else "t")
+        meant = "`F` and `T` are read as false and true, but may mean forward and backward"
+    elif "n" in said and {"ft", "tf"} & {*said}:
+        index, meant = said.index("n"), "`N` is read as two-way, but beside `FT` may mean closed"
+    else:
+        return
+    fix = "write `yes` and `no`, or `forward`, `backward` and `both`"
+    report.warn(value_span(report, edges[index], key), f"in {code(key)}, {meant}", fix)
+
+
+def _each_way_once(edges: list[Entry], marks: list[str]) -> list[str]:
+    """Where two-way streets are listed once each way, as OSMnx lists them, each is one edge."""
     pairs = {edge.ends for edge, mark in zip(edges, marks, strict=True) if mark == BOTH}
-    paired = sum(a != b and (b, a) in pairs for a, b in pairs)
+    paired = {(a, b) for a, b in pairs if (b, a) in pairs}
     is_osm = bool(edges) and "osmid" in edges[0].attributes
-    return BACKWARD not in marks and paired > 0 and (is_osm or paired == len(pairs))
+    if BACKWARD in marks or not (is_osm or paired == pairs):
+        return marks
+    both = zip(edges, marks, strict=True)
+    return [FORWARD if mark == BOTH and edge.ends in paired else mark for edge, mark in both]

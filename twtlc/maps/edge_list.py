@@ -10,7 +10,7 @@ from twtlc.errors import InputError
 from twtlc.ir.text import quote
 from twtlc.maps.graph import Entry, Graph, number, refusal, whole_line
 from twtlc.maps.matrix import as_matrix, may_head_matrix
-from twtlc.maps.options import MEASURES, MapOptions
+from twtlc.maps.options import GRAPH_CLAUSES, MapOptions
 from twtlc.maps.preamble import says_undirected, without_counts
 from twtlc.maps.rules import to_site
 from twtlc.maps.site import Site
@@ -47,19 +47,23 @@ def read(sheets: list[Sheet], options: MapOptions, report: Report) -> Site:
     """A directed multigraph with an edge for each row, or else the table as a matrix."""
     if (options.source is None) != (options.target is None):
         raise refusal(report, 0, "`from` and `to` come together", "name both columns")
-    named = {k: _heading(v) for k, v in vars(options).items() if isinstance(v, str)}
+    named = {
+        k: _heading(v)
+        for k in ("cost", "time", "source", "target")
+        if (v := vars(options)[k]) is not None
+    }
     options = replace(options, **named)  # type: ignore[arg-type]
     found = (find(sheet, options) for find in (_header, _commented_header) for sheet in sheets)
     headed = next(filter(None, found), None)
     sheet = headed[0] if headed else sheets[0]
     rows = sheet.body() if not headed or may_head_matrix(sheet) else []
-    matrix = None if options.source else as_matrix(sheet, rows, bool(headed))
+    matrix = None if options.source else as_matrix(sheet, rows, bool(headed), options)
     if not (matrix or headed) and (rest := without_counts(rows, options, report)) != rows:
-        rows, matrix = rest, None if options.source else as_matrix(sheet, rest, False)
+        rows, matrix = rest, None if options.source else as_matrix(sheet, rest, False, options)
     if matrix:
-        options.allow(MEASURES, "a distance matrix", report)
+        options.allow((*GRAPH_CLAUSES, "missing"), "a distance matrix", report)
         return to_site(matrix, options, report)
-    options.allow((*MEASURES, "from", "to"), "an edge list", report)
+    options.allow((*GRAPH_CLAUSES, "from", "to"), "an edge list", report)
     if headed:
         _, first, header, ends = headed
         rows = list(_under(sheet, first, header, ends))
@@ -94,7 +98,7 @@ def _header(sheet: Sheet, options: MapOptions) -> Header | None:
     for line, row in head:
         header = list(map(_heading, row))
         ends = _ends(header, options)
-        # Under a title that is parted by spaces, or among numbers, these words are no header.
+        # With spaces as the separator, a title may hold these words; numbers are no header either.
         is_prose = sheet.delimiter == " " and len(row) > len(head[-1][1]) + 1
         if ends and not is_prose and not all(map(is_number, ends)):
             return sheet, line, header, ends

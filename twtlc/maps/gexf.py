@@ -1,7 +1,7 @@
 """GEXF, as Gephi and networkx write it."""
 
 from twtlc.maps.graph import Entry, Graph, whole_line
-from twtlc.maps.options import MEASURES, MapOptions
+from twtlc.maps.options import GRAPH_CLAUSES, MapOptions
 from twtlc.maps.rules import to_site
 from twtlc.maps.site import Site
 from twtlc.maps.xml_data import Element, Values, choice, default_of, ends, located, only_graph
@@ -15,7 +15,7 @@ _SYNTAX = {"id", "source", "target", "type", "kind", *_TIMES}
 
 def read(root: Element, options: MapOptions, report: Report) -> Site:
     """The graph, which is undirected unless the file says otherwise."""
-    options.allow(MEASURES, "a GEXF file", report)
+    options.allow(GRAPH_CLAUSES, "a GEXF file", report)
     top = only_graph(root, report)
     graph = Graph(directed=bool(choice(top, "defaultedgetype", _DIRECTED, report)))
     titles, defaults = _declared(top, "node")

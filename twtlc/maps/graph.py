@@ -39,7 +39,7 @@ class Quoted(str):
 
 @dataclass
 class Graph:
-    """What a file says."""
+    """The nodes and edges as a file gives them, and the conventions of its format."""
 
     nodes: list[Entry] = field(default_factory=list)
     edges: list[Entry] = field(default_factory=list)
@@ -60,6 +60,8 @@ class Graph:
     """lomap's tools wait only on self-loops, and take `weight` as the travel time."""
     is_table: bool = False
     """Whether attributes are columns, which people head as they like."""
+    has_directions: bool = True
+    """Whether an edge's attributes can make it two-way, or turn it round."""
     keeps_order: bool = True
     """Whether an undirected edge has its ends in the order in which they were given."""
 

@@ -4,7 +4,7 @@ import re
 
 from twtlc.maps import yed
 from twtlc.maps.graph import Entry, Graph, refusal
-from twtlc.maps.options import MEASURES, MapOptions
+from twtlc.maps.options import GRAPH_CLAUSES, MapOptions
 from twtlc.maps.rules import to_site
 from twtlc.maps.site import Site
 from twtlc.maps.xml_data import (
@@ -28,7 +28,7 @@ _CELL = r"\(-?[0-9]+, ?-?[0-9]+\)"
 
 def read(root: Element, options: MapOptions, report: Report) -> Site:
     """The one graph of the file, with the graphs that editors nest in it as groups."""
-    options.allow(MEASURES, "a GraphML file", report)
+    options.allow(GRAPH_CLAUSES, "a GraphML file", report)
     top, keys, graph = only_graph(root, report), _Keys(root), Graph(layout_down=True)
     shared, groups = yed.shared_parts(root), set[str]()
     stack = [(top, False)]

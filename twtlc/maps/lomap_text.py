@@ -9,7 +9,7 @@ from typing import Any
 
 from twtlc.maps.direction import TRUTH
 from twtlc.maps.graph import Entry, Graph, refusal
-from twtlc.maps.options import MEASURES, MapOptions
+from twtlc.maps.options import GRAPH_CLAUSES, MapOptions
 from twtlc.maps.rules import to_site
 from twtlc.maps.site import Site
 from twtlc.sources.report import Report
@@ -26,7 +26,9 @@ _NAME = re.compile(r"\([^()]*\)|\S+")
 def read(source: str, options: MapOptions, report: Report) -> Site:
     """A directed multigraph. Attributes are Python literals, which are read and never run."""
     graph = Graph(is_lomap=bool(re.search(r"(?m)^[^\S\n]*;[^\S\n]*$", source)))
-    options.allow(MEASURES, "a lomap graph" if graph.is_lomap else "a networkx edge list", report)
+    options.allow(
+        GRAPH_CLAUSES, "a lomap graph" if graph.is_lomap else "a networkx edge list", report
+    )
     section = 0 if graph.is_lomap else 2
     known: dict[str, Any] = {"": None}  # most edges repeat a few sets of attributes
     for number, text in enumerate(source.translate(_QUOTES).split("\n"), 1):

@@ -4,7 +4,7 @@ from typing import Any
 
 from twtlc.maps.direction import TRUTH, is_directed
 from twtlc.maps.graph import Entry, Graph, key_line, refusal
-from twtlc.maps.options import MEASURES, MapOptions
+from twtlc.maps.options import GRAPH_CLAUSES, MapOptions
 from twtlc.maps.rules import to_site
 from twtlc.maps.site import Site
 from twtlc.maps.yaml_data import Items, Table
@@ -13,7 +13,7 @@ from twtlc.sources.report import Report
 
 def read(top: Table, options: MapOptions, report: Report) -> Site:
     """The graph, which is directed and may have parallel edges unless the file says otherwise."""
-    options.allow(MEASURES, "a lomap graph", report)
+    options.allow(GRAPH_CLAUSES, "a lomap graph", report)
     body = top.get("graph", top)
     graph = Graph(is_lomap=True, init_line=key_line(report, "init") if "init" in top else 0)
     about = body | top

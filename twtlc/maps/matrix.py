@@ -1,15 +1,27 @@
 """A distance matrix: a table with a row and a column for each place."""
 
 import re
+from collections.abc import Iterator
 from itertools import chain, pairwise, repeat
+from typing import NamedTuple
 
 from twtlc.maps.graph import Entry, Graph, number, refusal, whole_line
-from twtlc.maps.table_data import Numbers, Row, Sheet, is_number
+from twtlc.maps.options import MapOptions
+from twtlc.maps.table_data import TITLE_ROWS, Numbers, Row, Sheet, is_number, without_margin
 from twtlc.sources.report import Report, code
 from twtlc.sources.text import canonical
 
 _NO_EDGE = ("", "-", "–", "—", "x", "inf", "infinity", "∞", "na", "n/a", "#n/a", "nan", "none")
 _ZERO = re.compile(r"0+([.,]0*)?(e[-+]0+)?", re.IGNORECASE)
+_BIG_M = re.compile(r"9{3,}(\.9+)?|10{5,}|2147483647|1e\+[0-9]+")
+"""Large numbers that programs write for infinity."""
+_BOTH_NAMES = "give each place a row and a column, with its name along the top and the side"
+
+
+class _Matrix(NamedTuple):
+    columns: list[str]
+    rows: list[Row]
+    """Each starts with its place's name."""
 
 
 def may_head_matrix(sheet: Sheet) -> bool:
@@ -17,59 +29,45 @@ def may_head_matrix(sheet: Sheet) -> bool:
     return any(under[0] in row[1:] for (_, row), (_, under) in pairwise(sheet.head()))
 
 
-def as_matrix(sheet: Sheet, rows: list[Row], has_header: bool) -> Graph | None:
+def as_matrix(sheet: Sheet, rows: list[Row], has_header: bool, options: MapOptions) -> Graph | None:
     """The graph, if the rows are a matrix. Each entry is an edge from its row to its column."""
-    found = _named(rows, has_header, sheet.report) if len(rows) > 2 else None
-    if not (found or has_header):
-        found = _unnamed(rows, sheet.report)
-    return _graph(*found, sheet) if found else None
-
-
-def _named(rows: list[Row], has_header: bool, report: Report) -> tuple[list[str], list[Row]] | None:
-    """A matrix with names along the top and down the side."""
-    (line, top), body = rows[0], rows[1:]
-    side = [_name(row[0]) for _, row in body]
-    # Headings are often set in capitals.
-    folded = {name.casefold(): name for name in side}
-    top = [each if each in side else folded.get(each.casefold(), each) for each in map(_name, top)]
-    # R writes no cell for the corner.
-    for skipped in (1, 0):
-        names = top[skipped:]
-        has_entries = skipped or any(len(row) > len(top) for _, row in body)
-        is_edge = skipped and top[0] and (is_number(top[0]) or top[0] in side)
-        if len(names) == len(side) and set(names) == set(side) and has_entries and not is_edge:
-            if len(set(names)) < len(names):
-                raise refusal(report, line, "two columns of the matrix have one name", "rename one")
-            return names, [(n, [name, *row[1:]]) for name, (n, row) in zip(side, body, strict=True)]
-    if not top[0] and not has_header and all(map(is_number, body[0][1][1:2])):
-        names = top[1:]
-        if odd := sorted(set(names) ^ set(side)):
-            lacks = "row" if odd[0] in names else "column"
-            message = f"as a matrix, this table has no {lacks} for {code(odd[0])}"
-            fix = "give each place both; for an edge list, name the columns with `from` and `to`"
-            raise refusal(report, line, message, fix)
+    report, tables = sheet.report, list(_under_titles(rows))
+    for table in tables:
+        if found := _named_twice(table, report):
+            return _graph(found, sheet, options)
+    for table in tables:
+        _refuse_unequal_names(table, report)
+        # Two rows of three cells are more often the end of an edge list.
+        least = 2 if len(table) == len(rows) else 3
+        if not has_header and (found := _named_once(table, least) or _unnamed(table, report)):
+            return _graph(found, sheet, options)
+    if tables and not has_header and options.cost is None:
+        _refuse_misshapen(tables[-1], report)
     return None
 
 
-def _unnamed(rows: list[Row], report: Report) -> tuple[list[str], list[Row]] | None:
-    """A square with nothing but zeros on its diagonal, under a row of names or under none."""
-    size = max((len(row) for _, row in rows), default=0)
-    if size < 3 or len(rows) not in (size, size + 1):
-        return None
-    body = rows[-size:]
-    diagonal = ("".join(row[i : i + 1]) for i, (_, row) in enumerate(body))
-    if not all(_ZERO.fullmatch(cell) or cell.lower() in _NO_EDGE for cell in diagonal):
-        return None
-    if not all(is_number(cell) or cell.lower() in _NO_EDGE for _, row in body for cell in row):
-        return None
-    names = list(map(_name, rows[0][1])) if len(rows) > size else list(map(str, range(size)))
-    if len(set(filter(None, names))) < size:
-        return None
-    if len(rows) == size:
-        message = "this is read as a matrix, whose places have no names and are numbered from 0"
-        fix = "put names along the top and the side; for an edge list, add `from 1 to 2`"
-        report.warn(whole_line(rows[0][0]), message, fix)
-    return names, [(n, [name, *row]) for name, (n, row) in zip(names, body, strict=True)]
+def _under_titles(rows: list[Row]) -> Iterator[list[Row]]:
+    """The rows that may be the matrix: all, and then less each row on top that may be a title."""
+    if len(rows) > 2 * (max((len(row) for _, row in rows), default=0) + TITLE_ROWS):
+        return
+    on_top = {cell.casefold() for _, row in rows[:TITLE_ROWS] for cell in row[1:]}
+    on_top |= {row[0].casefold() for _, row in rows[:1]}
+    # A lone cell at the bottom is a note, unless it names a row that has no entries.
+    while rows and len(last := rows[-1][1]) == 1 and last[0].casefold() not in on_top:
+        rows = rows[:-1]
+    for first, (_, row) in enumerate(rows[:-1][:TITLE_ROWS]):
+        yield without_margin(rows[first:])
+        if is_number(row[0]) or (len(row) > 2 and _are_entries(row[1:])):
+            return
+
+
+def _are_entries(cells: list[str]) -> bool:
+    return all(is_number(cell) or cell.lower() in _NO_EDGE for cell in cells)
+
+
+def _has_empty_diagonal(entries: list[list[str]]) -> bool:
+    diagonal = ("".join(row[i : i + 1]) for i, row in enumerate(entries))
+    return all(_ZERO.fullmatch(cell) or cell.lower() in _NO_EDGE for cell in diagonal)
 
 
 def _name(cell: str) -> str:
@@ -77,16 +75,115 @@ def _name(cell: str) -> str:
     return cell[:-2] if cell.endswith(".0") and cell[:-2].isdigit() else canonical(cell)
 
 
-def _graph(names: list[str], rows: list[Row], sheet: Sheet) -> Graph:
-    report, size = sheet.report, len(names)
-    numbers = Numbers((cell for _, row in rows for cell in row[1:]), sheet)
+def _headings(rows: list[Row]) -> tuple[list[str], list[str]]:
+    """The names along the top, less the corner, and down the side. None on top if it is data."""
+    top, side = list(map(_name, rows[0][1])), [_name(row[0]) for _, row in rows[1:]]
+    # Headings are often set in capitals.
+    folded = {name.casefold(): name for name in side} | {name: name for name in side}
+    top = [folded.get(name) or folded.get(name.casefold(), name) for name in top]
+    if top[0] and len(top) == len(side) and any(len(row) > len(top) for _, row in rows):
+        return top, side  # R writes no cell for the corner
+    return [] if top[0] and (is_number(top[0]) or top[0] in side) else top[1:], side
+
+
+def _named_twice(rows: list[Row], report: Report) -> _Matrix | None:
+    """A matrix with the same names along the top and down the side."""
+    top, side = _headings(rows)
+    if len(side) < 2 or len(top) != len(side) or set(top) != set(side):
+        return None
+    if len(set(top)) < len(top):
+        raise refusal(report, rows[0][0], "two columns of the matrix have one name", "rename one")
+    return _Matrix(top, [(line, [_name(row[0]), *row[1:]]) for line, row in rows[1:]])
+
+
+def _refuse_unequal_names(rows: list[Row], report: Report) -> None:
+    """Refuse a table that is plainly a matrix, but whose top and side name different places."""
+    (line, first), (top, side) = rows[0], _headings(rows)
+    entries = [row[1:] for _, row in rows[1:]]
+    if len(top) < 2 or not (any(map(is_number, top)) or _are_entries(entries[0])):
+        return
+    shares_names = 2 * len(set(top) & set(side)) >= len(top)
+    if shares_names and not _are_entries(top) and first[1:] in entries:
+        fix = 'save each as a file, and write `map "costs.csv" times "times.csv"`'
+        again = rows[entries.index(first[1:]) + 1][0]
+        raise refusal(report, again, "a second matrix starts here", fix)
+    is_square = len(top) == len(side) > 2 and _has_empty_diagonal(entries)
+    is_heading = not first[0] or (is_square and not _are_entries(top))
+    is_wide = len(top) >= max(map(len, entries))
+    if not ((shares_names or (is_heading and is_wide)) and all(map(_are_entries, entries))):
+        return
+    if first[0] and _are_entries(top) and _has_empty_diagonal([first[1:], *entries]):
+        return  # the first row is one of entries, which only happen to be names too
+    no_row, no_column = [n for n in top if n not in side], [n for n in side if n not in top]
+    lacks = [f"no row for {code(name)}" for name in no_row[:1]]
+    lacks += [f"no column for {code(name)}" for name in no_column[:1]]
+    fix = "if they are one place, spell them the same" if len(lacks) == 2 else _BOTH_NAMES
+    what = " and ".join(lacks) or "two rows or two columns for one place"
+    fix += "; for an edge list, name the columns with `from` and `to`"
+    raise refusal(report, line, f"as a matrix, this table has {what}", fix)
+
+
+def _named_once(rows: list[Row], least: int) -> _Matrix | None:
+    """A square of at least `least` places, with names only down the side or only along the top."""
+    cells = [row for _, row in rows]
+    for names, entries in (
+        ([row[0] for row in cells], [row[1:] for row in cells]),
+        (cells[0], cells[1:]),
+    ):
+        names = list(map(_name, names))
+        is_large = len(names) >= (3 if any(map(is_number, names)) else least)
+        if is_large and len(set(filter(None, names))) == len(names) and _is_square(entries, names):
+            return _labelled(names, entries, rows)
+    return None
+
+
+def _unnamed(rows: list[Row], report: Report) -> _Matrix | None:
+    """A square of three or more places with no names."""
+    names, entries = list(map(str, range(len(rows)))), [row for _, row in rows]
+    if len(rows) < 3 or not _is_square(entries, names):
+        return None
+    message = "this is read as a matrix, whose places have no names and are numbered from 0"
+    fix = "put names along the top and the side; for an edge list, add `from 1 to 2`"
+    report.warn(whole_line(rows[0][0]), message, fix)
+    return _labelled(names, entries, rows)
+
+
+def _is_square(entries: list[list[str]], names: list[str]) -> bool:
+    """Without names on both edges, only an empty diagonal tells a matrix from an edge list."""
+    is_sized = len(entries) == len(names) == max(map(len, entries))
+    return is_sized and _has_empty_diagonal(entries) and all(map(_are_entries, entries))
+
+
+def _labelled(names: list[str], entries: list[list[str]], rows: list[Row]) -> _Matrix:
+    named = zip(names, entries, rows[-len(names) :], strict=True)
+    return _Matrix(names, [(line, [name, *row]) for name, row, (line, _) in named])
+
+
+def _refuse_misshapen(rows: list[Row], report: Report) -> None:
+    """Refuse rows of a name and several numbers: as an edge list, a distance would be a place."""
+    names, entries = [row[0] for _, row in rows], [row[1:] for _, row in rows]
+    width = max(map(len, entries))
+    if width > 2 and not any(map(is_number, names)) and all(map(_are_entries, entries)):
+        shape = f"has {len(rows)} rows of {width} entries"
+        if width == len(rows):
+            shape = "repeats a name" if len(set(names)) < width else "has no 0s on its diagonal"
+        fix = f"{_BOTH_NAMES}; start an edge list with the header `from,to,cost,time`"
+        raise refusal(report, rows[0][0], f"this looks like a matrix, but {shape}", fix)
+
+
+def _graph(matrix: _Matrix, sheet: Sheet, options: MapOptions) -> Graph:
+    names, report, size = matrix.columns, sheet.report, len(matrix.columns)
+    numbers = Numbers((cell for _, row in matrix.rows for cell in row[1:]), sheet)
+    no_edge, missing = {*_NO_EDGE, (options.missing or "").lower()}, number(options.missing)
     edges = []
-    for line, (source, *cells) in rows:
+    for line, (source, *cells) in matrix.rows:
         if len(cells) > size:
             raise refusal(report, line, f"this row has more entries than the {size} places")
         for target, cell in zip(names, chain(cells, repeat("")), strict=False):
-            if source != target and cell.lower() not in _NO_EDGE:
-                edges.append(Entry((source, target), {"distance": numbers.plain(cell, line)}, line))
+            if source != target and cell.lower() not in no_edge:
+                distance = numbers.plain(cell, line)
+                if number(distance) != missing:
+                    edges.append(Entry((source, target), {"distance": distance}, line))
     graph = Graph([Entry((name,), None) for name in names], edges)
     graph.roles = {"cost": ("distance",), "time": ()}
     order = {name: index for index, name in enumerate(names)}
@@ -94,15 +191,31 @@ def _graph(names: list[str], rows: list[Row], sheet: Sheet) -> Graph:
     is_full = len(edges) * (1 + is_triangle) == size * (size - 1)
     # Half of a table of distances, as in a road atlas, stands for both halves.
     graph.directed = not (is_triangle and is_full and size > 2)
-    if is_triangle and not is_full:
+    if is_triangle and not is_full and options.direction is None:
         message = "only one half of the matrix has entries, and each is read as one way"
-        report.warn(None, message, "if they run both ways, fill in the other half")
-    values = [number(edge.attributes["distance"]) for edge in edges]
-    # Where nothing else marks a missing edge, 0 does, as in an adjacency matrix.
-    if is_full and 0 in values:
-        graph.edges = [edge for edge, value in zip(edges, values, strict=True) if value != 0]
-        if not set(values) <= {0, 1}:
-            message = "a 0 off the diagonal is read as no edge"
-            fix = "leave such entries empty; for an edge that costs nothing, add it with `edge`"
-            report.warn(whole_line(edges[values.index(0)].line), message, fix)
+        report.warn(None, message, "if they run both ways, add `direction both` after the path")
+    if is_full and options.missing is None:
+        graph.edges = _without_placeholders(edges, options, report)
     return graph
+
+
+def _without_placeholders(edges: list[Entry], options: MapOptions, report: Report) -> list[Entry]:
+    """Where no entry is empty, a number may stand for no edge: 0, as in an adjacency matrix."""
+    values = [number(edge.attributes["distance"]) for edge in edges]
+    kept = [edge for edge, value in zip(edges, values, strict=True) if value != 0]
+    if options.role == "time":  # the other file says which edges there are
+        return edges if options.step else kept
+
+    def warn(value: float, message: str, other: str) -> None:
+        fix = f"add `missing none` after the map's path if it is a distance, or else `{other}`"
+        report.warn(whole_line(edges[values.index(value)].line), message, fix)
+
+    *others, largest = sorted(set(values))
+    if 0 in values and not set(values) <= {0, 1}:
+        warn(0, "a 0 off the diagonal is read as no edge", "missing 0")
+    if others and largest > 10 * others[-1] and _BIG_M.fullmatch(text := f"{largest:.15g}"):
+        warn(largest, f"{text} is read as a distance, but may mean no edge", f"missing {text}")
+    if (least := min(values)) < 0:
+        fix = f"if it means no edge, add `missing {least:g}` after the map's path"
+        raise refusal(report, edges[values.index(least)].line, "a distance is negative", fix)
+    return kept

@@ -1,4 +1,4 @@
-"""The cost and the time of edges, and the warnings about those that a map holds in vain."""
+"""The cost and the time of edges, and warnings about attributes that seem to give them unread."""
 
 import re
 from collections.abc import Collection
@@ -8,13 +8,23 @@ from typing import Any
 from twtlc.ir.base import LARGEST_COST
 from twtlc.ir.text import plural, quote
 from twtlc.maps.direction import is_direction
-from twtlc.maps.graph import Entry, Graph, number, shown, the_edge, value_span, whole_line, words
+from twtlc.maps.graph import (
+    Entry,
+    Graph,
+    number,
+    refusal,
+    shown,
+    the_edge,
+    value_span,
+    whole_line,
+    words,
+)
 from twtlc.maps.options import MapOptions
 from twtlc.sources.report import Report, code, suggest
 
 _HINTS = {
     "time": "time times duration traveltime tt eta steps seconds secs sec minutes mins hours",
-    "cost": "cost costs weight length len distance dist km metres meters miles price value",
+    "cost": "cost costs weight length len distance dist km metres meters miles price value penalty",
 }
 _OTHER = (
     "id fid osmid key index no name note notes comment flag code capacity lanes speed maxspeed kph "
@@ -43,16 +53,39 @@ class Measures:
         self._free = 0
         """How many of those read so far cost nothing."""
         self.chosen = {"cost": options.cost, "time": options.time}
+        if options.role == "time" and options.time is None and edges:
+            self.chosen["time"] = self._only_time()
+        self.roles = [options.role] if options.role else ["cost", "time"]
+        """What is read from this file."""
         self.keys = {
             role: [key for key in (graph.roles[role] if name is None else [name]) if key in present]
             for role, name in self.chosen.items()
         }
+        self.keys |= {role: [] for role in self.keys if role not in self.roles}
         for role, name in self.chosen.items():
             if edges and name is not None and not self.keys[role]:
                 report.error(None, f"no edge has the attribute {code(name)}", self._instead(name))
         if edges and self.step and options.time is None and not self.keys["time"]:
             message = "`step` divides the edges' times, but no attribute gives them"
             report.error(None, message, "name one, as in `time travel_time step 10`")
+
+    def has_both(self) -> bool:
+        """Whether costs and times each have an attribute of their own."""
+        return all(self.keys.values()) and self.keys["cost"] != self.keys["time"]
+
+    def _only_time(self) -> str:
+        """The attribute that holds the times, in a file that is read for nothing else."""
+        numeric = [k for k in self._spare() if k not in ("source", "target") and self._numbers(k)]
+        found = [key for key in numeric if _role_of(key) == "time"] or numeric
+        if len(found) != 1:
+            fix = "name it, as in `time seconds`"
+            raise refusal(self.report, 0, "it is not plain which attribute holds the times", fix)
+        return found[0]
+
+    def _spare(self) -> list[str]:
+        """The attributes whose names do not rule out a cost or a time."""
+        other = {*_OTHER.split()}
+        return [key for key in self.present if not is_direction(key) and not {*words(key)} & other]
 
     def given(self, edge: Entry, role: str) -> tuple[str, Any]:
         """The attribute that gives an edge's cost or time, and its value; else no name and 1."""
@@ -84,7 +117,7 @@ class Measures:
         return 1.0, 1
 
     def note_gaps(self) -> None:
-        """Warn where a cost or a time is 1 although the map seems to know better."""
+        """Warn where a cost or a time is 1 by default, although the map seems to give one."""
         for role, keys in self.keys.items():
             lacking = [edge for edge in self._partial if keys and not self.given(edge, role)[0]]
             if lacking and (len(lacking) < len(self.edges) or self.chosen[role]):
@@ -92,7 +125,7 @@ class Measures:
                 first = f"{'the first is ' * (len(lacking) > 1)}{the_edge(lacking[0])}"
                 message = f"{message}, whose {role} is then 1: {first}"
                 self.report.warn(whole_line(lacking[0].line), message, f"give each edge its {role}")
-        idle = [role for role in self.keys if self._is_idle(role)]
+        idle = [role for role in self.roles if self._is_idle(role)]
         unread = {role: key for role in idle if (key := self._unread(role, idle))}
         if unread:
             noun = "column" if self.graph.is_table else "attribute"
@@ -103,8 +136,20 @@ class Measures:
             self.report.warn(None, message, f"add `{clauses}` after the map's path")
         elif self.graph.is_lomap and "time" in idle and self.chosen["cost"] != "weight":
             self._note_weights()
-        if self.chosen["cost"] is None:
+        if self.chosen["cost"] is None and self.keys["cost"]:
             self._note_tolls()
+            self._note_penalties()
+
+    def _note_penalties(self) -> None:
+        """Route planners, such as Nav2's, add a `penalty` to an edge's cost."""
+        for key in (key for key in self.present if {"penalty", "penalties"} & {*words(key)}):
+            if edge := next(
+                (e for e in self.edges if abs(number(e.attributes.get(key))) > 0), None
+            ):
+                message = f"the {code(key)} of {the_edge(edge)} is not added to its cost"
+                keep = f"cost {_written(self.keys['cost'][0])}"
+                fix = f"name an attribute that holds the sum after `cost`, or `{keep}` to keep this"
+                self.report.warn(whole_line(edge.line), message, fix)
 
     def _note_tolls(self) -> None:
         """Traffic models call a toll `cost`, and it is 0 on most roads."""
@@ -128,11 +173,7 @@ class Measures:
     def _unread(self, role: str, idle: list[str]) -> str | None:
         """The attribute that is most likely meant for a role."""
         used = {*self.keys["cost"], *self.keys["time"]}
-        spare = {
-            key: _role_of(key)
-            for key in self.present
-            if key not in used and not is_direction(key) and not {*words(key)} & {*_OTHER.split()}
-        }
+        spare = {key: _role_of(key) for key in self._spare() if key not in used}
         hinted = [key for key, hint in spare.items() if hint == role]
         if role == "cost" and not self.keys[role] and self._has_drawn_numbers():
             hinted.append("label")

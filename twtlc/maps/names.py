@@ -1,4 +1,4 @@
-"""The names of a graph's places, and the slips that make two places of one."""
+"""The names of a graph's places, and warnings about typos that make two places of one."""
 
 import re
 from collections import Counter
@@ -111,7 +111,7 @@ class Names:
         self.aliases = {name: drawn.get(to, to) for name, to in self.aliases.items()} | drawn
 
     def note_slips(self) -> None:
-        """Warn about names that differ as one name does when typed twice, or are not listed."""
+        """Warn about names that differ only in case, spaces or zeros, or that the nodes lack."""
         listed = {self.aliases.get(name, name) for name in self.listed}
         first: dict[str, str] = {}
         slips, strays = [], []

@@ -1,7 +1,9 @@
 """The place nearest a point of the map's own coordinates."""
 
+from functools import partial
 from math import cos, dist, hypot, inf, radians, sin
 
+from twtlc import limits
 from twtlc.errors import Diagnostic, InputError
 from twtlc.ir.grid import cell_of
 from twtlc.ir.world import Frame, World
@@ -9,14 +11,19 @@ from twtlc.maps.site import Site
 from twtlc.sources.report import code
 
 Point = tuple[float, float]
+_Found = tuple[float, str, bool]
+"""How far a place is, which is infinite if it is too far; its name; whether it is in sight."""
 
 _REACH_METRES = 1.0
 _REACH_CELLS = 2
 """A point of an occupancy map is near a free cell within the longer of these two."""
 
 
-def nearest(site: Site, x: float, y: float) -> str:
-    """The nearest place; of several as near, the first. A point far from them all is an error."""
+def nearest(site: Site, x: float, y: float) -> tuple[str, bool]:
+    """The nearest place with no obstacle between, or else the nearest; and whether it is in sight.
+
+    Of several as near, the first. A point far from them all is an error with no file or line.
+    """
     if not (site.positions or site.frame):
         fix = (
             "write a cell as `(3,4)`" if site.grid else "name the place, or add `place NAME xy 1 2`"
@@ -24,8 +31,11 @@ def nearest(site: Site, x: float, y: float) -> str:
         raise InputError(Diagnostic("`near` needs coordinates, and this map has none", fix=fix))
     if not hypot(x, y) < 1e15:
         raise InputError(Diagnostic("this point is too far away", fix="check its coordinates"))
-    if (place := _within_reach(site, (x, y))) is not None:
-        return place
+    found = [_near_position(site, (x, y))] if site.positions else []
+    found += [_near_cell(site, site.frame, (x, y))] if site.frame else []
+    away, place, is_in_sight = min(found, key=lambda each: each[0])
+    if away < inf:
+        return place, is_in_sight
     world = World((), (), {}, site.positions, site.grid, site.frame)
     known = {p: xy for p in site.places if (xy := world.coordinates(p))}
     place = min(known, key=lambda p: _distance(site, known[p], (x, y)))
@@ -36,20 +46,13 @@ def nearest(site: Site, x: float, y: float) -> str:
     raise InputError(Diagnostic(message, fix=fix))
 
 
-def _within_reach(site: Site, point: Point) -> str | None:
-    found = [_near_position(site, point)] if site.positions else []
-    found += [_near_cell(site, site.frame, point)] if site.frame else []
-    away, place = min(found, key=lambda each: each[0])
-    return place if away < inf else None
-
-
 def _distance(site: Site, a: Point, b: Point) -> float:
     # A degree of longitude shrinks towards the poles.
     squeeze = cos(radians((a[1] + b[1]) / 2)) if site.geographic else 1.0
     return hypot((a[0] - b[0]) * squeeze, a[1] - b[1])
 
 
-def _near_position(site: Site, point: Point) -> tuple[float, str]:
+def _near_position(site: Site, point: Point) -> _Found:
     """A graph states no scale, so a point is near if it is within the longest edge of a place."""
     at = site.positions
     place = min(at, key=lambda p: _distance(site, at[p], point))
@@ -59,10 +62,10 @@ def _near_position(site: Site, point: Point) -> tuple[float, str]:
     if not reach:
         gaps = (_distance(site, at[place], xy) for xy in at.values())
         reach = min(filter(None, gaps), default=_REACH_METRES)
-    return away if away <= reach else inf, place
+    return away if away <= reach else inf, place, True
 
 
-def _near_cell(site: Site, frame: Frame, point: Point) -> tuple[float, str]:
+def _near_cell(site: Site, frame: Frame, point: Point) -> _Found:
     east, north = point[0] - frame.x, point[1] - frame.y
     column = (east * cos(frame.yaw) + north * sin(frame.yaw)) / frame.cell
     row = (east * sin(frame.yaw) - north * cos(frame.yaw)) / frame.cell
@@ -77,7 +80,27 @@ def _near_cell(site: Site, frame: Frame, point: Point) -> tuple[float, str]:
         free = [(x, y) for y in rows for x in columns if f"{x},{y}" in site.places]
     else:
         free = [cell for place in site.places if (cell := cell_of(place))]
-    cell = min(free, key=lambda each: dist(each, spot), default=None)
-    if cell is None or dist(cell, spot) > reach:
-        return inf, ""
-    return dist(cell, spot) * frame.cell, "{},{}".format(*cell)
+    free = sorted((cell for cell in free if dist(cell, spot) <= reach), key=partial(dist, spot))
+    if not free:
+        return inf, "", False
+    is_own = max(abs(free[0][0] - spot[0]), abs(free[0][1] - spot[1])) < 0.5
+    seen = free[0] if is_own else _first_in_sight(site, frame, free, spot, reach)
+    cell = seen or free[0]
+    return dist(cell, spot) * frame.cell, "{},{}".format(*cell), seen is not None
+
+
+def _first_in_sight(
+    site: Site, frame: Frame, cells: list[tuple[int, int]], spot: Point, reach: float
+) -> tuple[int, int] | None:
+    """A cell is closed if a wall cuts it, and the nearest free one may be in the next room."""
+    from twtlc.maps.obstacles import Obstacles
+
+    if not (site.grid and frame.image):
+        return cells[0]
+    site.obstacles = obstacles = site.obstacles or Obstacles.of_picture(frame.image, site.grid)
+    eye = obstacles.step_off(spot, reach)
+    for cell in cells:
+        limits.tick()
+        if obstacles.in_sight(eye, cell):
+            return cell
+    return None

@@ -3,7 +3,7 @@
 from twtlc.maps.direction import is_directed
 from twtlc.maps.graph import Entry, Graph, key_line, refusal
 from twtlc.maps.json_data import SHAPE, Document
-from twtlc.maps.options import MEASURES, MapOptions
+from twtlc.maps.options import GRAPH_CLAUSES, MapOptions
 from twtlc.maps.rules import to_site
 from twtlc.maps.site import Site
 from twtlc.sources.report import Report
@@ -14,7 +14,7 @@ _NESTS = ("data", "attributes", "properties", "metadata")
 
 def read(document: Document, options: MapOptions, report: Report) -> Site:
     """The graph, which is an undirected multigraph unless the file says otherwise."""
-    options.allow(MEASURES, "a node-link graph", report)
+    options.allow(GRAPH_CLAUSES, "a node-link graph", report)
     top = document.top
     inner = top.get("graph")
     is_old = isinstance(inner, list)  # networkx 1 wrote the graph's attributes as pairs

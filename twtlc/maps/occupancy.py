@@ -3,31 +3,34 @@
 import os
 from dataclasses import replace
 from io import BytesIO
-from math import ceil, cos, floor, hypot, isfinite, isnan, sin, sqrt
+from math import ceil, cos, floor, hypot, isfinite, isnan, remainder, sin, sqrt, tau
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
+from PIL.ImageFile import ImageFile
 
 from twtlc import limits
 from twtlc.errors import InputError, LimitError
+from twtlc.ir.text import plural
 from twtlc.ir.world import Frame
 from twtlc.maps.direction import TRUTH
-from twtlc.maps.files import base_name, find_map
+from twtlc.maps.files import base_name, find_map, open_map
 from twtlc.maps.graph import key_line, number, refusal, shown, whole_line
 from twtlc.maps.grids import grid_site
 from twtlc.maps.images import Pixels, decode, open_image
+from twtlc.maps.obstacles import FREE, OCCUPIED, UNKNOWN, Obstacles
 from twtlc.maps.options import MapOptions
 from twtlc.maps.site import Site, require_area
-from twtlc.maps.yaml_data import Table
+from twtlc.maps.yaml_data import Table, recognise
 from twtlc.sources.report import Report, code
 
 Mask = NDArray[np.bool_]
 
-_FREE, _UNKNOWN, _OCCUPIED = 255, 205, 0
-"""The greys of the picture."""
+_UNMAPPED = (204, 205, 127, 128)
+"""The greys in which Nav2's map saver and Cartographer draw unknown space, give or take one."""
 _LONGEST_SIDE = 1600
 _USUAL = {
     "image": "map.pgm",
@@ -39,17 +42,22 @@ _USUAL = {
 }
 
 
+class _Header(NamedTuple):
+    """What the YAML file says of its image."""
+
+    resolution: float
+    origin: list[float]
+    mode: str
+    negate: bool
+    tones: Pixels
+    """For each grey, `FREE`, `UNKNOWN` or `OCCUPIED`."""
+
+
 def read(top: Table, options: MapOptions, report: Report) -> Site:
     """A grid whose cells are squares of pixels. A cell is free if all its pixels are."""
-    options.allow(("cell", "radius"), "a ROS occupancy map", report)
-    for key, usual in _USUAL.items():
-        if top.get(key) is None:
-            report.error(None, f"this ROS map has no `{key}`", f"add a line like `{key}: {usual}`")
-    report.finish()
-    resolution = number(top["resolution"])
-    if not 1e-9 <= resolution <= 1e9:
-        raise _bad(top, "resolution", "the metres that a pixel spans, above 0", report)
-    origin, tones = _origin(top, report), _tones(top, report)
+    options.allow(("cell", "radius", "keepout"), "a ROS occupancy map", report)
+    header = _header(top, report)
+    resolution = header.resolution
     with open_image(named_file(top, report)) as image:
         side = _side(options.cell or resolution, resolution, image.size, report)
         columns, rows = size = image.width // side, image.height // side
@@ -57,22 +65,110 @@ def read(top: Table, options: MapOptions, report: Report) -> Site:
             require_area(size, report)
         except LimitError as error:
             raise _coarser(error, columns * rows, side * resolution) from None
-        grey, clear = decode(image)
-    pixels = tones[grey]
-    if clear is not None and _mode(top, report) != "raw":
-        pixels[clear] = _UNKNOWN
-    covered = pixels[: rows * side, : columns * side]
-    free = covered.reshape(rows, side, -1).min(1).reshape(rows, columns, side).min(2) == _FREE
+        pixels, unmapped = _pixels(image, header)
+    if options.keepout:
+        _lay_mask(pixels, header, open_map(options.keepout))
+    blocked = pixels != FREE
+    free = ~_any_per_cell(blocked, side)
     if options.radius:
-        _keep_clear(free, pixels != _FREE, side, options.radius / resolution)
+        _keep_clear(free, blocked, side, options.radius / resolution)
     _require_places(int(free.sum()), side * resolution, options, report)
+    _note_unmapped(free, _any_per_cell(unmapped, side), header, report)
     site = grid_site(size, (np.flatnonzero(row).tolist() for row in free))
+    site.obstacles, site.radius = Obstacles(blocked, (side, side)), options.radius or 0.0
     # The origin is the pose of the image's bottom left corner.
     right, up = side / 2 * resolution, (len(pixels) - side / 2) * resolution
-    x, y, yaw = origin
+    x, y, yaw = header.origin
+    if abs(remainder(yaw, tau)) > 1e-6:
+        message = f"the origin's yaw of {yaw:g} turns the map here, but Nav2's costmap ignores it"
+        fix = "make the yaw 0, so that points and waypoints are those that Nav2 plans with"
+        report.warn(whole_line(key_line(report, "origin")), message, fix)
     x, y = x + right * cos(yaw) - up * sin(yaw), y + right * sin(yaw) + up * cos(yaw)
-    site.frame = Frame(x, y, side * resolution, yaw, _picture(covered))
+    site.frame = Frame(
+        x, y, side * resolution, yaw, _picture(pixels[: rows * side, : columns * side])
+    )
     return site
+
+
+def _header(top: Table, report: Report) -> _Header:
+    for key, usual in _USUAL.items():
+        if top.get(key) is None:
+            report.error(None, f"this ROS map has no `{key}`", f"add a line like `{key}: {usual}`")
+    report.finish()
+    resolution = number(top["resolution"])
+    if not 1e-9 <= resolution <= 1e9:
+        raise _bad(top, "resolution", "the metres that a pixel spans, above 0", report)
+    origin, negate = _origin(top, report), TRUTH.get(str(top["negate"]).lower())
+    if negate is None:
+        raise _bad(top, "negate", "`0` or `1`", report)
+    mode = str(top.get("mode") or "trinary").lower()
+    if mode not in ("trinary", "scale", "raw"):
+        raise _bad(top, "mode", "`trinary`, `scale` or `raw`", report)
+    return _Header(resolution, origin, mode, negate, _tones(top, mode, negate, report))
+
+
+def _pixels(image: ImageFile, header: _Header) -> tuple[Pixels, Mask]:
+    """Each pixel's tone, and whether it is drawn as unknown space, whatever tone that gets."""
+    grey, clear = decode(image)
+    shade = 255 - np.arange(256) if header.negate else np.arange(256)
+    is_unmapped = np.arange(256) > 100 if header.mode == "raw" else np.isin(shade, _UNMAPPED)
+    pixels, unmapped = header.tones[grey], is_unmapped[grey]
+    if clear is not None and header.mode != "raw":
+        pixels[clear], unmapped[clear] = UNKNOWN, True
+    return pixels, unmapped
+
+
+def _any_per_cell(marked: Mask, side: int) -> Mask:
+    rows, columns = (length // side for length in marked.shape)
+    strips = marked[: rows * side, : columns * side].reshape(rows, side, -1).max(1)
+    return np.asarray(strips.reshape(rows, columns, side).max(2))
+
+
+def _note_unmapped(free: Mask, unmapped: Mask, header: _Header, report: Report) -> None:
+    """Warn if a robot can drive from mapped cells into unknown space that counts as free."""
+    grey, known = free & unmapped, np.pad(free & ~unmapped, 1)
+    beside = known[:-2, 1:-1] | known[2:, 1:-1] | known[1:-1, :-2] | known[1:-1, 2:]
+    if (grey & beside).any() or not known.any():
+        cells = plural(int(grey.sum()), "cell")
+        message = f"`free_thresh` makes unmapped grey free, so robots may cross {cells} of it"
+        # In `scale` mode, an occupancy that rounds to 0% is free too.
+        lower = 0.19 if header.mode == "scale" else 0.196
+        fix = f"write `free_thresh: {lower}` to keep them out, or paint it white if it is free"
+        report.warn(whole_line(key_line(report, "free_thresh")), message, fix)
+
+
+def _lay_mask(pixels: Pixels, under: _Header, report: Report) -> None:
+    """Block each pixel that an occupied pixel of a keep-out mask overlaps.
+
+    As in Nav2's keep-out filter, the mask has its own resolution and origin, yaws are ignored, and
+    what it leaves unknown or does not cover stays as it is.
+    """
+    reader, top = recognise(report)
+    if reader != "occupancy":
+        raise refusal(report, 0, "a keep-out mask is a ROS occupancy map, but this is a graph")
+    header = _header(top, report)
+    with open_image(named_file(top, report)) as image:
+        mask, unmapped = _pixels(image, header)
+
+    def overlaps(marked: Mask) -> Mask:
+        marked = marked[::-1]  # the origin is at the bottom left
+        for axis in (0, 1):
+            borders = np.arange(pixels.shape[axis] + 1) * under.resolution
+            borders += under.origin[1 - axis] - header.origin[1 - axis]
+            borders = np.round(borders / header.resolution, 6).clip(0, marked.shape[axis])
+            before = np.insert(marked.cumsum(axis, np.int32), 0, 0, axis)
+            first, last = np.floor(borders[:-1]).astype(int), np.ceil(borders[1:]).astype(int)
+            marked = before.take(last, axis) > before.take(first, axis)
+        return marked[::-1]
+
+    shut = overlaps(mask == OCCUPIED) & (pixels == FREE)
+    pixels[shut] = OCCUPIED
+    if (overlaps((mask == UNKNOWN) & ~unmapped) & (pixels == FREE)).any():
+        message = "this mask's greys are below `occupied_thresh`, so they keep no robot out"
+        report.warn(None, message, "paint them black to close them; their costs are not read")
+    elif not shut.any():
+        message = "this mask covers no free part of the map"
+        report.warn(None, message, "check its `origin`, `resolution` and `negate`")
 
 
 def named_file(top: Table, report: Report) -> Path:
@@ -108,24 +204,14 @@ def _origin(top: Table, report: Report) -> list[float]:
     return origin
 
 
-def _mode(top: Table, report: Report) -> str:
-    mode = str(top.get("mode") or "trinary").lower()
-    if mode not in ("trinary", "scale", "raw"):
-        raise _bad(top, "mode", "`trinary`, `scale` or `raw`", report)
-    return mode
-
-
-def _tones(top: Table, report: Report) -> Pixels:
+def _tones(top: Table, mode: str, negate: bool, report: Report) -> Pixels:
     """What each grey means. A pixel is free where the map server gives it an occupancy of 0."""
-    negate = TRUTH.get(str(top["negate"]).lower())
-    if negate is None:
-        raise _bad(top, "negate", "`0` or `1`", report)
     low, high = number(top["free_thresh"]), number(top["occupied_thresh"])
     if not 0 <= high <= 1:
         raise _bad(top, "occupied_thresh", "a number from 0 to 1", report)
     if not 0 <= low <= high:
         raise _bad(top, "free_thresh", "a number from 0 to `occupied_thresh`", report)
-    mode, grey = _mode(top, report), np.arange(256)
+    grey = np.arange(256)
     if mode == "raw":
         free, occupied = grey == 0, grey == 100
     else:
@@ -135,7 +221,7 @@ def _tones(top: Table, report: Report) -> Pixels:
         free, occupied = occupancy <= low, occupancy >= high
         if mode == "scale":  # between the thresholds, the occupancy is rounded to a percentage
             free |= occupancy - low < (high - low) / 200
-    return np.select([free, occupied], [_FREE, _OCCUPIED], _UNKNOWN).astype(np.uint8)
+    return np.select([free, occupied], [FREE, OCCUPIED], UNKNOWN).astype(np.uint8)
 
 
 def _side(cell: float, resolution: float, size: tuple[int, int], report: Report) -> int:

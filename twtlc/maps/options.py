@@ -2,17 +2,22 @@
 
 from dataclasses import dataclass
 from math import inf
+from pathlib import Path
 
 from twtlc.maps.graph import refusal
 from twtlc.sources.report import Report
 
-MEASURES = ("cost", "time", "step")
+GRAPH_CLAUSES = ("cost", "time", "step", "direction")
 """The clauses that every graph takes."""
 
 _PURPOSES = {
     "cost": "names an attribute of a graph's edges",
     "time": "names an attribute of a graph's edges",
     "step": "divides the times of a graph's edges",
+    "times": "names a file with the times of a graph's edges",
+    "direction": "says which way a graph's edges run",
+    "missing": "names the entry of a distance matrix that means no edge",
+    "keepout": "lays a keep-out mask over a ROS occupancy map",
     "from": "names a column of an edge list",
     "to": "names a column of an edge list",
     "cell": "sizes the cells of a ROS occupancy map",
@@ -38,11 +43,22 @@ class MapOptions:
     """The side of a cell and the robot's radius, in an occupancy map's metres."""
     first: int | None = None
     """How many of a scenario's robots to take."""
+    direction: str | None = None
+    """`forward` or `both`, for the edges whose attributes do not say."""
+    missing: str | None = None
+    """The entry of a matrix that means no edge."""
+    times: Path | None = None
+    keepout: Path | None = None
+    """A second graph that gives the edges' times, and a Nav2 keep-out mask."""
+    role: str | None = None
+    """`cost` or `time`, if the file gives only that, as the two files of `times` do."""
 
     def allow(self, clauses: tuple[str, ...], kind: str, report: Report) -> None:
         """Refuse a clause that means nothing for this `kind` of map, or a number out of range."""
         for field, value in vars(self).items():
             clause = {"source": "from", "target": "to"}.get(field, field)
+            if field == "role":  # whatever has a cost and a time can give just one of them
+                clause = "cost" if "cost" in clauses else "times"
             if value is not None and clause not in clauses:
                 message = f"`{clause}` {_PURPOSES[clause]}, but this is {kind}"
                 raise refusal(report, 0, message, f"remove `{clause}` from the `map` statement")
@@ -50,3 +66,5 @@ class MapOptions:
                 least = "at least 0" if clause == "radius" else "greater than 0"
                 if value or clause != "radius":
                     raise refusal(report, 0, f"`{clause}` must be a number that is {least}")
+        if self.direction not in (None, "forward", "both"):
+            raise refusal(report, 0, "`direction` must be `forward` or `both`")

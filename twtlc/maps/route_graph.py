@@ -4,11 +4,11 @@ from itertools import pairwise
 from math import dist, isfinite
 from typing import Any
 
-from twtlc.maps.direction import says_backward
+from twtlc.maps.direction import BOTH, way_of
 from twtlc.maps.graph import ROLES, Entry, Graph, number, refusal, the_edge, whole_line
 from twtlc.maps.json_data import Document
 from twtlc.maps.names import spelt
-from twtlc.maps.options import MEASURES, MapOptions
+from twtlc.maps.options import GRAPH_CLAUSES, MapOptions
 from twtlc.maps.rules import to_site
 from twtlc.maps.site import Site
 from twtlc.sources.report import Report, code
@@ -22,8 +22,8 @@ _BENT = 1.1
 
 def read(document: Document, options: MapOptions, report: Report) -> Site:
     """A directed graph. As in Nav2, an edge's length is the distance between its nodes."""
-    options.allow(MEASURES, "a Nav2 route graph", report)
-    graph = Graph(roles=ROLES | {"cost": ("length",)})
+    options.allow(GRAPH_CLAUSES, "a Nav2 route graph", report)
+    graph = Graph(roles=ROLES | {"cost": ("length",)}, has_directions=False)
     points: dict[str, Point] = {}
     for feature, line in document.entries("features", report):
         geometry, properties = _part(feature, "geometry"), _part(feature, "properties")
@@ -39,8 +39,6 @@ def read(document: Document, options: MapOptions, report: Report) -> Site:
             ends = tuple(
                 _id(properties.get(key), key, line, report) for key in ("startid", "endid")
             )
-            # Nav2 never turns an edge round: there, `reverse` is the gear to drive it in.
-            attributes = {k: v for k, v in attributes.items() if not says_backward(k, v)}
             if "length" in attributes:
                 attributes["stated_length"] = attributes["length"]
             attributes["drawn_length"] = _length(coordinates, kind == "MultiLineString")
@@ -56,8 +54,11 @@ def read(document: Document, options: MapOptions, report: Report) -> Site:
             edge.attributes["drawn_length"] = edge.attributes["drawn_length"] or length
     report.finish()
     _note_frames(graph.nodes, report)
+    if options.direction is None:
+        _note_ways_back(graph.edges, report)
     if options.cost is None:
         _note_other_costs(graph.edges, report)
+        _note_speeds(graph.edges, options, report)
     return to_site(graph, options, report)
 
 
@@ -92,6 +93,32 @@ def _note_frames(nodes: list[Entry], report: Report) -> None:
         first, second = list(frames)[:2]
         message = f"the frames {code(first)} and {code(second)} are taken as one"
         report.warn(whole_line(frames[second]), message, "give all points in one frame")
+
+
+def _note_ways_back(edges: list[Entry], report: Report) -> None:
+    """Nav2 adds only the edge from `startid` to `endid`, whatever its metadata says."""
+    pairs = {edge.ends for edge in edges}
+    for edge in (edge for edge in edges if edge.ends[::-1] not in pairs):
+        for key in (key for key, value in edge.attributes.items() if way_of(key, value) == BOTH):
+            message = f"{the_edge(edge)} runs one way, as in Nav2, whatever its {code(key)} says"
+            fix = "add a line with `startid` and `endid` swapped, which Nav2 needs too"
+            report.warn(whole_line(edge.line), message, fix)
+            return
+
+
+def _note_speeds(edges: list[Entry], options: MapOptions, report: Report) -> None:
+    """Nav2's edge scorers read these. A `speed_limit` is a share of full speed: 1, or 100%."""
+    for key, neutral in (
+        ("speed_limit", (1, 100)),
+        ("abs_speed_limit", ()),
+        ("abs_time_taken", ()),
+    ):
+        values = ((edge, number(edge.attributes.get(key))) for edge in edges)
+        edge = next((edge for edge, value in values if value > 0 and value not in neutral), None)
+        if edge and key != options.time:
+            message = f"the `{key}` of {the_edge(edge)} is not read, though Nav2 may route by it"
+            fix = "name an attribute that allows for it after `cost`, or `cost length` to keep this"
+            report.warn(whole_line(edge.line), message, fix)
 
 
 def _is_misstated(edge: Entry) -> bool:

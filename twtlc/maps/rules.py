@@ -1,7 +1,7 @@
 """The one set of rules that reads a graph, whichever format held it."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import chain
 from math import isfinite, nan
 from typing import Any
@@ -9,18 +9,25 @@ from typing import Any
 from twtlc import limits
 from twtlc.ir.text import plural
 from twtlc.ir.world import Edge
-from twtlc.maps.direction import BACKWARD, BOTH, ways
-from twtlc.maps.graph import Entry, Graph, members, number, the_edge, whole_line
+from twtlc.maps.direction import BACKWARD, BOTH, TRUTH, ways
+from twtlc.maps.graph import Entry, Graph, members, number, shown, the_edge, whole_line, words
 from twtlc.maps.measures import Measures
 from twtlc.maps.names import Names, spelt
 from twtlc.maps.options import MapOptions
-from twtlc.maps.site import Site
+from twtlc.maps.site import Site, SuspectEdge
 from twtlc.sources.report import Report, code, suggest
 
 _POSITIONS = ("position", "location", "pos", "xy")
 _AXES = (("x", "y"), ("X", "Y"), ("lon", "lat"), ("lng", "lat"), ("longitude", "latitude"))
 _PLACING = {*_POSITIONS, *(x for x, _ in _AXES)}
 _DEGREES = re.compile(r"(?i)epsg:+4326\b|longlat|crs84|^wgs ?84$")
+_SPEED = re.compile("(abs|max|free)?speed(limit|kph|kmh|mph|mps|ms)?|maxvelocity")
+_CLOSING = {
+    **dict.fromkeys(["closed", "blocked", "locked", "disabled", "forbidden", "impassable"], True),
+    **dict.fromkeys(["open", "enabled", "active", "passable", "traversable", "allowed"], False),
+}
+"""The truth value with which each attribute says that an edge cannot be taken."""
+_MOST_CLOSURES = 200
 
 
 def to_site(graph: Graph, options: MapOptions, report: Report) -> Site:
@@ -34,7 +41,7 @@ def to_site(graph: Graph, options: MapOptions, report: Report) -> Site:
     named = names.edges()
     keys = dict.fromkeys(chain.from_iterable(edge.attributes for edge in named))
     present = dict.fromkeys(key for key in keys if isinstance(key, str))
-    edges = list(zip(named, ways(graph, named, present, report), strict=True))
+    edges = list(zip(named, ways(graph, named, present, options.direction, report), strict=True))
     edges = edges if graph.multi else _merged(edges, graph.directed, report)
     measures = Measures(graph, [edge for edge, _ in edges], present, options, report)
     loops = {}
@@ -55,10 +62,33 @@ def to_site(graph: Graph, options: MapOptions, report: Report) -> Site:
     report.finish()
     names.note_slips()
     measures.note_gaps()
+    site.has_both_measures = measures.has_both()
+    site.suspects = _seeming_closures(edges, present, report)
     # A mission with a clause has looked at how the map is read; loops that are there still count.
     expected = graph.is_lomap and (bool(loops) or options == MapOptions())
     _note_loops(loops, len(site.places), expected, report)
     return site
+
+
+def _seeming_closures(
+    edges: list[tuple[Entry, str]], keys: Iterable[str], report: Report
+) -> list[SuspectEdge]:
+    """A warning for each edge that an attribute seems to close, as none is read in that way."""
+    found = []
+    for key in keys:
+        name = "".join(words(key)).removeprefix("is")
+        is_speed = bool(_SPEED.fullmatch(name))
+        for edge, way in edges if is_speed or name in _CLOSING else ():
+            value = edge.attributes.get(key)
+            truth = TRUTH.get(shown(value).strip("`").casefold())
+            if number(value) == 0 if is_speed else truth is _CLOSING[name]:
+                ends = edge.ends[::-1] if way == BACKWARD else edge.ends
+                message = f"{the_edge(edge)} stays open, though its {code(key)} is {shown(value)}"
+                warning = report.at(whole_line(edge.line), message)
+                found.append(SuspectEdge(ends, way == BOTH, warning))
+                if len(found) == _MOST_CLOSURES:
+                    return found
+    return found
 
 
 def _require_attributes(entries: list[Entry], report: Report) -> None:

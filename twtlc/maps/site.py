@@ -1,12 +1,25 @@
-"""What every map reader gives."""
+"""The site: the places, edges and labels that a map reader returns."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
 
+from twtlc.errors import Diagnostic
 from twtlc.ir.base import Span
 from twtlc.ir.world import Edge, Frame
 from twtlc.sources.report import Report
 
+if TYPE_CHECKING:
+    from twtlc.maps.obstacles import Obstacles
+
 _CELLS_PER_PLACE = 40
+
+
+class SuspectEdge(NamedTuple):
+    """An edge that its map seems to close, with the warning to give unless the mission does."""
+
+    ends: tuple[str, ...]
+    is_two_way: bool
+    warning: Diagnostic
 
 
 @dataclass
@@ -26,6 +39,12 @@ class Site:
     """Whether positions are longitude and latitude."""
     y_down: bool = False
     """Whether positions are those of a screen, where y grows downwards."""
+    obstacles: "Obstacles | None" = None
+    radius: float = 0.0
+    """An occupancy map's pixels, and the radius of the robots on it."""
+    has_both_measures: bool = False
+    """Whether a graph's costs come from one attribute and its times from another."""
+    suspects: list[SuspectEdge] = field(default_factory=list)
 
     def add(self, other: "Site") -> None:
         """Take in another site. Places of one name are one place."""
@@ -41,12 +60,9 @@ class Site:
         self.aliases = {name: place for name, place in aliases.items() if name not in self.places}
         self.geographic |= other.geographic
         self.y_down |= other.y_down
-
-    def nearest(self, x: float, y: float) -> str:
-        """The place that `near(x, y)` names. Raises an `InputError` with no file or line."""
-        from twtlc.maps.near import nearest
-
-        return nearest(self, x, y)
+        self.obstacles = self.obstacles or other.obstacles
+        self.radius = self.radius or other.radius
+        self.suspects += other.suspects
 
 
 def require_area(size: tuple[int, int], report: Report, span: Span | None = None) -> None:

@@ -28,7 +28,7 @@ Row = tuple[int, list[str]]
 
 
 class Sheet(NamedTuple):
-    """A text with a guess at what parts its cells."""
+    """A table's text, with one guess at its separator."""
 
     text: str
     delimiter: str
@@ -64,20 +64,25 @@ class Sheet(NamedTuple):
 
     def body(self) -> list[Row]:
         """The rows under any title, without empty cells at their ends or empty columns before."""
-        rows = [(n, row[: width(row)]) for n, row in dropwhile(_is_title, self.rows())]
-        margin = min((next(i for i, cell in enumerate(row) if cell) for _, row in rows), default=0)
-        return [(line, row[margin:]) for line, row in rows]
+        rows = dropwhile(_is_title, self.rows())
+        return without_margin([(line, row[: width(row)]) for line, row in rows])
 
     def _is_comment(self, cells: list[str]) -> bool:
         return cells[0].startswith("# ") or self.delimiter == " " or not any(cells[1:])
 
 
 def recognise(report: Report) -> tuple[str, list[Sheet]]:
-    """The reader for a table, and the ways to part it, the likeliest first."""
+    """The reader for a table, and a sheet for each possible separator, the likeliest first."""
     refuse_text(report)
     text = report.source.translate(_PLAIN)
     sheets = [Sheet(text, each, report) for each in _DELIMITERS if each == "," or each in text]
     return "edge_list", sorted(sheets, key=_misfit)
+
+
+def without_margin(rows: list[Row]) -> list[Row]:
+    """The rows without the empty columns on their left."""
+    margin = min((next(i for i, cell in enumerate(row) if cell) for _, row in rows), default=0)
+    return [(line, row[margin:]) for line, row in rows] if margin else rows
 
 
 def width(row: list[str]) -> int:
@@ -122,7 +127,7 @@ def _is_title(row: Row) -> bool:
 
 
 def _misfit(sheet: Sheet) -> tuple[bool, int]:
-    """A separator fits if it parts most rows. A comma may also be a decimal mark, or in a name."""
+    """Sorts first a separator that splits most rows. A comma may be a decimal mark instead."""
     rows = [row for row in sheet.head() if not row[1][0].lower().startswith("sep=")]
     parted = sum(len(cells) > 1 for _, cells in rows)
     spaced = (re.fullmatch(r"\S+ +\S+ +[0-9]+(,[0-9]+)?", ",".join(cells)) for _, cells in rows)

@@ -9,7 +9,9 @@ from msgspec import DecodeError, json
 from twtlc.errors import Diagnostic, InputError
 from twtlc.formats.arguments import as_path, as_plan
 from twtlc.formats.artifacts import read_artifact
+from twtlc.formats.keys import slips
 from twtlc.ir.plan import Plan
+from twtlc.ir.routes import Move
 from twtlc.syntax import read_text
 
 
@@ -45,5 +47,6 @@ def _under_way(robot: object, at: int) -> object:
     if isinstance(robot, Mapping):
         match robot.get("moves"):
             case [*earlier, Mapping() as last] if last.get("arrive") is None:
-                return {**robot, "moves": [*earlier, {**last, "arrive": at + 1}]}
+                if not slips(last, Move):  # else the plan's reader names the misspelt key
+                    return {**robot, "moves": [*earlier, {**last, "arrive": at + 1}]}
     return robot

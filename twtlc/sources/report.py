@@ -21,7 +21,7 @@ class Report:
         self.file = file
         self.source = source
         self.errors: list[Diagnostic] = []
-        self._warnings = 0
+        self._warnings: list[Diagnostic] = []
 
     def at(self, span: Span | None, message: str, fix: str = "") -> Diagnostic:
         """A diagnostic that underlines `span`."""
@@ -40,9 +40,14 @@ class Report:
 
     def warn(self, span: Span | None, message: str, fix: str = "") -> None:
         """Issue a warning at `span`."""
-        self._warnings += 1
-        if self._warnings <= _MOST_WARNINGS:
-            warn(self.at(span, message, fix))
+        if len(self._warnings) < _MOST_WARNINGS:
+            self.warning(self.at(span, message, fix))
+
+    def warning(self, cause: Diagnostic) -> None:
+        """Issue a warning, unless it is a repeat or there are more than anyone would read."""
+        if cause not in self._warnings and len(self._warnings) < _MOST_WARNINGS:
+            self._warnings.append(cause)
+            warn(cause)
 
     def require(self, limit: str, size: int, what: str, span: Span | None) -> None:
         """Refuse at once a size that is past a limit."""

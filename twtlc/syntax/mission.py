@@ -18,6 +18,7 @@ from twtlc.limits import deep
 from twtlc.maps import files_of
 from twtlc.sources.report import MOST_ERRORS, Report, code, nearest
 from twtlc.sources.text import read_text, require_bytes, tidy
+from twtlc.syntax.capacities import note_capacities
 from twtlc.syntax.counts import label_of, traits_in
 from twtlc.syntax.formulas import FormulaReader
 from twtlc.syntax.given import add_labels, add_robots
@@ -31,7 +32,7 @@ from twtlc.syntax.team import TEAM_STATEMENTS, TeamReader, check_team, check_tra
 from twtlc.syntax.tree import Node, Tree, kind, span_of
 from twtlc.syntax.values import cost, name_of
 from twtlc.syntax.verify import check_labels, check_meaning, formulas_of
-from twtlc.syntax.world import WORLD_STATEMENTS, WorldReader, map_path
+from twtlc.syntax.world import WORLD_STATEMENTS, WorldReader, map_paths
 
 
 @deep()
@@ -85,7 +86,8 @@ def map_files(source: str, folder: Path) -> list[Path]:
     if "map" not in source:
         return []
     trees = parse_trees(_report(source, "")).trees
-    return [f for tree in trees if kind(tree) == "map" for f in files_of(map_path(tree, folder))]
+    named = (map_paths(tree, folder).values() for tree in trees if kind(tree) == "map")
+    return [file for paths in named for path in paths for file in files_of(path)]
 
 
 def _report(text: str, file: str) -> Report:
@@ -103,7 +105,7 @@ def _is_statement(tree: Tree) -> bool:
 
 
 class _Given(NamedTuple):
-    """What comes with the text."""
+    """The arguments of `parse` that add to the text."""
 
     folder: Path
     graph: Any
@@ -209,6 +211,7 @@ class _MissionReader:
         whole_team = places.complete and len(report.errors) == errors
         world, closures = reader.world(), tuple(reader.closures)
         mission = replace(mission, world=world, team=tuple(team.team), closures=closures)
+        note_capacities(self.statements, mission, places.site, report)
         lost_kind = any(g.kind in self.doubtful and g.kind not in mission.kinds for g in team.team)
         if lost_kind or not check_team(mission, team.spans, report):
             mission = replace(mission, team=())

@@ -90,6 +90,7 @@ def explain(mistake: Mistake, source: str) -> Explanation:
         _unfinished,
         _other_logic,
         _count_or_by,
+        _capacity_as_load,
         _misspelt_keyword,
         _window_or_hold,
         _bracket,
@@ -189,6 +190,21 @@ def _count_or_by(mistake: Mistake, _: str) -> Explanation | None:
             fix = f"write `{number} at A`, or with a trait `{number} camera at A`"
         return mistake.before[-1], "a count needs `at` before its label", fix
     return None
+
+
+def _capacity_as_load(mistake: Mistake, _: str) -> Explanation | None:
+    """`capacity` starts a statement, so inside a `kind` it cuts off the clauses after it."""
+    is_clause = mistake.back(2) == "capacity" and mistake.token.text in (
+        "has",
+        "cost",
+        "time",
+        "for",
+    )
+    is_trait = mistake.back(1) == "capacity" and mistake.before[0].text == "kind"
+    if not (is_clause or is_trait):
+        return None
+    fix = "for a robot's load, write `kind agv carries 2`; for places, `capacity 2 at hall`"
+    return mistake.before[-1 - is_clause], "`capacity` limits the robots on a place", fix
 
 
 def _misspelt_keyword(mistake: Mistake, _: str) -> Explanation | None:

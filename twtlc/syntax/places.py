@@ -7,6 +7,7 @@ from twtlc import limits
 from twtlc.errors import InputError, LimitError
 from twtlc.ir.base import Span
 from twtlc.ir.grid import cell_of, cells
+from twtlc.maps.near import nearest
 from twtlc.maps.site import Site
 from twtlc.sources.report import Report, code, suggest
 from twtlc.syntax.tree import Tree, kind, parts, span_of, token_at
@@ -41,13 +42,18 @@ class PlaceReader:
     def _nearest(self, tree: Tree) -> str:
         point = self.position(parts(tree)[2:5:2])
         try:
-            return self.site.nearest(*point)
+            place, is_in_sight = nearest(self.site, *point)
         except LimitError:
             raise
         except InputError as error:
             causes = error.diagnostics if self.complete else ()
             span = span_of(tree)
             raise InputError(*(self.report.at(span, c.message, c.fix) for c in causes)) from None
+        if not is_in_sight:
+            message = f"no free cell is in sight of this point: ({place}) is behind an obstacle"
+            fix = "move the point, or give the map a smaller `cell` or `radius`"
+            self.report.warn(span_of(tree), message, fix)
+        return place
 
     def position(self, numbers: list[Tree]) -> tuple[float, float]:
         """A pair of coordinates."""

@@ -1,5 +1,6 @@
 """From the statements about the world, and the maps that they name, to a world."""
 
+import os
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -10,21 +11,28 @@ from twtlc.errors import InputError
 from twtlc.ir.base import Span
 from twtlc.ir.grid import cell_of, cells
 from twtlc.ir.mission import Closure
-from twtlc.ir.text import unquote
+from twtlc.ir.text import quote, unquote
 from twtlc.ir.world import Ban, Edge, World, lattice
 from twtlc.maps import MapOptions, find_map, read_graph, read_map
 from twtlc.maps.site import Site
 from twtlc.sources.report import code
+from twtlc.syntax.overlays import note_overlays, with_mask
 from twtlc.syntax.places import PlaceReader
 from twtlc.syntax.tree import EdgeLines, Node, Tree, kind, parts, span_of, token_at
-from twtlc.syntax.values import cost, name_of, options, real, whole
+from twtlc.syntax.values import cost, name_of, options, real, spelt, whole
 
 WORLD_STATEMENTS = ("grid", "map", "edge", "place", "closed", "label", "capacity")
 
 
-def map_path(statement: Tree, folder: Path) -> Path:
-    """The file that a `map` statement names."""
-    return find_map(unquote(token_at(parts(statement)[1]).text), folder)
+def map_paths(statement: Tree, folder: Path) -> dict[str, Path]:
+    """The files that a `map` statement names, by the keyword before each."""
+    tokens = list(map(token_at, parts(statement)))
+    pairs = zip(tokens[::2], tokens[1::2], strict=True)
+    return {
+        word.text: find_map(unquote(path.text), folder)
+        for word, path in pairs
+        if word.text in ("map", "times", "keepout")
+    }
 
 
 class WorldReader:
@@ -61,6 +69,11 @@ class WorldReader:
                     with self.report.collecting():
                         read(statement)
                     limits.tick()
+        for ends, is_two_way, warning in self.site.suspects:
+            if ends not in self._cut and self.shut.keys().isdisjoint(ends):
+                link = (" <-> " if is_two_way else " -> ").join(map(spelt, ends))
+                fix = f"if it is closed, write `closed {link}`; if not, remove that value"
+                self.report.warning(replace(warning, fix=fix))
 
     def world(self) -> World:
         """The site with all that is closed taken out."""
@@ -102,13 +115,18 @@ class WorldReader:
                 read = self._grid if statement.kind == "grid" else self._map
                 sites.append((read(statement), statement))
         self.places.complete &= len(sites) == len(statements)
+        note_overlays([(site, node) for site, node in sites if node], self.report)
         if graph is not None:
             sites.append((read_graph(graph), None))
         # The grid's cells come first wherever its statement stands, as `unparse` writes them.
-        for site, origin in sorted(sites, key=lambda each: each[0].grid is None):
+        sites.sort(key=lambda each: each[0].grid is None)
+        for site, origin in sites:
             span = span_of(origin) if origin else None
             if site.grid and self.site.grid:
-                self.report.error(span, "this is a second grid", "a world has one: remove one")
+                fix = "a world has one: remove one"
+                if site.frame and self.site.frame and origin and (first := sites[0][1]):
+                    fix = f"{fix}, or if one is a keep-out mask, write `{with_mask(first, origin)}`"
+                self.report.error(span, "this is a second grid", fix)
                 self.places.complete = False
             else:
                 self._lattice |= origin is not None and origin.kind == "grid"
@@ -126,15 +144,16 @@ class WorldReader:
         return Site(dict.fromkeys(cells(range(width), range(height))), grid=(width, height))
 
     def _map(self, statement: Node) -> Site:
-        given: dict[str, Any] = {}
+        given: dict[str, Any] = map_paths(statement, self.folder)
+        path = given.pop("map")
         for word, tree in options(statement.children[2:], self.report).items():
             if word == "first":
                 given[word] = whole(tree, "a number of robots", self.report, 1)
-            else:
+            elif word not in given:
                 field = {"from": "source", "to": "target"}.get(word, word)
                 given[field] = real(tree) if word in ("step", "cell", "radius") else name_of(tree)
         try:
-            return read_map(map_path(statement, self.folder), MapOptions(**given))
+            return read_map(path, MapOptions(**given))
         except InputError as error:
             # What has no line of its own in the map is shown at the statement.
             here = self.report.at(span_of(statement.children[1]), "")
@@ -142,6 +161,9 @@ class WorldReader:
                 c if c.line else replace(here, message=f"{c.file}: {c.message}", fix=c.fix)
                 for c in error.diagnostics
             ]
+            if "time" in given and os.path.isfile(find_map(given["time"], self.folder)):
+                fix = f"to take the times from that file, write `times {quote(given['time'])}`"
+                causes[0] = replace(causes[0], fix=fix)
             raise type(error)(*causes) from None
 
     def _trait(self, tree: Tree) -> str:
