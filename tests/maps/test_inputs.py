@@ -1,6 +1,7 @@
 """Inputs that can be misread in silence: each gives the right plan, or a warning with a fix."""
 
 import json
+import random
 from pathlib import Path
 
 import pytest
@@ -95,12 +96,28 @@ def test_small_and_numbered_matrices_with_names_at_the_side(tmp_path):
         (["km,a,b,c", *ROWS[:2]], "no row for `c`"),
         (["km,start,end,mid", "start,0,1,2", "end,1,0,2", "mdi,1,2,0"], "no column for `mdi`"),
         (["m,a,b,c", *ROWS, "s,a,b,c", *ROWS], "a second matrix"),
+        (["km,a,b,c,remarks", *(f"{row},ok" for row in ROWS)], "no row for `remarks`"),
+        (["km,1,2,4", "1,0,1,2", "2,1,0,2", "3,1,2,0"], 'no row for `"4"`'),
+        ([*ROWS[:2], "c,8,4 km,0"], "from `c` to `b` must be a number"),
         (ROWS[:2], "2 rows of 3 entries"),
         ([*ROWS[:2], "c,8,4,1"], "diagonal"),
     ],
 )
 def test_what_is_wrong_with_a_matrix_is_named(tmp_path, title, lines, words):
     assert words in refused(saved(tmp_path, "m.csv", title + "\n".join(lines)))[1]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_small_edge_list_is_taken_for_a_matrix(tmp_path, seed):
+    rng = random.Random(seed)
+    for _ in range(150):
+        names, header = rng.choice(["abcd", "wxyz", "1234"]), rng.choice(["", "from,to,cost\n"])
+        header = header or "from,to,cost\n" * names.isdigit()
+        edges = [
+            (*rng.sample(names, 2), rng.choice([2, 3, 4]), 1) for _ in range(rng.randint(1, 6))
+        ]
+        text = header + "\n".join("{},{},{}".format(*edge) for edge in edges)
+        assert clean(saved(tmp_path, "m.csv", text)) == edges, text
 
 
 @pytest.mark.parametrize("mark", ["0", "-1", "9999", "1000000"])

@@ -12,7 +12,7 @@ from twtlc.sources.report import Report, code
 from twtlc.sources.text import canonical
 
 _NO_EDGE = ("", "-", "–", "—", "x", "inf", "infinity", "∞", "na", "n/a", "#n/a", "nan", "none")
-_ZERO = re.compile(r"0+([.,]0*)?(e[-+]0+)?", re.IGNORECASE)
+_ZERO = re.compile(r"0+([.,]0*)?(e[-+]?[0-9]+)?", re.IGNORECASE)
 _BIG_M = re.compile(r"9{3,}(\.9+)?|10{5,}|2147483647|1e\+[0-9]+")
 """Large numbers that programs write for infinity."""
 _BOTH_NAMES = "give each place a row and a column, with its name along the top and the side"
@@ -31,24 +31,25 @@ def may_head_matrix(sheet: Sheet) -> bool:
 
 def as_matrix(sheet: Sheet, rows: list[Row], has_header: bool, options: MapOptions) -> Graph | None:
     """The graph, if the rows are a matrix. Each entry is an edge from its row to its column."""
-    report, tables = sheet.report, list(_under_titles(rows))
+    report, tables = sheet.report, list(_under_titles(rows, has_header))
     for table in tables:
         if found := _named_twice(table, report):
             return _graph(found, sheet, options)
     for table in tables:
-        _refuse_unequal_names(table, report)
+        _refuse_unequal_names(table, has_header or options.cost is not None, report)
         # Two rows of three cells are more often the end of an edge list.
         least = 2 if len(table) == len(rows) else 3
         if not has_header and (found := _named_once(table, least) or _unnamed(table, report)):
             return _graph(found, sheet, options)
     if tables and not has_header and options.cost is None:
-        _refuse_misshapen(tables[-1], report)
+        _refuse_misshapen(tables[-1], rows, report)
     return None
 
 
-def _under_titles(rows: list[Row]) -> Iterator[list[Row]]:
+def _under_titles(rows: list[Row], has_header: bool) -> Iterator[list[Row]]:
     """The rows that may be the matrix: all, and then less each row on top that may be a title."""
-    if len(rows) > 2 * (max((len(row) for _, row in rows), default=0) + TITLE_ROWS):
+    widest = max((len(row) for _, row in rows), default=0)
+    if len(rows) > 2 * (widest + TITLE_ROWS):
         return
     on_top = {cell.casefold() for _, row in rows[:TITLE_ROWS] for cell in row[1:]}
     on_top |= {row[0].casefold() for _, row in rows[:1]}
@@ -57,7 +58,9 @@ def _under_titles(rows: list[Row]) -> Iterator[list[Row]]:
         rows = rows[:-1]
     for first, (_, row) in enumerate(rows[:-1][:TITLE_ROWS]):
         yield without_margin(rows[first:])
-        if is_number(row[0]) or (len(row) > 2 and _are_entries(row[1:])):
+        # In what may be an edge list, a full row is its header or an edge.
+        is_listed = (has_header or widest <= 3) and len(row) == widest
+        if is_listed or is_number(row[0]) or (len(row) > 2 and _are_entries(row[1:])):
             return
 
 
@@ -96,24 +99,29 @@ def _named_twice(rows: list[Row], report: Report) -> _Matrix | None:
     return _Matrix(top, [(line, [_name(row[0]), *row[1:]]) for line, row in rows[1:]])
 
 
-def _refuse_unequal_names(rows: list[Row], report: Report) -> None:
+def _refuse_unequal_names(rows: list[Row], may_be_list: bool, report: Report) -> None:
     """Refuse a table that is plainly a matrix, but whose top and side name different places."""
     (line, first), (top, side) = rows[0], _headings(rows)
     entries = [row[1:] for _, row in rows[1:]]
-    if len(top) < 2 or not (any(map(is_number, top)) or _are_entries(entries[0])):
+    if len(top) < 2 or not all(_are_entries(row[: max(len(top) - 1, 2)]) for row in entries[:2]):
+        return
+    # A first row with numbers in it may be an edge, or a row of entries with no names above it.
+    is_data = may_be_list or len(top) == 2 or _are_entries(first)
+    has_numbers = any(map(is_number, top))
+    if first[0] and is_data and (has_numbers or not _has_empty_diagonal(entries)):
+        return
+    if has_numbers and (_is_square([first[1:], *entries]) or _is_square([r for _, r in rows])):
         return
     shares_names = 2 * len(set(top) & set(side)) >= len(top)
-    if shares_names and not _are_entries(top) and first[1:] in entries:
+    if shares_names and not has_numbers and first[1:] in entries:
         fix = 'save each as a file, and write `map "costs.csv" times "times.csv"`'
         again = rows[entries.index(first[1:]) + 1][0]
         raise refusal(report, again, "a second matrix starts here", fix)
-    is_square = len(top) == len(side) > 2 and _has_empty_diagonal(entries)
-    is_heading = not first[0] or (is_square and not _are_entries(top))
-    is_wide = len(top) >= max(map(len, entries))
-    if not ((shares_names or (is_heading and is_wide)) and all(map(_are_entries, entries))):
+    is_square = len(top) == len(side) > 2 and not is_data and _has_empty_diagonal(entries)
+    is_heading = (is_square or not first[0]) and len(top) >= max(map(len, entries))
+    # The last column may be one of remarks, which is then named as having no row.
+    if not ((shares_names or is_heading) and all(_are_entries(row[:-1]) for row in entries)):
         return
-    if first[0] and _are_entries(top) and _has_empty_diagonal([first[1:], *entries]):
-        return  # the first row is one of entries, which only happen to be names too
     no_row, no_column = [n for n in top if n not in side], [n for n in side if n not in top]
     lacks = [f"no row for {code(name)}" for name in no_row[:1]]
     lacks += [f"no column for {code(name)}" for name in no_column[:1]]
@@ -132,7 +140,11 @@ def _named_once(rows: list[Row], least: int) -> _Matrix | None:
     ):
         names = list(map(_name, names))
         is_large = len(names) >= (3 if any(map(is_number, names)) else least)
-        if is_large and len(set(filter(None, names))) == len(names) and _is_square(entries, names):
+        is_named = is_large and len(set(filter(None, names))) == len(names) == len(entries)
+        # One bad entry is no reason to doubt it, and gets an error of its own later.
+        if is_named and _is_square(
+            entries, bad=int(not any(map(is_number, names)) and len(names) > 2)
+        ):
             return _labelled(names, entries, rows)
     return None
 
@@ -140,7 +152,7 @@ def _named_once(rows: list[Row], least: int) -> _Matrix | None:
 def _unnamed(rows: list[Row], report: Report) -> _Matrix | None:
     """A square of three or more places with no names."""
     names, entries = list(map(str, range(len(rows)))), [row for _, row in rows]
-    if len(rows) < 3 or not _is_square(entries, names):
+    if len(rows) < 3 or not _is_square(entries):
         return None
     message = "this is read as a matrix, whose places have no names and are numbered from 0"
     fix = "put names along the top and the side; for an edge list, add `from 1 to 2`"
@@ -148,10 +160,11 @@ def _unnamed(rows: list[Row], report: Report) -> _Matrix | None:
     return _labelled(names, entries, rows)
 
 
-def _is_square(entries: list[list[str]], names: list[str]) -> bool:
+def _is_square(entries: list[list[str]], bad: int = 0) -> bool:
     """Without names on both edges, only an empty diagonal tells a matrix from an edge list."""
-    is_sized = len(entries) == len(names) == max(map(len, entries))
-    return is_sized and _has_empty_diagonal(entries) and all(map(_are_entries, entries))
+    if len(entries) != max(map(len, entries)) or not _has_empty_diagonal(entries):
+        return False
+    return sum(not _are_entries([cell]) for row in entries for cell in row) <= bad
 
 
 def _labelled(names: list[str], entries: list[list[str]], rows: list[Row]) -> _Matrix:
@@ -159,11 +172,17 @@ def _labelled(names: list[str], entries: list[list[str]], rows: list[Row]) -> _M
     return _Matrix(names, [(line, [name, *row]) for name, row, (line, _) in named])
 
 
-def _refuse_misshapen(rows: list[Row], report: Report) -> None:
+def _refuse_misshapen(rows: list[Row], whole: list[Row], report: Report) -> None:
     """Refuse rows of a name and several numbers: as an edge list, a distance would be a place."""
     names, entries = [row[0] for _, row in rows], [row[1:] for _, row in rows]
     width = max(map(len, entries))
-    if width > 2 and not any(map(is_number, names)) and all(map(_are_entries, entries)):
+    is_titled = all(len(row) <= width for line, row in whole if line < rows[0][0])
+    if (
+        width > 2
+        and is_titled
+        and not any(map(is_number, names))
+        and all(map(_are_entries, entries))
+    ):
         shape = f"has {len(rows)} rows of {width} entries"
         if width == len(rows):
             shape = "repeats a name" if len(set(names)) < width else "has no 0s on its diagonal"
