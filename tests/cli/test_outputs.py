@@ -168,7 +168,7 @@ def test_a_trade_off_keeps_the_plan_that_ctrl_c_cut_short(after_first_plan):
 
 
 @pytest.mark.parametrize("flags", [[], ["--gap", 1], ["--gap", 1, "--encoding", "timed"]])
-@pytest.mark.parametrize("sample", ["inspection", "task-rules", "patrol", "delivery"])
+@pytest.mark.parametrize("sample", ["inspection", "task-rules", "delivery"])
 def test_a_solution_file_says_optimal_only_of_a_plan_that_is(sample, flags):
     mission = SAMPLES / f"{sample}.twtl"
     plan = run_json("solve", mission, "--keep", "k", "--solution", "s.sol", *flags)

@@ -1,1 +1,1 @@
-"""What the passes on automata share."""
+"""Algorithms on automata and their guards, which several passes share."""

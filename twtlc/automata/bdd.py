@@ -1,4 +1,4 @@
-"""Reduced ordered binary decision diagrams, so that equal guards are the same number."""
+"""Reduced ordered binary decision diagrams (Bryant, 1986). Equal guards are the same number."""
 
 from typing import TypeAlias
 
@@ -25,7 +25,7 @@ _LEAF = 1 << 60
 
 
 class Diagrams:
-    """A pool of diagrams. Labels are ordered by first use."""
+    """A BDD manager: the unique table and the caches. Variables are ordered by first use."""
 
     def __init__(self, labels: list[str]) -> None:
         self._levels = {label: level for level, label in enumerate(labels)}
@@ -75,7 +75,7 @@ class Diagrams:
                 tick()
                 require("states", len(self._meets) // 25, "the automaton's guards keep growing")
             level = min(self._nodes[a][0], self._nodes[b][0])
-            (a0, a1), (b0, b1) = self._split(a, level), self._split(b, level)
+            (a0, a1), (b0, b1) = self._cofactors(a, level), self._cofactors(b, level)
             found = self._meets[a, b] = self._node(level, self.meet(a0, b0), self.meet(a1, b1))
         return found
 
@@ -83,7 +83,7 @@ class Diagrams:
         """`a | b`."""
         return self.negate(self.meet(self.negate(a), self.negate(b)))
 
-    def _split(self, node: Node, level: int) -> tuple[Node, Node]:
+    def _cofactors(self, node: Node, level: int) -> tuple[Node, Node]:
         own, low, high = self._nodes[node]
         return (low, high) if own == level else (node, node)
 
@@ -104,19 +104,23 @@ class Diagrams:
         return node
 
     def condition(self, node: Node) -> Formula:
-        """A condition for a diagram, factored wherever all its paths pass through one node."""
+        """A formula for a diagram, factored wherever all its paths pass through one node."""
         if node not in self._conditions:
             self._conditions[node] = self._factor(node)
         return self._conditions[node]
 
     def _factor(self, node: Node) -> Formula:
+        """A node on every path to true (or to false) splits the diagram into an `&` (or an `|`).
+
+        These are the dominators of Karplus (1989). Without one, use Shannon's expansion.
+        """
         level, low, high = self._nodes[node]
         frontier = {low, high}
         while not {NEVER, ALWAYS} <= frontier:
             inner = [each for each in frontier if each > ALWAYS]
             if len(inner) == 1:
                 leaf = ALWAYS if NEVER in frontier else NEVER
-                head = self.condition(self._cut(node, {inner[0]: leaf, 0: 0, 1: 1}))
+                head = self.condition(self._substituted(node, {inner[0]: leaf, 0: 0, 1: 1}))
                 return (all_of if leaf else any_of)([head, self.condition(inner[0])])
             top = min(inner, key=self._nodes.__getitem__)
             frontier = frontier - {top} | set(self._nodes[top][1:])
@@ -133,8 +137,11 @@ class Diagrams:
             ]
         )
 
-    def _cut(self, node: Node, done: dict[Node, Node]) -> Node:
+    def _substituted(self, node: Node, done: dict[Node, Node]) -> Node:
+        """The diagram with each node in `done` replaced by its value there."""
         if node not in done:
             level, low, high = self._nodes[node]
-            done[node] = self._node(level, self._cut(low, done), self._cut(high, done))
+            done[node] = self._node(
+                level, self._substituted(low, done), self._substituted(high, done)
+            )
         return done[node]

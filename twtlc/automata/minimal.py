@@ -1,4 +1,4 @@
-"""Minimizing an acyclic deterministic automaton."""
+"""Minimizing an acyclic deterministic automaton in one pass, after Revuz (1992)."""
 
 from collections.abc import Callable, Hashable
 from itertools import pairwise
@@ -9,7 +9,7 @@ from twtlc.ir.automaton import Automaton, Guard, Transition
 from twtlc.limits import current, require, tick
 
 State = TypeVar("State", bound=Hashable)
-_EDGES = 15
+_EDGES_PER_STATE = 15
 """How many edges count as one state against the limit."""
 
 
@@ -20,15 +20,15 @@ def minimal(
     moves: Callable[[State], dict[State, Node]],
     describe: Callable[[State], str],
     diagrams: Diagrams,
-    lasting: Callable[[State], int] = lambda _: 0,
+    steps_left: Callable[[State], int] = lambda _: 0,
 ) -> Automaton:
     """The minimal automaton for an acyclic deterministic one.
 
     From the accepting end, each state is replaced by the first with the same guards to the same
-    states. By induction, two states accept the same words exactly if they are merged.
-    `lasting` guesses for how many steps states like a given one keep coming.
+    states. By induction, two states accept the same words exactly if they are merged. `steps_left`
+    estimates how long a state's counters run, which serves to refuse a huge automaton early.
     """
-    leaving = _explore(start, accept, moves, lasting)
+    leaving = _explore(start, accept, moves, steps_left)
     classes: dict[State, int | None] = {accept: 0}
     known: dict[tuple[tuple[int, Node], ...], int] = {(): 0}
     members = [accept]
@@ -75,7 +75,7 @@ def _explore(
     start: State,
     accept: State,
     moves: Callable[[State], dict[State, Node]],
-    lasting: Callable[[State], int],
+    steps_left: Callable[[State], int],
 ) -> dict[State, dict[State, Node]]:
     """The moves of every state. It goes breadth first, to see early that they will be too many."""
     leaving: dict[State, dict[State, Node]] = {accept: {}}
@@ -83,8 +83,10 @@ def _explore(
     while layer:
         widths.append(len(layer))
         ahead = len(layer)
-        if len(leaving) + len(layer) + edges / _EDGES > small:
-            ahead = _to_come(widths, sorted(map(lasting, layer))[len(layer) // 2])
+        if len(leaving) + len(layer) + edges / _EDGES_PER_STATE > small:
+            ahead = _estimate_states_to_come(
+                widths, sorted(map(steps_left, layer))[len(layer) // 2]
+            )
         require("states", len(leaving) + ahead, "the automaton's states keep growing")
         before = edges
         for count, state in enumerate(layer, 1):
@@ -93,19 +95,21 @@ def _explore(
             if not len(leaving) % 16:
                 tick()
                 expected = before + (edges - before) * (ahead / count if count > 64 else 1)
-                require("states", int(expected / _EDGES), "the automaton's edges keep growing")
+                require(
+                    "states", int(expected / _EDGES_PER_STATE), "the automaton's edges keep growing"
+                )
         layer = list({to: None for state in layer for to in leaving[state] if to not in leaving})
     return leaving
 
 
-def _to_come(widths: list[int], lasting: int) -> int:
-    """A low guess at the states from the last layer on, whose states go on for `lasting` steps.
+def _estimate_states_to_come(widths: list[int], steps_left: int) -> int:
+    """A low estimate of the states from the last breadth-first layer on, given each layer's width.
 
-    Layers that have not shrunk are taken to last half that long, and those that have grown steadily
-    to go on growing for a while.
+    If the layers have not shrunk, they are taken to keep their width for half of `steps_left`. If
+    they have grown steadily, they are taken to go on growing for a while.
     """
     growth = min((wider / narrower for narrower, wider in pairwise(widths[-4:])), default=0)
     if growth < 1:
         return widths[-1]
-    growing = min(len(widths) // 2, lasting, 20) if growth > 1.2 and len(widths) > 5 else 0
-    return int(widths[-1] * max(lasting / 2, sum(growth**n for n in range(growing + 1))))
+    growing = min(len(widths) // 2, steps_left, 20) if growth > 1.2 and len(widths) > 5 else 0
+    return int(widths[-1] * max(steps_left / 2, sum(growth**n for n in range(growing + 1))))

@@ -1,4 +1,4 @@
-"""Whether robots are in each other's way."""
+"""Collisions: vertex conflicts on places with a capacity, and edge conflicts on lanes."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence

@@ -1,7 +1,8 @@
-"""Boolean values that may depend on open choices, and the cheapest way to make them.
+"""A Boolean circuit over free variables, and the cheapest assignment that satisfies it.
 
-A value is a SAT literal. Gates fold constants, so a word that leaves nothing to choose is judged
-by plain evaluation and never reaches a solver.
+It is an and-inverter graph with structural hashing. A *value* is a SAT literal, and a *choice* is a
+free variable. Gates fold constants, so a word that leaves nothing to choose is judged by plain
+evaluation and never reaches a solver.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -9,8 +10,8 @@ from itertools import pairwise
 from typing import TypeAlias
 
 from twtlc.ir.base import exact, total, unit
-from twtlc.solvers.boolean import lightest
-from twtlc.solvers.boolean.problem import Limit, Problem
+from twtlc.solvers.boolean import solve_maxsat
+from twtlc.solvers.boolean.problem import AtMost, Problem
 
 Value: TypeAlias = int
 YES, NO = 1, -1
@@ -18,20 +19,21 @@ Assignment: TypeAlias = Callable[[Value], bool]
 
 
 class Circuit:
-    """Gates, requirements and prices over open choices. `-value` is a value's negation."""
+    """Gates, clauses and prices over choices. `-value` is a value's negation."""
 
     def __init__(self) -> None:
         self._top = YES
         self._choices: dict[Value, int] = {YES: -1}
         self._gates: dict[tuple[Value, ...], Value] = {}
         self._clauses: list[list[Value]] = [[YES]]
-        self._limits: list[Limit] = []
+        self._limits: list[AtMost] = []
         self._prices: list[tuple[Value, float]] = []
 
     def choice(self, price: float | None = None, step: int = -1) -> Value:
-        """A new open value. One with a price, even 0, is true only where that helps.
+        """A new free variable. One with a price, even 0, is true only where that helps.
 
-        The `step` of the word that it is about is a hint, which makes hard words quicker.
+        The `step` of the word that it is about orders the variables, which makes hard words
+        quicker.
         """
         self._top += 1
         self._choices[self._top] = step
@@ -93,7 +95,7 @@ class Circuit:
         scale = delay * (len(delays) + 1) / unit(prices) if prices else 1
         weight = {price: int(exact(price) * scale) or 1 for price in prices}
         weights = {choice: weight[price] for choice, price in self._prices}
-        if (true := self._lightest(goals, weights | dict.fromkeys(delays, delay))) is None:
+        if (true := self._solve(goals, weights | dict.fromkeys(delays, delay))) is None:
             return None
 
         def assignment(value: Value) -> bool:
@@ -103,10 +105,10 @@ class Circuit:
 
     def satisfiable(self, goals: Sequence[Value]) -> bool:
         """Whether one of `goals` can be true, at any price."""
-        return self._lightest(goals, {}) is not None
+        return self._solve(goals, {}) is not None
 
     def _delays(self, goals: Sequence[Value]) -> list[Value]:
-        """Choices of which one must be true for each goal that comes before the first true one."""
+        """New choices, one forced true for each goal before the first true one, to break ties."""
         if self._top == YES:
             return []
         steps = dict(self._choices)
@@ -119,9 +121,9 @@ class Circuit:
             self.require(reached, delays[-1])
         return delays
 
-    def _lightest(self, goals: Sequence[Value], weights: dict[Value, int]) -> set[Value] | None:
+    def _solve(self, goals: Sequence[Value], weights: dict[Value, int]) -> set[Value] | None:
         if self._top == YES:
             return {YES} if YES in goals and [NO] not in self._clauses else None
         gates = {gate: inputs for inputs, gate in self._gates.items()}
         clauses = [*self._clauses, [*goals] or [NO]]
-        return lightest(Problem(self._choices, gates, clauses, self._limits, weights))
+        return solve_maxsat(Problem(self._choices, gates, clauses, self._limits, weights))

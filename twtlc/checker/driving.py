@@ -1,4 +1,4 @@
-"""Whether each robot can make its moves, and what they cost it."""
+"""Validating moves: that each follows an edge that is open to its robot, and what it costs."""
 
 from collections.abc import Iterable, Sequence
 from operator import attrgetter
@@ -40,8 +40,8 @@ class Roads:
             self._bans.setdefault((ban.place, ban.target), set()).add(ban.trait)
         self._ways: dict[tuple[int, str, str], list[Way]] = {}
 
-    def _fetch(self, sources: Iterable[str]) -> None:
-        """Find the edges out of some places, by their hashes."""
+    def _index_edges(self, sources: Iterable[str]) -> None:
+        """Index the edges out of some places. Matching hashes in NumPy is quick on a large map."""
         if new := set(sources).difference(self._out):
             wanted = np.zeros(_BUCKETS, bool)
             wanted[[hash(place) % _BUCKETS for place in new]] = True
@@ -54,7 +54,7 @@ class Roads:
         """The edges that a robot may take from one place to another, the cheapest first."""
         if (found := self._ways.get((member, source, target))) is None:
             if source not in self._out:
-                self._fetch([source])
+                self._index_edges([source])
             robot = self._team[member]
             banned = self._bans and self._banned(member, source, target)
             found = self._ways[member, source, target] = sorted(
@@ -76,11 +76,12 @@ class Roads:
         return next(time for cost, time in ways if cost == move.cost and time > lingers)
 
     def driven(self, robots: Sequence[Robot], closed: Iterable[Closing] = ()) -> list[Robot]:
-        """Routes in the team's order, with each move at its true cost and as it is read.
+        """Routes in the team's order, validated and normalized. Others call these *driven* routes.
 
-        Raises `InvalidError` for the first move that cannot be made.
+        Each move gets its true cost, and one that lingers on an edge of time 1 becomes a wait and
+        then a move. Raises `InvalidError` for the first move that cannot be made.
         """
-        self._fetch(move.source for robot in robots for move in robot.moves)
+        self._index_edges(move.source for robot in robots for move in robot.moves)
         since = {(c.place, c.target): c.step for c in sorted(closed, key=lambda c: -c.step)}
         return [self._route(member, robot, since) for member, robot in enumerate(robots)]
 

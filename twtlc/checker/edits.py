@@ -1,4 +1,7 @@
-"""The credited word: the observed word after the edits, with the edits left open."""
+"""The credited word as a circuit: the observed word, with a free variable for each possible edit.
+
+Edit machines are unrolled over the steps, as in bounded model checking.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence, Set
@@ -41,7 +44,7 @@ class Rules:
 
 
 class CreditedWord:
-    """Steps 0 to `last` of a word. Letters past the end of `word` are open."""
+    """Steps 0 to `last` of a word. Letters past the end of `word` are free variables too."""
 
     def __init__(self, circuit: Circuit, rules: Rules, word: Sequence[Set[str]], last: int) -> None:
         self.circuit, self.word, self.last = circuit, word, last
@@ -69,6 +72,7 @@ class CreditedWord:
         return seen
 
     def _forced(self, label: str, positive: bool, step: int) -> Value:
+        """Whether some edit credits a literal at `step`."""
         values = []
         for r, position in self._ways[positive][label]:
             rule = self._rules[r]
@@ -86,6 +90,7 @@ class CreditedWord:
         return chosen
 
     def _application(self, r: int, rule: StepRule, first: int) -> Value:
+        """Whether step rule number `r` is applied from step `first`."""
         if first < 0 or first + len(rule.when) - 1 > self.last:
             return NO
         if first not in self._applied[r]:
@@ -109,7 +114,8 @@ class CreditedWord:
         circuit = self.circuit
         if not self._applied and all(isinstance(rule, StepRule) for rule in self._rules):
             return
-        # Said by the finishes before each step, so that no step's edits wait on a later one's.
+        # Whether the plan still runs at each step. It reads only earlier finishes, so that the
+        # choices can be decided in the order of their steps.
         running = [YES]
         for step in range(self.last):
             now = running[-1]
@@ -137,6 +143,7 @@ class CreditedWord:
                 circuit.require(-circuit.any(values), -circuit.any(forced[~literal, step]))
 
     def _run(self, r: int, machine: Machine, running: list[Value], ends: dict[int, Value]) -> None:
+        """Require that a machine takes one edit a step up to the finish, and then accepts."""
         circuit, state, counted = self.circuit, {machine.start: YES}, []
         for step in range(self.last + 1):
             options = [(self._edit(r, machine, n, step), e) for n, e in enumerate(machine.edits)]

@@ -1,4 +1,8 @@
-"""Where a formula finishes: the table of the semantics, one method per row."""
+"""Evaluating a formula on a word: the table of the semantics, one method per row.
+
+It is dynamic programming over subformulas and start steps. Each result is a value of the circuit,
+as it may depend on the edits.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -7,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 from twtlc.checker.circuit import NO, YES, Circuit, Value
 from twtlc.checker.edits import CreditedWord, truth
-from twtlc.checker.starts import Viable, each, within
+from twtlc.checker.starts import StepFilter, each, within
 from twtlc.ir.base import times
 from twtlc.ir.formula import (
     Always,
@@ -72,8 +76,8 @@ def latest(circuit: Circuit, parts: Iterable[Finishes]) -> Finishes:
     return {-s: circuit.all([everything, last]) for s, last in earliest(circuit, cases).items()}
 
 
-class Pick(NamedTuple):
-    """Whether a task rule is picked."""
+class RuleChoice(NamedTuple):
+    """A task rule, with the circuit's variables that say whether it is used."""
 
     rule: ReplaceRule | LateRule
     levels: dict[int, Value]
@@ -82,16 +86,16 @@ class Pick(NamedTuple):
 
 
 class FormulaReader:
-    """A mission's formula on one credited word, with the task rules left open.
+    """Evaluates a mission's formula on one credited word, with a variable for each task rule.
 
-    A part of a task that is read with a `late` pick has its outermost windows moved by it.
+    Where a method is given `late`, the formula's outermost windows close later under that rule.
     """
 
     def __init__(self, mission: Mission, word: CreditedWord) -> None:
         self.mission, self._word, self._circuit = mission, word, word.circuit
-        self._viable = Viable(mission, word)
+        self._filter = StepFilter(mission, word)
         self._known: dict[tuple[int, int, int], Finishes] = {}
-        self.picks: dict[str, list[Pick]] = {}
+        self.rule_choices: dict[str, list[RuleChoice]] = {}
         """The rules of each task that was read."""
         self._asked_at: dict[Value, int] = {}
         self.has_jobs = False
@@ -100,14 +104,14 @@ class FormulaReader:
     def mission_finishes(self) -> Finishes:
         """Where the mission finishes, started at step 0. Call it once: it also prices lateness."""
         found = self.finishes(self.mission.formula, 0)
-        for rule, levels in (pick for picks in self.picks.values() for pick in picks):
+        for rule, levels in (x for choices in self.rule_choices.values() for x in choices):
             for less, more in pairwise(sorted(levels)):
                 self._circuit.require(-levels[more], levels[less])
                 price = times(more - less, rule.penalty)
                 self._circuit.charge(levels[more], price, self._asked_at[levels[more]])
         return found
 
-    def finishes(self, formula: Formula, start: int, late: Pick | None = None) -> Finishes:
+    def finishes(self, formula: Formula, start: int, late: RuleChoice | None = None) -> Finishes:
         """Where `formula` finishes, started at `start`."""
         if start > self._word.last:
             return {}
@@ -121,15 +125,15 @@ class FormulaReader:
         """How many times a subformula was tried from a start."""
         return len(self._known)
 
-    def known(self, formula: Formula, start: int, late: Pick | None) -> Finishes:
-        """The same, but nothing if the mission had no need to know."""
+    def known(self, formula: Formula, start: int, late: RuleChoice | None) -> Finishes:
+        """As `finishes`, but only from the cache: empty if it was never evaluated."""
         return self._known.get((id(formula), start, id(late)), {})
 
     def starts(self, formula: Formula, first: int, last: int) -> Iterator[int]:
         """The steps from `first` to `last` that are worth trying as a formula's start."""
-        return each(within(self._viable.starts(formula), first, last), first)
+        return each(within(self._filter.starts(formula), first, last), first)
 
-    def _evaluate(self, formula: Formula, start: int, late: Pick | None) -> Finishes:
+    def _evaluate(self, formula: Formula, start: int, late: RuleChoice | None) -> Finishes:
         circuit = self._circuit
         if isinstance(formula, Label):
             return self._hold(formula, start, start)
@@ -162,9 +166,9 @@ class FormulaReader:
         return self._hold(formula, start, start)
 
     def _throughout(self, condition: Formula, first: int, last: int) -> Value:
-        if within(~self._viable.steps(condition, True), first, last):
+        if within(~self._filter.steps(condition, True), first, last):
             return NO
-        if not (doubtful := within(self._viable.steps(condition, False), first, last)):
+        if not (doubtful := within(self._filter.steps(condition, False), first, last)):
             return YES
         circuit, read = self._circuit, self._word.credited
         return circuit.all(truth(circuit, condition, read, step) for step in each(doubtful, first))
@@ -186,12 +190,12 @@ class FormulaReader:
                 break
         return ends
 
-    def _window(self, window: Window, start: int, late: Pick | None) -> Finishes:
+    def _window(self, window: Window, start: int, late: RuleChoice | None) -> Finishes:
         tick()
         due = start + window.closes
         spare = late.rule.steps if late and isinstance(late.rule, LateRule) else 0
         cases, deadline = [], min(due + spare, self._word.last)
-        shortest = self._viable.shortest(window.body)
+        shortest = self._filter.shortest(window.body)
         for first in self.starts(window.body, start + window.opens, deadline):
             for step, value in self.finishes(window.body, first).items():
                 if step <= deadline:
@@ -205,7 +209,8 @@ class FormulaReader:
             return found
         return {s: self._circuit.all([v, self._allows(late, due, s)]) for s, v in found.items()}
 
-    def _allows(self, late: Pick, due: int, finish: int) -> Value:
+    def _allows(self, late: RuleChoice, due: int, finish: int) -> Value:
+        """Whether `late` moves the deadline `due` as far as `finish`."""
         if finish <= due:
             return YES
         if finish - due not in late.levels:
@@ -213,7 +218,7 @@ class FormulaReader:
             self._asked_at[level] = finish
         return late.levels[finish - due]
 
-    def _while(self, formula: While, start: int, late: Pick | None) -> Finishes:
+    def _while(self, formula: While, start: int, late: RuleChoice | None) -> Finishes:
         found, held = {}, YES
         for step, value in sorted(self.finishes(formula.body, start, late).items()):
             held = self._circuit.all([held, self._throughout(formula.condition, start, step)])
@@ -228,22 +233,24 @@ class FormulaReader:
         starts = range(start + formula.closes, start + formula.opens - 1, -1)
         return latest(self._circuit, (self.finishes(formula.body, first) for first in starts))
 
-    def _task(self, use: Task, start: int, late: Pick | None) -> Finishes:
+    def _task(self, use: Task, start: int, late: RuleChoice | None) -> Finishes:
         circuit, rules = self._circuit, self.mission.task_rules.get(use.name)
         own, *others = self.mission.meanings(use)
         if not rules:
             return self.finishes(own, start, late)
-        if use.name not in self.picks:
-            self.picks[use.name] = [
-                Pick(rule, {1: circuit.choice(rule.penalty, start)}) for rule in rules
+        if use.name not in self.rule_choices:
+            self.rule_choices[use.name] = [
+                RuleChoice(rule, {1: circuit.choice(rule.penalty, start)}) for rule in rules
             ]
-            circuit.at_most(1, [pick.levels[1] for pick in self.picks[use.name]])
-        picks, replacements = self.picks[use.name], iter(others)
-        ways = [(-circuit.any(pick.levels[1] for pick in picks), self.finishes(own, start))]
-        for pick in picks:
-            if isinstance(pick.rule, LateRule):
-                ways.append((pick.levels[1], self.finishes(own, start, pick)))
+            circuit.at_most(1, [choice.levels[1] for choice in self.rule_choices[use.name]])
+        rule_choices, replacements = self.rule_choices[use.name], iter(others)
+        ways = [
+            (-circuit.any(choice.levels[1] for choice in rule_choices), self.finishes(own, start))
+        ]
+        for choice in rule_choices:
+            if isinstance(choice.rule, LateRule):
+                ways.append((choice.levels[1], self.finishes(own, start, choice)))
             else:
-                ways.append((pick.levels[1], self.finishes(next(replacements), start)))
+                ways.append((choice.levels[1], self.finishes(next(replacements), start)))
         cases = [(s, circuit.all([picked, v])) for picked, ends in ways for s, v in ends.items()]
         return gather(circuit, cases)

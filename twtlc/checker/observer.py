@@ -1,4 +1,4 @@
-"""The word that robots make by where they stand."""
+"""The observed word of some routes, by a sweep over arrivals, departures and losses."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -9,7 +9,7 @@ from twtlc.ir.mission import Mission
 from twtlc.ir.routes import Robot
 
 
-class _Test(NamedTuple):
+class _Threshold(NamedTuple):
     name: str
     least: int | None
     each: bool
@@ -20,21 +20,23 @@ class Observer:
 
     def __init__(self, mission: Mission, propositions: Iterable[str]) -> None:
         self._team, self._labels = mission.robots, mission.need_world().labels
-        self._tests: dict[tuple[str, str | None], list[_Test]] = {}
+        self._thresholds: dict[tuple[str, str | None], list[_Threshold]] = {}
         for name in propositions:
             node = mission.proposition(name)
             node = node if isinstance(node, Count) else Count(name, name)
-            test = _Test(name, node.least, node.each)
-            self._tests.setdefault((node.label, node.trait), []).append(test)
-        self._shown = mission.need_world().letters({label for label, _ in self._tests})
-        read = {trait for _, trait in self._tests}
+            test = _Threshold(name, node.least, node.each)
+            self._thresholds.setdefault((node.label, node.trait), []).append(test)
+        self._labels_at = mission.need_world().letters({label for label, _ in self._thresholds})
+        read = {trait for _, trait in self._thresholds}
         self._traits = [[t for t in (None, *each.traits) if t in read] for each in self._team]
-        self._of_all = [k for k, tests in self._tests.items() if any(not t.least for t in tests)]
+        self._counts_of_all = [
+            k for k, tests in self._thresholds.items() if any(not t.least for t in tests)
+        ]
 
     def sees(self, member: int, place: str) -> bool:
         """Whether it can matter that a robot stands at a place."""
-        labels = self._shown.get(place, ())
-        return any((x, trait) in self._tests for x in labels for trait in self._traits[member])
+        labels = self._labels_at.get(place, ())
+        return any((x, trait) in self._thresholds for x in labels for trait in self._traits[member])
 
     def word(self, robots: Sequence[Robot], finish: int) -> list[frozenset[str]]:
         """The observed word of steps 0 to `finish`, for routes in the team's order."""
@@ -46,7 +48,7 @@ class Observer:
                 team[trait] += 1
             if robot.lost is not None:
                 losses[robot.lost + 1].append(member)
-            for place, first, last in robot.stays(finish, self._shown):
+            for place, first, last in robot.stays(finish, self._labels_at):
                 changes[first].append((member, place, 1))
                 changes[last + 1].append((member, place, -1))
         word: list[frozenset[str]] = []
@@ -55,19 +57,19 @@ class Observer:
         on_place: dict[tuple[str, str | None], int] = defaultdict(int)
         for step in sorted(step for step in {*changes, *losses} if step <= finish):
             word += [letter] * (step - len(word))
-            stale = set(self._of_all if not step or step in losses else ())
+            stale = set(self._counts_of_all if not step or step in losses else ())
             for member in losses.get(step, ()):
                 for trait in self._traits[member]:
                     team[trait] -= 1
             for member, place, change in changes[step]:
                 for trait in self._traits[member]:
                     on_place[place, trait] += change
-                    for label in self._shown[place]:
+                    for label in self._labels_at[place]:
                         on_label[label, trait] += change
                         stale.add((label, trait))
             flipped = []
             for label, trait in stale:
-                for name, least, each in self._tests.get((label, trait), ()):
+                for name, least, each in self._thresholds.get((label, trait), ()):
                     least = team[trait] if least is None else least
                     if each:
                         places = self._labels.get(label, ())

@@ -1,4 +1,4 @@
-"""Whether a plan can be driven, satisfies its mission, and what it really costs."""
+"""Whether a plan's moves are legal, whether it satisfies its mission, and its true cost."""
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Sequence
@@ -21,9 +21,9 @@ from twtlc.ir.text import plural, quote
 
 def control_cost(mission: Mission, robots: Iterable[Robot], finish: int) -> float:
     """What driven routes and the clock cost."""
-    fares = Counter(move.cost or 0.0 for robot in robots for move in robot.moves)
-    fares[mission.clock_cost] += finish
-    return total(times(fare, count) for fare, count in fares.items())
+    prices = Counter(move.cost or 0.0 for robot in robots for move in robot.moves)
+    prices[mission.clock_cost] += finish
+    return total(times(price, count) for price, count in prices.items())
 
 
 class Checker:
@@ -34,7 +34,7 @@ class Checker:
         self.roads, self.observer = Roads(self.mission), Observer(self.mission, judge.propositions)
 
     def driven(self, robots: Sequence[Robot], replanned: Replanning | None = None) -> list[Robot]:
-        """Routes in the team's order as they are read. Raises `InvalidError` if one is illegal."""
+        """Routes as `Roads.driven` gives them, which must also keep the mission's past."""
         past, closed = self.mission.past, replanned.closed if replanned else ()
         if past is None:
             return self.roads.driven(robots, closed)
@@ -44,7 +44,7 @@ class Checker:
         return robots
 
     def routes(self, plan: Plan) -> list[Robot]:
-        """A plan's routes as they are read, in the team's order. May raise `InvalidError`."""
+        """A plan's routes, validated and in the team's order. May raise `InvalidError`."""
         if plan.robots is None or plan.finish is None:
             raise InvalidError(f"there is no plan: the status is {plan.status}")
         written = in_team_order(self.judge, plan.robots)
@@ -61,7 +61,7 @@ class Checker:
         return robots
 
     def reading(self, robots: Sequence[Robot], finish: int) -> Reading:
-        """The cheapest way for driven routes to be a plan. Raises `InvalidError` if none is."""
+        """The cheapest edits under which routes finish at `finish`. May raise `InvalidError`."""
         if finish > self.judge.horizon:
             raise InvalidError(f"the mission cannot finish after step {self.judge.horizon}")
         if collision := first_collision(self.world, robots, finish):
@@ -118,7 +118,7 @@ def in_team_order(judge: Judge, robots: Sequence[Robot]) -> list[Robot]:
     Robots that the mission cannot tell apart are matched by their starts, whatever their names.
     """
     team, aliases = judge.mission.robots, judge.mission.need_world().aliases
-    robots = [_by_first_names(robot, aliases) for robot in robots] if aliases else robots
+    robots = [_without_aliases(robot, aliases) for robot in robots] if aliases else robots
     named = {robot.name: robot for robot in robots}
     if len(robots) == len(team) and all(
         each.name in named and named[each.name].start == each.start for each in team
@@ -149,8 +149,8 @@ def in_team_order(judge: Judge, robots: Sequence[Robot]) -> list[Robot]:
     return found
 
 
-def _by_first_names(robot: Robot, aliases: dict[str, str]) -> Robot:
-    """A route with each place under the name that the world lists it by."""
+def _without_aliases(robot: Robot, aliases: dict[str, str]) -> Robot:
+    """A route with each alias of a place replaced by the place's own name."""
 
     def name(place: str) -> str:
         return aliases.get(place, place)
@@ -160,7 +160,7 @@ def _by_first_names(robot: Robot, aliases: dict[str, str]) -> Robot:
 
 
 def _roles(judge: Judge) -> dict[str, Hashable]:
-    """For each robot, all that the mission can tell of it."""
+    """For each robot, a key that is equal for robots that the mission cannot tell apart."""
     mission, world = judge.mission, judge.mission.need_world()
     formulas = [mission.formula, *mission.tasks.values()]
     formulas += [rule.formula for rule in mission.rules if isinstance(rule, ReplaceRule)]

@@ -1,4 +1,4 @@
-"""Why a mission finishes: the parts of its formula that one reading rests on."""
+"""A witness of satisfaction: the subformulas that made a mission finish, and when each ran."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence, Set
@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from twtlc.checker.circuit import Assignment
-from twtlc.checker.finishes import FormulaReader, Pick
+from twtlc.checker.finishes import FormulaReader, RuleChoice
 from twtlc.checker.sentences import describe_task
 from twtlc.ir.base import times
 from twtlc.ir.formula import (
@@ -38,7 +38,7 @@ from twtlc.ir.text import show
 
 
 class Need(NamedTuple):
-    """A condition on the observed letter, from one step to another."""
+    """A condition that the observed letter must meet at every step from `first` to `last`."""
 
     condition: Formula
     first: int
@@ -51,76 +51,81 @@ class Part(NamedTuple):
     formula: Formula
     start: int
     finish: int
-    late: Pick | None = None
+    late: RuleChoice | None = None
     task: str | None = None
 
 
 class Reasons:
-    """One reading of a formula, with all its choices made."""
+    """Walks back through an evaluated formula, once the edits and rules have been chosen."""
 
     def __init__(self, reader: FormulaReader, true: Assignment) -> None:
         self._reader, self._mission, self._true = reader, reader.mission, true
         self.parts: list[Part] = []
         """Each subformula that makes the mission finish, in reading order."""
-        stack, seen = self._ran(self._mission.formula, 0), set()
+        stack, seen = self._finished(self._mission.formula, 0), set()
         while stack:
             part = stack.pop()
             if (key := (id(part.formula), part.start, id(part.late))) not in seen:
                 seen.add(key)
                 self.parts.append(part)
-                stack += reversed(self._below(part))
+                stack += reversed(self._subparts(part))
 
-    def _ran(self, formula: Formula, start: int, late: Pick | None = None) -> list[Part]:
+    def _finished(self, formula: Formula, start: int, late: RuleChoice | None = None) -> list[Part]:
+        """The run of `formula` from `start`, as a list of one; empty if it does not finish."""
         ends = self._reader.known(formula, start, late).items()
         return [Part(formula, start, step, late) for step, value in ends if self._true(value)]
 
-    def _below(self, part: Part) -> list[Part]:
+    def _subparts(self, part: Part) -> list[Part]:
+        """The runs of the children on which a part's finish depends."""
         formula, start, finish, late, _ = part
         match formula:
             case And(parts) if not is_condition(formula):
-                return [ran for each in parts for ran in self._ran(each, start, late)]
+                return [ran for each in parts for ran in self._finished(each, start, late)]
             case Or(parts) if not is_condition(formula):
-                tries = (ran for each in parts for ran in self._ran(each, start, late))
+                tries = (ran for each in parts for ran in self._finished(each, start, late))
                 return [next(ran for ran in tries if ran.finish == finish)]
             case Then(parts):
-                found = self._ran(parts[0], start)
+                found = self._finished(parts[0], start)
                 for each in parts[1:]:
-                    found += self._ran(each, found[-1].finish + 1)
+                    found += self._finished(each, found[-1].finish + 1)
                 return found
             case Window(body, opens):
                 firsts = self._reader.starts(body, start + opens, finish)
-                tries = (ran for first in firsts for ran in self._ran(body, first))
+                tries = (ran for first in firsts for ran in self._finished(body, first))
                 return [next(ran for ran in tries if ran.finish == finish)]
             case Always(body, opens, closes):
                 starts = range(start + opens, start + closes + 1)
-                return [ran for first in starts for ran in self._ran(body, first)]
+                return [ran for first in starts for ran in self._finished(body, first)]
             case While(body):
-                return self._ran(body, start, late)
+                return self._finished(body, start, late)
             case By():
-                return self._ran(self._mission.written_out(formula), start, late)
+                return self._finished(self._mission.written_out(formula), start, late)
             case Task(name):
-                meant, late = self._meant(formula, late)
-                return [ran._replace(task=name) for ran in self._ran(meant, start, late)]
+                meant, late = self._meaning(formula, late)
+                return [ran._replace(task=name) for ran in self._finished(meant, start, late)]
         return []
 
-    def _meant(self, use: Task, late: Pick | None) -> tuple[Formula, Pick | None]:
+    def _meaning(self, use: Task, late: RuleChoice | None) -> tuple[Formula, RuleChoice | None]:
+        """What a task stands for under the chosen rules, and the `late` rule that applies."""
         own, *others = self._mission.meanings(use)
-        picks, replacements = self._reader.picks.get(use.name, ()), iter(others)
-        for pick in picks:
+        rule_choices, replacements = self._reader.rule_choices.get(use.name, ()), iter(others)
+        for choice in rule_choices:
             meant = (
-                (next(replacements), None) if isinstance(pick.rule, ReplaceRule) else (own, pick)
+                (next(replacements), None)
+                if isinstance(choice.rule, ReplaceRule)
+                else (own, choice)
             )
-            if self._true(pick.levels[1]):
+            if self._true(choice.levels[1]):
                 return meant
-        return own, None if picks else late
+        return own, None if rule_choices else late
 
     def relaxations(self) -> list[Relaxation]:
         """The task rules that were picked. Each has the steps at which its task finishes."""
         ends, used = defaultdict(set), []
         for part in self.parts:
             ends[part.task].add(part.finish)
-        for name, picks in self._reader.picks.items():
-            for rule, levels in picks:
+        for name, rule_choices in self._reader.rule_choices.items():
+            for rule, levels in rule_choices:
                 if count := max((j for j, value in levels.items() if self._true(value)), default=0):
                     steps = tuple(sorted(ends[name]))
                     cost, text = times(count, rule.penalty), describe_task(rule, count)
@@ -130,14 +135,14 @@ class Reasons:
         return used
 
     def jobs(self) -> tuple[Job, ...]:
-        """Who did each `by`. One deed that serves several starts of an `always` is one job."""
+        """Who did each `by`. One run that serves several starts of an `always` is one job."""
         found: dict[tuple[int, tuple[str, ...], int], Job] = {}
         for job, start, finish, late, task in self.parts:
             if isinstance(job, By) and (doers := self._mission.doers(job)):
                 names = tuple(robot.name for robot in doers)
                 if not job.every:
                     shares = zip(names, children(self._mission.written_out(job)), strict=True)
-                    runs = ((name, self._ran(share, start, late)) for name, share in shares)
+                    runs = ((name, self._finished(share, start, late)) for name, share in shares)
                     names = (next(name for name, ran in runs if ran and ran[0].finish == finish),)
                 line = job.span.line if job.span else None
                 done = Job(show(job), names, start, finish, line, task)
@@ -162,7 +167,7 @@ class Reasons:
             elif is_condition(formula):
                 needs += _observed(formula, start, finish, forced)
             elif isinstance(formula, Not):
-                for literal in self._against(formula.body):
+                for literal in self._blocking_literals(formula.body):
                     condition, name = self._mission.condition(literal), literal.label
                     for step in range(start, finish + 1):
                         free = name not in forced.get(step, ())
@@ -170,8 +175,8 @@ class Reasons:
                             needs.append(Need(condition, step, step))
         return _merged(needs)
 
-    def _against(self, formula: Formula) -> list[Literal]:
-        """The literals that stand in a formula's way where they hold."""
+    def _blocking_literals(self, formula: Formula) -> list[Literal]:
+        """The literals whose truth helps to keep `formula` from finishing."""
         found: dict[Literal, None] = {}
         seen, stack = set(), [(formula, False)]
         while stack:
@@ -193,7 +198,7 @@ class Reasons:
 def _observed(
     condition: Formula, first: int, last: int, forced: Mapping[int, Mapping[str, bool]]
 ) -> Iterator[Need]:
-    """A condition on credited letters, as what is left for the observed ones to do."""
+    """A condition on credited letters as one on observed letters, given what edits force."""
     if not forced:
         yield Need(condition, first, last)
         return
@@ -204,16 +209,16 @@ def _observed(
 
     for values, run in groupby(range(first, last + 1), given):
         steps = list(run)
-        yield Need(_given(condition, values) if values else condition, steps[0], steps[-1])
+        yield Need(_restricted(condition, values) if values else condition, steps[0], steps[-1])
 
 
-def _given(condition: Formula, values: Mapping[str, bool]) -> Formula:
+def _restricted(condition: Formula, values: Mapping[str, bool]) -> Formula:
     if isinstance(condition, Label) and condition.name not in values:
         return condition
     if isinstance(condition, Label | Constant):
         value = values[condition.name] if isinstance(condition, Label) else condition.value
         return TRUE if value else FALSE
-    parts = [_given(part, values) for part in children(condition)]
+    parts = [_restricted(part, values) for part in children(condition)]
     if isinstance(condition, Not):
         return Constant(not parts[0].value) if isinstance(parts[0], Constant) else Not(parts[0])
     if isinstance(condition, And):
@@ -222,7 +227,7 @@ def _given(condition: Formula, values: Mapping[str, bool]) -> Formula:
 
 
 def _merged(needs: list[Need]) -> list[Need]:
-    """By first step, with those joined that ask the same of steps that touch."""
+    """Sorted by first step, with adjacent or overlapping needs of one condition joined."""
     merged: list[Need] = []
     texts: dict[int, str] = {}
     newest: dict[str, int] = {}

@@ -1,4 +1,4 @@
-"""Where the automata of an artifact accept."""
+"""Running an artifact's automata on a word, in place of evaluating the formula."""
 
 from collections import defaultdict
 
@@ -12,18 +12,18 @@ from twtlc.ir.plan import Relaxation
 
 
 class AutomataReader:
-    """An artifact's automata on one credited word, with the task options left open."""
+    """Unrolls automata over one credited word, with a variable for each task rule."""
 
     def __init__(self, artifact: Automata, word: CreditedWord) -> None:
         self._artifact, self._word, self._circuit = artifact, word, word.circuit
-        self._picks: list[tuple[Choice, Option, Value]] = []
+        self._options: list[tuple[Choice, Option, Value]] = []
         self._paid: list[tuple[int, Transition, Value]] = []
         self._flags: dict[str, list[Value]] = defaultdict(list)
         for choice in artifact.choices:
             picks = [self._circuit.choice(option.penalty) for option in choice.options]
             self._circuit.at_most(1, picks)
             for option, pick in zip(choice.options, picks, strict=True):
-                self._picks.append((choice, option, pick))
+                self._options.append((choice, option, pick))
                 for flag in choice.flags(option):
                     self._flags[flag].append(pick)
 
@@ -72,7 +72,7 @@ class AutomataReader:
             Relaxation(
                 o.rule, (), o.penalty, f"{o.rule} was used", task=choice.task, late=o.late or None
             )
-            for choice, o, pick in self._picks
+            for choice, o, pick in self._options
             if true(pick)
         ]
         paid = defaultdict(list)

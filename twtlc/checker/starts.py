@@ -1,7 +1,7 @@
-"""Quick tests for all steps at once: where a condition may hold, and where a formula may start.
+"""A bit-parallel filter: the steps at which a condition may hold, or a formula may start.
 
-A set of steps is an integer with one bit per step. The tests err only towards "it may", so
-skipping the other steps changes no verdict.
+A set of steps is an integer with one bit per step. The sets are over-approximations, so skipping
+the other steps changes no verdict.
 """
 
 from collections.abc import Callable, Iterator, Set
@@ -45,8 +45,8 @@ def each(steps: int, first: int) -> Iterator[int]:
         yield first + lowest.bit_length() - 1
 
 
-class Viable:
-    """What may happen on one word, under some edits and in some future."""
+class StepFilter:
+    """The steps of one word that cannot be ruled out, whatever the edits and later letters."""
 
     def __init__(self, mission: Mission, word: CreditedWord) -> None:
         self._mission, self._last = mission, word.last
@@ -95,19 +95,19 @@ class Viable:
     def starts(self, formula: Formula) -> int:
         """The steps from which a formula may finish."""
         if id(formula) not in self._starts:
-            self._starts[id(formula)] = self._find_starts(formula)
+            self._starts[id(formula)] = self._possible_starts(formula)
         return self._starts[id(formula)]
 
-    def _find_starts(self, formula: Formula) -> int:
+    def _possible_starts(self, formula: Formula) -> int:
         match formula:
             case Label() | Constant() | Not(Label()):
                 return self.steps(formula, True)
             case Hold(duration, body):
-                return self._ahead(self.steps(body, True), duration, and_)
+                return self._sliding_window(self.steps(body, True), duration, and_)
             case Window(body, opens, closes):
-                return self._ahead(self.starts(body) >> opens, closes - opens, or_)
+                return self._sliding_window(self.starts(body) >> opens, closes - opens, or_)
             case Always(body, opens, closes):
-                return self._ahead(self.starts(body) >> opens, closes - opens, and_)
+                return self._sliding_window(self.starts(body) >> opens, closes - opens, and_)
             case While(body, condition):
                 return self.starts(body) & self.steps(condition, True)
             case Then(parts):
@@ -123,8 +123,8 @@ class Viable:
                     return reduce(or_, [self.starts(x) for x in self._mission.meanings(formula)])
         return _ANY
 
-    def _ahead(self, steps: int, width: int, join: Callable[[int, int], int]) -> int:
-        """Each step joined with the `width` steps after it."""
+    def _sliding_window(self, steps: int, width: int, join: Callable[[int, int], int]) -> int:
+        """Each step joined with the `width` steps after it, by doubling shifts."""
         covered, width = 0, min(width, self._last)
         while covered < width:
             shift = min(covered + 1, width - covered)

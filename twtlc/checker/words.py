@@ -1,4 +1,4 @@
-"""Verdicts on words."""
+"""Verdicts on words: satisfied, pending or violated, and the cheapest edits."""
 
 from bisect import bisect_left
 from collections import defaultdict
@@ -24,7 +24,7 @@ Letters: TypeAlias = Sequence[Set[str]]
 
 @dataclass(frozen=True)
 class Reading:
-    """One way in which a word satisfies a mission. Its details are worked out when asked for."""
+    """A finish and a choice of edits under which a word satisfies. Details are found on demand."""
 
     finish: int
     revision_cost: float
@@ -48,7 +48,7 @@ class Reading:
         reader, used = self._reader, list(self._outcome[0])
         if isinstance(reader, AutomataReader):
             used += reader.relaxations(self._true)
-        elif reader.picks and self.reasons:
+        elif reader.rule_choices and self.reasons:
             used += self.reasons.relaxations()
         return tuple(sorted(used, key=lambda each: each.line or 0))
 
@@ -100,9 +100,10 @@ class Judge:
         names = [name for condition in read for name in labels_in(condition)]
         return list(dict.fromkeys([*subject.mission.propositions, *names]))
 
-    def _open(
+    def _encode(
         self, word: Letters, last: int
     ) -> tuple[CreditedWord, FormulaReader | AutomataReader, Finishes]:
+        """The circuit for steps 0 to `last` of a word, with its value for each finish."""
         credited = CreditedWord(Circuit(), self._rules, word, min(last, self.horizon))
         reader = (
             FormulaReader(self.subject, credited)
@@ -120,7 +121,7 @@ class Judge:
 
     def readings(self, word: Letters) -> "Readings":
         """All the ways in which `word` satisfies."""
-        return Readings(*self._open(word, len(word) - 1))
+        return Readings(*self._encode(word, len(word) - 1))
 
     @cached_property
     def _implications(self) -> list[tuple[str, str]]:
@@ -142,22 +143,22 @@ class Judge:
         # A plain guess is far cheaper than leaving a long future open, and usually works.
         guess = [*word, *[frozenset(self.propositions)] * (self.horizon + 1 - len(word))]
         for known in (guess, word):
-            credited, _, finishes = self._open_ended(known)
+            credited, _, finishes = self._encode_with_future(known)
             if finishes and credited.circuit.satisfiable(list(finishes.values())):
                 return True
         return False
 
     def least_task_rules(self) -> list[Relaxation]:
         """The task rules of the cheapest reading of any word. Empty if no word satisfies."""
-        readings = Readings(*self._open_ended([]))
+        readings = Readings(*self._encode_with_future([]))
         reading = readings.best(readings.finishes)
         return reading.reasons.relaxations() if reading and reading.reasons else []
 
-    def _open_ended(
+    def _encode_with_future(
         self, word: Letters
     ) -> tuple[CreditedWord, FormulaReader | AutomataReader, Finishes]:
-        """As `_open`, with the letters after `word` left to be chosen."""
-        credited, reader, finishes = self._open(word, self.horizon)
+        """As `_encode`, with the letters after `word` left to be chosen."""
+        credited, reader, finishes = self._encode(word, self.horizon)
         for step in range(len(word), self.horizon + 1):
             for more, fewer in self._implications:
                 seen = credited.observed(more, step), credited.observed(fewer, step)
@@ -182,7 +183,7 @@ class Judge:
 
 
 class Readings:
-    """The readings of one word, to pick from."""
+    """One word's circuit, from which the cheapest `Reading` for some finishes can be taken."""
 
     def __init__(
         self, word: CreditedWord, reader: FormulaReader | AutomataReader, finishes: Finishes

@@ -1,4 +1,4 @@
-"""What a program may pass for a mission, a plan, a word or a number, and what it is told if not."""
+"""Converting the Python API's arguments, such as a path for a mission, with clear errors."""
 
 import os
 import re

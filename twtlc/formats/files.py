@@ -1,4 +1,4 @@
-"""Writing files whole or not at all, and never over an input."""
+"""Atomic writes: each file goes to a temporary name and is renamed, and never over an input."""
 
 import os
 from collections.abc import Iterable, Mapping

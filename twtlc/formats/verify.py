@@ -1,4 +1,4 @@
-"""What an artifact must satisfy beyond the types of its fields."""
+"""Validating an artifact that was read, beyond the types of its fields."""
 
 from collections.abc import Iterator
 from graphlib import CycleError

@@ -16,7 +16,7 @@ FAR = 2**62
 
 
 class Model:
-    """Whole-number variables and constraints. One with a `when` holds if all of that is true."""
+    """Integer variables and constraints. A constraint is enforced only if all its `when` hold."""
 
     def __init__(self) -> None:
         self.low, self.high = [1, 0], [1, 0]

@@ -3,8 +3,8 @@
 Models go straight to the compiled wrapper. That leaves out `cp_model`, whose import of pandas takes
 longer than most solves.
 
-Two searches run side by side, as each is often ten times quicker than the other: mostly one with
-all of the linear relaxation, and one with little of it. Each is deterministic, and the first one's
+A portfolio of two searches runs, as each is often ten times quicker than the other: mostly one with
+the full linear relaxation, and one with little of it. Each is deterministic, and the first one's
 answer is taken whenever it is as good, so the result does not depend on which thread is ahead.
 """
 
@@ -22,22 +22,22 @@ from twtlc.limits import seconds_left, tick
 from twtlc.solvers.constraints import FAR, ZERO, Model, Terms, Variable
 from twtlc.solvers.watch import watch
 
-_Style = dict[str, object]
-_LIGHT: _Style = {"linearization_level": 1}
-_UNPROBED: _Style = {"cp_model_probing_level": 0}
-_HEAVY = _UNPROBED | {"linearization_level": 2}
-_HASTY = _UNPROBED | {
+_Parameters = dict[str, object]
+_WEAK_LP: _Parameters = {"linearization_level": 1}
+_NO_PROBING: _Parameters = {"cp_model_probing_level": 0}
+_FULL_LP = _NO_PROBING | {"linearization_level": 2}
+_QUICK_RESTARTS = _NO_PROBING | {
     "linearization_level": 0,
     "search_branching": "PORTFOLIO_WITH_QUICK_RESTART_SEARCH",
 }
-_BRANCHING = _HEAVY | {"cut_level": 0, "search_branching": "PSEUDO_COST_SEARCH"}
-_BEST_FIRST = _HEAVY | {"cut_level": 0, "optimize_with_lb_tree_search": "true"}
-_LOCAL: _Style = {
+_PSEUDO_COSTS = _FULL_LP | {"cut_level": 0, "search_branching": "PSEUDO_COST_SEARCH"}
+_BEST_FIRST = _FULL_LP | {"cut_level": 0, "optimize_with_lb_tree_search": "true"}
+_NEIGHBOURHOODS: _Parameters = {
     "interleave_search": "true",
     "interleave_batch_size": 4,
     "subsolvers": '"default_lp"',
 }
-_USUAL: _Style = {
+_COMMON: _Parameters = {
     "num_workers": 1,
     "catch_sigint_signal": "false",
     "absolute_gap_limit": 0,  # It is tested on floats, which blur large objectives.
@@ -50,7 +50,7 @@ _LARGE = 1_500
 """With more variables, probing alone can use up the effort before there is any solution."""
 _HEAD_START = 0.03
 """Most models are solved in this many seconds, and need no second search."""
-_KEPT = 4
+_SOLUTIONS_KEPT = 4
 
 
 class Search(NamedTuple):
@@ -65,19 +65,19 @@ class Search(NamedTuple):
     gap: float = 0.0
     threads: int | None = 1
     hint: Sequence[int] = ()
-    """A solution. The second search then looks at its neighbourhoods too."""
+    """A solution. The second search is then a large neighbourhood search from it."""
     ranges: Mapping[Variable, tuple[int, int]] = {}
     """Narrower domains for some variables."""
     flows: bool = False
     """Whether the model is mostly flows of several robots, on which cuts only cost time."""
 
-    def styles(self, threads: int, variables: int) -> tuple[_Style, _Style]:
+    def portfolio(self, threads: int, variables: int) -> tuple[_Parameters, _Parameters]:
         """The parameters of the two searches."""
-        second = _BEST_FIRST if self.flows and self.most < inf else _LIGHT
+        second = _BEST_FIRST if self.flows and self.most < inf else _WEAK_LP
         if variables > _LARGE:
-            second = _HASTY if self.most == inf else second | _UNPROBED
-        local = _LOCAL | {"num_workers": max(threads - 1, 1)}
-        return _BRANCHING if self.flows else _HEAVY, local if self.hint else second
+            second = _QUICK_RESTARTS if self.most == inf else second | _NO_PROBING
+        local = _NEIGHBOURHOODS | {"num_workers": max(threads - 1, 1)}
+        return _PSEUDO_COSTS if self.flows else _FULL_LP, local if self.hint else second
 
 
 class Solution(NamedTuple):
@@ -100,21 +100,21 @@ class Result(NamedTuple):
 
 
 class _Run:
-    """One search. It is `over` once it has an answer that needs no other."""
+    """One search of the portfolio. It is `over` once its answer makes the other needless."""
 
     def __init__(
-        self, problem: Any, objective: Terms, search: Search, style: _Style, blur: int
+        self, problem: Any, objective: Terms, search: Search, style: _Parameters, rounding: int
     ) -> None:
-        self._problem, self._objective, self._blur = problem, objective, blur
+        self._problem, self._objective, self._rounding = problem, objective, rounding
         self._enough, self._stopped = search.enough, False
         self.solutions: list[Solution] = []
         self.bound, self.over = -inf, False
-        limits: _Style = {
+        limits: _Parameters = {
             "relative_gap_limit": search.gap,
             "max_deterministic_time": search.effort,
             "max_time_in_seconds": min(max(seconds_left(), 0), 1e9),
         }
-        self._style, note = _USUAL | style | limits, self._note
+        self._style, note = _COMMON | style | limits, self._record_solution
 
         class Collector(cp.SolutionCallback):  # type: ignore[misc]
             def OnSolutionCallback(self) -> None:
@@ -123,21 +123,21 @@ class _Run:
         self._collector = Collector()
         self._solver = self._new_solver(self._style)
 
-    def _new_solver(self, style: _Style) -> Any:
+    def _new_solver(self, style: _Parameters) -> Any:
         solver, parameters = cp.SolveWrapper(), cp.SatParameters()
         _read(parameters, " ".join(f"{key}:{value}" for key, value in style.items()))
         solver.set_parameters(parameters)
         solver.add_solution_callback(self._collector)
-        solver.add_best_bound_callback(lambda bound: self._raise(bound - self._blur))
+        solver.add_best_bound_callback(lambda bound: self._raise_bound(bound - self._rounding))
         return solver
 
-    def _raise(self, bound: float) -> None:
+    def _raise_bound(self, bound: float) -> None:
         self.bound = max(self.bound, bound)
 
-    def _note(self, values: list[int]) -> None:
+    def _record_solution(self, values: list[int]) -> None:
         objective = sum(price * values[variable] for variable, price in self._objective.items())
         if not self.over and (not self.solutions or objective < self.solutions[0].objective):
-            self.solutions = [Solution(objective, values), *self.solutions[: _KEPT - 1]]
+            self.solutions = [Solution(objective, values), *self.solutions[: _SOLUTIONS_KEPT - 1]]
             self.settle_for(self._enough)
 
     def settle_for(self, objective: float) -> None:
@@ -163,8 +163,8 @@ class _Run:
         if response.status == cp.MODEL_INVALID:
             raise FaultError(f"CP-SAT refuses a model: {response.solution_info}")
         if len(response.solution):
-            self._note(list(response.solution))
-            self._raise(response.inner_objective_lower_bound)
+            self._record_solution(list(response.solution))
+            self._raise_bound(response.inner_objective_lower_bound)
         if response.status in (cp.INFEASIBLE, cp.OPTIMAL):
             self.over = True
         if response.status == cp.INFEASIBLE:
@@ -179,9 +179,9 @@ def solve(
     problem, threads = cp.CpModelProto(), search.threads or _cores()
     _read(problem, _text(model, objective, search))
     # A bound on the way comes as a float, with the rounding of presolve's largest terms.
-    blur = sum(abs(price) * model.high[v] for v, price in objective.items()) >> 48
-    styles = search.styles(threads, len(model.low))
-    first, second = (_Run(problem, objective, search, style, blur) for style in styles)
+    rounding = sum(abs(price) * model.high[v] for v, price in objective.items()) >> 48
+    portfolio = search.portfolio(threads, len(model.low))
+    first, second = (_Run(problem, objective, search, style, rounding) for style in portfolio)
     ended = Event()
 
     def follow() -> None:

@@ -1,4 +1,4 @@
-"""Minimum-cost flows, by the primal-dual method.
+"""Minimum-cost flows, by the primal-dual method (Ahuja, Magnanti and Orlin, 1993, chapter 9).
 
 Each round is one compiled shortest-path search and one maximum flow on OR-Tools, so it can be
 stopped between rounds. On time-expanded maps, which are deep and carry few units, it is several
@@ -23,9 +23,7 @@ _EXACT = 2**52
 
 
 class Flow(NamedTuple):
-    """How much each arc carries. No flow costs less than `bound`, which is this one's cost unless
-    the costs had too many digits.
-    """
+    """The flow on each arc. `bound` is its cost, or a lower bound if costs had to be rounded."""
 
     amounts: Whole
     bound: float
@@ -39,7 +37,7 @@ class Network:
     """Nodes and arcs, added many at a time, through which `units` flow. No cost is negative."""
 
     def __init__(self, units: int) -> None:
-        self.size, self.count, self._plenty = 0, 0, units + 1
+        self.size, self.count, self._unbounded = 0, 0, units + 1
         self._columns: list[tuple[NDArray[np.generic], ...]] = []
 
     def nodes(self, count: int) -> Whole:
@@ -56,7 +54,7 @@ class Network:
         most: ArrayLike = inf,
     ) -> slice:
         """Add arcs, and return where they are in a flow's `amounts`."""
-        limits = np.minimum(least, self._plenty + 1), np.minimum(most, self._plenty)
+        limits = np.minimum(least, self._unbounded + 1), np.minimum(most, self._unbounded)
         whole = [np.asarray(each, np.int32) for each in (tail, head, *limits)]
         columns = np.broadcast_arrays(*np.atleast_1d(*whole, np.asarray(cost, float)))
         self._columns.append(columns)
@@ -66,7 +64,7 @@ class Network:
     def solve(self, moves: ArrayLike = ()) -> Flow | None:
         """The cheapest circulation, if there is any.
 
-        Where some of the arcs in `moves` are free, it does not use them to no purpose.
+        If it uses arcs in `moves` that cost nothing, flow round cycles of zero cost is removed.
         """
         *limits, costs = (np.concatenate(column) for column in zip(*self._columns, strict=True))
         table, prices = np.array(limits), np.unique(costs)
@@ -117,7 +115,7 @@ def _solve(size: int, table: NDArray[np.int32], cost: Numbers) -> tuple[Whole, N
         graph.cost += distances[graph.tail] - distances[graph.head]
         free = np.flatnonzero((graph.cost == 0) & (room > 0))
         sent, given, taken = np.split(
-            _maximum(
+            _max_flow(
                 np.concatenate([graph.tail[free], np.full(len(sources), size), sinks]),
                 np.concatenate([graph.head[free], sources, np.full(len(sinks), size + 1)]),
                 np.concatenate([room[free].astype(np.int64), excess[sources], -excess[sinks]]),
@@ -132,7 +130,7 @@ def _solve(size: int, table: NDArray[np.int32], cost: Numbers) -> tuple[Whole, N
     return room[position[count:]].astype(np.int64) + least, potentials
 
 
-def _maximum(tail: Whole, head: Whole, most: Whole, source: int) -> Whole:
+def _max_flow(tail: Whole, head: Whole, most: Whole, source: int) -> Whole:
     """A greatest flow from `source` to the node after it."""
     from ortools.graph.python.max_flow import SimpleMaxFlow
 

@@ -1,4 +1,4 @@
-"""A linear program that is changed and solved again many times, on SCIP's simplex."""
+"""A linear program that is re-solved from its last basis, as column generation needs."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
@@ -15,27 +15,27 @@ Entries: TypeAlias = list[tuple[int, float]]
 
 
 class Optimum(NamedTuple):
-    """Each column's amount and each row's price, which is not negative; within a tolerance."""
+    """The primal value of each column and the dual price of each row, within a tolerance."""
 
     amounts: Numbers
     prices: Numbers
 
 
 class Linear:
-    """Minimizes over amounts that are not negative. Each row has an upper limit."""
+    """Minimizes over variables that are not negative. Each row has an upper limit."""
 
     def __init__(self) -> None:
         self._lp, self._rows, self._columns = pyscipopt.LP(), 0, 0
         self._lp.setIntParam(SCIP_LPPARAM.PRESOLVING, 0)
         self._lp.setIntParam(SCIP_LPPARAM.SCALING, 0)
-        self._endless = self._lp.infinity()
+        self._infinity = self._lp.infinity()
         self.work = 0.0
         """The effort so far, from sizes and pivots."""
 
     def add_rows(self, limits: Sequence[float]) -> int:
         """Add rows, and return the number of the first."""
         if limits:
-            lows = [-self._endless] * len(limits)
+            lows = [-self._infinity] * len(limits)
             self._lp.addRows([[]] * len(limits), lows, limits)
         self._rows += len(limits)
         return self._rows - len(limits)
@@ -48,12 +48,10 @@ class Linear:
 
     def allow(self, column: int, *, allowed: bool) -> None:
         """Free a column, or hold it at 0."""
-        self._lp.chgBound(column, 0.0, self._endless if allowed else 0.0)
+        self._lp.chgBound(column, 0.0, self._infinity if allowed else 0.0)
 
     def solve(self, *, dual: bool) -> Optimum | None:
-        """Go on from the last basis: by the `dual` method if limits have changed since, and else by
-        the primal. None if that fails.
-        """
+        """Solve from the last basis; None if that fails. Use `dual` after a change of limits."""
         tick()
         lp = self._lp
         lp.setRealParam(SCIP_LPPARAM.LPTILIM, min(max(seconds_left(), 1e-3), 1e9))

@@ -1,4 +1,4 @@
-"""SAT, by PySAT. No other module knows it.
+"""SAT, by Glucose (Audemard and Simon, 2009) through PySAT. No other module knows it.
 
 On the main thread PySAT's classes install a handler for Ctrl-C that jumps out of the solver and
 leaves the process unsound. So its C functions are called directly, and told that this is not the
@@ -66,7 +66,7 @@ class Solver:
 def at_most(count: int, literals: Sequence[int], top: int) -> tuple[list[list[int]], int]:
     """Clauses that let at most `count` of `literals` hold, and the last variable that they use.
 
-    Their own variables come after `top`.
+    This is the sequential counter of Sinz (2005). Its own variables come after `top`.
     """
     encoded = pycard.encode_atmost([*literals], count, top, _SEQUENTIAL_COUNTER, _NOT_MAIN)
     return (encoded[0], max(top, encoded[1])) if encoded else ([], top)

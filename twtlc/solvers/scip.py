@@ -41,8 +41,8 @@ def solve_text(
     objective = Objective(scip := read(text, suffix, file), prices, settings.cutoff)
     objective.warn_of_range()
     found = _solve(scip, objective, file, settings)
-    # With a solution to beat, the costs that hid the smallest are out of the question.
-    while (cost := found.objective) and objective.blurs(cost):
+    # A solution rules out each variable that costs more. Without those, SCIP sees smaller costs.
+    while (cost := found.objective) and objective.needs_rescaling(cost):
         if found.interrupted:
             return replace(found, proven=False, bound=0.0)
         again = Solution(False)
@@ -56,7 +56,7 @@ def solve_text(
 
 
 def _solve(scip: Any, objective: Objective, file: str, settings: Settings) -> Solution:
-    unit, plain, variables = objective.unit, objective.plain, scip.getVars()
+    unit, nonnegative, variables = objective.unit, objective.nonnegative, scip.getVars()
     _configure(scip, settings, unit)
 
     def bound_of(scip: Any) -> float:
@@ -64,12 +64,12 @@ def _solve(scip: Any, objective: Objective, file: str, settings: Settings) -> So
         solving = scip.getStage() >= pyscipopt.SCIP_STAGE.TRANSFORMED
         if solving and not scip.isInfinity(abs(scip.getDualbound())):
             bound = scip.getDualbound() * unit
-        return max(bound, 0.0) if plain else bound
+        return max(bound, 0.0) if nonnegative else bound
 
     tick()
     interrupted = _run(scip, settings.progress, unit, bound_of)
     status = scip.getStatus()
-    if status == "unbounded" or (status == "inforunbd" and not plain):
+    if status == "unbounded" or (status == "inforunbd" and not nonnegative):
         how = "unbounded" if status == "unbounded" else "unbounded, or has no solution"
         raise InputError(Diagnostic(f"the model is {how}", file))
     if status in ("infeasible", "inforunbd"):

@@ -27,7 +27,7 @@ def read(text: str, suffix: str, file: str) -> Any:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, f"model{suffix}")
             path.write_text(text, "utf-8")
-            with _spelt(path) as name, _plain_numbers(), muted() if file else nullcontext():
+            with _utf8_name(path) as name, _c_locale(), muted() if file else nullcontext():
                 scip.readProblem(name, suffix[1:])
     except OSError as error:
         if error.errno:  # A full disk is a limit: the search goes on without SCIP.
@@ -39,7 +39,7 @@ def read(text: str, suffix: str, file: str) -> Any:
 
 
 @contextmanager
-def _spelt(path: Path) -> Iterator[str]:
+def _utf8_name(path: Path) -> Iterator[str]:
     """A name that still leads to `path` in UTF-8, which PySCIPOpt uses in every locale."""
     with path.open("rb") as stream:
         try:
@@ -50,7 +50,7 @@ def _spelt(path: Path) -> Iterator[str]:
 
 
 @contextmanager
-def _plain_numbers() -> Iterator[None]:
+def _c_locale() -> Iterator[None]:
     """PySCIPOpt sets the C locale too, but cannot put every other one back, nor any on an error."""
     with _lock:
         before = locale.setlocale(locale.LC_NUMERIC)

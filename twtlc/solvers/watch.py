@@ -12,7 +12,7 @@ from twtlc.limits import seconds_left
 
 T = TypeVar("T")
 
-_BEAT = 0.1
+_POLL_SECONDS = 0.1
 _GRACE = 2.0
 """How long a solver may take to stop. Parts of presolving heed neither clock nor request."""
 
@@ -46,10 +46,10 @@ def watch(
         try:
             if cause:
                 stop()  # A solver forgets a request that comes before it has begun.
-                done.wait(_BEAT / 10)
+                done.wait(_POLL_SECONDS / 10)
             elif unstarted:
                 unstarted.pop().start()
-            elif not done.wait(min(_BEAT, max(seconds_left(), 0))):
+            elif not done.wait(min(_POLL_SECONDS, max(seconds_left(), 0))):
                 if seconds_left() <= 0:
                     raise OutOfTimeError
                 if report:

@@ -1,8 +1,11 @@
 """Pass 2: the formula as minimal deterministic automata, one for each top-level conjunct.
 
-Each automaton accepts a word exactly if its conjunct finishes on the word's last letter. Task
-rules are flags that guards read like labels, so a chain of relaxable tasks stays linear in size.
-The one exception to determinism is a `by one` that nothing follows: see `with_doers_picked`.
+States are derivatives of the formula, and edges have Boolean guards in place of letters. Each
+automaton accepts a word exactly if its conjunct finishes on the word's last letter.
+
+Each task rule is a *flag*: a proposition that is true throughout if the planner picks the rule.
+Guards read flags like labels, so a chain of relaxable tasks stays linear in size. The one exception
+to determinism is a `by one` that nothing follows: see `with_robots_guessed`.
 """
 
 from twtlc.automata.minimal import minimal
@@ -12,7 +15,7 @@ from twtlc.ir.formula import TRUE, And, Formula
 from twtlc.ir.mission import Mission
 from twtlc.ir.text import shorten, show
 from twtlc.limits import require
-from twtlc.passes.dfa.conjuncts import conjuncts, with_doers_picked
+from twtlc.passes.dfa.conjuncts import conjuncts, with_robots_guessed
 from twtlc.passes.dfa.derivatives import Derivatives
 from twtlc.passes.dfa.terms import DONE, Term, Terms
 from twtlc.passes.dfa.wording import Wording
@@ -28,7 +31,7 @@ def dfa(mission: Mission, *, whole: bool = False, possible: Formula = TRUE) -> D
     moves, text = Derivatives(terms, terms.diagrams.of(possible)).moves, Wording(terms).text
     automata, states = [], 0
     for start, name in _starts(terms, whole=whole).items():
-        automata.append(minimal(name, start, DONE, moves, text, terms.diagrams, terms.lasting))
+        automata.append(minimal(name, start, DONE, moves, text, terms.diagrams, terms.steps_left))
         states += len(automata[-1].states)
         require("states", states, f"the automata have {states:,} states")
     return Dfa(automata=tuple(automata), choices=tuple(choices.values()), mission=mission)
@@ -43,6 +46,6 @@ def _starts(terms: Terms, *, whole: bool) -> dict[Term, str]:
     for conjunct in mission.flatten(mission.formula, And):
         name, parts = shorten(show(conjunct), 300), conjuncts(terms, terms.of(conjunct))
         for number, part in enumerate(parts, 1):
-            start = with_doers_picked(terms, part) if terms.jobs and can_stop else part
+            start = with_robots_guessed(terms, part) if terms.jobs and can_stop else part
             starts[start] = f"{name}, part {number}" if parts[1:] else name
     return starts

@@ -1,4 +1,4 @@
-"""Rewritings of a whole mission that keep its automata small."""
+"""Rewritings that keep automata small: splitting into conjuncts, and guessing who does a job."""
 
 from itertools import zip_longest
 
@@ -24,45 +24,45 @@ def conjuncts(terms: Terms, term: Term) -> list[Term]:
     return [term]
 
 
-def with_doers_picked(terms: Terms, term: Term) -> Term:
-    """`term`, where a run picks the robot for each `by one` that nothing follows.
+def with_robots_guessed(terms: Terms, term: Term) -> Term:
+    """`term`, made nondeterministic: a run guesses the robot of each `by one` that nothing follows.
 
-    Following every robot at once is exponential in the team, and picking one is linear. The run
-    that picks the first to finish accepts on time. Others accept later, on words that have an
+    Tracking every robot at once is exponential in the team, and guessing one is linear. The run
+    that guesses the first to finish accepts on time. Others accept later, on words that have an
     accepted prefix, which is harmless if every machine can stop there.
     """
-    return terms.group("either", _picks(terms, term))
+    return terms.group("either", _guesses(terms, term))
 
 
-def _picks(terms: Terms, term: Term) -> list[Term]:
-    """Terms whose `|` is `term`."""
+def _guesses(terms: Terms, term: Term) -> list[Term]:
+    """Terms whose `|` is `term`, one for each guess that can be made at its start."""
     match terms.shapes[term]:
         case ("any", parts):
-            picks = [pick for part in sorted(parts) for pick in _picks(terms, part)]
-            return picks if term in terms.jobs or len(picks) > len(parts) else [term]
+            guesses = [guess for part in sorted(parts) for guess in _guesses(terms, part)]
+            return guesses if term in terms.jobs or len(guesses) > len(parts) else [term]
         case ("while", body, guard):
-            return [terms.make("while", pick, guard) for pick in _picks(terms, body)]
-        case ("window", body, *rest) if len(picks := _in_parallel(terms, body)) > 1:
-            for pick in picks:
-                terms.shortest.setdefault(pick, terms.shortest[body])
-            return [terms.make("window", pick, *rest) for pick in picks]
+            return [terms.make("while", guess, guard) for guess in _guesses(terms, body)]
+        case ("window", body, *rest) if len(guesses := _guesses_in_window(terms, body)) > 1:
+            for guess in guesses:
+                terms.shortest.setdefault(guess, terms.shortest[body])
+            return [terms.make("window", guess, *rest) for guess in guesses]
         case ("then", first, rest):
             firsts = [first]
             while terms.shapes[rest][0] == "then":
                 _, first, rest = terms.shapes[rest]
                 firsts.append(first)
-            rest = with_doers_picked(terms, rest)
+            rest = with_robots_guessed(terms, rest)
             for first in reversed(firsts):
                 rest = terms.make("then", first, rest)
             return [rest]
         case ("swap", task, cases):
-            picked = tuple((flag, with_doers_picked(terms, case)) for flag, case in cases)
+            picked = tuple((flag, with_robots_guessed(terms, case)) for flag, case in cases)
             return [terms.make("swap", task, picked)]
     return [term]
 
 
-def _in_parallel(terms: Terms, body: Term) -> list[Term]:
-    """The picks of a window's body. Its attempts race, so none may pick later on."""
+def _guesses_in_window(terms: Terms, body: Term) -> list[Term]:
+    """The guesses for a window's body. Its attempts run side by side, so none may guess later."""
     match terms.shapes[body]:
         case ("any", parts) if body in terms.jobs:
             return sorted(parts)

@@ -1,8 +1,9 @@
-"""What is left of a term after one letter.
+"""Brzozowski derivatives (1964) of terms, known in temporal logic as formula progression.
 
-A term's moves pair guards with the terms that remain; only under `either` do they overlap. Letters
-that no move takes make it fail. Guards are decision diagrams over the propositions that the term
-reads, so nothing lists letters.
+The derivative by a letter is what remains to be done after reading it. A term's *moves* map each
+derivative to a guard: the letters that give it. Guards are decision diagrams, so letters are never
+listed, as with the derivative classes of Owens, Reppy and Turon (2009). They overlap only under
+`either`. On a letter that no guard takes, the term fails.
 """
 
 from collections.abc import Callable, Iterable
@@ -19,9 +20,9 @@ _FINISHED = frozenset([DONE])
 
 
 class Derivatives:
-    """The moves of each term, worked out when they are first asked for.
+    """The moves of each term, computed on demand. `_after_KIND` derives one shape of `Terms`.
 
-    Those that no `possible` letter takes are left out.
+    Moves that no `possible` letter takes are left out.
     """
 
     def __init__(self, terms: Terms, possible: Node) -> None:
@@ -30,11 +31,11 @@ class Derivatives:
         self._diagrams, self._implication = terms.diagrams, Implication(terms)
         self._moves: dict[Term, Moves] = {DONE: {}, FAILED: {}}
         self._deadlines: dict[Term, int] = {}
-        self._races: dict[frozenset[Term], Cases] = {}
+        self._disjunctions: dict[frozenset[Term], Cases] = {}
         self._conjunctions: dict[frozenset[Term], Cases] = {}
 
     def moves(self, term: Term) -> Moves:
-        """The terms that can be left after one letter, each with the letters that leave it."""
+        """The term's derivatives, each with the guard of the letters that give it."""
         found = self._moves.get(term)
         if found is None:
             kind, *fields = self._shapes[term]
@@ -44,6 +45,7 @@ class Derivatives:
         return found
 
     def _merge(self, pairs: Iterable[tuple[Any, Node]]) -> dict[Any, Node]:
+        """Join the guards of equal keys, and drop those that no possible letter satisfies."""
         merged: dict[Any, Node] = {}
         for key, guard in pairs:
             if guard and (self._possible == ALWAYS or self._diagrams.meet(guard, self._possible)):
@@ -53,8 +55,8 @@ class Derivatives:
             require("states", len(merged) * 4, "one state's transitions keep growing")
         return merged
 
-    def _complete(self, term: Term) -> list[tuple[Term, Node]]:
-        """A term's moves, and its failure as one more."""
+    def _moves_or_failure(self, term: Term) -> list[tuple[Term, Node]]:
+        """A term's moves, and a move to FAILED on all other letters."""
         rest = ALWAYS
         for guard in self.moves(term).values():
             rest = self._diagrams.meet(rest, self._diagrams.negate(guard))
@@ -74,7 +76,9 @@ class Derivatives:
             shape = ("hold", ALWAYS) if left == FAILED else ("not", left)
             return self._make(*shape, horizon - 1) if horizon else DONE
 
-        return [(after(left), guard) for left, guard in self._complete(term) if left != DONE]
+        return [
+            (after(left), guard) for left, guard in self._moves_or_failure(term) if left != DONE
+        ]
 
     def _after_while(self, term: Term, condition: Node) -> list[tuple[Term, Node]]:
         meet = self._diagrams.meet
@@ -91,8 +95,8 @@ class Derivatives:
             unpicked = meet(unpicked, self._diagrams.negate(flag))
         return found
 
-    def _together(self, terms: frozenset[Term]) -> Cases:
-        """The terms still open after a letter that fails none of them."""
+    def _derive_conjunction(self, terms: frozenset[Term]) -> Cases:
+        """For the letters that fail none of `terms`, the derivatives that are not yet done."""
         if terms not in self._conjunctions:
             cases = {NOTHING: ALWAYS}
             for term in sorted(terms, reverse=True):
@@ -111,42 +115,46 @@ class Derivatives:
         return self._conjunctions[terms]
 
     def _after_all(self, terms: frozenset[Term]) -> list[tuple[Term, Node]]:
-        return [(self._terms.group("all", x), guard) for x, guard in self._together(terms).items()]
+        return [
+            (self._terms.group("all", x), guard)
+            for x, guard in self._derive_conjunction(terms).items()
+        ]
 
     def _after_always(
-        self, body: Term, opens: int, closes: int, duties: frozenset[Term]
+        self, body: Term, opens: int, closes: int, obligations: frozenset[Term]
     ) -> list[tuple[Term, Node]]:
         if opens:
-            return [(self._make("always", body, opens - 1, closes - 1, duties), ALWAYS)]
+            return [(self._make("always", body, opens - 1, closes - 1, obligations), ALWAYS)]
         if not closes:
-            return self._after_all(duties | {body})
-        cases = self._together(duties | {body}).items()
+            return self._after_all(obligations | {body})
+        cases = self._derive_conjunction(obligations | {body}).items()
         return [(self._make("always", body, 0, closes - 1, x), guard) for x, guard in cases]
 
-    def _race(self, terms: frozenset[Term]) -> Cases:
-        """The terms still alive after a letter; just DONE if one has finished."""
-        if terms not in self._races:
+    def _derive_disjunction(self, terms: frozenset[Term]) -> Cases:
+        """For every letter, the derivatives of `terms` that have not failed; or DONE if one is."""
+        if terms not in self._disjunctions:
             cases = {NOTHING: ALWAYS}
             for term in sorted(terms, reverse=True):
                 moves = [
                     (NOTHING if left == FAILED else self._terms.members("any", left), guard)
-                    for left, guard in self._complete(term)
+                    for left, guard in self._moves_or_failure(term)
                 ]
                 cases = self._merge(
-                    (_survivors(alive | left), self._diagrams.meet(guard, also))
+                    (_done_or_alive(alive | left), self._diagrams.meet(guard, also))
                     for alive, guard in cases.items()
                     for left, also in moves
                 )
             needed = self._implication.weakest
-            self._races[terms] = self._merge((needed(x), g) for x, g in cases.items())
-        return self._races[terms]
+            self._disjunctions[terms] = self._merge((needed(x), g) for x, g in cases.items())
+        return self._disjunctions[terms]
 
     def _after_either(self, terms: frozenset[Term]) -> list[tuple[Term, Node]]:
         return [move for term in sorted(terms) for move in self.moves(term).items()]
 
     def _after_any(self, terms: frozenset[Term]) -> list[tuple[Term, Node]]:
         return [
-            (self._terms.group("any", alive), guard) for alive, guard in self._race(terms).items()
+            (self._terms.group("any", alive), guard)
+            for alive, guard in self._derive_disjunction(terms).items()
         ]
 
     def _after_window(
@@ -156,31 +164,33 @@ class Derivatives:
             return [(self._make("window", body, opens - 1, closes - 1, attempts, flags), ALWAYS)]
         late, found = self._terms.flags[flags], []
         in_time = closes + len(late) >= self._terms.shortest[body]
-        for alive, guard in self._race(attempts | {body} if in_time else attempts).items():
+        for alive, guard in self._derive_disjunction(
+            attempts | {body} if in_time else attempts
+        ).items():
             if closes < 0:
                 guard = self._diagrams.meet(guard, late[-closes - 1])
             if alive == _FINISHED:
                 found.append((DONE, guard))
             elif closes + len(late) > 0 and (alive or in_time):
-                left = self._within(alive, closes + len(late) - 1) if alive else alive
+                left = self._all_clamped(alive, closes + len(late) - 1) if alive else alive
                 found.append((self._make("window", body, 0, closes - 1, left, flags), guard))
         return found
 
-    def _within(self, attempts: frozenset[Term], last: int) -> frozenset[Term]:
-        """Attempts that are cut off after step `last`, so that later deadlines are all alike."""
-        cut = frozenset([self._cut(term, last) for term in attempts])
+    def _all_clamped(self, attempts: frozenset[Term], last: int) -> frozenset[Term]:
+        """Attempts with no deadline past step `last`. Those that differed only beyond it merge."""
+        cut = frozenset([self._clamped(term, last) for term in attempts])
         return attempts if cut == attempts else self._implication.weakest(cut)
 
-    def _cut(self, term: Term, last: int) -> Term:
+    def _clamped(self, term: Term, last: int) -> Term:
         if self._deadline(term) <= last:
             return term
         match self._shapes[term]:
             case ("window", body, _, _, attempts, _):
                 return self._make("window", body, 0, last, attempts, 0)
             case ("all" | "any" as kind, parts):
-                return self._terms.group(kind, [self._cut(part, last) for part in parts])
+                return self._terms.group(kind, [self._clamped(part, last) for part in parts])
         kind, first, rest = self._shapes[term]
-        return self._make(kind, self._cut(first, last), rest)
+        return self._make(kind, self._clamped(first, last), rest)
 
     def _deadline(self, term: Term) -> int:
         """The latest deadline of the windows that are open in a term; -1 if there are none."""
@@ -195,5 +205,5 @@ class Derivatives:
         return self._deadlines.setdefault(term, -1)
 
 
-def _survivors(alive: frozenset[Term]) -> frozenset[Term]:
+def _done_or_alive(alive: frozenset[Term]) -> frozenset[Term]:
     return _FINISHED if DONE in alive else alive

@@ -1,4 +1,7 @@
-"""Which terms make others needless. This is what keeps nested windows and `always` polynomial."""
+"""Subsumption between terms, which keeps nested windows and `always` polynomial.
+
+A set of terms is reduced to an antichain (De Wulf, Doyen, Henzinger and Raskin, 2006).
+"""
 
 from collections.abc import Hashable
 from typing import Any
@@ -10,40 +13,40 @@ class Implication:
     """`a` implies `b` if, on every word on which `a` finishes, `b` finishes no later.
 
     Then `a | b` is `b`, and `a & b` is `a`. It implies `b` *exactly* if `b` finishes at the same
-    step, which is what `*` needs of its first part. Only terms of one family are compared: those
-    that differ in nothing but their clocks. "No" is always a safe answer.
+    step, which is what `*` needs of its first part. Only terms with one *skeleton* are compared:
+    those that differ in nothing but durations and deadlines. "No" is always a safe answer.
     """
 
     def __init__(self, terms: Terms) -> None:
         self._shapes = terms.shapes
-        self._families: dict[Term, int] = {}
+        self._skeletons: dict[Term, int] = {}
         self._numbers: dict[Hashable, int] = {}
         self._known: dict[tuple[Term, Term, bool], bool] = {}
 
     def weakest(self, terms: frozenset[Term]) -> frozenset[Term]:
-        """The terms that decide when the first of them finishes."""
-        return self._without_needless(terms, weakest=True)
+        """`terms` without those that imply another. Their `|` is the same."""
+        return self._antichain(terms, weakest=True)
 
     def strongest(self, terms: frozenset[Term]) -> frozenset[Term]:
-        """The terms that decide when the last of them finishes."""
-        return self._without_needless(terms, weakest=False)
+        """`terms` without those that another implies. Their `&` is the same."""
+        return self._antichain(terms, weakest=False)
 
-    def _without_needless(self, terms: frozenset[Term], *, weakest: bool) -> frozenset[Term]:
+    def _antichain(self, terms: frozenset[Term], *, weakest: bool) -> frozenset[Term]:
         if len(terms) < 2:
             return terms
 
-        def needless(term: Term, beside: Term) -> bool:
+        def subsumed(term: Term, beside: Term) -> bool:
             return self._implies(term, beside) if weakest else self._implies(beside, term)
 
-        families: dict[int, list[Term]] = {}
+        by_skeleton: dict[int, list[Term]] = {}
         for term in sorted(terms):
-            kept = families.setdefault(self._family(term), [])
-            if not any(needless(term, other) for other in kept):
-                kept[:] = [*(other for other in kept if not needless(other, term)), term]
-        return frozenset(term for kept in families.values() for term in kept)
+            kept = by_skeleton.setdefault(self._skeleton(term), [])
+            if not any(subsumed(term, other) for other in kept):
+                kept[:] = [*(other for other in kept if not subsumed(other, term)), term]
+        return frozenset(term for kept in by_skeleton.values() for term in kept)
 
-    def _family(self, term: Term) -> int:
-        if term not in self._families:
+    def _skeleton(self, term: Term) -> int:
+        if term not in self._skeletons:
             key: Hashable
             match self._shapes[term]:
                 case ("hold" | "always" as kind, base, *_):
@@ -51,18 +54,18 @@ class Implication:
                 case ("window", body, *_, flags):
                     key = "window", body, flags
                 case ("then" | "while" as kind, inner, fixed):
-                    key = kind, self._family(inner), fixed
+                    key = kind, self._skeleton(inner), fixed
                 case ("not", inner, _):
-                    key = "not", self._family(inner)
+                    key = "not", self._skeleton(inner)
                 case ("all" | "any" as kind, parts):
-                    key = kind, frozenset(map(self._family, parts))
+                    key = kind, frozenset(map(self._skeleton, parts))
                 case _:
                     key = term
-            self._families[term] = self._numbers.setdefault(key, len(self._numbers))
-        return self._families[term]
+            self._skeletons[term] = self._numbers.setdefault(key, len(self._numbers))
+        return self._skeletons[term]
 
     def _implies(self, a: Term, b: Term, exactly: bool = False) -> bool:
-        if a == b or self._family(a) != self._family(b):
+        if a == b or self._skeleton(a) != self._skeleton(b):
             return a == b
         if (key := (a, b, exactly)) not in self._known:
             self._known[key] = self._compare(self._shapes[a], self._shapes[b], exactly)
@@ -85,7 +88,7 @@ class Implication:
                 wider = not exactly and a[2] <= b[2] and a[3] >= b[3]
                 return wider and self._each_implied(a[4], b[4])
             case "all" | "any" if exactly:
-                # A race is the same only if no runner of `a` drops out before the others.
+                # An `any` finishes at the same step only if all parts of `a` expire together.
                 ends = {self._end(part) for part in a[1]}
                 even = a[0] == "all" or (len(ends) == 1 and None not in ends)
                 matched = even and self._each_implies(a[1], b[1], exactly)

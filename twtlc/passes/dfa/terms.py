@@ -1,4 +1,4 @@
-"""Formulas, and what can be left of them, as numbered terms."""
+"""Terms: formulas and their derivatives, hash-consed so that equal ones are the same number."""
 
 from collections.abc import Iterable
 from typing import Any, TypeAlias
@@ -29,21 +29,23 @@ NOTHING: frozenset[Term] = frozenset()
 
 
 class Terms:
-    """A pool of terms. Equal terms have one number.
+    """A pool of terms. Each has a *shape*: a tuple of its kind and its fields.
 
-    | shape | what is left |
+    | shape | what remains to be done |
     | --- | --- |
     | `("hold", guard, d)` | the guard on this step and d more |
     | `("all", terms)`, `("any", terms)` | all of the terms, or the first to finish |
-    | `("either", terms)` | one of the terms, which a run picks now |
+    | `("either", terms)` | one of the terms, which a run guesses now |
     | `("then", first, rest)` | one term after the other |
     | `("not", term, h)` | the term must not finish, on this step or h more |
     | `("while", term, guard)` | the term, with the guard on each of its steps |
-    | `("window", body, a, b, attempts, flags)` | the attempts alive, and a new one each step |
-    | `("always", body, a, b, duties)` | the duties still open, and a new one each step |
+    | `("window", body, a, b, attempts, flags)` | one of `attempts`, or a later start of `body` |
+    | `("always", body, a, b, obligations)` | all `obligations`, and each later start of `body` |
     | `("swap", task, cases)` | the term of the first case whose flag is true |
 
-    A window whose b has fallen to -j goes on only under the j-th of its flags.
+    Attempts and obligations are the derivatives of copies of `body` that have started. The bounds a
+    and b count down. A window whose b has fallen to -j is j steps late, and goes on only under the
+    j-th flag of its `late` rule.
     """
 
     def __init__(self, mission: Mission, choices: dict[str, Choice]) -> None:
@@ -53,6 +55,7 @@ class Terms:
         self.shortest: dict[Term, int] = {}
         """The fewest steps in which the body of a window can finish."""
         self.flags: list[list[Node]] = [[]]
+        """For each `late` rule, its flag for each step of lateness. A window has an index here."""
         self.jobs: set[Term] = set()
         """The terms that stand for a `by one`."""
         self._numbers: dict[tuple[Any, ...], Term] = {}
@@ -81,15 +84,15 @@ class Terms:
             return self.make(kind, terms)
         return next(iter(terms), DONE if kind == "all" else FAILED)
 
-    def lasting(self, term: Term) -> int:
-        """The steps until the first of a term's clocks runs out."""
+    def steps_left(self, term: Term) -> int:
+        """The steps until the first of a term's holds or deadlines ends."""
         match self.shapes[term]:
             case ("window" | "always", _, _, steps, *_) | ("hold" | "not", _, steps):
                 return int(steps)
             case ("all" | "any", parts):
-                return min(map(self.lasting, parts))
+                return min(map(self.steps_left, parts))
             case ("then" | "while", first, _):
-                return self.lasting(first)
+                return self.steps_left(first)
         return 0
 
     def of(self, formula: Formula, flags: int = 0) -> Term:

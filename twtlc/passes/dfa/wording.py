@@ -1,4 +1,4 @@
-"""What is left to do in a state, in the mission's notation."""
+"""The text of an automaton's states: what remains to be done, in the mission's notation."""
 
 import re
 
@@ -10,7 +10,7 @@ _TEXT_WIDTH = 300
 
 
 class Wording:
-    """The text of each term, with how tightly it binds."""
+    """Prints terms, and caches each text with the precedence of its outermost operator."""
 
     def __init__(self, terms: Terms) -> None:
         self._terms, self._shapes = terms, terms.shapes
@@ -54,9 +54,11 @@ class Wording:
             condition = self._terms.diagrams.condition(fields[1])
             return f"{self.text(fields[0])} while {show(condition)}", 0
         if kind == "always":
-            body, opens, closes, duties = fields
+            body, opens, closes, obligations = fields
             text = f"always^[{opens},{closes}] {self.text(body, 4)}"
-            return " & ".join([*sorted(self.text(x, 2) for x in duties), text]), 2 if duties else 4
+            return " & ".join(
+                [*sorted(self.text(x, 2) for x in obligations), text]
+            ), 2 if obligations else 4
         if kind == "swap":
             return quote(fields[0]), 4
         joint, own = (" & ", 2) if kind == "all" else (" | ", 1)

@@ -1,15 +1,19 @@
-"""Which states accept all that another does, as soon and as cheaply."""
+"""The simulation preorder (Milner, 1971) on the states of an acyclic automaton with penalties.
+
+A state simulates another if it can match each of the other's steps, on the same letter and at no
+greater penalty, by a step to a state that again simulates. The accepting state simulates all.
+"""
 
 from functools import cache
 
 from twtlc.automata.bdd import NEVER, Diagrams, Node
 from twtlc.ir.automaton import Automaton, Guard, Transition
 
-_DEPTH, _WIDTH = 200, 64
+_MOST_DEPTH, _MOST_EDGES = 200, 64
 
 
 class Simulation:
-    """Compares an automaton's states, which are listed `backwards`.
+    """Compares an automaton's states on demand. `backwards` lists each after its successors.
 
     "No" is always a safe answer, so the search gives up when it is deep or wide, or has run long.
     """
@@ -19,46 +23,51 @@ class Simulation:
         self._diagrams = Diagrams([])
         self._known: dict[tuple[int, int], bool] = {}
         self._budget = 5_000 + 2 * len(automaton.states)
-        self._distance: dict[int, int] = {}
+        self._steps_to_accept: dict[int, int] = {}
         self._row: dict[int, int] = {}
-        """Few states have guards of their own, so each list of guards gets a number."""
+        """A number for each state's list of guards, which many states have in common."""
         rows: dict[tuple[str, ...], int] = {}
         self._nodes: list[list[Node]] = []
         node = cache(lambda guard: self._diagrams.of(guard.condition))
         for state in backwards:
             out = self.leaving[state]
-            self._distance[state] = min([self._distance[t.target] + 1 for t in out], default=0)
+            self._steps_to_accept[state] = min(
+                [self._steps_to_accept[t.target] + 1 for t in out], default=0
+            )
             self._row[state] = rows.setdefault(tuple([t.guard.text for t in out]), len(rows))
             if len(rows) > len(self._nodes):
                 self._nodes.append([node(t.guard) for t in out])
         self._overlaps = cache(self._find_overlaps)
 
-    def better(self, edge: Transition) -> tuple[Guard, ...]:
-        """The guards of the other edges from the same state that are at least as good."""
-        if len(rivals := self.leaving[edge.source]) > _WIDTH:
+    def dominating_guards(self, edge: Transition) -> tuple[Guard, ...]:
+        """The guards of sibling edges that cost no more, to states that simulate `edge.target`."""
+        if len(siblings := self.leaving[edge.source]) > _MOST_EDGES:
             return ()
-        rivals = [t for t in rivals if t is not edge and t.penalty <= edge.penalty]
-        return tuple([t.guard for t in rivals if self._includes(t.target, edge.target, 0)])
+        siblings = [t for t in siblings if t is not edge and t.penalty <= edge.penalty]
+        return tuple([t.guard for t in siblings if self._simulates(t.target, edge.target, 0)])
 
-    def _includes(self, state: int, other: int, depth: int) -> bool:
+    def _simulates(self, state: int, other: int, depth: int) -> bool:
         if state == other or state == self._accept:
             return True
-        if other == self._accept or self._distance[state] > self._distance[other]:
+        if other == self._accept or self._steps_to_accept[state] > self._steps_to_accept[other]:
             return False
         found = self._known.get((state, other))
         if found is None:
-            wide = len(self.leaving[state]) > _WIDTH
-            if wide or depth > _DEPTH or len(self._known) > self._budget:
+            wide = len(self.leaving[state]) > _MOST_EDGES
+            if wide or depth > _MOST_DEPTH or len(self._known) > self._budget:
                 return False
             found = self._known[state, other] = self._matches(state, other, depth + 1)
         return found
 
     def _matches(self, state: int, other: int, depth: int) -> bool:
+        """Whether the edges of `state` that are as good cover each guard of `other`."""
         overlaps, own = self._overlaps(self._row[state], self._row[other]), self.leaving[state]
-        for edge, (unmatched, rivals) in zip(self.leaving[other], overlaps, strict=True):
-            for position, outside in rivals:
+        for edge, (unmatched, siblings) in zip(self.leaving[other], overlaps, strict=True):
+            for position, outside in siblings:
                 mine = own[position]
-                if mine.penalty <= edge.penalty and self._includes(mine.target, edge.target, depth):
+                if mine.penalty <= edge.penalty and self._simulates(
+                    mine.target, edge.target, depth
+                ):
                     unmatched = self._diagrams.meet(unmatched, outside)
             if unmatched != NEVER:
                 return False

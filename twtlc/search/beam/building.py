@@ -25,7 +25,7 @@ from twtlc.ir.mission import Mission
 from twtlc.limits import current, limited
 from twtlc.passes.dfa import dfa
 from twtlc.passes.guards import guards
-from twtlc.passes.guards.sights import Sights
+from twtlc.passes.guards.alphabet import FeasibleAlphabet
 from twtlc.passes.product import product
 from twtlc.search.beam.space import Goal
 from twtlc.search.incumbent import Incumbent
@@ -66,8 +66,8 @@ def _possible(mission: Mission) -> Formula:
     edits = [edit for machine in mission.machines for edit in machine.edits]
     credited = {literal.label for edit in edits for literal in edit.credit if literal.positive}
     names = [name for name in mission.propositions if name not in credited][:_COMPARED]
-    sights = Sights(mission, names, mission.horizon())
-    apart = [pair for pair in combinations(names, 2) if sights.excludes(*pair)]
+    alphabet = FeasibleAlphabet(mission, names, mission.horizon())
+    apart = [pair for pair in combinations(names, 2) if alphabet.excludes(*pair)]
     return all_of(Not(And(tuple(map(mission.proposition, pair)))) for pair in apart)
 
 

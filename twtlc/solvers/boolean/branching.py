@@ -1,4 +1,4 @@
-"""A Boolean problem as a 0-1 program, for SCIP."""
+"""Weighted MaxSAT as a 0-1 program, by SCIP's branch and bound."""
 
 from collections.abc import Sequence
 from math import inf
@@ -9,15 +9,15 @@ from pyscipopt import SCIP_PARAMSETTING
 
 from twtlc.errors import FaultError, OutOfTimeError
 from twtlc.limits import tick
-from twtlc.solvers.boolean.problem import Attempt, Problem
+from twtlc.solvers.boolean.problem import Problem, Search
 from twtlc.solvers.watch import watch
 
 _TURN_NODES = 5
-_HEAVIEST = 10**9
+_MOST_WEIGHT = 10**9
 
 
-def search(problem: Problem) -> Attempt:
-    """Search with each limit as one row, so that the relaxation does the counting."""
+def search(problem: Problem) -> Search:
+    """Search a few nodes a turn. Each cardinality constraint is one row, so the LP counts."""
     yield 5e-5 * problem.top if problem.limits else inf
     scip = pyscipopt.Model()
     scip.hideOutput()
@@ -47,7 +47,7 @@ def search(problem: Problem) -> Attempt:
 
 def _add(scip: Any, problem: Problem) -> dict[int, Any]:
     weights = problem.weights
-    scale = max(weights.values(), default=0) // _HEAVIEST or 1
+    scale = max(weights.values(), default=0) // _MOST_WEIGHT or 1
     variables = {
         n: scip.addVar(vtype="B", obj=weights.get(n, 0) / scale) for n in range(1, problem.top + 1)
     }

@@ -6,16 +6,16 @@ PySAT's RC2 is the same algorithm, but it cannot pause, and it takes over Ctrl-C
 from collections import deque
 from collections.abc import Generator
 
-from twtlc.solvers.boolean.problem import Attempt, Limit, Problem
+from twtlc.solvers.boolean.problem import AtMost, Problem, Search
 from twtlc.solvers.sat import Solver, at_most
 
 _BATCH, _TURN_CONFLICTS, _SHRINK_CONFLICTS = 32, 500, 100
 
 
-def search(problem: Problem) -> Attempt:
-    """A limit is left out until a solution breaks it: most never bind."""
-    limits: list[Limit] = []
-    while (true := (yield from _Cores(problem._replace(limits=limits)).search())) is not None:
+def search(problem: Problem) -> Search:
+    """Add each cardinality constraint lazily, once a solution breaks it: most never bind."""
+    limits: list[AtMost] = []
+    while (true := (yield from _Oll(problem._replace(limits=limits)).search())) is not None:
         if not (broken := problem.broken_limits(true)):
             return true
         limits += broken
@@ -23,13 +23,13 @@ def search(problem: Problem) -> Attempt:
     return None
 
 
-class _Cores:
-    """The algorithm OLL (Morgado, Dodaro and Marques-Silva, 2014), heavy weights first.
+class _Oll:
+    """The algorithm OLL (Morgado, Dodaro and Marques-Silva, 2014), stratified by weight.
 
     It assumes that no weighted literal is true. A core is a set of which one must be, so its least
     weight is paid in any case. That weight is taken off each, and put on "at least 2 of them", "at
     least 3" and so on. Every solution then weighs less by the same amount, so one that weighs
-    nothing is a lightest.
+    nothing is optimal.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -39,19 +39,19 @@ class _Cores:
             clauses, self._top = at_most(count, literals, self._top)
             self._solver.add(clauses)
         self._weights = dict(problem.weights)
-        self._next: dict[int, tuple[_Counter, int]] = {}
+        self._next: dict[int, tuple[_Totalizer, int]] = {}
         self._effort = 0.0
 
-    def search(self) -> Attempt:
+    def search(self) -> Search:
         weights = self._weights
         least = max(weights.values(), default=0)
         while True:
             if (cores := (yield from self._disjoint_cores(least))) is None:
                 return None
-            for counter, count, weight in cores:
-                if literal := counter.at_least(count):
+            for totalizer, count, weight in cores:
+                if literal := totalizer.at_least(count):
                     weights[literal] = weights.get(literal, 0) + weight
-                    self._next[literal] = counter, count + 1
+                    self._next[literal] = totalizer, count + 1
             if not cores:
                 if not (lighter := [weight for weight in weights.values() if weight < least]):
                     return {each for each in self._solver.model()[: self._variables] if each > 0}
@@ -59,13 +59,13 @@ class _Cores:
 
     def _disjoint_cores(
         self, least: int
-    ) -> Generator[float, None, list[tuple["_Counter", int, int]] | None]:
+    ) -> Generator[float, None, list[tuple["_Totalizer", int, int]] | None]:
         """Pay for cores until the literals that weigh `least` or more can all be false.
 
         The result says which counts are to take up the weight. None if there is no solution.
         """
         weights, size = self._weights, _BATCH
-        counts: list[tuple[_Counter, int, int]] = []
+        counts: list[tuple[_Totalizer, int, int]] = []
         queue = deque(literal for literal, weight in weights.items() if weight >= least)
         while True:
             # A few assumptions at a time, or a long word with many edits takes quadratic time.
@@ -85,7 +85,7 @@ class _Cores:
                     if literal in self._next:
                         counts.append((*self._next[literal], paid))
                 if len(core) > 1:
-                    counts.append((_Counter(self, core), 2, paid))
+                    counts.append((_Totalizer(self, core), 2, paid))
                 else:
                     self._solver.add([core])
                 size = max(size // 2, _BATCH)
@@ -102,7 +102,7 @@ class _Cores:
         return self._effort - before + 2e-5
 
     def _core(self) -> Generator[float, None, list[int]]:
-        """The last core, less the literals that it plainly does not need."""
+        """The last core, minimized by deletion for as long as that takes few conflicts."""
         core = sorted(self._solver.core(), key=lambda assumption: self._weights[-assumption])
         needed: list[int] = []
         while core and len(core) + len(needed) > 1:
@@ -124,14 +124,14 @@ class _Cores:
         return self._top
 
 
-class _Counter:
-    """A totalizer, which grows as higher counts are asked for."""
+class _Totalizer:
+    """A unary counter in clauses (Bailleux and Boufkhad, 2003), which is extended on demand."""
 
-    def __init__(self, cores: _Cores, literals: list[int]) -> None:
-        self._cores, self._size = cores, len(literals)
+    def __init__(self, oll: _Oll, literals: list[int]) -> None:
+        self._oll, self._size = oll, len(literals)
         self._outputs = literals[:1] if self._size == 1 else []
         half = self._size // 2
-        self._halves = [_Counter(cores, x) for x in (literals[:half], literals[half:]) if half]
+        self._halves = [_Totalizer(oll, x) for x in (literals[:half], literals[half:]) if half]
 
     def at_least(self, count: int) -> int | None:
         """A literal that is true if `count` of the literals are. None if there are fewer."""
@@ -140,9 +140,11 @@ class _Counter:
         while (total := len(self._outputs) + 1) <= count:
             left, right = self._halves
             splits = range(max(total - right._size, 0), min(total, left._size) + 1)
-            causes = [left._reaching(n) + right._reaching(total - n) for n in splits]
-            self._outputs.append(self._cores.implied_by(causes))
+            causes = [
+                left._at_least_or_nothing(n) + right._at_least_or_nothing(total - n) for n in splits
+            ]
+            self._outputs.append(self._oll.implied_by(causes))
         return self._outputs[count - 1]
 
-    def _reaching(self, count: int) -> list[int]:
+    def _at_least_or_nothing(self, count: int) -> list[int]:
         return [literal] if count and (literal := self.at_least(count)) else []

@@ -1,9 +1,12 @@
-"""Dynamic programming over a decision diagram, with the choices made in the order of their steps.
+"""Weighted MaxSAT as a shortest path in an exact decision diagram.
+
+The diagram is compiled top down, a layer for each choice in the order of their steps (Bergman,
+Cire, van Hoeve and Hooker, "Decision Diagrams for Optimization", 2016).
 
 After some choices, a gate is *alive* if its value is still open and an open clause reads it through
 open gates. The decided inputs of an open conjunction are all true, so the set of alive gates says
-all that is left of the problem: choices that leave the same set lead to the same node. On a word,
-a node is much like a state of the formula's automaton.
+all that is left of the problem: choices that leave the same set lead to the same node. On a word, a
+node is much like a state of the formula's automaton.
 
 A layer's nodes are worked on together. A *mask* is an integer with one bit for each of them.
 """
@@ -15,18 +18,18 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from twtlc.solvers.boolean.problem import Attempt, Limit, Problem
+from twtlc.solvers.boolean.problem import AtMost, Problem, Search
 
 _WIDEST, _MOST_NODES, _MOST_CELLS, _WIDEST_TABLE = 20_000, 10**7, 2 * 10**9, 10**7
 _Layer: TypeAlias = tuple[int, NDArray[np.intp]]
 """A choice, and the node that each node leads to if it is false (row 0) or true. -1 is failure."""
 
 
-def search(problem: Problem) -> Attempt:
-    """The lightest path through the diagram. A limit is left out until a path breaks it."""
+def search(problem: Problem) -> Search:
+    """Find the shortest path. Each cardinality constraint is added once a path breaks it."""
     layers = yield from _layers(problem)
-    limits: list[Limit] = []
-    while (true := (yield from _lightest_path(problem, layers, limits))) is not None:
+    limits: list[AtMost] = []
+    while (true := (yield from _shortest_path(problem, layers, limits))) is not None:
         if not (broken := problem.broken_limits(true)):
             for gate, inputs in problem.gates.items():
                 if all((abs(literal) in true) == (literal > 0) for literal in inputs):
@@ -92,6 +95,7 @@ def _decide(
 
 
 def _alive(gates: dict[int, Sequence[int]], open_: dict[int, int], top: int) -> dict[int, int]:
+    """For each gate, the mask of the nodes in which it is alive."""
     read: dict[int, int] = {}
     alive = []
     for gate, mask in reversed(open_.items()):
@@ -122,8 +126,8 @@ def _merge(
     return {gate: merged[mask] for gate, mask in alive.items()}, targets
 
 
-def _lightest_path(problem: Problem, layers: list[_Layer], limits: list[Limit]) -> Attempt:
-    """Backwards: the least weight still to pay, by node and by what is left of each limit."""
+def _shortest_path(problem: Problem, layers: list[_Layer], limits: list[AtMost]) -> Search:
+    """Backward dynamic programming, over nodes and what is left of each cardinality constraint."""
     shape = [count + 1 for count, _ in limits]
     widths = [targets.shape[1] for _, targets in layers]
     if sum(widths) * prod(shape) > _MOST_CELLS or max(widths) * prod(shape) > _WIDEST_TABLE:

@@ -1,15 +1,15 @@
-"""A weighted Boolean problem, as the checker poses it."""
+"""A weighted MaxSAT problem in the form of a circuit, as the checker poses it."""
 
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 Answer: TypeAlias = set[int] | None
-"""The true variables of a lightest solution, or None if there is no solution."""
-Attempt: TypeAlias = Generator[float, None, Answer]
+"""The true variables of a solution of least weight, or None if there is no solution."""
+Search: TypeAlias = Generator[float, None, Answer]
 """A search for the answer. It yields the effort of each piece of work, in rough seconds that are
 worked out from sizes; or infinity, to give up."""
-Limit: TypeAlias = tuple[int, Sequence[int]]
-"""A count, and choices of which at most so many are true."""
+AtMost: TypeAlias = tuple[int, Sequence[int]]
+"""A cardinality constraint: a count, and choices of which at most so many are true."""
 
 
 class Problem(NamedTuple):
@@ -20,7 +20,7 @@ class Problem(NamedTuple):
     gates: Mapping[int, Sequence[int]]
     """Each is the conjunction of literals of earlier variables. They are in order."""
     clauses: Sequence[Sequence[int]]
-    limits: Sequence[Limit]
+    limits: Sequence[AtMost]
     weights: Mapping[int, int]
     """What some choices weigh if they are true. All are positive."""
 
@@ -30,13 +30,13 @@ class Problem(NamedTuple):
         return len(self.choices) + len(self.gates)
 
     def cnf(self) -> Iterator[Sequence[int]]:
-        """The gates and the clauses, as clauses."""
+        """The clauses, with those of the gates by Tseitin's encoding (1968)."""
         for gate, inputs in self.gates.items():
             for literal in inputs:
                 yield -gate, literal
             yield gate, *[-literal for literal in inputs]
         yield from self.clauses
 
-    def broken_limits(self, true: set[int]) -> list[Limit]:
+    def broken_limits(self, true: set[int]) -> list[AtMost]:
         """The limits that the `true` variables exceed."""
         return [(n, choices) for n, choices in self.limits if len(true.intersection(choices)) > n]

@@ -1,4 +1,7 @@
-"""What a team can show on a map, at any step of any plan."""
+"""The feasible alphabet: the letters that a team can produce on a map, at any step of any plan.
+
+It is over-approximated, by which places each robot can reach and by counting robots.
+"""
 
 from collections.abc import Collection
 from math import inf
@@ -10,10 +13,10 @@ from twtlc.ir.mission import Mission
 
 
 class _Demand(NamedTuple):
-    """Some `robots` stand on `places`. Both leave out what is out of reach.
+    """A requirement that some of `robots` stand on `places`. Both leave out what is out of reach.
 
-    The number that is needed lies between `least` and `most`, as `all` means fewer once a robot
-    is lost.
+    The number that is needed lies between `least` and `most`, as `all` means fewer once a robot is
+    lost.
     """
 
     places: frozenset[str]
@@ -22,9 +25,11 @@ class _Demand(NamedTuple):
     most: int
 
 
-class Sights:
-    """Facts about observed letters. The past is part of the word, so a robot that is now lost
-    counts, and so does a place that it stood on.
+class FeasibleAlphabet:
+    """Facts that hold of every observed letter. "Not known" is always a safe answer.
+
+    The past is part of the word, so a robot that is now lost counts, and so does a place that it
+    stood on.
     """
 
     def __init__(self, mission: Mission, propositions: Collection[str], horizon: int) -> None:
@@ -53,7 +58,7 @@ class Sights:
 
     def constant(self, name: str) -> bool | None:
         """The value that a proposition always has, if it has one."""
-        demands = self._of(name)
+        demands = self._demands_of(name)
         able = frozenset[int]().union(*(demand.robots for demand in demands))
         if sum(x.least for x in demands) > len(able) or any(
             x.least > len(x.robots) for x in demands
@@ -63,28 +68,31 @@ class Sights:
 
     def needs_a_robot(self, name: str) -> bool:
         """Whether a count implies its label."""
-        return any(demand.least for demand in self._of(name))
+        return any(demand.least for demand in self._demands_of(name))
 
     def implies(self, a: str, b: str) -> bool:
-        """Whether `a` puts enough robots on the places of each demand of `b`."""
+        """Whether every letter with `a` has `b`: `a` puts enough robots on the places of `b`."""
         return all(
             sum(
                 max(given.least - len(given.robots - wanted.robots), 0)
-                for given in self._of(a)
+                for given in self._demands_of(a)
                 if given.places <= wanted.places
             )
             >= wanted.most
-            for wanted in self._of(b)
+            for wanted in self._demands_of(b)
         )
 
     def excludes(self, a: str, b: str) -> bool:
         """Whether `a` and `b` need more robots, on different places, than there are."""
-        taken = frozenset[str]().union(*(demand.places for demand in self._of(a)))
-        apart = [*self._of(a), *(x for x in self._of(b) if x.places.isdisjoint(taken))]
+        taken = frozenset[str]().union(*(demand.places for demand in self._demands_of(a)))
+        apart = [
+            *self._demands_of(a),
+            *(x for x in self._demands_of(b) if x.places.isdisjoint(taken)),
+        ]
         robots = frozenset[int]().union(*(demand.robots for demand in apart))
         return sum(demand.least for demand in apart) > len(robots)
 
-    def _of(self, name: str) -> list[_Demand]:
+    def _demands_of(self, name: str) -> list[_Demand]:
         """A proposition's demands, which share no place."""
         if name not in self._demands:
             mission, found = self._mission, []
