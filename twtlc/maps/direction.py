@@ -48,7 +48,7 @@ _KEYS: dict[str, dict[str, str]] = {
 """What each value of each attribute means. `-1` is OpenStreetMap's."""
 _OF_TRAVEL = re.compile("dir(ection)?(of)?(travel|traffic|flow)|(travel|traffic|flow)dir")
 _OPEN = ("oneway", "direction", "dir", "directionality", "reverse", "reversible")
-"""Attributes with many dialects, in which an unknown value is no error."""
+"""Attributes whose values vary from tool to tool, so that an unknown one is only a warning."""
 
 
 def is_direction(key: str) -> bool:

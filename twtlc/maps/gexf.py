@@ -10,7 +10,7 @@ from twtlc.sources.report import Report
 _DIRECTED = {"directed": True, "undirected": False, "mutual": False}
 _TIMES = {"start", "end", "startopen", "endopen", "timestamp", "timestamps", "intervals"}
 _SYNTAX = {"id", "source", "target", "type", "kind", *_TIMES}
-"""What else an edge's element has is an attribute, as its `weight` is."""
+"""Any other XML attribute of an edge, such as `weight`, is an attribute of the map's edge."""
 
 
 def read(root: Element, options: MapOptions, report: Report) -> Site:

@@ -72,7 +72,7 @@ def whole_line(line: int) -> Span | None:
 
 
 def refusal(report: Report, line: int, message: str, fix: str = "") -> InputError:
-    """An error at a line of a map, after which there is no reading on."""
+    """A fatal error at a line of a map, for the caller to raise."""
     return InputError(report.at(whole_line(line), message, fix))
 
 

@@ -117,7 +117,7 @@ def _edge(
 
 
 def _drop_frames(graph: Graph, groups: set[str]) -> None:
-    """A drawn group that nothing leads to or names is no place, and `near` must not find it."""
+    """Drop yEd's group boxes that have no edge, label or robot, so that `near` skips them."""
     used = {end for edge in graph.edges for end in edge.ends} | set(graph.init)
     used |= {node.ends[0] for node in graph.nodes if node.attributes.get("prop")}
     frames = (groups & graph.layout.keys()) - used

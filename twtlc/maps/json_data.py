@@ -32,7 +32,7 @@ class Document(NamedTuple):
 
 def recognise(report: Report) -> tuple[str, Document]:
     """The reader for a JSON file, and its data."""
-    # Curly quotes are the only quotes of a file that a word processor has had.
+    # A word processor turns every quote of a file into a curly one.
     text = report.source if '"' in report.source else re.sub("[“”„]", '"', report.source)
     top = _load(text, report)
     keys = top if isinstance(top, dict) else {}
@@ -70,7 +70,7 @@ def _load(text: str, report: Report) -> Any:
 
 
 def _located(top: dict[str, Any], text: str) -> Document:
-    """Walks text that is known to be valid, since the decoder keeps no positions."""
+    """Finds line numbers in JSON that is known to be valid, as the decoder keeps none."""
     document, decode = Document(top, {}, {}), json.JSONDecoder().raw_decode
     at, line = 0, 1
 

@@ -18,7 +18,7 @@ _QUOTES = str.maketrans("‘’“”", "''\"\"")
 _WARNED_OF = re.compile(
     r"""[rR]?('(\\.|[^\\'])*+'?|"(\\.|[^\\"])*+"?)|(?<=[0-9.])(?=[^\W\d_eExXjJ])"""
 )
-"""Where Python's parser may warn on the terminal: in a text, or where a word touches a number."""
+"""Where Python's parser may print a warning: in a string, or where a word touches a number."""
 _ESCAPE = re.compile(r"""(\\[\\'"abfnrtvxuUN0-3])|\\""")
 _NAME = re.compile(r"\([^()]*\)|\S+")
 

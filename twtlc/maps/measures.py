@@ -166,12 +166,12 @@ class Measures:
             self.report.warn(None, message, f"{fix}, or `cost weight` if it is only a cost")
 
     def _is_idle(self, role: str) -> bool:
-        """Whether the mission leaves a role open, and every edge gets 1 for it."""
+        """Whether the mission names no attribute for the cost or time, and it is 1 on each edge."""
         ones = (number(self.given(edge, role)[1]) == 1 for edge in self.edges)
         return self.chosen[role] is None and all(ones)
 
     def _unread(self, role: str, idle: list[str]) -> str | None:
-        """The attribute that is most likely meant for a role."""
+        """The unread attribute that is most likely meant as the cost or the time."""
         used = {*self.keys["cost"], *self.keys["time"]}
         spare = {key: _role_of(key) for key in self._spare() if key not in used}
         hinted = [key for key, hint in spare.items() if hint == role]

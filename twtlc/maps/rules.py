@@ -179,7 +179,7 @@ def _read_starts(graph: Graph, names: Names, site: Site, report: Report) -> None
 
 
 def _note_loops(loops: dict[str, float], places: int, expected: bool, report: Report) -> None:
-    """Warn if self-loops seem to rule waiting. In a street map, the few that there are do not."""
+    """Warn if self-loops seem meant to price or forbid waiting. A street map's few are not."""
     if not expected and 2 * len(loops) < places:
         return
     priced, missing = sum(cost > 0 for cost in loops.values()), places - len(loops)

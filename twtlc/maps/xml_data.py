@@ -103,7 +103,7 @@ def default_of(declaration: Element, name: str) -> Values:
 
 
 def located(values: Values) -> Located:
-    """Attributes as the rules read them."""
+    """Attributes as plain values that keep their line numbers."""
     found = Located()
     found.lines = lines = {}
     for key, (text, line) in values.items():
@@ -127,7 +127,7 @@ def names(text: str) -> list[str]:
 
 
 class _Builder:
-    """Takes expat's events itself: ElementTree's builder drops the lines, and its relay is slow."""
+    """Builds the tree from expat's events, as ElementTree is slower and keeps no line numbers."""
 
     def __init__(self) -> None:
         self.open = [Element("", {}, 0)]

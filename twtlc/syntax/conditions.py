@@ -1,4 +1,4 @@
-"""A quick test for conditions that no letter meets."""
+"""A quick, one-sided satisfiability test for conditions."""
 
 from collections.abc import Container
 from itertools import combinations
@@ -9,9 +9,9 @@ _MOST_TRIED = 8
 
 
 def can_hold(condition: Formula, possible: Container[str] | None = None) -> bool:
-    """False only if no letter of `possible` labels meets it. Large conditions are not tried."""
+    """False only if no set of `possible` labels satisfies it. Large conditions count as true."""
     literals = {x for x in literals_in(condition) if possible is None or x.label in possible}
-    # A label that is read in one sense only is best set to that sense.
+    # The pure literal rule: a label that occurs with one sign only is set to that sign.
     wanted = {x.label for x in literals if x.positive}
     free = {x.label for x in literals if not x.positive} & wanted
     return len(free) > _MOST_TRIED or any(

@@ -1,4 +1,4 @@
-"""The checks on a world and a past that only an edit by hand can fail."""
+"""Checks on the world and the past of a mission that was edited by hand as JSON."""
 
 from collections import Counter
 from math import isfinite
@@ -57,7 +57,7 @@ def _check_numbers(world: World, report: Report) -> None:
 
 
 def check_past(mission: Mission, past: Past, report: Report) -> None:
-    """Check that the past is one of this team, and that each route hangs together."""
+    """Check that the past is one of this team, and that each route is connected."""
     report.require("horizon", past.step, f"the past lasts until step {past.step:,}", None)
     team = [(robot.name, robot.start) for robot in mission.robots]
     if not team or [(robot.name, robot.start) for robot in past.robots] != team:

@@ -8,7 +8,7 @@ from twtlc.syntax.counts import label_of
 
 
 class Implied:
-    """Completes letters. Only propositions on one label are taken to imply each other."""
+    """Closes a letter under implication, which is sought only among counts of one label."""
 
     def __init__(self, mission: Mission) -> None:
         self.mission = mission

@@ -35,7 +35,7 @@ def is_keyword(ahead: Sequence[Token], before: Sequence[Token], state: Any) -> b
 
 
 def _progress(table: Any, stack: list[int], terminal: str, tokens: list[Token]) -> int:
-    """How many of `tokens` can be read at best, if the first is a `terminal`."""
+    """Simulate the LALR parser: how many of `tokens` it accepts, if the first is a `terminal`."""
     stack = list(stack)
     while True:
         if terminal not in table[stack[-1]]:

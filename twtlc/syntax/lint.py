@@ -1,4 +1,4 @@
-"""Warnings about what is legal but surely unmeant."""
+"""Warnings about missions that are legal but probably mistaken."""
 
 from collections.abc import Container, Iterable, Iterator
 from functools import cached_property
@@ -45,7 +45,7 @@ def lint(mission: Mission, report: Report) -> None:
     uses = list(_uses(mission))
     if possible is not None:
         _check_uses(mission, uses, possible, report)
-    reading = _Reading(mission, [node for node, _ in uses])
+    useless = _UselessRules(mission, [node for node, _ in uses])
     for rule in mission.rules:
         if isinstance(rule, StepRule):
             why = _why_idle(rule, mission, possible)
@@ -58,7 +58,7 @@ def lint(mission: Mission, report: Report) -> None:
             report.warn(rule.span, f"this rule can never apply: {why}", "correct it or remove it")
         # A machine that credits nothing still has a use: it forbids words, or charges for them.
         elif isinstance(rule, StepRule) or any(credits_of(rule)):
-            reading.check(rule, report)
+            useless.check(rule, report)
 
 
 class _Windows:
@@ -147,8 +147,8 @@ def _check_uses(
                 report.warn(node.span, f"no robot can reach label {code(node.name)}: {why}", fix)
 
 
-class _Reading:
-    """Finds the rules that credit nothing that the mission reads."""
+class _UselessRules:
+    """Finds the rules with no effect: those that credit no proposition of the mission."""
 
     def __init__(self, mission: Mission, uses: list[Label | By]) -> None:
         self.mission = mission

@@ -1,4 +1,4 @@
-"""Bounds formulas through the tasks that they name, before anything walks them by recursion."""
+"""Limits the depth and size of formulas with their tasks expanded, before any recursion on them."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable

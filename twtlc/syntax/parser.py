@@ -104,7 +104,7 @@ def _edge_lines(source: str, offset: int, end: int) -> tuple[list[tuple[str, ...
 
 
 def _expected(statement: list[Token]) -> set[str]:
-    """What may follow. Asked of a fresh parser, as one that failed has closed rules in vain."""
+    """The terminals that may follow. A parser that failed has reduced too far to say so."""
     parser: Any = grammar().parse_interactive()
     for token in statement:
         parser.feed_token(token)

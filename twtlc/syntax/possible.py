@@ -1,4 +1,4 @@
-"""The propositions that a team can plainly never make true."""
+"""A quick reachability test for the propositions that a team can never make true."""
 
 from collections import Counter
 from functools import cached_property
@@ -10,14 +10,14 @@ from twtlc.ir.text import plural
 from twtlc.sources.report import code
 
 _MOST_EDGES = 250_000
-"""In a larger world, the walk that finds what is out of reach would slow every run down."""
+"""In a larger world, the reachability search is skipped, as it would slow every run down."""
 
 
 class Possible:
     """The propositions that the team may be able to make true."""
 
     def __init__(self, mission: Mission, *, walks: bool = True) -> None:
-        """Unless it `walks` the edges, every place is taken to be in reach."""
+        """With `walks` false, there is no search of the edges: every place counts as reachable."""
         self.walks = walks and len(mission.need_world().edges) <= _MOST_EDGES
         self.mission, self.world = mission, mission.need_world()
         self.having = Counter(trait for robot in mission.robots for trait in (None, *robot.traits))
@@ -30,7 +30,7 @@ class Possible:
 
     @cached_property
     def _classes(self) -> dict[str | None, set[frozenset[str]]]:
-        """For each trait, the sets of traits that open and close ways to its robots."""
+        """For each trait, the access classes of its robots: their traits that follow a `for`."""
         classes: dict[str | None, set[frozenset[str]]] = {}
         for robot in self.mission.robots:
             for trait in (None, *robot.traits):
@@ -44,7 +44,7 @@ class Possible:
         return any(not self._reached(each).isdisjoint(places) for each in self._classes[trait])
 
     def _reached(self, traits: frozenset[str]) -> set[str]:
-        """Where the robots can get for which just these traits open and close ways."""
+        """The places that the robots of one access class can reach."""
         if traits not in self._reach:
             shut = {(ban.place, ban.target) for ban in self.world.bans if ban.trait in traits}
             links = [(e.source, e.target) for e in self.world.edges if e.only in (None, *traits)]

@@ -103,7 +103,7 @@ def _world(world: World) -> Iterator[str]:
 def _against_grid(
     edges: tuple[Edge, ...], usual: list[Edge]
 ) -> tuple[list[Edge], tuple[Edge, ...]]:
-    """The grid's edges that are missing, and the edges that it does not give."""
+    """How the world differs from a full grid: the edges that it lacks, and those that it adds."""
     present = set(edges)
     cut = [edge for edge in usual if edge not in present]
     unseen, extra = set(usual), []
@@ -146,7 +146,7 @@ def _areas(places: Iterable[str]) -> str:
 
 
 def _joined(boxes: list[list[int]], axis: int) -> list[list[int]]:
-    """Boxes (left, top, right, bottom), each joined to the one before if it carries on from it."""
+    """Boxes (left, top, right, bottom), each merged with the one before if they form one box."""
     joined: list[list[int]] = []
     for box in boxes:
         last = joined[-1] if joined else None

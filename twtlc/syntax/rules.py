@@ -75,7 +75,7 @@ def _price(statement: Node, report: Report) -> tuple[float, int | None]:
 
 
 def _per_run(make: Callable[[Sequence[Formula]], _T], words: list[list[Formula]]) -> list[_T]:
-    """`make` of the conditions of each step. The steps of a hold share one result."""
+    """Apply `make` to each step's conditions, once for each run of steps that are alike."""
     made: list[_T] = []
     last: Sequence[Formula] = ()
     for step in zip(*words, strict=True):
@@ -137,7 +137,7 @@ class WordRuleReader:
         return StepRule(credit, tuple(right), penalty, limit, text=text, span=span_of(statement))
 
     def _word(self, side: Formula) -> list[Formula]:
-        """The condition of each step of a side."""
+        """One side of a step rule, as a condition for each step."""
         if is_condition(side):
             return [side]
         if isinstance(side, Hold) and is_condition(side.body):

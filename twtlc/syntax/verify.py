@@ -99,7 +99,7 @@ def check_labels(mission: Mission, uses: Iterable[Label], report: Report) -> Non
 
 
 def _label_after(use: Label, mission: Mission) -> str | None:
-    """The `A` of `r1.A`, which reads as a sequence."""
+    """The `A` of `r1.A`, a likely slip for `r1 at A` that parses as a sequence."""
     nodes = [n for each in formulas_of(mission) for n in walk(each) if isinstance(n, Label)]
     return next((label_of(after) for node, after in pairwise(nodes) if node is use), None)
 

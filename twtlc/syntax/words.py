@@ -24,7 +24,7 @@ _SPELLING = "write a word like `A A,B - C`: spaces part the steps, and `-` is a 
 _COUNTS = "write a count in parentheses, as in `(2 at A),B (r1 at C)`"
 _SHAPES = {"all": "*", "at": "@", "each": "e"}
 _COUNT = re.compile(r"([#*])?([ne])?@(e)?[n*@e]")
-"""Over one character for each token: `#` is a number, `n` a name, and the rest are `_SHAPES`."""
+"""Matched against tokens coded as a character each: `#` a number, `n` a name, else `_SHAPES`."""
 _LONGEST = len("(#n@en)")
 
 
