@@ -1,0 +1,1 @@
+"""Building a task network, and reading from it what the methods need."""
