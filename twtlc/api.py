@@ -122,8 +122,8 @@ def solve(
     `scip` sets SCIP parameters, on top of its own defaults if `scip_defaults`. `progress` is called
     with the best cost and the bound. Ctrl-C raises `Interrupted`, whose `result` is the best plan.
     """
-    from twtlc.search.loop import Search
-    from twtlc.search.methods import chosen
+    from twtlc.portfolio.loop import Search
+    from twtlc.portfolio.methods import chosen
     from twtlc.solvers.settings import Settings
 
     with within(as_seconds(time_limit)):

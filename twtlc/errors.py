@@ -97,6 +97,16 @@ class MissionWarning(UserWarning):
         return type(self), (self.diagnostic,)
 
 
+class FaultWarning(MissionWarning):
+    """twtlc caught itself in a mistake, and went on without the part that made it."""
+
+
+def report_fault(what: str) -> None:
+    """Issue a `FaultWarning`. It is never diverted."""
+    cause = Diagnostic(f"a fault in twtlc: {what}", fix="please report this, with the mission")
+    warnings.warn(FaultWarning(cause), None, 2)
+
+
 _listener: ContextVar[Callable[[Diagnostic], object] | None] = ContextVar("listener", default=None)
 
 

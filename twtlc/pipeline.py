@@ -9,13 +9,16 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
-from twtlc.errors import InputError
+from msgspec.structs import replace
+
+from twtlc.errors import InputError, warn
 from twtlc.ir.automaton import Automata, Dfa, Guards, Product
 from twtlc.ir.mission import Mission
 from twtlc.ir.model import Model
+from twtlc.ir.network import Network
 
 Source: TypeAlias = Mission | Automata
-PASSES = ("parse", "dfa", "product", "guards", "emit", "solve", "decode")
+PASSES = ("parse", "tasks", "dfa", "product", "guards", "emit", "solve", "decode")
 
 
 @dataclass
@@ -24,6 +27,7 @@ class Pipeline:
 
     seconds: dict[str, float] = field(default_factory=lambda: dict.fromkeys(PASSES, 0.0))
     made: dict[str, Automata] = field(default_factory=dict)
+    network: Network | None = None
     _nested: float = 0.0
 
     @contextmanager
@@ -37,6 +41,15 @@ class Pipeline:
             if name:
                 self.seconds[name] += whole - (self._nested - before)
             self._nested = before + whole
+
+    def tasks(self, mission: Mission) -> Network:
+        """The task network."""
+        if self.network is None or self.network.mission is not mission:
+            with self.timing(None):
+                from twtlc.passes.tasks import tasks
+            with self.timing("tasks"):
+                self.network = tasks(mission)
+        return self.network
 
     def dfa(self, source: Source, *, whole: bool = False) -> Dfa:
         """The formula's automata."""
@@ -76,7 +89,9 @@ class Pipeline:
     def emit(self, source: Source, encoding: str | None = None) -> Model:
         """An exact model."""
         mission_of(source).need_world()
-        if not isinstance(source, Guards | Mission) or encoding != "direct":
+        if encoding == "direct":
+            source = without_rules(source)
+        else:
             expand = encoding == "milpe" and not isinstance(source, Guards)
             source = self.guards(source, expand=expand)
         with self.timing(None):
@@ -88,6 +103,20 @@ class Pipeline:
 def mission_of(source: Source) -> Mission:
     """The mission that an artifact came from."""
     return source if isinstance(source, Mission) else source.mission
+
+
+def without_rules(source: Source) -> Mission:
+    """The mission that the direct encoding answers."""
+    if isinstance(source, Automata) and source.edited:
+        raise InputError("the direct encoding reads the formula, so it would ignore your edits")
+    mission = mission_of(source)
+    for machine in mission.machines:
+        if not machine.is_optional():
+            message = "the direct encoding has no edit machines, and every plan must run this one"
+            raise InputError(mission.at(machine.span, message, "use another encoding"))
+    if mission.rules:
+        warn(mission.at(mission.rules[0].span, "the direct encoding ignores every rule"))
+    return replace(mission, rules=()) if mission.rules else mission
 
 
 def _too_late(source: Automata, name: str) -> InputError:

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 import twtlc
 from twtlc.errors import LimitError, OutOfTimeError
 from twtlc.ir.plan import Plan
-from twtlc.search.loop import Search
+from twtlc.portfolio.loop import Search
 
 LINE = "edge s <-> m  edge m <-> a  edge m <-> b  label A at a  label B at b  "
 HOPELESS = [

@@ -8,7 +8,7 @@ from twtlc.formats.table import write_csv
 from twtlc.ir.plan import Plan, Position, Replanning
 from twtlc.ir.routes import Closing, Move, Robot
 from twtlc.ir.text import show
-from twtlc.passes.decode.evaluator import Evaluator
+from twtlc.plans.evaluator import Evaluator
 
 MISSION = twtlc.parse("""
 edge a <-> b cost 5   edge a -> b cost 1 time 3   edge b -> c time 2

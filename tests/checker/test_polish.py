@@ -1,7 +1,7 @@
 import twtlc
 from twtlc.checker.words import Judge
 from twtlc.ir.routes import Move, Robot
-from twtlc.passes.decode.evaluator import Evaluator
+from twtlc.plans.evaluator import Evaluator
 
 
 def polished(text, *routes):

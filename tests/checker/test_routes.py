@@ -16,8 +16,8 @@ from twtlc.checker.words import Judge
 from twtlc.ir.formula import Then, holds, walk
 from twtlc.ir.plan import Plan
 from twtlc.ir.routes import Move, Robot
-from twtlc.passes.decode.answer import finished
-from twtlc.passes.decode.evaluator import Evaluator
+from twtlc.plans.answer import finished
+from twtlc.plans.evaluator import Evaluator
 
 MIXES = {
     "mixed": {},

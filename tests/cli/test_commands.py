@@ -113,7 +113,7 @@ def test_no_time_gives_unknown():
 
 
 def test_a_plan_that_fails_its_check_is_a_fault_and_not_an_answer(monkeypatch):
-    monkeypatch.setattr("twtlc.search.models.candidates", lambda *_: [])
+    monkeypatch.setattr("twtlc.engines.models.candidates", lambda *_: [])
     result = run("solve", INSPECTION, "--encoding", "timed", code=70)
     assert (result.stdout, "failed its check" in result.stderr) == ("", True)
 

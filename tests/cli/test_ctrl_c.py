@@ -35,10 +35,10 @@ def lost():
 signal.signal(signal.SIGINT, signal.default_int_handler)
 atexit.register(press)
 """
-ANSWER = "hook('twtlc.search.incumbent:Incumbent', 'answer', press)"
+ANSWER = "hook('twtlc.engines.incumbent:Incumbent', 'answer', press)"
 SAVING = "hook('twtlc.cli.files:Files', 'write', press)"
 FIRST_PLAN = """
-from twtlc.search.incumbent import Incumbent
+from twtlc.engines.incumbent import Incumbent
 Incumbent.show = lambda self, *_: self.best and not pressed and (pressed.append(1), %s())
 pressed = []
 """

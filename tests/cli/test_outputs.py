@@ -13,8 +13,8 @@ import pytest
 import twtlc
 from tests.support.cli import ENVIRONMENT, run, run_json, spawn
 from tests.support.paths import SAMPLES
+from twtlc.engines.incumbent import Incumbent
 from twtlc.errors import LimitError, MissionWarning
-from twtlc.search.incumbent import Incumbent
 
 INSPECTION = SAMPLES / "inspection.twtl"
 FULL = "/dev/full"

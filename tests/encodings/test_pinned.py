@@ -12,8 +12,8 @@ from tests.support.soundness import assert_sound, assert_valid
 from twtlc.encodings import punctual
 from twtlc.encodings.patterns import chain_of
 from twtlc.ir.model import Solution
-from twtlc.search.loop import Search
-from twtlc.search.methods import chosen
+from twtlc.portfolio.loop import Search
+from twtlc.portfolio.methods import chosen
 
 
 def chains(features, number, **options):
@@ -40,7 +40,7 @@ def test_pinned_replans():
 
 
 def test_leaving_out_what_a_first_plans_cost_rules_out(monkeypatch):
-    monkeypatch.setattr("twtlc.search.pinned.forks._MANY_PLACES", 0)
+    monkeypatch.setattr("twtlc.engines.pinned.forks._MANY_PLACES", 0)
     sample = [*chains((), 15), *chains(("counts", "kinds"), 15)]
     assert sum(assert_sound(mission, "pinned") for mission in sample) > len(sample) / 2
 

@@ -9,7 +9,7 @@ import pytest
 from tests.support.missions import SCALE
 from twtlc.graphs import graph as graphs
 from twtlc.graphs import routes as routing
-from twtlc.graphs.routes import Bounds, routes
+from twtlc.graphs.travel import Bounds, routes
 
 
 def random_graph(pick):

@@ -6,8 +6,8 @@ from msgspec import json
 from pytest import approx
 
 from tests.support import exhaustive
-from twtlc.search.loop import Search
-from twtlc.search.methods import chosen
+from twtlc.portfolio.loop import Search
+from twtlc.portfolio.methods import chosen
 
 
 def described(mission):

@@ -26,7 +26,7 @@ from twtlc.ir.formula import (
 )
 from twtlc.ir.mission import Mission
 from twtlc.ir.rules import Edit, Machine
-from twtlc.search.loop import Search
+from twtlc.portfolio.loop import Search
 from twtlc.syntax.counts import label_of, through_tasks
 from twtlc.syntax.implied import implies
 

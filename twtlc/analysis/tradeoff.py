@@ -14,7 +14,7 @@ from twtlc.ir.analysis import Tradeoff
 from twtlc.ir.base import exact, times, total, unit
 from twtlc.ir.mission import Mission
 from twtlc.ir.plan import Plan
-from twtlc.search.loop import Search
+from twtlc.portfolio.loop import Search
 from twtlc.solvers.settings import Settings
 
 

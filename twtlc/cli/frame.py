@@ -16,7 +16,7 @@ import click
 from twtlc.cli.interrupts import handling_ctrl_c
 from twtlc.errors import InputError, MissionWarning, OutOfTimeError, printable
 from twtlc.limits import Limits, deep, limited, within
-from twtlc.search.methods import METHODS
+from twtlc.portfolio.methods import METHODS
 
 DONE, NO, BAD_INPUT, TIMED_OUT, FAULT, INTERRUPTED = 0, 1, 2, 3, 70, 130
 _PLAIN_MARKS = str.maketrans({"→": "->", "–": "-", "×": "x", "█": "#", "·": ".", "…": "~"})

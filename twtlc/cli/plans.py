@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from msgspec import structs
+from msgspec import UNSET, structs, to_builtins
 
 from twtlc.cli import frame
 from twtlc.cli.files import Files
@@ -16,9 +16,9 @@ from twtlc.cli.interrupts import undisturbed
 from twtlc.cli.outputs import Outputs
 from twtlc.cli.progress import showing_progress
 from twtlc.encodings import replay
+from twtlc.engines.incumbent import Incumbent
 from twtlc.errors import Interrupted, OutOfTimeError, printable
 from twtlc.formats.artifacts import write_artifact
-from twtlc.formats.mps import write_mps
 from twtlc.formats.outputs import files_for
 from twtlc.formats.solutions import write_solution
 from twtlc.ir.formula import TRUE
@@ -27,9 +27,8 @@ from twtlc.ir.model import Model, Solution
 from twtlc.ir.plan import Plan
 from twtlc.limits import limited
 from twtlc.pipeline import mission_of
-from twtlc.search.incumbent import Incumbent
-from twtlc.search.loop import Search
-from twtlc.search.methods import Method
+from twtlc.portfolio.loop import Search
+from twtlc.portfolio.methods import Method
 from twtlc.solvers.settings import Settings
 from twtlc.views.terminal.plan import describe_plan
 from twtlc.views.terminal.stats import describe_stats
@@ -58,10 +57,13 @@ class Delivery(NamedTuple):
     def send(self, outputs: Outputs, plan: Plan, mission: Mission, keep: Path | None = None) -> int:
         """As `hand_over`, for a command that has more to write."""
 
-        def text() -> str:
-            stats = (
-                [describe_stats(structs.asdict(plan.stats))] if self.stats and plan.stats else []
+        if plan.stats:
+            plan = structs.replace(
+                plan, stats=structs.replace(plan.stats, found_by=UNSET, methods=UNSET)
             )
+
+        def text() -> str:
+            stats = [describe_stats(to_builtins(plan.stats))] if self.stats and plan.stats else []
             return "\n\n".join([describe_plan(plan, mission), *stats])
 
         json = partial(write_artifact, plan)
@@ -107,7 +109,6 @@ def solve_mission(
     with showing_progress(settings) as settings:
         search = Search(source, settings, files.pipeline, encoding=encoding, methods=methods)
         incumbent = search.incumbent
-        incumbent.stamps = bool(keep or solution_path)
         try:
             plan = search.run()
         except Interrupted as stop:
@@ -115,7 +116,7 @@ def solve_mission(
             plan, interrupted = stop.result, True
     with Outputs(files) as outputs:
         code = to.send(outputs, plan, mission_of(source), keep)
-        if incumbent.stamps:
+        if keep or solution_path:
             with outputs.attempt():
                 _save_models(outputs, incumbent, plan, keep, solution_path)
         if keep:
@@ -140,18 +141,18 @@ def _save_models(
                 | (files_for(model, keep / "model.mps") if model else {})
             )
         )
-        if (proof := incumbent.proof) and proof[0] is not model:
-            outputs.save_extra(lambda: {keep / "bound.mps": write_mps(proof[0].program).encode()})
+        if incumbent.proof and (own := incumbent.proof.model) and own is not incumbent.finder[1]:
+            outputs.save_extra(lambda: {keep / f"bound{own.suffix}": own.text().encode()})
 
 
 def _saved_model(incumbent: Incumbent, plan: Plan) -> tuple[Model | None, Solution]:
     """The model that gave the answer. A method that has none gets a model of its plan's routes."""
-    if incumbent.found:
-        return incumbent.found
+    question = incumbent.question
+    if (found := incumbent.finder[1]) and found.milp and found.milp[0].decoder.stamp:
+        return found.milp
     if plan.robots is None or plan.finish is None:
-        return incumbent.proof[0] if incumbent.proof else None, Solution(
-            plan.status == "infeasible"
-        )
-    subject = incumbent.guards if incumbent.edited else incumbent.mission
+        proof = incumbent.proof and incumbent.proof.model and incumbent.proof.model.milp
+        return proof[0].stamped() if proof else None, Solution(plan.status == "infeasible")
+    subject = question.guards if question.edited else question.mission
     with limited(variables=sys.maxsize):  # It is no larger than the plan.
         return replay.encode(subject, plan.robots, plan.finish, plan.revision_cost or 0.0)

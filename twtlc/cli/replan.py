@@ -7,7 +7,7 @@ import click
 
 from twtlc.cli import frame
 from twtlc.cli.frame import command, note, say
-from twtlc.search.methods import chosen
+from twtlc.portfolio.methods import chosen
 
 if TYPE_CHECKING:
     from twtlc.ir.mission import Mission

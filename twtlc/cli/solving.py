@@ -6,7 +6,7 @@ import click
 
 from twtlc.cli import frame
 from twtlc.cli.frame import command
-from twtlc.search.methods import chosen
+from twtlc.portfolio.methods import chosen
 
 
 def _parameters(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:

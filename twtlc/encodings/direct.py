@@ -6,11 +6,8 @@ step, has finished by another. These are equivalences, so earliest finishes come
 
 from functools import cache
 
-from msgspec.structs import replace
-
 from twtlc.encodings.roadmap import Roadmap
 from twtlc.encodings.team import Team
-from twtlc.errors import InputError, warn
 from twtlc.graphs.fleet import Fleet
 from twtlc.ir.formula import (
     Always,
@@ -36,14 +33,7 @@ _TRUE: Sum = {ONE: 1}
 
 
 def encode(mission: Mission) -> Model:
-    """The model of the mission as written."""
-    for machine in mission.machines:
-        if not machine.is_optional():
-            message = "the direct encoding has no edit machines, and every plan must run this one"
-            raise InputError(mission.at(machine.span, message, "use another encoding"))
-    if mission.rules:
-        warn(mission.at(mission.rules[0].span, "the direct encoding ignores every rule"))
-        mission = replace(mission, rules=())
+    """The model of a mission that has no rules."""
     program, horizon = Program(mission.weight), mission.horizon()
     roadmap = Roadmap(Fleet(mission), mission.propositions, horizon)
     size = sum(int((horizon + 1 - steps).clip(0).sum()) for steps in roadmap.earliest)

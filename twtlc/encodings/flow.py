@@ -25,7 +25,7 @@ import numpy as np
 
 from twtlc.encodings.roadmap import Roadmap
 from twtlc.graphs.graph import Graph
-from twtlc.graphs.routes import Route
+from twtlc.graphs.travel import Route
 from twtlc.ir.model import ONE, Arc, Program, Sum, Variable
 from twtlc.limits import require
 

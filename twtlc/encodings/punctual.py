@@ -20,7 +20,7 @@ from twtlc.encodings.patterns import Pattern, chain_of, kept_out, pattern, patte
 from twtlc.encodings.pinned import Branching, Chain
 from twtlc.encodings.roadmap import Roadmap
 from twtlc.graphs.fleet import Fleet
-from twtlc.graphs.routes import Route
+from twtlc.graphs.travel import Route
 from twtlc.ir.formula import And, Formula, Literal, Not, Window, literals_in
 from twtlc.ir.mission import Mission
 from twtlc.ir.model import Model

@@ -10,7 +10,7 @@ import numpy as np
 
 from twtlc.graphs.fleet import Fleet
 from twtlc.graphs.graph import Graph, Numbers
-from twtlc.graphs.routes import Bounds, Route, routes
+from twtlc.graphs.travel import Bounds, Route, routes
 from twtlc.ir.formula import Literal
 
 

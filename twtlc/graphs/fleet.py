@@ -15,6 +15,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from twtlc.graphs.graph import Graph, Mask, Numbers
+from twtlc.graphs.travel import Travel
 from twtlc.ir.base import times, total
 from twtlc.ir.formula import Count
 from twtlc.ir.mission import Mission
@@ -53,7 +54,12 @@ class Fleet:
 
     def __init__(self, mission: Mission) -> None:
         self.mission, self.world, past = mission, mission.need_world(), mission.past
-        self.now = past.step if past else 0
+        self.past, self.now, self.horizon = past, past.step if past else 0, mission.horizon()
+        self.robots, self.clock_cost, self.weight = (
+            mission.robots,
+            mission.clock_cost,
+            mission.weight,
+        )
         self.number = {place: number for number, place in enumerate(self.world.places)}
         self.done: tuple[Robot, ...] = (
             past.robots
@@ -75,6 +81,7 @@ class Fleet:
                 self.starts[member] = self.number[place]
         self.size = len(self.number) + len(self.under_way)
         self._graphs: dict[tuple[float, int, frozenset[str]], Graph] = {}
+        self._travel: dict[Graph, Travel] = {}
         self._known: dict[str, Mask] = {}
 
     def numbers(self, places: Iterable[str]) -> list[int]:
@@ -95,6 +102,17 @@ class Fleet:
         capacity[self.numbers(self.world.capacities)] = list(self.world.capacities.values())
         return capacity
 
+    @cached_property
+    def read(self) -> list[int]:
+        """The places that have a label which the mission reads."""
+        return self.numbers(self.world.letters(self.mission.labels))
+
+    def travel(self, graph: Graph) -> Travel:
+        """The best routes on a graph to the places that are read. All methods share them."""
+        if graph not in self._travel:
+            self._travel[graph] = Travel(graph, self.read, self.horizon - self.now)
+        return self._travel[graph]
+
     def traits(self, propositions: Iterable[str]) -> set[str]:
         """The traits that some propositions read."""
         counts = [x for x in map(self.mission.proposition, propositions) if isinstance(x, Count)]
@@ -104,14 +122,14 @@ class Fleet:
         """The team, split only as far as `traits` and the robots' edges demand."""
         found: dict[tuple[int, frozenset[str]], Squad] = {}
         for member in self.starts:
-            graph, own = self.graph(member), self.mission.robots[member].traits
+            graph, own = self.graph(member), self.robots[member].traits
             read = frozenset(trait for trait in own if trait in traits)
             found.setdefault((id(graph), read), Squad([], read, graph)).members.append(member)
         return list(found.values())
 
     def graph(self, member: int) -> Graph:
         """The edges that are open to a robot, at its cost and time. Like robots share one."""
-        robot = self.mission.robots[member]
+        robot = self.robots[member]
         key = robot.cost, robot.time, robot.traits & self._access
         if key not in self._graphs:
             self._graphs[key] = self._graph(robot)
@@ -138,7 +156,7 @@ class Fleet:
         return Graph(self.size, tail, head, time, cost, np.arange(count, dtype=np.int32))
 
     def _graph(self, robot: Member) -> Graph:
-        graph, past = self._whole, self.mission.past
+        graph, past = self._whole, self.past
         if robot.cost != 1 or robot.time != 1:
             costs, which = np.unique(graph.cost, return_inverse=True)
             cost = np.array([times(each, robot.cost) for each in costs.tolist()])[which]
@@ -182,7 +200,7 @@ class Fleet:
     def known(self, proposition: str) -> Mask:
         """Whether a proposition was true at each step from 0 to `now`."""
         if proposition not in self._known:
-            true, robots = np.ones(self.now + 1, bool), self.mission.robots
+            true, robots = np.ones(self.now + 1, bool), self.robots
             losses = sorted({0, *(r.lost + 1 for r in self.done if r.lost is not None)})
             for first, end in zip(losses, [*losses[1:], self.now + 1], strict=True):
                 for places, trait, least in self.mission.demands(proposition, first):
@@ -213,7 +231,7 @@ class Fleet:
         graph, moves, names = self.graph(member), list(robot.moves), self.world.places
         if self.starts[member] in self.under_way:
             rest = int(graph.time[graph.first[self.starts[member]]])
-            moves[-1] = replace(moves[-1], arrive=max(self.mission.horizon() + 1, self.now + rest))
+            moves[-1] = replace(moves[-1], arrive=max(self.horizon + 1, self.now + rest))
         for position, depart, arrive in hops:
             if graph.edge[position] == _ARRIVAL:
                 moves[-1] = replace(moves[-1], arrive=arrive)

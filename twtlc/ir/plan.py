@@ -4,7 +4,7 @@ from bisect import bisect_left
 from operator import attrgetter
 from typing import Literal, TypeAlias
 
-from msgspec import Struct
+from msgspec import UNSET, Struct, UnsetType
 
 from twtlc.errors import InputError
 from twtlc.ir.base import Data, Natural, number
@@ -14,6 +14,11 @@ from twtlc.ir.text import plural
 
 Word: TypeAlias = tuple[tuple[str, ...], ...]
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
+Outcome: TypeAlias = Literal[
+    "finished", "ran", "stood aside", "not reached", "not chosen", "dropped"
+]
+"""A method that `ran` had more to give when the search ended. One is `dropped` for a fault."""
+Verification: TypeAlias = Literal["confirmed", "refuted", "not settled in the time"]
 
 
 class Relaxation(Struct, frozen=True, omit_defaults=True):
@@ -53,13 +58,33 @@ class Replanning(Struct, frozen=True, omit_defaults=True):
     extra_cost: float | None = None
 
 
+class MethodRun(Struct, frozen=True, omit_defaults=True):
+    """What one method did in a search.
+
+    `cost` is that of its best plan, and `bound` its best bound, unless it proved `infeasible`.
+    `reason` says why it stood aside or was dropped.
+    """
+
+    method: str
+    outcome: Outcome
+    seconds: float = 0.0
+    cost: float | None = None
+    bound: float | None = None
+    infeasible: bool = False
+    reason: str = ""
+
+
 class Stats(Struct, frozen=True):
-    """How a plan was found. `route` names the method that gave the proof or the best bound."""
+    """How a plan was found. `route` names the method that gave the proof or the best bound, or
+    its encoding; and `found_by` the method that gave the plan.
+    """
 
     variables: int = 0
     constraints: int = 0
     seconds: dict[str, float] = {}
     route: str = ""
+    found_by: str | UnsetType = UNSET
+    methods: tuple[MethodRun, ...] | UnsetType = UNSET
 
 
 class Position(Struct, frozen=True, omit_defaults=True):
@@ -93,6 +118,8 @@ class Plan(Artifact, frozen=True, forbid_unknown_fields=False, tag="twtlc.plan/1
     replanned: Replanning | None = None
     seal: str | None = None
     """A digest of the mission and the bound, by which `replan` knows that the bound still holds."""
+    verified: Verification | None = None
+    """What came of proving the answer again through the automata and SCIP alone."""
     asked: dict[str, tuple[str, ...]] | None = None
     """The labels that each task asks for, by which `replan` knows that a task is new."""
 

@@ -8,7 +8,19 @@ from msgspec.structs import replace
 
 from twtlc.ir.base import Span
 from twtlc.ir.counts import Demand
-from twtlc.ir.network import Choice, Clause, Hold, Lag, Moment, Network, Point, Visit, Way, When, Zone
+from twtlc.ir.network import (
+    Choice,
+    Clause,
+    Hold,
+    Lag,
+    Moment,
+    Network,
+    Point,
+    Visit,
+    Way,
+    When,
+    Zone,
+)
 from twtlc.limits import tick
 
 
@@ -65,7 +77,9 @@ class Builder:
         ends = (first.point, second.point) if forwards else (second.point, first.point)
         lag = self._lags.get(key := (*ends, when, late)) or Lag(*ends, late=late, when=when)
         if forwards:
-            self._lags[key] = replace(lag, least=lead if lag.least is None else max(lag.least, lead))
+            self._lags[key] = replace(
+                lag, least=lead if lag.least is None else max(lag.least, lead)
+            )
         else:
             self._lags[key] = replace(lag, most=-lead if lag.most is None else min(lag.most, -lead))
 
@@ -136,7 +150,7 @@ class Builder:
         return [place for own in demands for demand in own for place in demand.places]
 
     def read(self, clause: Clause) -> None:
-        """Put a clause's propositions into the table of demands, if there is a team to meet them."""
+        """Put a clause's propositions into the table of demands, if there is a team."""
         mission = self._base.mission
         for way in clause if mission.world and mission.team else ():
             for name in (*way.present, *way.absent):

@@ -72,7 +72,10 @@ class _Unroller(Builder):
     def _park(self, repeat: Repeat) -> None:
         """The body holds from the last step that serves the first start on."""
         self.restricts, more = True, max(repeat.starts - 1 - repeat.slack, 0)
-        start, scope = repeat.start.after(repeat.opens + repeat.slack), Scope(repeat.when, repeat.job)
+        start, scope = (
+            repeat.start.after(repeat.opens + repeat.slack),
+            Scope(repeat.when, repeat.job),
+        )
         holds = (Hold(x.ways, x.first, x.last + more, x.span) for x in repeat.body)
         self.pattern(holds, start, scope)
         self.no_later(start.after(more + repeat.length - 1), repeat.end, repeat.when)

@@ -22,10 +22,6 @@ def emit(source: Guards | Mission, encoding: str | None = None) -> Model:
     if isinstance(source, Mission):
         assert encoding == "direct"
         return direct.encode(source)
-    if encoding == "direct":
-        if source.edited:
-            raise InputError("the direct encoding reads the formula, so it would ignore your edits")
-        return direct.encode(source.mission)
     if encoding == "milpe":
         return _milpe(source)
     if encoding is None and not source.edited and _is_large(source.mission):

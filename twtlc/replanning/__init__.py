@@ -61,8 +61,8 @@ def replan(
     What was done is in `log`, or else in `plan`. `closed` lists places and edges, as in
     `["hall", (3, 4), "a -> b"]`, and `lost` robots by name. The rest is as in `solve`.
     """
+    from twtlc.portfolio.methods import chosen
     from twtlc.replanning.replanner import replanned
-    from twtlc.search.methods import chosen
     from twtlc.solvers.settings import Settings
 
     with within(as_seconds(time_limit)):

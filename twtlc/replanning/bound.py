@@ -6,7 +6,7 @@ from twtlc.ir.formula import Count
 from twtlc.ir.mission import Mission
 from twtlc.ir.plan import Plan
 from twtlc.ir.routes import Past, Robot
-from twtlc.search.seal import seal
+from twtlc.portfolio.seal import seal
 
 
 def inherited_bound(mission: Mission, old: Plan) -> float:
@@ -18,14 +18,16 @@ def inherited_bound(mission: Mission, old: Plan) -> float:
     choice that there was, unless the robot could have stayed where it is and never been noticed.
     """
     past = mission.past
-    if not (past and old.seal and old.bound):
+    if not (past and old.seal and old.bound and old.stats):
         return 0.0
     step, then = old.replanned.step if old.replanned else 0, None
     pairs = list(zip(past.robots, past.intended, strict=True))
     if old.replanned:
         robots = tuple(replace(robot, lost=before.lost) for robot, before in pairs)
         then = Past(step, robots, old.replanned.closed)
-    if step > past.step or old.seal != seal(replace(mission, past=then), old.bound):
+    if step > past.step or old.seal != seal(
+        replace(mission, past=then), old.bound, old.stats.route
+    ):
         return 0.0
     lost = [robot for robot, before in pairs if robot.lost != (before.lost if then else None)]
     return old.bound if all(_unnoticed(mission, robot, step) for robot in lost) else 0.0

@@ -7,13 +7,13 @@ from itertools import combinations
 from msgspec.structs import replace
 
 from twtlc.checker.plans import control_cost
+from twtlc.engines.incumbent import Incumbent
+from twtlc.engines.resume import Mender
 from twtlc.errors import OutOfTimeError
 from twtlc.ir.routes import Robot
 from twtlc.limits import overtime, tick
-from twtlc.passes.decode.answer import reaches
-from twtlc.passes.decode.evaluator import Candidate
-from twtlc.search.incumbent import Incumbent
-from twtlc.search.resume import Mender
+from twtlc.plans.answer import reaches
+from twtlc.plans.evaluator import Candidate
 
 _MOST_CHECKS = 200
 _MOST_WORK = 300_000
@@ -76,7 +76,7 @@ class _Keeper:
 
     def _try(self, changes: dict[int, Robot]) -> None:
         tick()
-        mission, best = self._incumbent.mission, self.best
+        mission, best = self._incumbent.question.mission, self.best
         robots = [changes.get(member, robot) for member, robot in enumerate(best.robots)]
         self._work += sum(len(robot.moves) + 1 for robot in robots)
         if self._checks >= _MOST_CHECKS or self._work > _MOST_WORK:

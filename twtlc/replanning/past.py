@@ -15,7 +15,7 @@ from twtlc.ir.plan import Plan
 from twtlc.ir.routes import Closing, Past, Robot
 from twtlc.ir.text import listed, quote, unquote
 from twtlc.limits import require
-from twtlc.passes.decode.evaluator import Evaluator
+from twtlc.plans.evaluator import Evaluator
 from twtlc.replanning.names import closings
 from twtlc.sources.report import code, suggest
 

@@ -1,22 +1,23 @@
 """The search for a mission with a past, and what its answer changes."""
 
 from collections.abc import Collection
+from contextlib import suppress
 from math import inf
 
 from msgspec.structs import replace
 
 from twtlc.checker.capacity import first_collision
-from twtlc.errors import Interrupted
+from twtlc.errors import Interrupted, OutOfTimeError
 from twtlc.ir.base import total
 from twtlc.ir.mission import Mission
-from twtlc.ir.plan import Plan, Replanning, Stats
+from twtlc.ir.plan import Plan, Replanning
 from twtlc.ir.routes import Past
+from twtlc.limits import overtime
 from twtlc.pipeline import Pipeline
+from twtlc.portfolio.loop import Search
+from twtlc.portfolio.methods import Method
 from twtlc.replanning.bound import inherited_bound
 from twtlc.replanning.keeping import keeping_routes, path
-from twtlc.replanning.new_tasks import warn_of_new_tasks
-from twtlc.search.loop import Search
-from twtlc.search.methods import Method
 from twtlc.solvers.settings import Settings
 
 
@@ -32,25 +33,34 @@ def replanned(
     assert past is not None
     search = Search(mission, settings, pipeline, methods=methods)
     incumbent = search.incumbent
+    incumbent.turn_to("resume")
     if (last := _last_finish(mission, past)) <= past.step:
-        incumbent.offer(past.robots, last)
-        incumbent.prove(inf, Stats(route="resume"))
+        with overtime(inf):
+            incumbent.offer(past.robots, last)
+        incumbent.prove(incumbent.cost)
     elif bound := inherited_bound(mission, old):
-        incumbent.prove(bound, Stats(route="resume"))
+        incumbent.prove(bound)
     try:
         plan = search.run()
     except Interrupted as stop:
         assert isinstance(stop.result, Plan)
         raise Interrupted(_compared(stop.result, old, past)) from None
     try:
-        if plan.robots and (best := incumbent.evaluator.judged(plan.robots, plan.finish or 0)):
-            with incumbent.pipeline.timing("decode"):
-                incumbent.best = keeping_routes(incumbent, best, past.intended)
-            plan = plan if incumbent.best is best else incumbent.answer()
-        warn_of_new_tasks(mission, old, plan)
+        with suppress(OutOfTimeError):
+            plan = _with_old_routes(search, plan, past)
     except KeyboardInterrupt:
         raise Interrupted(_compared(plan, old, past)) from None
     return _compared(plan, old, past)
+
+
+def _with_old_routes(search: Search, plan: Plan, past: Past) -> Plan:
+    """A plan that is as cheap, and leaves more robots on their routes."""
+    incumbent = search.incumbent
+    if not plan.robots or not (best := incumbent.evaluator.judged(plan.robots, plan.finish or 0)):
+        return plan
+    with incumbent.timing("decode"):
+        incumbent.best = keeping_routes(incumbent, best, past.intended)
+    return plan if incumbent.best is best else search.answer()
 
 
 def _last_finish(mission: Mission, past: Past) -> int:

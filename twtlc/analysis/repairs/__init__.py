@@ -11,7 +11,7 @@ from twtlc.ir.analysis import Repair, RepairKind
 from twtlc.ir.formula import Formula
 from twtlc.ir.mission import Mission
 from twtlc.limits import within
-from twtlc.search.loop import Search
+from twtlc.portfolio.loop import Search
 from twtlc.solvers.settings import Settings
 
 _SECONDS_EACH = 30

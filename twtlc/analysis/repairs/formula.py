@@ -31,7 +31,7 @@ from twtlc.ir.plan import Relaxation
 from twtlc.ir.rules import LateRule, Machine, ReplaceRule, Rule
 from twtlc.ir.text import listed, plural, show
 from twtlc.limits import require, seconds_left, within
-from twtlc.search.loop import Search
+from twtlc.portfolio.loop import Search
 from twtlc.syntax.counts import through_tasks
 
 _LITTLE = 4

@@ -9,7 +9,7 @@ from twtlc.analysis.source import Splice, edited, quoted, splice, statements, te
 from twtlc.errors import OutOfTimeError
 from twtlc.ir.mission import Mission
 from twtlc.ir.text import listed
-from twtlc.search.loop import Search
+from twtlc.portfolio.loop import Search
 from twtlc.solvers.settings import Settings
 from twtlc.syntax.tree import Node, Tree, kind, span_of, token_at
 from twtlc.syntax.values import real, spelt

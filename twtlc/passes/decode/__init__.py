@@ -9,10 +9,10 @@ from twtlc.graphs.fleet import Fleet
 from twtlc.ir.model import Decoder, Solution
 from twtlc.ir.plan import Plan
 from twtlc.limits import overtime
-from twtlc.passes.decode.answer import finished, reaches
-from twtlc.passes.decode.evaluator import Candidate, Evaluator
 from twtlc.passes.decode.legs import routes
 from twtlc.passes.decode.lingering import warn_of_rereading
+from twtlc.plans.answer import finished, reaches
+from twtlc.plans.evaluator import Candidate, Evaluator
 
 __all__ = ["candidates", "decode", "finished", "reaches"]
 

@@ -1,14 +1,14 @@
 """From the flows of a solution to a route for each robot."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from twtlc.errors import InputError
 from twtlc.graphs.fleet import Fleet, Hop
 from twtlc.graphs.graph import Graph
-from twtlc.ir.model import Arc, Decoder
+from twtlc.ir.model import Decoder
 from twtlc.ir.routes import Robot
+from twtlc.plans.flows import decomposed
 
 
 class _Leg(NamedTuple):
@@ -42,28 +42,19 @@ def routes(
 
 
 def _split_flow(decoder: Decoder, values: Mapping[str, float], fleet: Fleet) -> list[list[_Leg]]:
-    """Each robot in turn follows arcs that still carry one."""
-    left = {arc.variable: round(values.get(arc.variable, 0)) for arc in decoder.arcs}
-    leaving: dict[int | None, list[Arc]] = defaultdict(list)
-    for arc in reversed(decoder.arcs):
-        if left[arc.variable] > 0:
-            leaving[arc.tail].append(arc)
+    """Each robot's path through the arcs, as legs."""
+    starts = decoder.entries or [decoder.origins[robot.start] for robot in fleet.done]
+    flow = ((arc.tail, arc.head, round(values.get(arc.variable, 0)), arc) for arc in decoder.arcs)
     team = []
-    for member, robot in enumerate(fleet.done):
-        node = decoder.entries[member] if decoder.entries else decoder.origins[robot.start]
-        step = fleet.now
-        legs: list[_Leg] = []
-        while leaving[node]:
-            arc = leaving[node][-1]
-            left[arc.variable] -= 1
-            if left[arc.variable] <= 0:
-                leaving[node].pop()
+    for member, path in enumerate(decomposed(starts, flow)):
+        step, legs = fleet.now, list[_Leg]()
+        for arc in path:
             if arc.route:
                 legs.append(_Leg(arc.route, step, None))
             step = arc.steps + (round(values.get(arc.clock, 0)) if arc.clock else step)
             if arc.lands and legs and legs[-1].arrive is None:
                 legs[-1] = legs[-1]._replace(arrive=step, queued=not arc.route)
-            node, step = arc.head, step + arc.stay
+            step += arc.stay
         if not legs and fleet.starts.get(member) in fleet.under_way:
             legs.append(_Leg((-1,), fleet.now, None))
         team.append(legs)

@@ -7,8 +7,8 @@ from twtlc.errors import warn
 from twtlc.graphs.fleet import Fleet
 from twtlc.ir.model import Decoder
 from twtlc.ir.text import plural, quote
-from twtlc.passes.decode.evaluator import Candidate
 from twtlc.passes.decode.legs import routes
+from twtlc.plans.evaluator import Candidate
 
 
 def warn_of_rereading(

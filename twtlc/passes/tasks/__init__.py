@@ -19,7 +19,9 @@ def tasks(mission: Mission) -> Network:
     """The task network of a mission."""
     progress = Progress(mission)
     shape = Normaliser(mission).shape(progress.rest(mission.formula)[0])
-    layout = Layout(Network(exact=True, points=(Point("free", 0, 0),), finish=START, mission=mission))
+    layout = Layout(
+        Network(exact=True, points=(Point("free", 0, 0),), finish=START, mission=mission)
+    )
     finish, stand_ins = layout.lay(shape), tuple(_stand_ins(mission))
     for stand_in in stand_ins:
         layout.read((*stand_in.ways, stand_in.credit))

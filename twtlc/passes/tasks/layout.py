@@ -89,7 +89,9 @@ class Layout(Builder):
         return self.latest(ends, at.scope.when, followed=at.followed)
 
     def _choice(self, shape: Shape, start: Moment, at: _Context) -> Moment:
-        options = self.choice(Choice(start, len(shape.parts), shape.name, at.scope.when, shape.span))
+        options = self.choice(
+            Choice(start, len(shape.parts), shape.name, at.scope.when, shape.span)
+        )
         ends = [
             self.lay(part, start, at._replace(scope=at.scope._replace(when=option)))
             for part, option in zip(shape.parts, options, strict=True)
@@ -103,7 +105,9 @@ class Layout(Builder):
             self._needs_true_start(at)
         length = body.longest + 1 if body.kind == "pattern" else None
         steps = soonest + shape.opens, due - body.shortest
-        begin = self.point("attempt", *steps, when, of=(opens,), length=length, followed=at.followed)
+        begin = self.point(
+            "attempt", *steps, when, of=(opens,), length=length, followed=at.followed
+        )
         end = self.lay(body, begin, at._replace(due=due, loose=None))
         self.no_later(opens, begin, when)
         self.no_later(end, start.after(shape.closes), when, shape.late)

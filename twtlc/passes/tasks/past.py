@@ -75,7 +75,9 @@ class Progress:
                 formulas.append(tasks.setdefault(node.name, mission.tasks[node.name]))
         alone = replace(mission, formula=formula, tasks=tasks, rules=(), past=None)
         # To ask the checker costs time, and a part that nobody has been near is seldom done.
-        if tasks.keys() & mission.task_rules or (not self.now and self._shown.isdisjoint(alone.labels)):
+        if tasks.keys() & mission.task_rules or (
+            not self.now and self._shown.isdisjoint(alone.labels)
+        ):
             return None
         if not self._credited.isdisjoint(alone.propositions):
             return None

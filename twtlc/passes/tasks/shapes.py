@@ -35,7 +35,17 @@ class Shape:
     """
 
     kind: Literal[
-        "pattern", "then", "all", "any", "window", "while", "job", "task", "patrol", "stay", "unknown"
+        "pattern",
+        "then",
+        "all",
+        "any",
+        "window",
+        "while",
+        "job",
+        "task",
+        "patrol",
+        "stay",
+        "unknown",
     ]
     shortest: int
     longest: int
@@ -130,7 +140,10 @@ def then(parts: Iterable[Shape]) -> Shape:
     joined = [_joined(run) for run in runs]
     if len(joined) == 1:
         return joined[0]
-    ends = (sum(steps) - 1 for steps in zip(*((p.shortest + 1, p.longest + 1) for p in joined), strict=True))
+    ends = (
+        sum(steps) - 1
+        for steps in zip(*((p.shortest + 1, p.longest + 1) for p in joined), strict=True)
+    )
     return Shape("then", next(ends), next(ends), tuple(joined))
 
 
@@ -156,7 +169,9 @@ def all_of(parts: Iterable[Shape]) -> Shape:
     parts = _flat(parts, "all")
     if never := next((part for part in parts if part.is_false), None):
         return never
-    fixed, rest = ([p for p in parts if (p.kind == "pattern") == wanted] for wanted in (True, False))
+    fixed, rest = (
+        [p for p in parts if (p.kind == "pattern") == wanted] for wanted in (True, False)
+    )
     last = max((part.longest for part in fixed), default=0)
     joined = pattern((hold for part in fixed for hold in part.holds), last)
     if joined.holds or not any(part.shortest >= last for part in rest):
@@ -184,7 +199,9 @@ def any_of(parts: Iterable[Shape], span: Span | None) -> Shape:
         found.append(step if own[0].is_step else replace(own[0], parts=(step,), span=span))
     if len(kept := _unordered(found)) < 2:
         return kept[0] if kept else false(span)
-    return Shape("any", min(p.shortest for p in kept), max(p.longest for p in kept), kept, span=span)
+    return Shape(
+        "any", min(p.shortest for p in kept), max(p.longest for p in kept), kept, span=span
+    )
 
 
 def window(
@@ -199,7 +216,9 @@ def window(
     if body.kind == "pattern" and soonest <= closes and (soonest == last or not body.holds):
         return delayed(body, opens)
     tasks = tuple(late or ())
-    return Shape("window", soonest, last, (body,), opens=opens, closes=closes, late=tasks, span=span)
+    return Shape(
+        "window", soonest, last, (body,), opens=opens, closes=closes, late=tasks, span=span
+    )
 
 
 def guarded(body: Shape, holds: Iterable[Hold]) -> Shape:

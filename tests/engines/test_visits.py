@@ -1,0 +1,175 @@
+"""Routes through visits, by subsets and by insertion, against exhaustive search."""
+
+import random
+from math import inf
+
+import pytest
+
+import twtlc
+from tests.bench import shapes
+from tests.support import exhaustive
+from tests.support.missions import SCALE, random_past
+from tests.support.soundness import assert_sound, assert_valid
+from twtlc.engines.routing import problem
+from twtlc.engines.routing.calls import Detail
+from twtlc.portfolio.loop import Search
+
+TWISTS = "clock", "home", "late", "zone", "mixed"
+
+
+def miniature(twist, seed):
+    """Two or three pick-ups with their drops, for one robot or two on eight cells."""
+    pick = random.Random(f"{twist} {seed}")
+    cells = [f"({x},{y})" for x in range(4) for y in range(2)]
+    robots = pick.choice([1, 2, 2])
+
+    def has(name):
+        return twist == name or (twist == "mixed" and pick.random() < 0.4)
+
+    lines = ["grid 4 x 2", *(f"robots 1 at {cell}" for cell in pick.sample(cells, robots))]
+    lines += [f"label {x} at {', '.join(pick.sample(cells, pick.randint(1, 2)))}" for x in "YZ"]
+    lines += [f"edge (0,0) <-> (3,1) time {pick.randint(1, 3)} cost {pick.randint(0, 6)}"]
+    lines += ["capacity 1"] * (pick.random() < 0.2) + ["clock cost 1.5"] * has("clock")
+    tasks = [f"t{n}" for n in range(pick.randint(2, 4 - robots))]
+    for n, task in enumerate(tasks):
+        for label in (f"P{n}", f"D{n}"):
+            places = pick.sample(cells, pick.choice([1, 1, 1, 2, 5]))
+            lines.append(f"label {label} at {', '.join(places)}")
+        first = f"[H^{pick.randint(0, 1)} P{n}]^[{pick.choice([0, 0, 2])},{pick.randint(3, 7)}]"
+        second = f"[H^{pick.randint(0, 1)} D{n}]^[0,{pick.randint(2, 6)}]"
+        job = f"{first} * ({second}{' while !Z' * has('zone')})"
+        if has("late"):
+            job = f"[{job}]^[0,{pick.randint(4, 6)}]"
+            lines += [f"relax {task} late 2 cost 0.5"] * (pick.random() < 0.8)
+            lines += [f"relax {task} -> true cost {pick.randint(1, 7)}"] * (pick.random() < 0.7)
+        lines.append(f"task {task} = {job}{' by one' * (pick.random() < 0.8)}")
+    endings = [" * [all at Y]^[0,4]", " & [all at Y]^[15,15]"] if has("home") else [""]
+    return twtlc.parse("\n".join([*lines, f"mission ({' & '.join(tasks)}){pick.choice(endings)}"]))
+
+
+def built(mission, detail):
+    model = problem.Problem(incumbent := Search(mission).incumbent, detail, {})
+    list(model._build())
+    return model, incumbent
+
+
+@pytest.mark.parametrize("twist", TWISTS)
+def test_subsets_alone_bound_the_optimum_and_mostly_reach_it(twist, monkeypatch):
+    monkeypatch.setattr(problem.Problem, "_drive", lambda *_: False)
+    tight = possible = 0
+    for seed in range(12 * SCALE):
+        best, bounds = exhaustive.optimum(mission := miniature(twist, seed)), []
+        for detail in (Detail.FIRST, Detail.ENDS):
+            model, incumbent = built(mission, detail)
+            list(model._enumerate(10**6))
+            bounds.append(incumbent.bound)
+        assert max(bounds) <= (inf if best is None else best + 1e-9), mission.source
+        possible += best is not None
+        tight += max(bounds) == best
+    assert tight >= 0.5 * possible > 0
+
+
+def test_subsets_alone_bound_a_replanning(monkeypatch):
+    monkeypatch.setattr(problem.Problem, "_drive", lambda *_: False)
+    bounded = 0
+    for seed in range(40 * SCALE):
+        mission = random_past(miniature(("late", "mixed")[seed % 2], seed), seed)
+        best, (model, incumbent) = exhaustive.optimum(mission), built(mission, Detail.FIRST)
+        list(model._enumerate(10**6))
+        assert best is None or incumbent.bound <= best + 1e-9, (seed, mission.source)
+        bounded += best is not None and incumbent.bound > 0
+    assert bounded
+
+
+@pytest.mark.parametrize("twist", TWISTS)
+def test_insertion_alone_gives_valid_plans_and_often_the_best(twist):
+    found = possible = 0
+    for seed in range(12 * SCALE):
+        best = exhaustive.optimum(mission := miniature(twist, seed))
+        model, incumbent = built(mission, Detail.WHOLE)
+        list(model._insert())
+        if incumbent.best:
+            assert_valid(mission, incumbent.answer())
+        possible += best is not None
+        found += incumbent.cost == best
+    assert found >= possible / 3 > 0
+
+
+@pytest.mark.parametrize("twist", TWISTS)
+def test_the_whole_search_is_sound(twist):
+    seeds = range(1000, 1000 + 6 * SCALE)
+    assert all(assert_sound(miniature(twist, seed), ["routing", "product"]) for seed in seeds)
+
+
+@pytest.mark.parametrize(
+    ("twist", "seed", "cost"), [("zone", 2, 230), ("clock", 0, 331), ("late", 2, 206.5)]
+)
+def test_eight_parcels_on_a_floor_plan_are_proved(twist, seed, cost):
+    plan = twtlc.solve(twtlc.parse(shapes.parcels(twist, 8, 4, seed)))
+    assert (plan.status, plan.cost) == ("optimal", cost)
+
+
+def test_thirty_parcels_get_a_plan_without_collisions():
+    mission = twtlc.parse(shapes.parcels("plain", 30, 10))
+    plan = twtlc.solve(mission, gap=0.9, method=["routing", "collisions"])
+    assert 0 < plan.bound <= plan.cost == twtlc.check(mission, plan).cost
+
+
+@pytest.mark.parametrize(
+    ("at", "mishap", "cost"), [(2, {"closed": ["3,0"]}, 22), (1, {"lost": ["r1"]}, 21)]
+)
+def test_a_replanning_may_forfeit_every_visit_and_finish_in_the_past(at, mishap, cost):
+    mission = twtlc.parse(
+        """grid 5 x 1  robots 1 at (0,0)  label A at (3,0)  label B at (4,0)  clock cost 1
+        task a = [A]^[3,6]  task b = [B]^[3,7]  mission a & b
+        relax a -> true cost 10  relax b -> true cost 10"""
+    )
+    plan = twtlc.replan(mission, twtlc.solve(mission), at, method="routing", **mishap)
+    assert (plan.status, plan.cost) == ("optimal", cost)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        # The finish is fixed, so its price is no part of what could overflow.
+        """edge a <-> b cost 1.4142135623730951  edge b <-> c  robots 1 at a  clock cost 1e8
+        label A at b  label B at c  mission [A]^[0,3] & [B]^[0,4] & H^5 true""",
+        # A plan costs a tiny part of the unit.
+        """edge a <-> b cost 1e-9  edge b <-> c  kind k cost 1e-12  robots 1 k at b
+        label A at a, b, c  task t = [H^1 A]^[3,5] * [H^1 A]^[3,8]  relax t -> true cost 1e15
+        mission t""",
+        # CP-SAT's own bound is a float, in which the dearest edge drowns the others.
+        """edge a <-> b cost 1e15  edge b -> c cost 1.4142135623730951 time 2  edge c <-> d time 2
+        edge d <-> e  edge e -> a cost 0  edge b -> e time 3  edge a <-> c cost 1e-9 time 3
+        robots 1 at d  label B at a, b  label Z at c  mission [B]^[2,5] & ![H^1 Z]^[0,3]""",
+    ],
+)
+def test_costs_of_very_different_sizes(text):
+    mission = twtlc.parse(text)
+    plan = twtlc.solve(mission, method="routing")
+    assert plan.bound <= plan.cost == pytest.approx(exhaustive.optimum(mission), abs=0)
+
+
+def test_an_objective_that_overflows_in_presolve():
+    mission = twtlc.parse(
+        """edge p0 <-> p1 cost 1e15  edge p1 -> p2 cost 1e7  edge p2 <-> p0 cost 5  clock cost 1e7
+        robots 1 at p2, 1 at p1  label Z at p1, p0
+        label B at p1, p0, p2  label C at p0, p1, p2  label D at p1, p0, p2
+        task t0 = ([[D]^[0,3] * ([H^1 (C & !Z)]^[1,4] while !Z)]^[0,5]) by one
+        task t1 = [[B]^[1,3]]^[1,3]  relax t0 -> true cost 1e-9  relax t1 late 2 cost 1
+        mission ((t0 & t1) & t0)"""
+    )
+    mission = random_past(mission, 20461)
+    plan = twtlc.solve(mission, method="routing")
+    assert plan.cost == pytest.approx(exhaustive.optimum(mission))
+
+
+def test_insertion_forfeits_everything_when_no_robot_is_left():
+    mission = twtlc.parse(
+        """grid 5 x 1  robots 1 at (0,0)  label A at (3,0)  label B at (4,0)  mission a & b
+        task a = [A]^[3,6]  task b = [B]^[3,7]  relax a -> true cost 10  relax b -> true cost 10"""
+    )
+    mission = twtlc.with_past(mission, twtlc.solve(mission), 1, lost=["r1"])
+    model, incumbent = built(mission, Detail.WHOLE)
+    list(model._insert())
+    assert incumbent.cost == exhaustive.optimum(mission)

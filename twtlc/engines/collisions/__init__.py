@@ -1,0 +1,25 @@
+"""`collisions`: takes the collisions out of other methods' plans, for any mission.
+
+Where a mission sends particular robots to particular places, it also starts from routes of its
+own, and proves what collisions must cost.
+
+Plans: `repair` drives `timing`, `negotiation` and `reroute`, which work on `traffic`.
+Bounds: `shares` drives `groups`, `joint` and `cover`, which work on `events`.
+"""
+
+from twtlc.engines.incumbent import Incumbent
+from twtlc.engines.turns import Turns
+
+
+def objection(incumbent: Incumbent) -> str | None:
+    """Why there are no collisions to mend."""
+    fleet = incumbent.fleet
+    crowded = fleet.world.has_capacities() and len(fleet.robots) > 1
+    return None if crowded else "no robot can be in another's way"
+
+
+def run(incumbent: Incumbent) -> Turns:
+    """Repair and bound."""
+    from twtlc.engines.collisions.agenda import turns
+
+    yield from turns(incumbent)

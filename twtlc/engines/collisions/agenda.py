@@ -1,0 +1,72 @@
+"""Which repair or bound to work on next."""
+
+from dataclasses import dataclass
+from itertools import groupby
+
+from twtlc.engines.collisions.events import Events, simple_routes
+from twtlc.engines.collisions.repair import Repairs
+from twtlc.engines.collisions.shares import bounds
+from twtlc.engines.incumbent import Incumbent
+from twtlc.engines.turns import IDLE, Turns
+from twtlc.ir.routes import Robot
+from twtlc.plans.answer import reaches
+
+_MOST_REPAIRS = 6
+
+
+@dataclass(eq=False)
+class _Work:
+    """The repair of a plan that costs `cost`, or the bounds; and the effort that it has had."""
+
+    turns: Turns
+    cost: float = 0.0
+    spent: float = 0.0
+    asleep_at: int = -1
+
+
+def turns(incumbent: Incumbent) -> Turns:
+    """Share the effort among the plans that collide, the cheapest first, and the bounds."""
+    mission, fleet, repairs = incumbent.question.mission, incumbent.fleet, Repairs(incumbent)
+    proving: list[_Work] = []
+    # Like robots are a flow's job.
+    if len(fleet.squads(fleet.traits(mission.propositions))) >= min(len(fleet.starts), 2) > 0:
+        events = Events(fleet)
+        yield from _start(incumbent, events)
+        proving.append(_Work(bounds(repairs, events)))
+    mending, seen, taken = list[_Work](), set[tuple[Robot, ...]](), 0
+    while True:
+        for plan in incumbent.colliding[taken:]:
+            if (routes := tuple(plan.robots)) not in seen:
+                seen.add(routes)
+                mending.append(_Work(repairs.mend(plan), plan.cost))
+        mending = [work for work in mending if not reaches(incumbent.cost, work.cost)]
+        mending = sorted(mending, key=lambda work: work.cost)[:_MOST_REPAIRS]
+        taken, patience = len(incumbent.colliding), 1 if incumbent.best else 4
+        # Of equally cheap plans, one at a time. Until there is a plan, the bounds matter less.
+        firsts = [next(equals) for _, equals in groupby(mending, lambda work: work.cost)]
+        awake = [(work.spent * 4**rank, work) for rank, work in enumerate(firsts)]
+        awake += [(w.spent * patience, w) for w in proving if w.asleep_at < incumbent.news]
+        if not awake:
+            yield IDLE
+            continue
+        work = min(awake, key=lambda each: each[0])[1]
+        if (effort := next(work.turns, None)) is None:
+            (proving if work in proving else mending).remove(work)
+        elif effort == IDLE:
+            work.asleep_at = incumbent.news
+        else:
+            work.spent += effort
+            # The bounds' long pauses are for the repairs' sake, and not for other methods'.
+            effort = min(effort, 0.1) if work in proving else effort
+            yield effort if incumbent.best else effort / 6  # Nothing presses like the first plan.
+
+
+def _start(incumbent: Incumbent, events: Events) -> Turns:
+    """Offer simple routes for the events that every plan has."""
+    fleet, certain = incumbent.fleet, events.of(())
+    legs = sum(len(event.posts) for event in certain.values())
+    for fast in (False, True) if certain or not events.doers else ():
+        yield 3e-7 * min(fleet.size, 1000 + fleet.size / 10) * legs
+        robots = simple_routes(fleet, certain, fast=fast)
+        if robots is None or incumbent.offer(robots, fleet.mission.horizon()):
+            return

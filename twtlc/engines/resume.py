@@ -1,0 +1,156 @@
+"""`resume`: when replanning, offer the routes that the robots were on, mended where they broke.
+
+A route is mended in space, by a detour round what is closed or back from where the robot strayed,
+and then in time, in each of a few ways. It proves nothing, and the checker judges what it offers.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from twtlc.engines.incumbent import Incumbent
+from twtlc.engines.turns import Turns
+from twtlc.graphs.fleet import Fleet, Hop
+from twtlc.graphs.graph import Graph
+from twtlc.ir.routes import Move, Robot
+from twtlc.limits import tick
+
+
+def objection(incumbent: Incumbent) -> str | None:
+    """Why there are no old routes."""
+    past = incumbent.fleet.past
+    return None if past and past.intended else "this is no replanning"
+
+
+def run(incumbent: Incumbent) -> Turns:
+    """Offer each mending of the old routes."""
+    past = incumbent.fleet.past
+    assert past
+    for robots in Mender(incumbent.fleet, past.intended).teams():
+        incumbent.offer(robots)
+        yield 0.0
+
+
+class _Leg(NamedTuple):
+    """An edge of a mended route, and the steps at which the old route left and arrived.
+
+    On a detour, only the first edge has a departure and only the last an arrival.
+    """
+
+    position: int
+    depart: int | None = None
+    arrive: int | None = None
+
+
+class Mender:
+    """Mends the `intended` route of each robot that is not lost."""
+
+    def __init__(self, fleet: Fleet, intended: Sequence[Robot]) -> None:
+        self.fleet = fleet
+        self._read = np.zeros(fleet.size, bool)
+        self._read[fleet.read] = True
+        self._legs = {member: self._mend(member, intended[member]) for member in fleet.starts}
+
+    def teams(self) -> Iterator[list[Robot]]:
+        """Robots that are late make up time; or stay late; or all wait for the latest."""
+        members, seen = range(len(self.fleet.done)), []
+        latest = max((self._timed(m, 0, stays_late=True)[1] for m in self._legs), default=0)
+        for delay, stays_late in (0, False), (0, True), (latest, False):
+            robots = [self.route(member, delay, stays_late=stays_late) for member in members]
+            if robots not in seen:
+                seen.append(robots)
+                yield robots
+
+    def route(self, member: int, delay: int = 0, *, stays_late: bool = False) -> Robot:
+        """A robot's whole mended route, at least `delay` steps behind the old one."""
+        return self.fleet.robot(member, self._timed(member, delay, stays_late=stays_late)[0])
+
+    def _timed(self, member: int, delay: int, *, stays_late: bool) -> tuple[list[Hop], int]:
+        """A robot's hops, and how late it gets. If it `stays_late`, no stay is cut short."""
+        graph, step, hops = self.fleet.graph(member), self.fleet.now, []
+        for position, depart, arrive in self._legs.get(member, ()):
+            step = step if depart is None else max(step, depart + delay)
+            time = int(graph.time[position])
+            end = step + time
+            if arrive is not None and (time > 1 or graph.tail[position] in self.fleet.under_way):
+                end = max(end, arrive + delay)
+            if arrive is not None and stays_late:
+                delay = max(delay, end - arrive)
+            hops.append(Hop(position, step, end))
+            step = end
+        return hops, delay
+
+    def _mend(self, member: int, old: Robot) -> list[_Leg]:
+        """The rest of the old route, cut at the places that are read, and each piece mended."""
+        fleet, done = self.fleet, self.fleet.done[member].moves
+        graph, place, legs = fleet.graph(member), fleet.starts[member], []
+        begun = _progress(done, old.moves)
+        if move := fleet.under_way.get(place):
+            on_course = begun and old.moves[begun - 1].target == move.target
+            arrive = old.moves[begun - 1].arrive if on_course else None
+            legs.append(_Leg(int(graph.first[place]), None, arrive))
+            place = fleet.number[move.target]
+        rest = old.moves[begun:]
+        stops = [n for n, move in enumerate(rest, 1) if self._is_stop(move) or n == len(rest)]
+        for first, end in pairwise([0, *stops]):
+            tick()
+            piece = rest[first:end]
+            if found := self._followed(graph, place, piece) or self._detour(graph, place, piece):
+                legs += found
+                place = int(graph.head[found[-1].position])
+        return legs
+
+    def _is_stop(self, move: Move) -> bool:
+        return move.target in self.fleet.number and self._read[self.fleet.number[move.target]]
+
+    def _followed(self, graph: Graph, place: int, moves: Sequence[Move]) -> list[_Leg]:
+        """The moves as they were, if they can all still be made."""
+        legs = []
+        for move in moves:
+            head, span = self.fleet.number.get(move.target), move.arrive - move.depart
+            edges = [e for there, e in _leaving(graph, place) if there == head]
+            if head is None or not edges:
+                return []
+            ranks = [
+                (graph.time[e] > span, graph.cost[e] != move.cost, graph.time[e] == 1 < span)
+                for e in edges
+            ]
+            _, _, _, best = min(
+                zip(ranks, graph.cost[edges], graph.time[edges], edges, strict=True)
+            )
+            depart = max(move.depart, move.arrive - 1) if graph.time[best] == 1 else move.depart
+            legs.append(_Leg(best, depart, move.arrive))
+            place = head
+        return legs
+
+    def _detour(self, graph: Graph, place: int, moves: Sequence[Move]) -> list[_Leg]:
+        """The cheapest way to where the moves led, past no place that is read if it can."""
+        if (target := self.fleet.number.get(moves[-1].target, place)) == place:
+            return []
+        haste = 1 + graph.time / graph.time.max(initial=1)
+        cost = graph.cost + haste * 1e-6 * (graph.cost.max(initial=0) or 1)
+        for weight in np.where(self._read[graph.head] & (graph.head != target), inf, cost), cost:
+            if (distances := graph.distances(weight, {place: 0.0}))[target] < inf:
+                break
+        else:
+            return []
+        legs = [_Leg(position) for position in graph.path(weight, distances, {place: 0.0}, target)]
+        on_course = self.fleet.number.get(moves[0].source) == place
+        legs[0] = legs[0]._replace(depart=moves[0].depart if on_course else None)
+        legs[-1] = legs[-1]._replace(arrive=moves[-1].arrive)
+        return legs
+
+
+def _leaving(graph: Graph, place: int) -> list[tuple[int, int]]:
+    return [(int(graph.head[e]), e) for e in range(graph.first[place], graph.first[place + 1])]
+
+
+def _progress(done: Sequence[Move], old: Sequence[Move]) -> int:
+    """How many of the old moves are behind a robot, which may have strayed and come back."""
+    begun = 0
+    for move in done:
+        begun += begun < len(old) and old[begun].target == move.target
+    return begun

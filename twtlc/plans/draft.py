@@ -1,0 +1,126 @@
+"""A plan that is being changed. Changes are tried out, and then kept or undone together."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from math import isclose
+from operator import is_not
+from typing import TYPE_CHECKING
+
+from twtlc.checker.capacity import Spot, occupied, room
+from twtlc.ir.routes import Move, Robot
+from twtlc.limits import tick
+
+if TYPE_CHECKING:
+    from twtlc.plans.evaluator import Candidate, Evaluator
+
+
+class Draft:
+    """`kept` is always a valid plan that costs no more than the first. `robots` may be ahead."""
+
+    def __init__(self, evaluator: "Evaluator", candidate: "Candidate") -> None:
+        self._evaluator, self._world = evaluator, evaluator.world
+        self.kept, self.robots = candidate, list(candidate.robots)
+        self.work = 0
+        """A measure of the time spent that is the same on every run; about a microsecond each."""
+        self._word = tuple(evaluator.word(candidate.robots, candidate.finish))
+        self._read: dict[tuple[frozenset[str], ...], tuple[int, float] | None] = {}
+        self._crowded = self._world.has_capacities() and len(self.robots) > 1
+        self._booked: dict[Spot, set[tuple[int, int, int]]] | None = None
+        self._undo: list[tuple[int, Robot, set[tuple[Spot, int, int]]]] = []
+        self._shows = False
+
+    def replace(self, member: int, first: int, end: int, moves: Sequence[Move]) -> bool:
+        """Put `moves` in place of a robot's moves from `first` up to `end`, if there is room."""
+        old, sees = self.robots[member], self._evaluator.observer.sees
+        route = (*old.moves[:first], *moves, *old.moves[end:])
+        self.work += 5 + 3 * (end - first) + len(route) // 100
+        differences: set[tuple[Spot, int, int]] = set()
+        if self._crowded:
+            before = self._taken(old.start, old.moves, first, end)
+            after = self._taken(old.start, route, first, first + len(moves))
+            self.work += 4 * len(before)
+            if not all(self._has_room(member, *each) for each in after - before):
+                return False
+            self._toggle(member, differences := before ^ after)
+        self._undo.append((member, old, differences))
+        self.robots[member] = Robot(old.name, old.start, route, old.kind, old.lost)
+        ends = (place for move in old.moves[first:end] for place in (move.source, move.target))
+        self._shows = self._shows or any(sees(member, place) for place in ends)
+        return True
+
+    def _taken(
+        self, start: str, route: tuple[Move, ...], first: int, end: int
+    ) -> set[tuple[Spot, int, int]]:
+        """What some moves take up, with the move before and the one after to bound their stays."""
+        near = route[max(first - 1, 0) : end + 1]
+        robot = Robot("", near[0].source if near else start, near)
+        return set(occupied(self._world, robot, self.kept.finish))
+
+    def _bookings(self) -> dict[Spot, set[tuple[int, int, int]]]:
+        if self._booked is None:
+            self._booked = defaultdict(set)
+            for member, robot in enumerate(self.robots):
+                self.work += 4 * len(robot.moves)
+                for spot, first, last in occupied(self._world, robot, self.kept.finish):
+                    self._booked[spot].add((first, last, member))
+        return self._booked
+
+    def _toggle(self, member: int, stays: set[tuple[Spot, int, int]]) -> None:
+        for spot, first, last in stays:
+            self._bookings()[spot] ^= {(first, last, member)}
+
+    def _has_room(self, member: int, spot: Spot, first: int, last: int) -> bool:
+        booked, most = self._bookings()[spot], room(self._world, spot)
+        others = [(a, b) for a, b, who in booked if a <= last and first <= b and who != member]
+        if most is None or len(others) < most:
+            return True
+        steps = {max(since, first) for since, _ in others}
+        return all(sum(a <= step <= b for a, b in others) < most for step in steps)
+
+    def keep(self, *, at_a_price: bool) -> bool:
+        """Keep the changes if the plan is as good with them, and else undo them.
+
+        `at_a_price` lets the revision cost rise, as long as the whole cost does not.
+        """
+        if self._settle(self.robots, self.kept.finish, at_a_price):
+            return True
+        while self._undo:
+            member, self.robots[member], differences = self._undo.pop()
+            self._toggle(member, differences)
+        self._shows = False
+        return False
+
+    def retime(self, robots: list[Robot], finish: int) -> bool:
+        """Take other routes, which must not collide, if the plan is as good with them."""
+        self._shows = True
+        kept, self._shows = self._settle(robots, finish, True), False
+        return kept
+
+    def _settle(self, robots: list[Robot], last: int, at_a_price: bool) -> bool:
+        tick()
+        evaluator, old = self._evaluator, self.kept
+        self.work += sum(len(robot.moves) + 3 for robot in robots) // 2 + last // 20
+        word = self._word
+        if self._shows:
+            word = tuple(evaluator.word(robots, last))
+            self.work += 3 * sum(map(is_not, word, word[1:]))
+        if word == self._word:
+            self._read[word] = old.finish, old.revision_cost
+        elif word not in self._read:
+            readings = evaluator.judge.readings(word)
+            best = evaluator.best(robots, readings, readings.finishes)
+            self._read[word] = (best.finish, best.revision_cost) if best else None
+            self.work += readings.effort * (4 if evaluator.mission.rules else 1)
+        if (found := self._read[word]) is None:
+            return False
+        new = evaluator.priced(robots, *found)
+        if new.cost > old.cost and not isclose(new.cost, old.cost, rel_tol=1e-12):
+            return False
+        dearer = new.revision_cost > old.revision_cost
+        if dearer and not (at_a_price and evaluator.affords(new.revision_cost)):
+            return False
+        if new.finish != old.finish:
+            self._booked = None
+        self.kept, self.robots, self._word = new, list(new.robots), word[: new.finish + 1]
+        self._undo, self._shows = [], False
+        return True

@@ -1,0 +1,1 @@
+"""The algorithm portfolio behind `solve`: the table of methods, and the loop that runs them."""

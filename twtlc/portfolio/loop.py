@@ -1,0 +1,179 @@
+"""Shares out the time among the methods, until the incumbent is settled."""
+
+import logging
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from math import inf
+
+from msgspec import structs
+
+from twtlc.engines.incumbent import Incumbent
+from twtlc.engines.question import Question
+from twtlc.errors import (
+    FaultError,
+    InputError,
+    Interrupted,
+    OutOfTimeError,
+    report_fault,
+    warn,
+)
+from twtlc.ir.plan import MethodRun, Plan, Stats
+from twtlc.limits import overtime, tick, within
+from twtlc.parameters import Parameters
+from twtlc.pipeline import Pipeline, Source, mission_of, without_rules
+from twtlc.plans.answer import finished
+from twtlc.plans.evaluator import Candidate
+from twtlc.portfolio.methods import METHODS, Method
+from twtlc.portfolio.runner import Runner
+from twtlc.portfolio.seal import seal
+from twtlc.solvers.settings import Settings
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class SecondOpinion(Parameters):
+    """The try that other methods get before a quick method's "no plan" is reported."""
+
+    effort: float = 1.0
+    seconds: float = 0.3
+
+
+class Search:
+    """One search, by some `methods`. An `encoding` means `exact` alone."""
+
+    def __init__(
+        self,
+        source: Source,
+        settings: Settings | None = None,
+        pipeline: Pipeline | None = None,
+        *,
+        budget: Fraction | None = None,
+        encoding: str | None = None,
+        methods: Collection[Method] = METHODS,
+    ) -> None:
+        mission_of(source).need_world()
+        if encoding and all(method.name != "exact" for method in methods):
+            raise InputError("an encoding is for the method `exact`, which was not chosen")
+        if encoding == "direct":  # It answers another question: that of the mission with no rules.
+            source = without_rules(source)
+        self.question = Question(source, pipeline or Pipeline(), budget, encoding)
+        self.incumbent = Incumbent(self.question, settings or Settings())
+        used = (method for method in methods if not encoding or method.name == "exact")
+        self._runners = [Runner(method, self.incumbent) for method in used]
+        self._doubters: list[Runner] = []
+
+    def run(self) -> Plan:
+        """Search until there is a proof or time runs out. Ctrl-C raises `Interrupted`."""
+        try:
+            self._search()
+            self._doubt()
+            return self.answer()
+        except KeyboardInterrupt:
+            with within(0):
+                raise Interrupted(self.answer()) from None
+
+    def has_plan(self, *, doubt: bool = False) -> bool:
+        """Whether there is a plan at all. Raises if time runs out before that is known.
+
+        With `doubt`, as for an answer that will be reported, "no plan" gets a second opinion.
+        """
+        self.incumbent.settings = replace(self.incumbent.settings, gap=1.0)
+        self._search()
+        if doubt:
+            self._doubt()
+        if not self.incumbent.settled:
+            raise OutOfTimeError
+        return self.incumbent.best is not None
+
+    def _search(self) -> None:
+        incumbent = self.incumbent
+        if self._take_turns(self._runners, lambda: incumbent.settled) or incumbent.settled:
+            return
+        refusals = [runner.refusal for runner in self._runners if runner.refusal]
+        faults = [f"`{x.name}` {x.fault}" for x in incumbent.accounts.values() if x.fault]
+        if incumbent.best and refusals:
+            cause = refusals[-1].diagnostics[0]
+            warn(replace(cause, message=f"the plan is not proven best: {cause.message}"))
+        elif not incumbent.best and (faults or refusals):
+            raise FaultError(f"the method {faults[0]}") if faults else refusals[-1]
+        elif not incumbent.best:
+            runs = (runner.report() for runner in self._runners)
+            names = ", ".join(f"{x.method} ({x.reason})" if x.reason else x.method for x in runs)
+            warn(f"the methods chosen found no plan, nor that there is none: {names}")
+
+    def _take_turns(
+        self, runners: Sequence[Runner], enough: Callable[[], bool], most: float = inf
+    ) -> bool:
+        """Give each turn to the method that is due first. False if all stop short of `enough`."""
+        with suppress(OutOfTimeError), self.question.pipeline.timing("solve"):
+            while not enough():
+                if not (awake := [r for r in runners if r.is_awake and r.due <= most]):
+                    return False
+                tick()
+                min(awake, key=lambda runner: runner.due).turn()
+        return True
+
+    def _doubt(self) -> None:
+        """Let methods that read the mission another way try to refute a quick "no plan".
+
+        They stop as soon as one agrees. If one finds a plan, the search goes on.
+        """
+        incumbent, proof, trial = self.incumbent, self.incumbent.proof, SecondOpinion.current()
+        if not proof or proof.value < inf or proof.method == "exact":
+            return
+        reads = next(method.reads for method in METHODS if method.name == proof.method)
+        solvers = {None, "scip", *(runner.method.solver for runner in self._runners)}
+        others = [m for m in METHODS if m.reads not in (reads, "routes") and m.solver in solvers]
+        begun = {runner.method.name: runner for runner in self._runners}
+        self._doubters = [Runner(m, incumbent) for m in others if m.name not in begun]
+        runners = [*(begun[m.name] for m in others if m.name in begun), *self._doubters]
+        log.info("%s found no plan; asking %s", proof.method, ", ".join(m.name for m in others))
+
+        def is_decided() -> bool:
+            agree = sum(bound.value == inf for bound in incumbent.bounds.values())
+            return bool(incumbent.best) or agree > 1
+
+        least = min(runner.due for runner in runners)
+        with overtime(trial.seconds), within(trial.seconds), suppress(InputError):
+            self._take_turns(runners, is_decided, least + trial.effort)
+        if incumbent.best:
+            self._runners = [Runner(r.method, incumbent) for r in (*self._runners, *self._doubters)]
+            self._doubters = []
+            self._search()
+
+    def answer(self) -> Plan:
+        """The best plan, made prompt and checked once more, with its bound."""
+        incumbent, question = self.incumbent, self.question
+        if incumbent.best is None:
+            plan = Plan("infeasible" if incumbent.bound == inf else "unknown")
+        else:
+            with incumbent.timing("decode"):
+                prompt = _polished(question, incumbent.best)
+                incumbent.turn_to(incumbent.finder[0])
+                incumbent.keep(prompt)  # Were it cheaper than a bound, that bound would be false.
+                plan = finished(prompt, incumbent.bound, question.evaluator)
+        stats = self._stats()
+        if plan.bound and not question.edited and question.budget is None:
+            plan = structs.replace(plan, seal=seal(question.mission, plan.bound, stats.route))
+        return structs.replace(plan, stats=stats)
+
+    def _stats(self) -> Stats:
+        seconds = {name: round(spent, 6) for name, spent in self.question.pipeline.seconds.items()}
+        runs = {runner.method.name: runner.report() for runner in (*self._runners, *self._doubters)}
+        trace = tuple(runs.get(m.name) or MethodRun(m.name, "not chosen") for m in METHODS)
+        proof, found_by = self.incumbent.proof, self.incumbent.finder[0]
+        if proof and (model := proof.model):
+            return Stats(model.variables, model.constraints, seconds, model.name, found_by, trace)
+        return Stats(0, 0, seconds, proof.method if proof else "", found_by, trace)
+
+
+def _polished(question: Question, best: Candidate) -> Candidate:
+    """A plan made prompt. It is a plan already, so no fault in that may lose it."""
+    try:
+        return question.evaluator.polished(best)
+    except Exception as error:
+        report_fault(f"the plan could not be made prompt ({type(error).__name__}: {error})")
+        return best

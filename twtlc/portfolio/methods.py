@@ -1,0 +1,44 @@
+"""The table of methods. To add one, write its module in `twtlc.engines` and give it a row."""
+
+from collections.abc import Collection
+from typing import Literal, NamedTuple
+
+from twtlc.errors import InputError
+
+
+class Method(NamedTuple):
+    """One way to find plans or bounds. Its module is `twtlc.engines.NAME`."""
+
+    name: str
+    reads: Literal["network", "automata", "routes"]
+    """What tells it the mission. Methods that read different things share no reasoning."""
+    solver: str | None
+    """The solver that it needs, if any."""
+    delay: float = 0.0
+    """The effort that the others have before its first turn."""
+
+
+# At equal effort, the earlier row goes first.
+METHODS = (
+    Method("resume", "routes", None),
+    Method("collisions", "network", None),
+    Method("flow", "network", "ortools"),
+    Method("pinned", "network", "scip"),
+    Method("routing", "network", "ortools"),
+    Method("product", "automata", None, delay=0.5),
+    Method("improve", "automata", None, delay=0.2),
+    Method("exact", "automata", "scip"),
+)
+
+
+def chosen(names: Collection[str], *, scip_only: bool = False) -> list[Method]:
+    """The methods that a user named, or else all; with `scip_only`, none on another solver."""
+    known = [method.name for method in METHODS]
+    if unknown := [name for name in names if name not in known]:
+        raise InputError(f"there is no method `{unknown[0]}`; choose from {', '.join(known)}")
+    barred = [m for m in METHODS if scip_only and m.solver not in (None, "scip")]
+    if clash := [method for method in barred if method.name in names]:
+        raise InputError(f"the method `{clash[0].name}` does not run on SCIP")
+    return [
+        method for method in METHODS if method.name in (names or known) and method not in barred
+    ]

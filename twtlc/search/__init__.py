@@ -1,1 +1,0 @@
-"""The methods that `solve` runs around one incumbent."""
