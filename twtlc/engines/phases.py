@@ -15,7 +15,7 @@ from typing import NamedTuple, TypeAlias
 from msgspec.structs import replace
 
 from twtlc.encodings.patterns import pattern
-from twtlc.engines.quotas import Quota, literals, quotas
+from twtlc.engines.occupancy import Occupancy, literals, quotas
 from twtlc.graphs.fleet import Fleet
 from twtlc.ir.base import times, total
 from twtlc.ir.formula import And, Formula, Literal, Task, Then, While, Window
@@ -29,16 +29,16 @@ _MOST_CASES = 64
 class Timetable(NamedTuple):
     """What happens at some steps, what holds in between, and what it costs beside the moves."""
 
-    events: list[Quota]
-    zones: list[Quota]
+    events: list[Occupancy]
+    zones: list[Occupancy]
     price: float
 
 
 class Stage(NamedTuple):
     """A phase, at the steps that it has if none waits. Its pattern can wait `spare` steps."""
 
-    events: list[Quota]
-    zones: list[Quota]
+    events: list[Occupancy]
+    zones: list[Occupancy]
     spare: int
 
 
@@ -50,12 +50,12 @@ class Case(NamedTuple):
     """
 
     stages: list[Stage]
-    steady: list[Quota]
+    steady: list[Occupancy]
     price: Callable[[int], float]
 
     def timetable(self, waits: Sequence[int]) -> Timetable:
         """What is asked if each phase waits so many steps."""
-        events, zones, delay = list[Quota](), list(self.steady), 0
+        events, zones, delay = list[Occupancy](), list(self.steady), 0
         for stage, wait in zip(self.stages, waits, strict=True):
             before, delay = delay, delay + wait
             events += [q._replace(first=q.first + delay, last=q.last + delay) for q in stage.events]
@@ -240,7 +240,7 @@ class _Phases(NamedTuple):
             [self.fleet.paid, times(mission.clock_cost, finish), times(mission.weight, revision)]
         )
 
-    def _quotas(self, holds: _Holds) -> list[Quota]:
+    def _quotas(self, holds: _Holds) -> list[Occupancy]:
         """A choice of quotas is left out, which can only lower a bound."""
         each = [(x.positive, quotas(self.fleet, x, first, last)) for x, first, last in holds]
         return [quota for positive, found in each if positive or len(found) == 1 for quota in found]

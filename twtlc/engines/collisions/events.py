@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from twtlc.encodings.patterns import Pattern, pattern
-from twtlc.engines.quotas import literals
+from twtlc.engines.occupancy import literals
 from twtlc.graphs.fleet import Fleet, Hop
 from twtlc.graphs.graph import Graph, Numbers
 from twtlc.ir.formula import (

@@ -15,7 +15,7 @@ from twtlc.engines.collisions.negotiation import Blame, Negotiation
 from twtlc.engines.collisions.timing import Retiming
 from twtlc.engines.collisions.traffic import Traffic
 from twtlc.engines.incumbent import Incumbent
-from twtlc.engines.quotas import kept
+from twtlc.engines.occupancy import kept
 from twtlc.engines.turns import Turns
 from twtlc.graphs.steps import Floor
 from twtlc.ir.formula import Literal

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from twtlc.engines.quotas import Quota
+from twtlc.engines.occupancy import Occupancy
 from twtlc.graphs.graph import Indices, Mask
 from twtlc.graphs.steps import Floor
 from twtlc.ir.routes import Robot
@@ -31,7 +31,7 @@ class Traffic:
     """
 
     def __init__(
-        self, floor: Floor, robots: Sequence[Robot], quotas: Sequence[Quota], length: int
+        self, floor: Floor, robots: Sequence[Robot], quotas: Sequence[Occupancy], length: int
     ) -> None:
         self.fleet, self.quotas, self.length = floor.fleet, quotas, length
         self.members, self.nowhere = list(self.fleet.starts), self.fleet.size

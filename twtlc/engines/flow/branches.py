@@ -9,8 +9,8 @@ from twtlc.engines.flow.attempt import Attempt
 from twtlc.engines.flow.layers import pinned
 from twtlc.engines.flow.networks import Crowd
 from twtlc.engines.incumbent import Incumbent
+from twtlc.engines.occupancy import Occupancy, kept
 from twtlc.engines.phases import Case, Cases, Timetable, cases
-from twtlc.engines.quotas import Quota, kept
 from twtlc.engines.turns import IDLE, Turns
 from twtlc.graphs.fleet import Squad
 from twtlc.graphs.graph import Numbers
@@ -51,7 +51,7 @@ class _Team:
     offered: list[Candidate]
 
     def attempt(self, timetable: Timetable, bound: float | None = None) -> Attempt:
-        def counted(quotas: list[Quota]) -> list[Quota]:
+        def counted(quotas: list[Occupancy]) -> list[Occupancy]:
             return [q if self.squad.has(q.trait) else q._replace(places=()) for q in quotas]
 
         timetable = Timetable(counted(timetable.events), counted(timetable.zones), timetable.price)

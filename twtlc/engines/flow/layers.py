@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twtlc.engines.quotas import Quota
+from twtlc.engines.occupancy import Occupancy
 from twtlc.graphs.graph import Indices, Numbers
 from twtlc.solvers.flows import Network, Whole
 
@@ -36,7 +36,7 @@ class Layer(NamedTuple):
     standing: slice
 
 
-def room(capacity: Numbers, quotas: Sequence[Quota], robots: int, *, final: bool) -> Room:
+def room(capacity: Numbers, quotas: Sequence[Occupancy], robots: int, *, final: bool) -> Room:
     """The limits that some quotas set. Upper limits on a sum are kept only at the `final` step."""
     least, most = np.zeros(len(capacity)), np.minimum(capacity, robots)
     sums: dict[tuple[int, ...], Hub] = {}
@@ -92,7 +92,7 @@ def layer(network: Network, limits: Room, nodes: Indices) -> Layer:
     return Layer(nodes, entries, exits, network.arcs(entries, onward, least=least, most=most))
 
 
-def pinned(events: Sequence[Quota], standing: Callable[[int], Numbers]) -> list[Quota]:
+def pinned(events: Sequence[Occupancy], standing: Callable[[int], Numbers]) -> list[Occupancy]:
     """The events, with each but the last on the very places where robots stand as it begins."""
     final, found = max((quota.first for quota in events), default=0), []
     for quota in events:

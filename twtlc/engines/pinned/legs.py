@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from twtlc.engines.occupancy import Occupancy
 from twtlc.engines.phases import Case
 from twtlc.engines.pinned.spans import Spans
-from twtlc.engines.quotas import Quota
 from twtlc.graphs.fleet import Fleet, Squad
 from twtlc.graphs.graph import Graph, Numbers
 from twtlc.graphs.travel import Bounds, Route, routes
@@ -29,7 +29,7 @@ class Mark(NamedTuple):
 
     phase: int
     step: int
-    wanted: list[Quota]
+    wanted: list[Occupancy]
 
     def places(self, squad: Squad) -> list[int]:
         """Where a squad's robots count."""
@@ -51,7 +51,7 @@ def marks(case: Case) -> list[Mark]:
     return found
 
 
-def _lasting(case: Case, step: int) -> list[Quota]:
+def _lasting(case: Case, step: int) -> list[Occupancy]:
     return [q for q in case.steady if step <= q.last]
 
 
@@ -125,7 +125,7 @@ class Legs:
         if a.phase and stages[0].zones and all(q.last <= a.step for q in stages[0].zones):
             stages = stages[1:]
 
-        def shut(quotas: list[Quota]) -> frozenset[int]:
+        def shut(quotas: list[Occupancy]) -> frozenset[int]:
             zones = (q for q in quotas if q.most == 0 and self.squad.has(q.trait))
             return frozenset(place for q in zones for place in q.places)
 

@@ -11,7 +11,7 @@ from twtlc.ir.formula import And, Constant, Formula, Label, Literal, Not, Or, ho
 from twtlc.ir.routes import Robot
 
 
-class Quota(NamedTuple):
+class Occupancy(NamedTuple):
     """From `least` to `most` robots with `trait` stand on `places`, at each step from `first` to
     `last`. Steps count from `now`.
     """
@@ -38,7 +38,7 @@ def literals(condition: Formula, positive: bool = True) -> list[Literal] | None:
     return None if None in parts else [each for part in parts for each in part or ()]
 
 
-def quotas(fleet: Fleet, literal: Literal, first: int, last: int) -> list[Quota]:
+def quotas(fleet: Fleet, literal: Literal, first: int, last: int) -> list[Occupancy]:
     """What a literal asks between two steps of the mission, as far as they come after `now`.
 
     A positive literal needs all of the quotas, and a negative one any of them.
@@ -47,15 +47,17 @@ def quotas(fleet: Fleet, literal: Literal, first: int, last: int) -> list[Quota]
     found = []
     for places, trait, least in fleet.mission.demands(literal.label) if first <= last else ():
         least, most = (least, inf) if literal.positive else (0, least - 1)
-        found.append(Quota(tuple(sorted(fleet.numbers(places))), trait, least, most, first, last))
+        found.append(
+            Occupancy(tuple(sorted(fleet.numbers(places))), trait, least, most, first, last)
+        )
     return found
 
 
 def kept(
     fleet: Fleet, needs: Iterable[Need], robots: Sequence[Robot], word: Sequence[Set[str]]
-) -> list[Quota]:
+) -> list[Occupancy]:
     """Quotas that imply `needs`, and that `robots` keep as they make `word`."""
-    found: list[Quota] = []
+    found: list[Occupancy] = []
     for condition, first, last in needs:
         steps = range(max(first, fleet.now + 1), last + 1)
         for letter, run in groupby(steps, word.__getitem__):
@@ -82,7 +84,9 @@ def _reasons(condition: Formula, letter: Set[str]) -> Iterator[Literal]:
             yield from _reasons(each, letter)
 
 
-def _unfilled(fleet: Fleet, options: list[Quota], robots: Sequence[Robot], step: int) -> Quota:
+def _unfilled(
+    fleet: Fleet, options: list[Occupancy], robots: Sequence[Robot], step: int
+) -> Occupancy:
     """One of some upper limits that the robots keep at a step of the mission."""
     there = [
         (fleet.number[place], fleet.mission.robots[member])
@@ -96,9 +100,9 @@ def _unfilled(fleet: Fleet, options: list[Quota], robots: Sequence[Robot], step:
     return quota._replace(first=step - fleet.now, last=step - fleet.now)
 
 
-def _joined(found: list[Quota]) -> list[Quota]:
+def _joined(found: list[Occupancy]) -> list[Occupancy]:
     """By first step, with those joined that ask the same of steps that touch."""
-    joined: list[Quota] = []
+    joined: list[Occupancy] = []
     newest: dict[tuple[object, ...], int] = {}
     for quota in sorted(found, key=lambda each: each.first):
         if quota[:4] in newest and quota.first <= (before := joined[newest[quota[:4]]]).last + 1:
