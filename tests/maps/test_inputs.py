@@ -99,6 +99,7 @@ def test_small_and_numbered_matrices_with_names_at_the_side(tmp_path):
         (["km,a,b,c,remarks", *(f"{row},ok" for row in ROWS)], "no row for `remarks`"),
         (["km,1,2,4", "1,0,1,2", "2,1,0,2", "3,1,2,0"], 'no row for `"4"`'),
         ([*ROWS[:2], "c,8,4 km,0"], "from `c` to `b` must be a number"),
+        (["a,self,2,7", *ROWS[1:]], "`self`, which is no number"),
         (ROWS[:2], "2 rows of 3 entries"),
         ([*ROWS[:2], "c,8,4,1"], "diagonal"),
     ],

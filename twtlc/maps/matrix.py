@@ -42,7 +42,8 @@ def as_matrix(sheet: Sheet, rows: list[Row], has_header: bool, options: MapOptio
         if not has_header and (found := _named_once(table, least) or _unnamed(table, report)):
             return _graph(found, sheet, options)
     if tables and not has_header and options.cost is None:
-        _refuse_misshapen(tables[-1], rows, report)
+        widest = max(len(row) for _, row in rows)
+        _refuse_misshapen(next((t for t in tables if len(t[0][1]) == widest), tables[-1]), report)
     return None
 
 
@@ -172,20 +173,17 @@ def _labelled(names: list[str], entries: list[list[str]], rows: list[Row]) -> _M
     return _Matrix(names, [(line, [name, *row]) for name, row, (line, _) in named])
 
 
-def _refuse_misshapen(rows: list[Row], whole: list[Row], report: Report) -> None:
+def _refuse_misshapen(rows: list[Row], report: Report) -> None:
     """Refuse rows of a name and several numbers: as an edge list, a distance would be a place."""
     names, entries = [row[0] for _, row in rows], [row[1:] for _, row in rows]
     width = max(map(len, entries))
-    is_titled = all(len(row) <= width for line, row in whole if line < rows[0][0])
-    if (
-        width > 2
-        and is_titled
-        and not any(map(is_number, names))
-        and all(map(_are_entries, entries))
-    ):
+    bad = [cell for row in entries for cell in row if not _are_entries([cell])]
+    # An edge list has a name, which is no entry, in nearly every row.
+    if width > 2 and not any(map(is_number, names)) and 2 * len(bad) < len(rows):
         shape = f"has {len(rows)} rows of {width} entries"
         if width == len(rows):
             shape = "repeats a name" if len(set(names)) < width else "has no 0s on its diagonal"
+        shape = f"has {code(bad[0])}, which is no number" if bad else shape
         fix = f"{_BOTH_NAMES}; start an edge list with the header `from,to,cost,time`"
         raise refusal(report, rows[0][0], f"this looks like a matrix, but {shape}", fix)
 
