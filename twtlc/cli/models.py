@@ -13,7 +13,7 @@ from twtlc.cli.files import Files
 from twtlc.cli.frame import note, say
 from twtlc.cli.interrupts import undisturbed
 from twtlc.cli.outputs import Outputs
-from twtlc.cli.plans import EXIT_CODES, Delivery, as_true_as
+from twtlc.cli.plans import EXIT_CODES, Delivery
 from twtlc.cli.progress import showing_progress
 from twtlc.errors import Diagnostic, InputError, OutOfTimeError, warn
 from twtlc.formats.artifacts import to_json
@@ -26,6 +26,7 @@ from twtlc.ir.text import plural
 from twtlc.limits import overtime
 from twtlc.passes.decode import decode
 from twtlc.pipeline import mission_of
+from twtlc.portfolio.kept import as_true_as
 from twtlc.solvers.scip import Auditor, solve_text
 from twtlc.solvers.settings import Settings
 

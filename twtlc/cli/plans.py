@@ -1,8 +1,6 @@
 """Solving a mission, and handing over the plan."""
 
 import shlex
-import sys
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -15,18 +13,15 @@ from twtlc.cli.frame import note
 from twtlc.cli.interrupts import undisturbed
 from twtlc.cli.outputs import Outputs
 from twtlc.cli.progress import showing_progress
-from twtlc.encodings import replay
 from twtlc.engines.incumbent import Incumbent
 from twtlc.errors import Interrupted, OutOfTimeError, printable
 from twtlc.formats.artifacts import write_artifact
 from twtlc.formats.outputs import files_for
-from twtlc.formats.solutions import write_solution
 from twtlc.ir.formula import TRUE
 from twtlc.ir.mission import Mission
-from twtlc.ir.model import Model, Solution
 from twtlc.ir.plan import Plan
-from twtlc.limits import limited
 from twtlc.pipeline import mission_of
+from twtlc.portfolio.kept import kept_models
 from twtlc.portfolio.loop import Search
 from twtlc.portfolio.methods import Method
 from twtlc.solvers.settings import Settings
@@ -72,16 +67,6 @@ class Delivery(NamedTuple):
         outputs.save(plan, self.output)
         outputs.save(plan, keep and keep / "plan.json")
         return EXIT_CODES.get(plan.status, frame.DONE)
-
-
-def as_true_as(plan: Plan, solution: Solution) -> Solution:
-    """The solution, claiming no more than its plan does.
-
-    A model may be a relaxation, or hold only some of the plans. So the solver's "optimal" or
-    "infeasible" need not be true of the mission.
-    """
-    claim = "infeasible" if solution.values is None else "optimal"
-    return replace(solution, proven=solution.proven and plan.status == claim)
 
 
 def solve_mission(
@@ -130,29 +115,19 @@ def _save_models(
     outputs: Outputs, incumbent: Incumbent, plan: Plan, keep: Path | None, path: Path | None
 ) -> None:
     """Write the solution to `path`; and to `keep`, with its model and that of the bound."""
-    model, solution = _saved_model(incumbent, plan)
-    text = write_solution(as_true_as(plan, solution), model.decoder.stamp if model else None)
+    kept = kept_models(incumbent, plan)
+    solution = kept.solution.encode()
+    if kept.note:
+        note(f"note: {kept.note}")
     if path:
-        outputs.save_extra(lambda: {path: text.encode()})
+        outputs.save_extra(lambda: {path: solution})
     if keep:
         outputs.save_extra(
             lambda: (
-                {keep / "model.sol": text.encode()}
-                | (files_for(model, keep / "model.mps") if model else {})
+                {keep / "model.sol": solution}
+                | (files_for(kept.model, keep / "model.mps") if kept.model else {})
             )
         )
-        if incumbent.proof and (own := incumbent.proof.model) and own is not incumbent.finder[1]:
-            outputs.save_extra(lambda: {keep / f"bound{own.suffix}": own.text().encode()})
-
-
-def _saved_model(incumbent: Incumbent, plan: Plan) -> tuple[Model | None, Solution]:
-    """The model that gave the answer. A method that has none gets a model of its plan's routes."""
-    question = incumbent.question
-    if (found := incumbent.finder[1]) and found.milp and found.milp[0].decoder.stamp:
-        return found.milp
-    if plan.robots is None or plan.finish is None:
-        proof = incumbent.proof and incumbent.proof.model and incumbent.proof.model.milp
-        return proof[0].stamped() if proof else None, Solution(plan.status == "infeasible")
-    subject = question.guards if question.edited else question.mission
-    with limited(variables=sys.maxsize):  # It is no larger than the plan.
-        return replay.encode(subject, plan.robots, plan.finish, plan.revision_cost or 0.0)
+        outputs.save_extra(
+            lambda: {keep / x: own.text().encode() for x, own in kept.others.items()}
+        )
