@@ -10,14 +10,16 @@ from tests.support import exhaustive
 from tests.support.missions import SCALE, matters, missions, random_past
 from tests.support.soundness import assert_sound, assert_valid
 from twtlc.encodings import punctual
-from twtlc.encodings.patterns import chain_of
+from twtlc.encodings.pinned import pinnable
+from twtlc.engines.pinned.parameters import Pinned
 from twtlc.ir.model import Solution
+from twtlc.passes.tasks import tasks
 from twtlc.portfolio.loop import Search
 from twtlc.portfolio.methods import chosen
 
 
 def chains(features, number, **options):
-    found = (m for m in missions(features, rules=2, **options) if chain_of(m))
+    found = (m for m in missions(features, rules=2, **options) if pinnable(tasks(m)))
     return islice((m for n, m in enumerate(found) if n % 4 == 0 or matters(m)), number * SCALE)
 
 
@@ -40,7 +42,7 @@ def test_pinned_replans():
 
 
 def test_leaving_out_what_a_first_plans_cost_rules_out(monkeypatch):
-    monkeypatch.setattr("twtlc.engines.pinned.forks._MANY_PLACES", 0)
+    monkeypatch.setattr(Pinned, "current", lambda: Pinned(many_places=0))
     sample = [*chains((), 15), *chains(("counts", "kinds"), 15)]
     assert sum(assert_sound(mission, "pinned") for mission in sample) > len(sample) / 2
 
@@ -79,7 +81,7 @@ def phases(seed):
 def test_where_pinned_is_called_exact_every_solution_is_a_plan():
     exact = refused = 0
     for seed in count():
-        if (model := punctual.encode(mission := phases(seed))) is None:
+        if (model := punctual.encode(tasks(mission := phases(seed)))) is None:
             refused += 1
             continue
         best = twtlc.decode(model := model.stamped(), twtlc.solve_model(model))

@@ -10,8 +10,9 @@ import twtlc
 from tests.support import exhaustive
 from tests.support.missions import SCALE, missions, telling
 from tests.support.soundness import assert_sound, described
-from twtlc.engines.routing import problem, sites
-from twtlc.engines.routing.calls import Detail
+from twtlc.engines.routing import problem
+from twtlc.engines.routing.parameters import Routing
+from twtlc.engines.routing.services import Detail
 from twtlc.portfolio.loop import Search
 from twtlc.portfolio.methods import chosen
 
@@ -35,16 +36,14 @@ def test_it_is_sound_and_proves_most_missions(family):
 
 
 @pytest.mark.parametrize("detail", [Detail.FIRST, Detail.ENDS])
-@pytest.mark.parametrize("labels", [0, 10**6])
-def test_no_bound_passes_the_optimum_without_a_plan_to_stop_at(detail, labels, monkeypatch):
-    monkeypatch.setattr(sites, "_FEW_PLACES", 1)
-    monkeypatch.setattr(problem, "_LABELS", (labels,))
+def test_no_bound_passes_the_optimum_without_a_plan_to_stop_at(detail, monkeypatch):
     monkeypatch.setattr(problem.Problem, "_drive", lambda *_: False)
     tight = 0
     for past in (False, True):
-        for mission in islice(missions(past=past, seed=1 + bool(labels)), 20 * SCALE):
+        for mission in islice(missions(past=past, seed=1), 20 * SCALE):
             incumbent = Search(mission).incumbent
-            list(problem.Problem(incumbent, detail, {}).advance())
+            with Routing(region=1).applied():
+                list(problem.Problem(incumbent, detail, {}).advance())
             if (best := exhaustive.optimum(mission)) is not None:
                 assert incumbent.bound <= best + 1e-9, described(mission)
                 tight += 0 < best <= incumbent.bound

@@ -10,7 +10,8 @@ from tests.bench import shapes
 from tests.support import exhaustive
 from tests.support.missions import SCALE, random_past
 from tests.support.soundness import assert_sound, described
-from twtlc.engines.pinned import forks, legs, waits
+from twtlc.engines.pinned import forks, waits
+from twtlc.engines.pinned.parameters import Pinned
 from twtlc.portfolio.loop import Search
 
 TWISTS = "plain", "rules", "zones", "kinds", "past"
@@ -59,7 +60,7 @@ def muster(twist, seed):
 @pytest.mark.filterwarnings("ignore::twtlc.MissionWarning")
 @pytest.mark.parametrize("twist", TWISTS)
 def test_it_is_sound_and_proves_many(twist, monkeypatch):
-    monkeypatch.setattr(forks, "turns", lambda _: iter(()))
+    monkeypatch.setattr(forks, "turns", lambda *_: iter(()))
     proved = [assert_sound(muster(twist, seed), "pinned") for seed in range(20 * SCALE)]
     assert sum(proved) >= len(proved) / (20 if twist == "past" else 5)
 
@@ -67,13 +68,12 @@ def test_it_is_sound_and_proves_many(twist, monkeypatch):
 @pytest.mark.filterwarnings("ignore::twtlc.MissionWarning")
 @pytest.mark.parametrize("twist", TWISTS)
 def test_no_bound_passes_the_optimum_without_a_plan_to_stop_at(twist, monkeypatch):
-    monkeypatch.setattr(waits._Tree, "_offer", lambda *_: None)
-    monkeypatch.setattr(legs, "_MOST_WAYS", 1)
-    monkeypatch.setattr(legs, "_SHORT", 2)
+    monkeypatch.setattr(waits, "_offer", lambda *_: None)
     bounded = 0
     for seed in range(1000, 1000 + 20 * SCALE):
         incumbent = Search(mission := muster(twist, seed)).incumbent
-        list(waits.turns(incumbent))
+        with Pinned(most_ways=1, short_hold=2).applied():
+            list(waits.turns(incumbent))
         best = exhaustive.optimum(mission)
         assert incumbent.bound <= (inf if best is None else best + 1e-6), described(mission)
         bounded += best is not None and incumbent.bound > 0

@@ -15,67 +15,75 @@ from math import inf
 from msgspec.structs import replace
 
 from twtlc.encodings.flow import Flow
-from twtlc.encodings.letters import can_hold, crediting_edits, is_memoryless
-from twtlc.encodings.patterns import Pattern, chain_of, kept_out, pattern, patterns
-from twtlc.encodings.pinned import Branching, Chain
+from twtlc.encodings.letters import is_memoryless
+from twtlc.encodings.pinned import Pinning, kept_out, pinnable
 from twtlc.encodings.roadmap import Roadmap
 from twtlc.graphs.fleet import Fleet
 from twtlc.graphs.travel import Route
-from twtlc.ir.formula import And, Formula, Literal, Not, Window, literals_in
-from twtlc.ir.mission import Mission
 from twtlc.ir.model import Model
-from twtlc.ir.rules import LateRule
+from twtlc.ir.network import Hold, Network, Visit, Way, Zone
 from twtlc.limits import tick
+from twtlc.networks.chains import Phase
+from twtlc.networks.clauses import allows, ways_of
 
 
-def encode(mission: Mission) -> Model | None:
+def encode(network: Network) -> Model | None:
     """The pinned model, if its solutions are all plans."""
-    if (formula := chain_of(mission)) is None or not _loses_only_timing(mission):
+    fleet = Fleet(network.mission)
+    if not (chain := pinnable(network)) or not _loses_only_timing(network, fleet, chain.beside):
         return None
-    fleet = Fleet(mission)
-    roadmap = Roadmap(fleet, mission.propositions, mission.horizon())
-    if opens := kept_out(roadmap):
-        roadmap = Roadmap(fleet, mission.propositions, mission.horizon(), opens)
-    chain = Chain(roadmap, formula, {})
-    conditions = [condition for cases in chain.demands.values() for condition, _ in cases]
-    conditions += [edit.when for machine in mission.machines for edit in machine.edits]
-    if chain.drops_while or not all(x.positive for c in conditions for x in literals_in(c)):
-        return None
-    followed = [each for each in chain.branchings if chain.is_followed(each.fork)]
+    roadmap = Roadmap(fleet, network.demands, fleet.horizon)
+    if opens := kept_out(network, roadmap):
+        roadmap = Roadmap(fleet, network.demands, fleet.horizon, opens)
+    pinning = Pinning(network, chain, roadmap, {})
+    followed = [each for each in pinning.branchings if network.points[each.fork].followed]
     if any(each.padded for each in followed):
         return None
-    model = chain.close(bounding=True)
-    words = _Words(roadmap, chain)
-    beside = [each for each in mission.flatten(mission.formula, And) if each is not formula]
-    if any(map(words.can_finish_early, followed)) or not all(map(words.satisfy, beside)):
+    model, words = pinning.close(bounding=True), _Words(network, roadmap, pinning)
+    early = [each.attempts for each in followed if each.attempts]
+    if any(words.can_succeed(*each) for each in [*early, *map(_breach, chain.beside)]):
         return None
     return Model(model.program, replace(model.decoder, exact=True, wait="start"))
 
 
-def _loses_only_timing(mission: Mission) -> bool:
-    """Whether the mission has none of the other things that the pinned model relaxes."""
-    crowded = len(mission.starts) > 1 and mission.need_world().has_capacities()
-    if crowded or mission.past or mission.clock_cost:
+def _loses_only_timing(network: Network, fleet: Fleet, beside: list[Visit | Zone]) -> bool:
+    """Whether the network has none of the other things that the pinned model relaxes."""
+    if fleet.past or fleet.clock_cost or network.repeats or any(lag.late for lag in network.lags):
         return False
-    late = any(isinstance(rule, LateRule) for rule in mission.rules)
-    return not late and all(map(is_memoryless, mission.machines))
+    if any(omission.kind != "early finish" for omission in network.omitted):
+        return False
+    clauses = [visit.ways for visit in network.visits]
+    clauses += [ways_of(edit.when) or () for each in network.machines for edit in each.edits]
+    return (
+        all(map(is_memoryless, network.machines))
+        and not any(way.absent for clause in clauses for way in clause)
+        and all(visit.start.point == visit.end.point for visit in network.visits)
+        and list(network.zones) == beside
+        and not any(zone.end.point for zone in network.zones)
+    )
+
+
+def _breach(zone: Visit | Zone) -> tuple[Phase, range]:
+    """A stay that is too long for a zone whose steps are known, and where it could start."""
+    assert isinstance(zone, Zone)
+    stay = Hold((Way((zone.proposition,)),), 0, zone.longest_stay)
+    return Phase((stay,), stay.last + 1), range(zone.window[0], zone.window[1] - stay.last + 1)
 
 
 class _Words:
     """The credited words of all the model's solutions, or more."""
 
-    def __init__(self, roadmap: Roadmap, chain: Chain) -> None:
-        self._roadmap, self._mission, self._edited = roadmap, roadmap.fleet.mission, chain.demands
-        self._credited = crediting_edits(self._mission.machines)
+    def __init__(self, network: Network, roadmap: Roadmap, pinning: Pinning) -> None:
+        self._network, self._roadmap, self._edited = network, roadmap, pinning.demands
         self._since: dict[tuple[int, int], int] = {}
         self._crossed: dict[tuple[int, int], set[int]] = defaultdict(set)
         self._possible = cache(self._can_be_credited)
-        for squad, flow in enumerate(chain.team.flows):
+        for squad, flow in enumerate(pinning.team.flows):
             self._trace(squad, flow)
 
     def _trace(self, squad: int, flow: Flow) -> None:
         fleet, read = self._roadmap.fleet, set(self._roadmap.places())
-        pace = self._mission.robots[self._roadmap.squads[squad].members[0]].time
+        pace = fleet.robots[self._roadmap.squads[squad].members[0]].time
 
         @cache
         def crossings(route: Route) -> list[tuple[int, int]]:
@@ -93,40 +101,20 @@ class _Words:
             for place, before in crossings(trip.route) if trip.route else ():
                 self._crossed[squad, place].add(trip.step - before)
 
-    def _can_be_credited(self, step: int, literal: Literal) -> bool:
-        if not literal.positive or (step in self._edited and literal in self._credited):
+    def _can_be_credited(self, step: int, name: str, true: bool) -> bool:
+        if not true or (step in self._edited and self._network.credits(name)):
             return True
         return all(
             any(
                 self._since.get(spot, inf) <= step or step in self._crossed[spot]
                 for spot in self._roadmap.spots(crowd, step)
             )
-            for crowd, _ in self._roadmap.demands(literal.label)
+            for crowd, _ in self._roadmap.demands(name)
         )
 
-    def _can_succeed(self, each: Pattern, starts: Iterable[int]) -> bool:
+    def can_succeed(self, phase: Phase, starts: Iterable[int]) -> bool:
+        """Whether a phase's holds can all be met from one of some starts."""
         return any(
-            all(can_hold(c, partial(self._possible, step)) for c, step in each.steps(start))
+            all(allows(c, partial(self._possible, step)) for c, step in phase.steps(start))
             for start in starts
         )
-
-    def can_finish_early(self, branching: Branching) -> bool:
-        """Whether an attempt at a window can succeed before the one that is pinned."""
-        return branching.attempts is not None and self._can_succeed(*branching.attempts)
-
-    def satisfy(self, formula: Formula) -> bool:
-        """True only if a formula that starts at step 0 finishes on every one of the words."""
-        mission, negated = self._mission, isinstance(formula, Not)
-        body = mission.resolve(formula.body) if isinstance(formula, Not) else formula
-        window = body if isinstance(body, Window) else Window(body, 0, mission.horizon(body))
-        if negated and (found := patterns(mission, window.body)):
-            last = window.closes + 1
-            return not any(
-                self._can_succeed(each, range(window.opens, last - each.length + 1))
-                for each in found
-            )
-        each = None if negated else pattern(mission, window.body)
-        if each is None or window.opens + each.length > window.closes + 1:
-            return False
-        steps = each.steps(window.opens)
-        return not any(can_hold(Not(c), partial(self._possible, step)) for c, step in steps)

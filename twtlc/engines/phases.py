@@ -1,28 +1,22 @@
-"""A mission of phases as timetables, one of which every plan can be made to keep.
+"""A chain of phases as timetables, one of which every plan can be made to keep.
 
-A phase is a pattern in a window. Freezing the whole team is free, and makes no collision. So
-freeze it where each pattern begins, until the last step at which that could begin. The robots then
-do all that the timetable asks, at the same cost. A `while` survives this, as it held at the step
-that is repeated, and so does a hold from step 0, as no step comes sooner than it did.
+Stretch a plan as `networks.chains` says, until each attempt begins at the last step at which it
+could. The robots then do all that the timetable asks, at the same cost.
 """
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import compress, islice, product
 from math import inf
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
-from msgspec.structs import replace
-
-from twtlc.encodings.patterns import pattern
-from twtlc.engines.occupancy import Occupancy, literals, quotas
+from twtlc.engines.occupancy import Occupancy, quotas
 from twtlc.graphs.fleet import Fleet
 from twtlc.ir.base import times, total
-from twtlc.ir.formula import And, Formula, Literal, Task, Then, While, Window
-from twtlc.ir.mission import Mission
-from twtlc.ir.rules import LateRule, Machine, StepRule
+from twtlc.ir.network import Clause, Hold, Network, StandIn
+from twtlc.networks.chains import Fork, Phase, chain_of, is_steady
+from twtlc.networks.clauses import factored, literals
 
-_Holds: TypeAlias = list[tuple[Literal, int, int]]
 _MOST_CASES = 64
 
 
@@ -70,177 +64,151 @@ class Cases(NamedTuple):
     ceiling: float
 
 
-class _Phase(NamedTuple):
-    holds: _Holds
-    length: int
-    opens: int
-    latest: int
-    """The last step after the phase's start at which its pattern can begin."""
-    throughout: list[Literal]
-
-
-def cases(fleet: Fleet, *, stand_ins: bool = False) -> Cases | None:
-    """The cases of a mission, if it is a sequence of phases beside holds from step 0.
+def cases(network: Network, fleet: Fleet, *, stand_ins: bool = False) -> Cases | None:
+    """The cases of a network, if it is a sequence of phases beside holds from step 0.
 
     With `stand_ins`, there are cases for each way to use one-step rules, if those are few.
     """
-    mission = fleet.mission
-    if any(isinstance(rule, Machine) for rule in mission.rules):
+    chain, machines = chain_of(network), network.machines
+    if not chain or network.repeats or not all(machine.is_optional() for machine in machines):
         return None
-    plain = replace(mission, rules=())
-    steady: _Holds = []
-    others = []
-    for part in plain.flatten(plain.formula, And):
-        found = _holds(plain, part)
-        if found and all(first == 0 for _, first, _ in found[0]):
-            steady += found[0]
-        else:
-            others.append(part)
-    phases = _phases(plain, others[0] if len(others) == 1 else plain.formula, [])
-    if phases is None:
+    if (phases := _as_written(chain.steps)) is None or not all(map(is_steady, chain.beside)):
         return None
-    late = _late(mission) if len(phases) == 1 else None
-    due = plain.horizon() if late else inf
-    if late:
-        phases = [phases[0]._replace(latest=phases[0].latest + late.steps)]
-    fixed = {x for x, _, _ in steady} | {x for phase in phases for x in phase.throughout}
-    usable = [r for r in mission.rules if isinstance(r, StepRule) and len(r.credit) == 1]
-    rules = [r for r in usable if stand_ins and not fleet.now and fixed.isdisjoint(r.credit[0])]
+    steady = [Hold(item.ways, 0, item.end.offset) for item in chain.beside]
+    lasting = [hold.ways for hold in steady] + [x for phase in phases for x in phase.throughout]
+    if any(len(ways) > 1 for ways in lasting + [x.ways for each in phases for x in each.holds]):
+        return None
+    offers = network.offers[phases[0].late] if len(phases) == 1 and phases[0].late else ()
+    late = next((offer for offer in offers if offer.steps), None)
+    rules = [
+        rule
+        for rule in (network.stand_ins if stand_ins and not fleet.now else ())
+        if [edit.is_idle() for edit in machines[rule.machine].edits] == [True, False]
+        if set(lasting).isdisjoint(factored([rule.credit]))
+    ]
     variants = list(islice(_variants(phases, rules), _MOST_CASES + 1))
     if len(variants) > _MOST_CASES // 2:
         rules, variants = [], [(phases, 0.0)]
-    unused = [r for r in mission.rules if r is not late and r not in rules]
-    penalties = [r.penalty for r in unused if not isinstance(r, Machine)]
-    ceiling = total([fleet.paid, times(mission.weight, min(penalties))]) if penalties else inf
-    plan = _Phases(fleet, steady, due, late.penalty if late else 0.0, edited=bool(rules))
-    every = (case for own, fine in variants for case in plan._replace(fine=fine).cases(own))
-    found_cases = list(islice(every, _MOST_CASES + 1))
-    return Cases(found_cases, ceiling) if len(found_cases) <= _MOST_CASES else None
+    unused = [x for m, x in enumerate(machines) if all(rule.machine != m for rule in rules)]
+    penalties = [
+        e.penalty for x in unused for e in x.edits if e.source == x.start and not e.is_idle()
+    ]
+    penalties += [x.penalty for own in network.offers.values() for x in own if x is not late]
+    ceiling = total([fleet.paid, times(fleet.weight, min(penalties))]) if penalties else inf
+    maker = _Maker(fleet, steady, network.range(network.finish)[0], bool(rules))
+    if late:
+        due = phases[0].opens + phases[0].slack + phases[0].length - 1
+        maker = maker._replace(due=due, lateness=late.penalty)
+        variants = [
+            ([own._replace(slack=own.slack + late.steps)], fine) for (own,), fine in variants
+        ]
+    every = (case for own, fine in variants for case in maker._replace(fine=fine).cases(own))
+    found = list(islice(every, _MOST_CASES + 1))
+    return Cases(found, ceiling) if len(found) <= _MOST_CASES else None
 
 
-def _variants(phases: list[_Phase], rules: list[StepRule]) -> Iterator[tuple[list[_Phase], float]]:
+def _as_written(steps: list[Phase | Fork]) -> list[Phase] | None:
+    """The phases with no task replaced. None if there is any other choice."""
+    phases: list[Phase] = []
+    for step in steps:
+        own = [step] if isinstance(step, Phase) else step.task and _as_written(step.branches[0])
+        if not isinstance(own, list):
+            return None
+        phases += own
+    return phases
+
+
+def _variants(phases: list[Phase], rules: list[StandIn]) -> Iterator[tuple[list[Phase], float]]:
     """The phases as observed, and the penalty, for each choice of steps on which rules help.
 
-    Any other use of a rule only costs more, and a condition that is no conjunction is left out.
+    Any other use of a rule only costs more.
     """
     uses = (
         (index, step, rule)
         for index, phase in enumerate(phases)
         for rule in rules
-        for step in sorted(
-            {s for x, a, b in phase.holds if x in rule.credit[0] for s in range(a, b + 1)}
-        )
+        for step in sorted({s for ways, s in phase.steps(0) if ways in factored([rule.credit])})
     )
     some = list(islice(uses, _MOST_CASES.bit_length()))
     for taken in product((False, True), repeat=len(some)):
         chosen, holds = list(compress(some, taken)), [phase.holds for phase in phases]
         for index, step, rule in chosen:
-            holds[index] = list(_without(holds[index], rule.credit[0], step))
+            holds[index] = tuple(_without(holds[index], factored([rule.credit]), step))
         for index, step, rule in chosen:
-            holds[index] += [(x, step, step) for x in literals(rule.when[0]) or ()]
+            holds[index] += tuple(Hold(ways, step, step) for ways in factored(rule.ways))
         own = [phase._replace(holds=each) for phase, each in zip(phases, holds, strict=True)]
         yield own, total(rule.penalty for _, _, rule in chosen)
 
 
-def _without(
-    holds: _Holds, credited: Sequence[Literal], step: int
-) -> Iterator[tuple[Literal, int, int]]:
-    for literal, first, last in holds:
-        cut = literal in credited and first <= step <= last
-        spans = [(first, step - 1), (step + 1, last)] if cut else [(first, last)]
-        yield from ((literal, a, b) for a, b in spans if a <= b)
+def _without(holds: Sequence[Hold], credited: list[Clause], step: int) -> Iterator[Hold]:
+    for hold in holds:
+        cut = hold.ways in credited and hold.first <= step <= hold.last
+        spans = (
+            [(hold.first, step - 1), (step + 1, hold.last)] if cut else [(hold.first, hold.last)]
+        )
+        yield from (Hold(hold.ways, first, last) for first, last in spans if first <= last)
 
 
-def _late(mission: Mission) -> LateRule | None:
-    """A rule that puts off the whole mission, if that is one window."""
-    task = mission.resolve(mission.formula)
-    if isinstance(task, Task) and isinstance(mission.resolve(mission.tasks[task.name]), Window):
-        return next((r for r in mission.task_rules[task.name] if isinstance(r, LateRule)), None)
-    return None
-
-
-def _holds(mission: Mission, formula: Formula) -> tuple[_Holds, int] | None:
-    if (shape := pattern(mission, formula)) is None:
-        return None
-    holds: _Holds = []
-    for condition, first, last in shape.holds:
-        if (parts := literals(condition)) is None:
-            return None
-        holds += [(literal, first, last) for literal in parts]
-    return holds, shape.length
-
-
-def _phases(mission: Mission, formula: Formula, throughout: list[Literal]) -> list[_Phase] | None:
-    formula = mission.resolve(formula)
-    if isinstance(formula, While):
-        more = literals(formula.condition)
-        return None if more is None else _phases(mission, formula.body, throughout + more)
-    if isinstance(formula, Then):
-        parts = [_phases(mission, part, throughout) for part in formula.parts]
-        return None if None in parts else [phase for part in parts for phase in part or ()]
-    if (found := _holds(mission, formula.body if isinstance(formula, Window) else formula)) is None:
-        return None
-    holds, length = found
-    if not isinstance(formula, Window):
-        return [_Phase(holds, length, 0, 0, throughout)]
-    latest = formula.closes - length + 1
-    return [_Phase(holds, length, formula.opens, latest, throughout)]
-
-
-class _Phases(NamedTuple):
+class _Maker(NamedTuple):
     fleet: Fleet
-    steady: _Holds
-    due: float
-    lateness: float
+    steady: list[Hold]
+    soonest: int
+    """No plan finishes before this step."""
     edited: bool
     """Whether rules may be used or not, so that an attempt at step 0 need not succeed."""
+    due: float = inf
+    lateness: float = 0.0
+    """The penalty for each step by which the last phase ends after it is `due`."""
     fine: float = 0.0
 
-    def cases(self, phases: list[_Phase]) -> Iterator[Case]:
+    def cases(self, phases: list[Phase]) -> Iterator[Case]:
         """One case for each hold that may have begun by `now`, and one for those that have not."""
         start, now = 0, self.fleet.now
-        if any(phase.latest < phase.opens for phase in phases):
+        if any(phase.slack < 0 or not all(x.ways for x in phase.holds) for phase in phases):
             return
         for index, phase in enumerate(phases):
-            begins = range(start + phase.opens, min(start + phase.latest, now) + 1)
-            begun = [step for step in begins if self._kept(phase, step)]
+            opens, last = start + phase.opens, start + phase.opens + phase.slack
+            begun = [step for step in range(opens, min(last, now) + 1) if self._kept(phase, step)]
             if not begun or begun[0] + phase.length - 1 > now:
                 yield from (self._case(phases[index:], start, step, step) for step in begun)
-                if (last := start + phase.latest) > now:
-                    yield self._case(phases[index:], start, max(begins.start, now + 1), last)
+                if last > now:
+                    yield self._case(phases[index:], start, max(opens, now + 1), last)
                 return
-            if self.edited and (last := start + phase.latest) > now:
+            if self.edited and last > now:
                 yield self._case(phases[index:], start, now + 1, last)
             start = begun[0] + phase.length
         yield self._case([], start, start, start)
 
-    def _kept(self, phase: _Phase, begin: int) -> bool:
+    def _kept(self, phase: Phase, begin: int) -> bool:
+        """Whether the known steps allow an attempt."""
         return all(
-            (self.fleet.known(x.label)[begin + first : begin + last + 1] == x.positive).all()
-            for x, first, last in phase.holds
+            (
+                self.fleet.known(x.label)[begin + hold.first : begin + hold.last + 1] == x.positive
+            ).all()
+            for hold in phase.holds
+            for x in (literals(hold.ways[0]) if len(hold.ways) == 1 else ())
         )
 
-    def _case(self, phases: list[_Phase], start: int, first: int, last: int) -> Case:
+    def _case(self, phases: list[Phase], start: int, first: int, last: int) -> Case:
         stages = []
         for index, phase in enumerate(phases):
             begin = start + phase.opens if index else first
-            events = [(x, begin + a, begin + b) for x, a, b in phase.holds]
-            zones = [(x, start, begin + phase.length - 1) for x in phase.throughout]
-            spare = phase.latest - phase.opens if index else last - first
-            stages.append(Stage(self._quotas(events), self._quotas(zones), spare))
+            events = [Hold(x.ways, begin + x.first, begin + x.last) for x in phase.holds]
+            zones = [Hold(ways, start, begin + phase.length - 1) for ways in phase.throughout]
+            spare = phase.slack if index else last - first
+            stages.append(Stage(self._constraints(events), self._constraints(zones), spare))
             start = begin + phase.length
-        held = max((end for _, _, end in self.steady), default=0)
-        price = cache(lambda waits: self._price(max(start - 1 + waits, held)))
-        return Case(stages, self._quotas(self.steady), price)
+        price = cache(lambda waits: self._price(start - 1 + waits))
+        return Case(stages, self._constraints(self.steady), price)
 
-    def _price(self, finish: int) -> float:
-        mission = self.fleet.mission
-        revision = total([self.fine, times(self.lateness, max(finish - self.due, 0))])
-        return total(
-            [self.fleet.paid, times(mission.clock_cost, finish), times(mission.weight, revision)]
-        )
+    def _price(self, end: int) -> float:
+        fleet = self.fleet
+        revision = total([self.fine, times(self.lateness, max(end - self.due, 0))])
+        clock = times(fleet.clock_cost, max(end, self.soonest))
+        return total([fleet.paid, clock, times(fleet.weight, revision)])
 
-    def _quotas(self, holds: _Holds) -> list[Occupancy]:
-        """A choice of quotas is left out, which can only lower a bound."""
-        each = [(x.positive, quotas(self.fleet, x, first, last)) for x, first, last in holds]
-        return [quota for positive, found in each if positive or len(found) == 1 for quota in found]
+    def _constraints(self, holds: list[Hold]) -> list[Occupancy]:
+        """Where any one of several would do, none is asked for, which can only lower a bound."""
+        asked = ((x, hold) for hold in holds if len(hold.ways) == 1 for x in literals(hold.ways[0]))
+        each = [(x.positive, quotas(self.fleet, x, hold.first, hold.last)) for x, hold in asked]
+        return [one for positive, found in each if positive or len(found) == 1 for one in found]

@@ -3,19 +3,23 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import product
 from math import prod
+from typing import TypeAlias
 
 from twtlc.ir.formula import (
     And,
     Constant,
     Formula,
     Label,
-    Literal,
     Not,
     all_of,
     any_of,
     children,
 )
+from twtlc.ir.formula import Literal as Literal
 from twtlc.ir.network import Clause, Way
+
+Condition: TypeAlias = Formula
+"""A Boolean formula that is judged on one letter, as an automaton's guards are."""
 
 MOST_WAYS = 256
 """How many ways a conjunction of disjunctions may be multiplied out to."""
@@ -99,11 +103,11 @@ def way_of(asked: Iterable[Literal]) -> Way:
     return Way(present, tuple(x.label for x in asked if not x.positive))
 
 
-def condition_of(clauses: Iterable[Clause]) -> Formula:
-    """Clauses as one condition, of the kind that an automaton's guards are."""
-    return all_of(
-        any_of(all_of(x.formula() for x in literals(way)) for way in clause) for clause in clauses
-    )
+def condition_of(clauses: Iterable[Clause], *, positive: bool = True) -> Condition:
+    """Clauses as one condition, or as its negation."""
+    terms = ((all_of(x.formula() for x in literals(way)) for way in clause) for clause in clauses)
+    condition = all_of(map(any_of, terms))
+    return condition if positive else Not(condition)
 
 
 def allows(clause: Clause, can_be: Callable[[str, bool], bool]) -> bool:

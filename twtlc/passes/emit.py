@@ -10,6 +10,7 @@ from twtlc.ir.model import Model
 from twtlc.limits import current, limited
 from twtlc.passes.guards import guards
 from twtlc.passes.product import product
+from twtlc.passes.tasks import tasks
 
 ENCODINGS = ("timed", "milpe", "direct")
 _SMALL = 2_000
@@ -26,7 +27,7 @@ def emit(source: Guards | Mission, encoding: str | None = None) -> Model:
         return _milpe(source)
     if encoding is None and not source.edited and _is_large(source.mission):
         with suppress(LimitError):
-            if model := punctual.encode(source.mission):
+            if model := punctual.encode(tasks(source.mission)):
                 return model
     lone = len(source.automata) == 1
     if encoding is None and source.choices and lone and not milpe.lacks(source.mission):

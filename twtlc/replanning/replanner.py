@@ -18,6 +18,7 @@ from twtlc.portfolio.loop import Search
 from twtlc.portfolio.methods import Method
 from twtlc.replanning.bound import inherited_bound
 from twtlc.replanning.keeping import keeping_routes, path
+from twtlc.replanning.new_tasks import warn_of_new_tasks
 from twtlc.solvers.settings import Settings
 
 
@@ -46,6 +47,7 @@ def replanned(
         assert isinstance(stop.result, Plan)
         raise Interrupted(_compared(stop.result, old, past)) from None
     try:
+        warn_of_new_tasks(mission, old, plan)
         with suppress(OutOfTimeError):
             plan = _with_old_routes(search, plan, past)
     except KeyboardInterrupt:

@@ -177,7 +177,7 @@ def solve(
     """Minimize `objective`. `report` is called with the bound a few times a second."""
     tick()
     problem, threads = cp.CpModelProto(), search.threads or _cores()
-    _read(problem, _text(model, objective, search))
+    _read(problem, text(model, objective, search))
     # A bound on the way comes as a float, with the rounding of presolve's largest terms.
     rounding = sum(abs(price) * model.high[v] for v, price in objective.items()) >> 48
     portfolio = search.portfolio(threads, len(model.low))
@@ -217,8 +217,8 @@ def solve(
     return Result(found, max(first.bound, second.bound), first.over or second.over, interrupted)
 
 
-def _read(message: Any, text: str) -> None:
-    if not message.parse_text_format(text):
+def _read(message: Any, source: str) -> None:
+    if not message.parse_text_format(source):
         raise FaultError("CP-SAT cannot read a model or its parameters")
 
 
@@ -227,7 +227,8 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _text(model: Model, objective: Terms, search: Search) -> str:
+def text(model: Model, objective: Terms, search: Search) -> str:
+    """A model as the text of a `CpModelProto`."""
     low, high = list(model.low), list(model.high)
     for variable, (least, most) in search.ranges.items():
         low[variable], high[variable] = max(low[variable], least), min(high[variable], most)

@@ -1,6 +1,8 @@
 """A linear program that is re-solved from its last basis, as column generation needs."""
 
 from collections.abc import Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -49,6 +51,12 @@ class Linear:
     def allow(self, column: int, *, allowed: bool) -> None:
         """Free a column, or hold it at 0."""
         self._lp.chgBound(column, 0.0, self._infinity if allowed else 0.0)
+
+    def text(self) -> str:
+        """The program in the LP format."""
+        with TemporaryDirectory() as folder:
+            self._lp.writeLP(bytes(path := Path(folder, "model.lp")))
+            return path.read_text()
 
     def solve(self, *, dual: bool) -> Optimum | None:
         """Solve from the last basis; None if that fails. Use `dual` after a change of limits."""

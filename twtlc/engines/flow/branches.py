@@ -27,7 +27,7 @@ def turns(incumbent: Incumbent, squad: Squad) -> Turns:
     """Take the mission's own timetables, and then that of each plan that collides."""
     fleet = incumbent.fleet
     team = _Team(incumbent, squad, Floor(fleet).steps(squad.members[0]), [])
-    if found := cases(fleet):
+    if found := cases(incumbent.network, fleet):
         yield from _search(team, found)
     taken = 0
     while True:

@@ -1,130 +1,109 @@
 """Crowds against the clock: branch and bound on how long each phase of a chain waits.
 
 Plans whose waits keep some spans pay at least the price of the soonest such waits, and at least the
-relaxation for their moves. If the relaxation's legs all fit the soonest waits, they are the routes.
-Otherwise the spans are split at the leg that fits worst. Collisions are ignored.
+relaxation for their moves. If the relaxation's ways all fit the soonest waits, they are the routes.
+Otherwise the spans are split at the way that fits worst. Collisions are ignored.
 """
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from heapq import heappop, heappush
-from itertools import count
-from math import inf
+from collections.abc import Sequence
 
-from twtlc.engines.incumbent import Incumbent
+from twtlc.engines.branching import Frontier
+from twtlc.engines.incumbent import Incumbent, SolvedModel
 from twtlc.engines.phases import Case, cases
-from twtlc.engines.pinned.legs import Atlas, Legs, marks
-from twtlc.engines.pinned.relaxation import Leg, Relaxation, Relaxed
+from twtlc.engines.pinned.nodes import Nodes, marks
+from twtlc.engines.pinned.parameters import Pinned
+from twtlc.engines.pinned.relaxation import Column, Relaxation, Relaxed
 from twtlc.engines.pinned.spans import Spans
 from twtlc.engines.turns import Turns
 from twtlc.graphs.fleet import Fleet, Hop
 from twtlc.ir.routes import Robot
+from twtlc.plans.driving import drive
+from twtlc.plans.flows import decomposed
 
-_MOST_PAIRS = 6_000_000
-"""Of nodes, in all the cases."""
-_MOST_BRANCHES = 3_000
 _CLOSE = 1 - 1e-9
 """A bound from the solver's prices is this close to a cost that it meets."""
 
 
 def turns(incumbent: Incumbent) -> Turns:
-    """Search a chain that wants several robots at once. Single robots are for `routing`."""
-    fleet = incumbent.fleet
-    if not fleet.starts or not (found := cases(fleet, stand_ins=True)):
+    """Search a chain that wants several robots at once. Single robots are for other methods."""
+    network, fleet, limits = incumbent.network, incumbent.fleet, Pinned.current()
+    if not fleet.starts or not (found := cases(network, fleet, stand_ins=True)):
         return
-    squads = fleet.squads(fleet.traits(fleet.mission.propositions))
-    marked = [marks(case) for case in found.cases]
-    wanted = [quota for own in marked for mark in own for quota in mark.wanted]
+    squads, marked = fleet.squads(fleet.traits(network.demands)), [*map(marks, found.cases)]
+    wanted = [each for own in marked for mark in own for each in mark.wanted]
     sizes = [
         sum((len(x.members) + sum(len(mark.places(x)) for mark in own)) ** 2 for x in squads)
         for own in marked
     ]
-    if all(quota.least < 2 for quota in wanted) or sum(sizes) > _MOST_PAIRS:
+    if all(each.least < 2 for each in wanted) or sum(sizes) > limits.most_pairs:
         return
-    atlas = Atlas(fleet, sorted({place for quota in wanted for place in quota.places}))
-    sources = len(atlas.targets) + len(set(fleet.starts.values()))
+    sources = len({*fleet.starts.values(), *(place for each in wanted for place in each.places)})
     yield 0.02 + sources * sum(len(squad.graph.tail) for squad in squads) * 2e-7
-    tree, relaxations = _Tree(incumbent, found.cases, found.ceiling), dict[int, Relaxation]()
-    for number, spans in tree.branches():
+    frontier, relaxations = Frontier[tuple[int, Spans]](found.ceiling), dict[int, Relaxation]()
+    for number, case in enumerate(found.cases):
+        frontier.push(case.price(0), (number, Spans.up_to([stage.spare for stage in case.stages])))
+    for left in range(limits.most_branches, -1, -1):
+        target, bound = incumbent.lenient_cost, float(f"{frontier.bound:.11g}")
+        incumbent.prove(target if bound >= target * _CLOSE else bound)
+        if frontier.least >= target * _CLOSE or not left:
+            return
+        number, spans = frontier.pop()[1]
         case = found.cases[number]
         if number not in relaxations:
-            team = [Legs(fleet, squad, case, marked[number], atlas) for squad in squads]
+            team = [Nodes(fleet, squad, case, marked[number]) for squad in squads]
             latest = case.price(sum(stage.spare for stage in case.stages))
             relaxations[number] = Relaxation(fleet, team, latest)
-        before = relaxations[number].work
-        tree.explore(number, spans, relaxations[number])
-        yield relaxations[number].work - before + 1e-3 + sizes[number] * 2e-8
-
-
-class _Tree:
-    """The open branches, each with its bound, its case's number and its spans."""
-
-    def __init__(self, incumbent: Incumbent, found: Sequence[Case], ceiling: float) -> None:
-        self._incumbent, self._cases, self._order = incumbent, found, count()
-        self._closed = ceiling
-        """The least bound of the plans that are in no open branch."""
-        self._open: list[tuple[float, int, int, Spans]] = []
-        for number, case in enumerate(found):
-            self._push(0.0, number, Spans.up_to([stage.spare for stage in case.stages]))
-
-    def _push(self, moves: float, number: int, spans: Spans) -> None:
-        bound = moves + self._cases[number].price(spans.soonest[-1])
-        heappush(self._open, (bound, next(self._order), number, spans))
-
-    def branches(self) -> Iterator[tuple[int, Spans]]:
-        """The branch with the least bound, for as long as it may hold a better plan."""
-        for left in range(_MOST_BRANCHES, -1, -1):
-            least, target = self._open[0][0] if self._open else inf, self._incumbent.lenient_cost
-            bound = float(f"{min(least, self._closed):.11g}")
-            self._incumbent.prove(target if bound >= target * _CLOSE else bound)
-            if least >= target * _CLOSE or not left:
-                return
-            yield heappop(self._open)[2:]
-
-    def explore(self, number: int, spans: Spans, relaxation: Relaxation) -> None:
-        """Bound a branch, offer its routes, and split it if they do not settle it."""
-        soonest, case = spans.soonest, self._cases[number]
-        price = case.price(soonest[-1])
-        relaxed = relaxation.solve(spans, self._incumbent.lenient_cost * _CLOSE - price)
+        relaxation = relaxations[number]
+        before, price = relaxation.work, case.price(spans.soonest[-1])
+        incumbent.solved(SolvedModel("pinned", ".lp", relaxation.text))
+        relaxed = relaxation.solve(spans, target * _CLOSE - price)
         if relaxed.whole:
-            self._offer(case, spans, relaxation.team, relaxed)
+            _offer(incumbent, case, spans, relaxation.team, relaxed)
+        if not (parts := _split(spans, relaxed)):
+            frontier.close(relaxed.bound + price)
+        for part in parts:
+            frontier.push(relaxed.bound + case.price(part.soonest[-1]), (number, part))
+        yield relaxation.work - before + 1e-3 + sizes[number] * 2e-8
 
-        def lacks(leg: Leg) -> int:
-            return leg.needs - soonest[leg.last] + soonest[leg.first]
 
-        if (leg := max(relaxed.flow, key=lacks, default=None)) is None or lacks(leg) <= 0:
-            self._closed = min(self._closed, relaxed.bound + price)
-            return
-        for part in spans.split(leg.first, leg.last, leg.needs - 1 - lacks(leg) // 2):
-            self._push(relaxed.bound, number, part)
+def _split(spans: Spans, relaxed: Relaxed) -> list[Spans]:
+    """Two branches at the way that fits the soonest waits worst; none if all ways fit them."""
+    soonest = spans.soonest
 
-    def _offer(self, case: Case, spans: Spans, team: Sequence[Legs], relaxed: Relaxed) -> None:
-        """Drive a flow with the least waits that it needs."""
-        fitted: Spans | None = spans
-        for leg in relaxed.flow:
-            fitted = fitted and fitted.limited(leg.last, leg.first, -leg.needs)
-        target = self._incumbent.lenient_cost * _CLOSE
-        if fitted and relaxed.bound + case.price(fitted.soonest[-1]) < target:
-            fleet = self._incumbent.fleet
-            robots = _driven(fleet, team, relaxed.flow, fitted.soonest)
-            self._incumbent.offer(robots, fleet.mission.horizon())
+    def lacks(way: Column) -> int:
+        return way.needs - soonest[way.last] + soonest[way.first]
+
+    if (worst := max(relaxed.flow, key=lacks, default=None)) is None or lacks(worst) <= 0:
+        return []
+    return list(spans.split(worst.first, worst.last, worst.needs - 1 - lacks(worst) // 2))
+
+
+def _offer(
+    incumbent: Incumbent, case: Case, spans: Spans, team: Sequence[Nodes], relaxed: Relaxed
+) -> None:
+    """Drive a flow with the least waits that it needs, if that would be the best plan."""
+    fitted: Spans | None = spans
+    for way in relaxed.flow:
+        fitted = fitted and fitted.limited(way.last, way.first, -way.needs)
+    if fitted and relaxed.bound + case.price(fitted.soonest[-1]) < incumbent.lenient_cost * _CLOSE:
+        incumbent.offer(_driven(incumbent.fleet, team, relaxed.flow, fitted.soonest))
 
 
 def _driven(
-    fleet: Fleet, team: Sequence[Legs], flow: dict[Leg, float], delays: Sequence[int]
+    fleet: Fleet, team: Sequence[Nodes], flow: dict[Column, float], delays: Sequence[int]
 ) -> list[Robot]:
-    """Each robot in turn follows legs that still carry one, and sets off as soon as it may."""
-    left, hops = defaultdict[tuple[int, int], list[Leg]](list), dict[int, list[Hop]]()
-    for leg, robots in flow.items():
-        left[leg.squad, leg.tail] += [leg] * round(robots)
-    for squad, legs in enumerate(team):
-        for member in legs.squad.members:
-            node, step, hops[member] = legs.place.index(fleet.starts[member]), 0, []
-            while left[squad, node]:
-                leg, mark = left[squad, node].pop(), legs.marks[legs.mark[node]]
-                step, node = max(step, fleet.now + mark.step + delays[mark.phase]), leg.head
-                for position in legs.path(leg.way, leg.tail, leg.head):
-                    arrive = step + int(legs.squad.graph.time[position])
-                    hops[member].append(Hop(int(position), step, arrive))
-                    step = arrive
+    """Routes on which each robot sets off as soon as it may."""
+    starts = {
+        member: (squad, nodes.place.index(fleet.starts[member]))
+        for squad, nodes in enumerate(team)
+        for member in nodes.squad.members
+    }
+    arcs = (((x.squad, x.tail), (x.squad, x.head), round(robots), x) for x, robots in flow.items())
+    hops: dict[int, list[Hop]] = {}
+    for member, path in zip(starts, decomposed(starts.values(), arcs), strict=True):
+        nodes, own = team[starts[member][0]], hops.setdefault(member, [])
+        for way in path:
+            mark = nodes.marks[nodes.mark[way.tail]]
+            step = max(own[-1].arrive if own else 0, fleet.now + mark.step + delays[mark.phase])
+            own += drive(nodes.squad.graph, nodes.path(way.way, way.tail, way.head), step, step)
     return [fleet.robot(member, hops.get(member, ())) for member in range(len(fleet.done))]

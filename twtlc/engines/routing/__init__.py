@@ -1,21 +1,17 @@
-"""`routing`: any mission as vehicle routing with time windows, on CP-SAT.
+"""`routing`: a task network as vehicle routing with time windows, on CP-SAT.
 
 Its size does not depend on the map or the horizon. One model finds plans, and two that leave no
-plan out give bounds: see `calls.Detail`. Where all three are the same, one is solved.
+plan out give bounds: see `services.Detail`. Where all three are the same, one is solved.
 
 | module | what it makes |
 | --- | --- |
-| `schedule` | the formula as errands: conditions to hold between two steps that are to be chosen |
-| `calls` | what the errands ask for: robots in place, zones kept clear, and edits |
-| `history` | what a past has settled of these |
-| `sites`, `legs` | where each call can be made, and the ways from one to the next |
-| `network`, `zoning`, `cuts` | the robots' flow through the calls |
-| `visits` | the part of that which each robot's route decides alone |
-| `subsets` | the best routes through a few visits, by dynamic programming |
-| `insertion`, `itinerary` | good routes through many |
-| `problem` | one model solved, by those and by CP-SAT |
+| `clock`, `schedule` | the network's points, lags and choices as variables and constraints |
+| `services` | what its activities ask for: robots in place, zones kept clear, and edits |
+| `past` | what a replanning's past has settled of these |
+| `sites`, `legs` | where each service can be given, and the ways from one to the next |
+| `stops`, `arcs`, `zoning`, `cuts` | the robots' flow through the services |
 | `driving` | a solution as routes on the map |
-| `rounds` | the order in which the models are solved |
+| `problem`, `rounds` | one model solved; the order in which the models are solved |
 """
 
 from twtlc.engines.incumbent import Incumbent
@@ -23,7 +19,7 @@ from twtlc.engines.turns import Turns
 
 
 def objection(incumbent: Incumbent) -> str | None:
-    """It has none."""
+    """It takes any network, but stands aside later if its model is too large."""
     return None
 
 

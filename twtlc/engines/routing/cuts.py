@@ -4,13 +4,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import permutations
 
-from twtlc.engines.routing.calls import Calls
 from twtlc.engines.routing.clock import TimedModel
+from twtlc.engines.routing.parameters import Routing
+from twtlc.engines.routing.services import Services
 from twtlc.engines.routing.stops import Arc, Stop
-from twtlc.ir.formula import Then
 from twtlc.solvers.constraints import Literal, Variable
-
-_MOST_VARIABLES = 1_500
 
 
 def tours(model: TimedModel, stops: Sequence[Stop], *, alone: bool) -> None:
@@ -27,33 +25,39 @@ def tours(model: TimedModel, stops: Sequence[Stop], *, alone: bool) -> None:
 
 
 def connections(model: TimedModel, stops: Sequence[Stop]) -> None:
-    """The robots of each call have come from the starts, each by arcs that it has to itself."""
-    arcs, calls = [arc for stop in stops for arc in stop.into], {stop.call for stop in stops}
-    if all(stop.most == 1 for stop in stops) or len(calls) * len(arcs) > _MOST_VARIABLES:
+    """The robots of each service have come from the starts, each by arcs that it has to itself."""
+    arcs, services = [arc for stop in stops for arc in stop.into], {stop.service for stop in stops}
+    if (
+        all(stop.most == 1 for stop in stops)
+        or len(services) * len(arcs) > Routing.current().most_connections
+    ):
         return
-    for call in sorted(call or 0 for call in calls):
+    for service in sorted(service or 0 for service in services):
         balance: dict[Stop | None, dict[Variable, int]] = defaultdict(dict)
         for tail, head, _, robots in arcs:
-            if tail.call != call:
+            if tail.service != service:
                 bound_there = robots
-                if head and head.call != call:
+                if head and head.service != service:
                     bound_there = model.integer(0, model.high[robots])
                     model.between({bound_there: 1, robots: -1}, high=0)
                 balance[tail][bound_there], balance[head][bound_there] = -1, 1
         for stop in stops:
-            if stop.call != call:
+            if stop.service != service:
                 model.equal(balance[stop], 0)
 
 
-def journeys(model: TimedModel, calls: Calls, arcs: Sequence[Arc]) -> None:
-    """A job's robot gets from one of its calls to a later one no sooner than by a direct leg."""
+def journeys(model: TimedModel, services: Services, arcs: Sequence[Arc]) -> None:
+    """A job's robot gets from one of its services to a later one no sooner than by a direct leg."""
     quickest: dict[tuple[int | None, int | None], int] = {}
     for tail, head, leg, _ in arcs:
-        pair = tail.call, head.call if head else None
+        pair = tail.service, head.service if head else None
         quickest[pair] = min(leg.time, quickest.get(pair, leg.time))
-    jobs = [(c, call, calls.errands[call.errand]) for c, call in enumerate(calls.calls)]
-    for (a, first, one), (b, second, other) in permutations((x for x in jobs if x[2].job), 2):
-        if one.job == other.job and one.relation(other) == (Then, True):
+    jobs = defaultdict(list)
+    for number, service in enumerate(services.services):
+        if service.job is not None:
+            jobs[service.job].append((number, service))
+    for (a, first), (b, second) in (pair for own in jobs.values() for pair in permutations(own, 2)):
+        if services.precedes(first.activity, second.activity):
             both = [first.active, second.active]
             if (a, b) in quickest:
                 model.no_later(first.leave.after(quickest[a, b]), second.arrive, both)

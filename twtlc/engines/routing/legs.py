@@ -1,10 +1,11 @@
-"""The ways to go from one call to the next, past the zones.
+"""The ways to go from one service to the next, past the zones.
 
 Whatever walk a robot takes in a plan, one of the legs is no slower and no dearer, and has only
-provisos that the walk meets. Take each zone that lies on the best routes. If the walk never touches
-it, it is no better than the best route around. If it touches it while the zone does not count,
-there are four cases: the zone never counts; all touches are before it, so the walk is a route to
-its last touch and then one around; all are after it, likewise; or some are before and some after.
+`Passing` constraints that the walk meets. Take each zone that lies on the best routes. If the walk
+never touches it, it is no better than the best route around. If it touches it while the zone does
+not count, there are four cases: the zone never counts; all touches are before it, so the walk is a
+route to its last touch and then one around; all are after it, likewise; or some are before and some
+after.
 
 Zones on the same places, as when each job keeps off one area, are touched together. Where their
 cases would be too many, a zone asks only what all four imply: a touch can come before it, or after.
@@ -21,31 +22,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twtlc.engines.routing.calls import Zone
+from twtlc.engines.routing.parameters import Routing
+from twtlc.engines.routing.services import KeepOut
 from twtlc.graphs.graph import Graph
-from twtlc.graphs.travel import Bounds, Route, routes
+from twtlc.graphs.travel import Bounds, Route, Travel, routes
 
-_MOST_ZONES = 3
-_MOST_FORMS = 4
-_MOST_LEGS = 16
-_MOST_LAYERED_EDGES = 2_000_000
 _STILL = Route(0, 0.0, 0, list)
 
 
-class Proviso(NamedTuple):
-    """If a zone counts, the step `offset` from one end of the leg is before it, or `after` it."""
+class Passing(NamedTuple):
+    """A disjunctive constraint: either a zone does not count, or the step `offset` from one end of
+    the leg is before it, or `after` it.
+    """
 
     zone: int
     after: bool = False
     from_arrival: bool = False
     offset: int | None = None
     """None stands for no step at all, so the zone must not count."""
-    otherwise: "Proviso | None" = None
+    otherwise: "Passing | None" = None
     """One for the same zone that will do instead."""
 
     @property
-    def options(self) -> list["Proviso"]:
-        """The plain provisos of which one has to hold."""
+    def options(self) -> list["Passing"]:
+        """The plain passings of which one has to hold."""
         return [self._replace(otherwise=None), self.otherwise] if self.otherwise else [self]
 
 
@@ -55,7 +55,7 @@ class Leg(NamedTuple):
     time: int
     cost: float
     path: Callable[[], Sequence[int]]
-    provisos: tuple[Proviso, ...] = ()
+    passings: tuple[Passing, ...] = ()
     toll: tuple[int, int | None] | None = None
     """A zone, and the steps in it to pay for; None is all from leaving to arriving."""
 
@@ -63,12 +63,12 @@ class Leg(NamedTuple):
         """Whether it can stand in for another."""
         tolls = self.toll and other.toll and self.toll[0] == other.toll[0]
         cheaper = tolls and self.toll and other.toll and (self.toll[1] or 0) <= (other.toll[1] or 0)
-        looser = all(any(_implies(b, a) for b in other.provisos) for a in self.provisos)
+        looser = all(any(_implies(b, a) for b in other.passings) for a in self.passings)
         no_worse = self.time <= other.time and self.cost <= other.cost
         return no_worse and looser and bool(cheaper or not self.toll)
 
 
-def _implies(a: Proviso, b: Proviso) -> bool:
+def _implies(a: Passing, b: Passing) -> bool:
     if a.otherwise or b.otherwise:
         return all(any(_implies(x, y) for y in b.options) for x in a.options)
     if a.zone != b.zone or a.offset is None or b.offset is None:
@@ -76,48 +76,37 @@ def _implies(a: Proviso, b: Proviso) -> bool:
     return a[:3] == b[:3] and (a.offset <= b.offset if a.after else a.offset >= b.offset)
 
 
-Possible = Callable[[Proviso], bool]
-"""False for a proviso that the times of the two calls rule out."""
+Possible = Callable[[Passing], bool]
+"""False for a passing that the times of the two services rule out."""
 
 
 class Legs:
-    """The legs between `sites` on one graph. Paths are positions in that graph."""
+    """The legs between the targets of a travel table. Paths are positions in that graph."""
 
-    def __init__(self, graph: Graph, sites: Iterable[int], longest: int) -> None:
-        edges = graph.tail, graph.head, graph.time, graph.cost
-        self._graph = Graph(graph.size, *edges, np.arange(len(graph.tail), dtype=np.int32))
-        self._longest, self._sites = longest, set(sites)
-        self.zones: list[Zone] = []
+    def __init__(self, travel: Travel) -> None:
+        self._graph, self._sites, self._longest = travel.graph, travel.targets, travel.longest
+        self.routes, self._limits = travel.routes, Routing.current()
+        self.zones: list[KeepOut] = []
         self._trees: dict[tuple[object, ...], dict[int, list[Route]]] = {}
         self._layers: dict[tuple[object, ...], tuple[Graph, int]] = {}
         self._touched: dict[tuple[object, ...], set[int]] = {}
 
-    def routes(
-        self, source: int, barriers: frozenset[int] = frozenset(), *, backwards: bool = False
-    ) -> dict[int, list[Route]]:
-        """The best routes from a place to the sites, or from those to it."""
-        if (key := (source, barriers, backwards)) not in self._trees:
-            graph = self._graph.backwards if backwards else self._graph
-            bounds = Bounds(self._longest, barriers=barriers)
-            self._trees[key] = routes(graph, source, self._sites, bounds)
-        return self._trees[key]
-
     def standing(self, place: int, zones: list[int], possible: Possible) -> list[Leg]:
         """The ways to stay at a place while some zones may count."""
         legs = [Leg(0, 0.0, list)]
-        for z in [z for z in zones if place in self.zones[z].places][:_MOST_ZONES]:
+        for z in [z for z in zones if place in self.zones[z].places][: self._limits.most_zones]:
             zone, before = self.zones[z], legs
             if zone.toll is not None:
-                ways = [Proviso(z), Proviso(z, offset=1), Proviso(z, True, True, 0)]
+                ways = [Passing(z), Passing(z, offset=1), Passing(z, True, True, 0)]
                 legs = [leg._replace(toll=leg.toll or (z, None)) for leg in before]
-            elif not zone.lapse:
+            elif not zone.longest_stay:
                 ways, legs = (
-                    [Proviso(z), Proviso(z, False, True, 0), Proviso(z, True, False, 0)],
+                    [Passing(z), Passing(z, False, True, 0), Passing(z, True, False, 0)],
                     [],
                 )
             else:
                 continue
-            legs += [_provided(leg, way) for leg in before for way in ways if possible(way)]
+            legs += [_with(leg, way) for leg in before for way in ways if possible(way)]
         return legs
 
     def driving(self, source: int, target: int, zones: list[int], possible: Possible) -> list[Leg]:
@@ -126,7 +115,7 @@ class Legs:
             return [Leg(r.time, r.cost, r.path) for r in self.routes(source).get(target, ())]
         kept: list[Leg] = []
         found = self._branch(source, target, frozenset(), [], zones, possible)
-        for leg in sorted(found, key=lambda leg: (leg.cost, leg.time, len(leg.provisos))):
+        for leg in sorted(found, key=lambda leg: (leg.cost, leg.time, len(leg.passings))):
             if not any(other.beats(leg) for other in kept):
                 kept.append(leg)
         return kept
@@ -145,16 +134,16 @@ class Legs:
             return
         touched = self._touches(source, target, avoided)
         z = next((z for z in zones if not touched.isdisjoint(self.zones[z].places)), None)
-        if z is None or len(crossed) == _MOST_ZONES:
+        if z is None or len(crossed) == self._limits.most_zones:
             yield from self._combine(source, target, avoided, crossed, possible)
             return
         zone = self.zones[z]
         kin = [x for x in zones if x == z or _are_kin(zone, self.zones[x])]
         rest = [other for other in zones if other not in kin]
-        if _is_strict(zone):
+        if zone.is_strict:
             yield from self._branch(source, target, avoided | zone.places, crossed, rest, possible)
             for x in kin:
-                ways = Proviso(x), Proviso(x, offset=0), Proviso(x, True, True, 0)
+                ways = Passing(x), Passing(x, offset=0), Passing(x, True, True, 0)
                 if not any(map(possible, ways)):
                     return
         yield from self._branch(source, target, avoided, [*crossed, kin], rest, possible)
@@ -181,31 +170,33 @@ class Legs:
         loose = []
         for kin in crossed:
             for z in kin:
-                # A job's zone mostly begins and ends at its own calls, and so within no leg.
-                if len(forms) < _MOST_ZONES and not (kin[1:] and self.zones[z].job):
+                # A job's zone mostly begins and ends at its own services, and so within no leg.
+                if len(forms) < self._limits.most_zones and not (
+                    kin[1:] and self.zones[z].job is not None
+                ):
                     ways = self._forms(source, target, avoided, z, plain)
-                    own = [way for way in ways if all(map(can, way.provisos))]
-                    if not forms or prod(map(len, forms)) * len(own) <= _MOST_LEGS:
+                    own = [way for way in ways if all(map(can, way.passings))]
+                    if not forms or prod(map(len, forms)) * len(own) <= self._limits.most_legs:
                         forms.append(own)
                         continue
-                if _is_strict(self.zones[z]):
-                    early, late = self._passing(source, target, avoided, z)
+                if self.zones[z].is_strict:
+                    early, late = self._touching(source, target, avoided, z)
                     loose.append(early._replace(otherwise=late))
         for legs in product(*forms or [plain]):
-            dearest = max(legs, key=lambda leg: (leg.cost, leg.time, not leg.provisos))
-            provisos = (*(each for leg in legs for each in leg.provisos), *loose)
+            dearest = max(legs, key=lambda leg: (leg.cost, leg.time, not leg.passings))
+            passings = (*(each for leg in legs for each in leg.passings), *loose)
             toll = next((leg.toll for leg in legs if leg.toll), None)
-            yield Leg(max(leg.time for leg in legs), dearest.cost, dearest.path, provisos, toll)
+            yield Leg(max(leg.time for leg in legs), dearest.cost, dearest.path, passings, toll)
 
-    def _passing(
+    def _touching(
         self, source: int, target: int, avoided: frozenset[int], z: int
-    ) -> tuple[Proviso, Proviso]:
+    ) -> tuple[Passing, Passing]:
         """That a walk can touch a zone before it counts, and that it can after."""
         places, longest = self.zones[z].places - avoided, self._longest
         out, back = self.routes(source, avoided), self.routes(target, avoided, backwards=True)
         head = 0 if source in places else _soonest(out, places, longest)
         tail = 0 if target in places else _soonest(back, places, longest)
-        return Proviso(z, offset=head), Proviso(z, True, True, -tail)
+        return Passing(z, offset=head), Passing(z, True, True, -tail)
 
     def _forms(
         self, source: int, target: int, avoided: frozenset[int], z: int, plain: list[Leg]
@@ -213,29 +204,29 @@ class Legs:
         zone = self.zones[z]
         places = sorted(zone.places - avoided)
         out, back = self.routes(source, avoided), self.routes(target, avoided, backwards=True)
-        early, late = self._passing(source, target, avoided, z)
-        yield from (_provided(leg, Proviso(z)) for leg in plain)
-        if not _is_strict(zone):
+        early, late = self._touching(source, target, avoided, z)
+        yield from (_with(leg, Passing(z)) for leg in plain)
+        if not zone.is_strict:
             early = early._replace(offset=max(early.offset or 0, int(zone.toll is not None)))
-            yield from (_provided(leg, each) for leg in plain for each in (early, late))
+            yield from (_with(leg, each) for leg in plain for each in (early, late))
             yield from self._counted(source, target, avoided, z)
             return
         inside = {source, target} <= zone.places
         detours = self._out_and_back(source, target, avoided, zone) if inside else plain
-        yield from (_provided(leg, early, late) for leg in detours)
+        yield from (_with(leg, early, late) for leg in detours)
         if target in zone.places:
-            yield from (_provided(leg, Proviso(z, False, True, 0)) for leg in plain)
+            yield from (_with(leg, Passing(z, False, True, 0)) for leg in plain)
         else:
             around = self.routes(target, avoided | zone.places, backwards=True)
             yield from self._via(z, places, out | {source: [_STILL]}, around, after=False)
         if source in zone.places:
-            yield from (_provided(leg, Proviso(z, True, False, 0)) for leg in plain)
+            yield from (_with(leg, Passing(z, True, False, 0)) for leg in plain)
         else:
             around = self.routes(source, avoided | zone.places)
             yield from self._via(z, places, around, back | {target: [_STILL]}, after=True)
 
     def _out_and_back(
-        self, source: int, target: int, avoided: frozenset[int], zone: Zone
+        self, source: int, target: int, avoided: frozenset[int], zone: KeepOut
     ) -> list[Leg]:
         """No walk that is out of a zone at some step is faster or cheaper than this one."""
         graph, ways = self._graph, self._exits(source, zone, avoided)
@@ -250,7 +241,7 @@ class Legs:
         return [leg._replace(time=min(each.time for each in legs)) for leg in cheapest]
 
     def _exits(
-        self, place: int, zone: Zone, avoided: frozenset[int]
+        self, place: int, zone: KeepOut, avoided: frozenset[int]
     ) -> list[tuple[Route, int, int]]:
         """For each edge that leads off a zone, the cheapest route along it and the least time."""
         graph, out = self._graph, self.routes(place, avoided) | {place: [_STILL]}
@@ -276,18 +267,20 @@ class Legs:
         """The best routes by the last touch before a zone counts, or by the first `after`."""
 
         def leg(first: Route, second: Route) -> Leg:
-            proviso = Proviso(z, after, after, -second.time if after else first.time)
-            return _provided(_joined(self._graph, first, second), proviso)
+            passing = Passing(z, after, after, -second.time if after else first.time)
+            return _with(_joined(self._graph, first, second), passing)
 
         pairs = (pair for x in places for pair in product(out.get(x, ()), back.get(x, ())))
         kept: list[Leg] = []
         for each in sorted((leg(*pair) for pair in pairs), key=_tightness):
             if not any(other.beats(each) for other in kept):
                 kept.append(each)
-        if rest := kept[_MOST_FORMS:]:  # One that is as good as all of these stands in for them.
-            loosest = min(rest, key=lambda each: _tightness(each)[2]).provisos
-            merged = rest[0]._replace(time=min(each.time for each in rest), provisos=loosest)
-            return [*kept[:_MOST_FORMS], merged]
+        if rest := kept[
+            self._limits.most_forms :
+        ]:  # One that is as good as all of these stands in for them.
+            loosest = min(rest, key=lambda each: _tightness(each)[2]).passings
+            merged = rest[0]._replace(time=min(each.time for each in rest), passings=loosest)
+            return [*kept[: self._limits.most_forms], merged]
         return kept
 
     def _counted(self, source: int, target: int, avoided: frozenset[int], z: int) -> Iterator[Leg]:
@@ -295,7 +288,7 @@ class Legs:
         zone, size = self.zones[z], self._graph.size
         graph, count = self._layered(zone, avoided)
         start = source + size * (zone.toll is None and source in zone.places)
-        if (key := (start, avoided, zone.places, zone.lapse)) not in self._trees:
+        if (key := (start, avoided, zone.places, zone.longest_stay)) not in self._trees:
             targets = [site + size * n for site in self._sites for n in range(count)]
             self._trees[key] = routes(graph, start, targets, Bounds(self._longest))
         for n in range(count):
@@ -303,17 +296,19 @@ class Legs:
                 toll = (z, n) if n and zone.toll is not None else None
                 yield Leg(route.time, route.cost, _on_the_map(graph, route), (), toll)
 
-    def _layered(self, zone: Zone, avoided: frozenset[int]) -> tuple[Graph, int]:
-        """The last copy stands for any higher count too, unless that is past the zone's lapse."""
-        if (key := (avoided, zone.places, zone.lapse)) not in self._layers:
+    def _layered(self, zone: KeepOut, avoided: frozenset[int]) -> tuple[Graph, int]:
+        """The last copy stands for any higher count too, unless no stay may be that long."""
+        if (key := (avoided, zone.places, zone.longest_stay)) not in self._layers:
             graph = self._graph.keeping(~self._graph.mask(avoided)[self._graph.head])
             inside, size = graph.mask(zone.places)[graph.head], graph.size
-            wanted = zone.lapse or min(len(zone.places), 2 * int(len(zone.places) ** 0.5) + 2)
-            count = min(wanted, max(_MOST_LAYERED_EDGES // max(len(inside), 1), 1)) + 1
+            wanted = zone.longest_stay or min(
+                len(zone.places), 2 * int(len(zone.places) ** 0.5) + 2
+            )
+            count = min(wanted, max(self._limits.most_layered_edges // max(len(inside), 1), 1)) + 1
             layer = np.arange(count, dtype=np.int32)[:, None]
-            onto = np.where(inside & (graph.time == 1), layer, 0) if zone.lapse else layer
+            onto = np.where(inside & (graph.time == 1), layer, 0) if zone.longest_stay else layer
             onto = onto + inside
-            if not zone.lapse or count <= zone.lapse:
+            if not zone.longest_stay or count <= zone.longest_stay:
                 onto = np.minimum(onto, count - 1)
             layered = Graph(
                 size * count,
@@ -341,12 +336,8 @@ class Legs:
         return cheapest and Leg(1, cheapest.cost, cheapest.path)
 
 
-def _is_strict(zone: Zone) -> bool:
-    return zone.toll is None and not zone.lapse
-
-
-def _are_kin(a: Zone, b: Zone) -> bool:
-    return _is_strict(a) and _is_strict(b) and a.places == b.places
+def _are_kin(a: KeepOut, b: KeepOut) -> bool:
+    return a.is_strict and b.is_strict and a.places == b.places
 
 
 def _joined(graph: Graph, first: Route, second: Route) -> Leg:
@@ -358,8 +349,8 @@ def _joined(graph: Graph, first: Route, second: Route) -> Leg:
     return Leg(first.time + second.time, first.cost + second.cost, path)
 
 
-def _provided(leg: Leg, *provisos: Proviso) -> Leg:
-    return leg._replace(provisos=(*leg.provisos, *provisos))
+def _with(leg: Leg, *passings: Passing) -> Leg:
+    return leg._replace(passings=(*leg.passings, *passings))
 
 
 def _soonest(tree: dict[int, list[Route]], places: Iterable[int], otherwise: int) -> int:
@@ -367,7 +358,7 @@ def _soonest(tree: dict[int, list[Route]], places: Iterable[int], otherwise: int
 
 
 def _tightness(leg: Leg) -> tuple[float, int, int]:
-    return leg.cost, leg.time, abs(leg.provisos[0].offset or 0)
+    return leg.cost, leg.time, abs(leg.passings[0].offset or 0)
 
 
 def _on_the_map(layered: Graph, route: Route) -> Callable[[], Sequence[int]]:

@@ -3,23 +3,22 @@
 from collections.abc import Generator
 
 from twtlc.engines.incumbent import Incumbent
-from twtlc.engines.routing.calls import Detail
 from twtlc.engines.routing.legs import Legs
+from twtlc.engines.routing.parameters import Routing
 from twtlc.engines.routing.problem import Problem
-from twtlc.engines.routing.schedule import Patrols
+from twtlc.engines.routing.services import Detail
 from twtlc.engines.routing.sites import Case
-from twtlc.engines.turns import Turns
+from twtlc.engines.turns import StandAsideError, Turns
+from twtlc.networks.repeats import Rounds
 from twtlc.plans.answer import reaches
-
-_MOST_RETRIES, _MOST_IN_THE_WAY = 8, 3
 
 
 def rounds(incumbent: Incumbent) -> Turns:
     """Give the model for plans and one for bounds a round each, until both are solved."""
     legs: dict[object, Legs] = {}
-    planner = Problem(incumbent, Detail.WHOLE, legs, patrols=Patrols.STEADY)
-    if planner.has_patrols:  # With robots enough, this is a plan at once, and often the best.
-        yield from Problem(incumbent, Detail.WHOLE, legs, patrols=Patrols.PARKED).advance()
+    planner = Problem(incumbent, Detail.WHOLE, legs, rounds=Rounds.STEADY)
+    if incumbent.network.repeats:  # With robots enough, this is a plan at once, and often the best.
+        yield from Problem(incumbent, Detail.WHOLE, legs, rounds=Rounds.PARKED).advance()
     details = [] if planner.bounds else [Detail.FIRST, Detail.ENDS]
     bounder: Problem | None = None
     while not planner.done or bounder or details:
@@ -27,16 +26,18 @@ def rounds(incumbent: Incumbent) -> Turns:
         if reaches(incumbent.lenient_cost, incumbent.bound):
             break
         if details and not bounder:
-            patrols = Patrols.SPARSE if details[1:] else Patrols.FREE
-            bounder = Problem(incumbent, details.pop(0), legs, patrols=patrols)
+            spacing = Rounds.SPARSE if details[1:] else Rounds.FREE
+            bounder = Problem(incumbent, details.pop(0), legs, rounds=spacing)
         if bounder:
             yield from bounder.advance()
             bounder = None if bounder.done else bounder
+    if planner.too_large:
+        raise StandAsideError("its model of the visits would be too large")
     if incumbent.colliding and (start := planner.blocked()) is not None:
         bound = yield from _make_way(incumbent, legs, Case(), start)
         incumbent.prove(bound)
     # The best routes may be no plan, or one whose collisions cost something to mend.
-    for retry in range(_MOST_RETRIES):
+    for retry in range(Routing.current().most_retries):
         yield 0.1 * 2**retry
         if not planner.undercuts(incumbent.cost):
             return
@@ -60,7 +61,7 @@ def _make_way(
         problem = Problem(incumbent, Detail.FIRST, legs, branch)
         yield from problem.advance()
         bounds.append(problem.bound)
-        deeper = len(branch.parked | branch.moving) < _MOST_IN_THE_WAY
+        deeper = len(branch.parked | branch.moving) < Routing.current().most_in_the_way
         if (
             deeper
             and problem.undercuts(incumbent.cost)

@@ -1,8 +1,8 @@
-"""Where each squad can make each call.
+"""Where each squad can give each service.
 
-A label with many places makes a large model. But a robot that makes a call there came in at an
-*entrance*: a place with an edge from outside, a start, or a place at which it made another call.
-It could have made the call there instead, and have left as much sooner as it takes to cross to
+A label with many places makes a large model. But a robot that gives a service there came in at an
+*entrance*: a place with an edge from outside, a start, or a place at which it gave another service.
+It could have given the service there instead, and have left as much sooner as it takes to cross to
 where it really was. So a model with only the entrances and that much *slack* still gives a bound.
 """
 
@@ -14,16 +14,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twtlc.engines.routing.calls import Call, Calls, Detail
 from twtlc.engines.routing.legs import Legs
+from twtlc.engines.routing.parameters import Routing
+from twtlc.engines.routing.services import Detail, Service, Services
 from twtlc.graphs.fleet import Fleet, Squad
 from twtlc.graphs.graph import Graph, Numbers
-from twtlc.ir.formula import Then
+from twtlc.graphs.travel import Travel
 from twtlc.limits import tick
-
-_FEW_PLACES = 4
-_MANY_STOPS = 90
-_MOST_SINGLES = 12
 
 
 class Case(NamedTuple):
@@ -39,15 +36,14 @@ class Sites:
     def __init__(
         self,
         fleet: Fleet,
-        calls: Calls,
+        services: Services,
         detail: Detail,
         budget: float,
         known: dict[object, Legs],
         case: Case,
     ) -> None:
-        self._fleet, self._calls, self._detail, self._known = fleet, calls, detail, known
+        self._fleet, self._services, self._detail, self._known = fleet, services, detail, known
         self._budget = (budget - fleet.paid) * (1 + 1e-9) + 1e-9 * fleet.paid
-        self._longest = fleet.mission.horizon() - fleet.now
         self._jobless: list[Squad] = []
         self.case = case
         self.squads = self._squads()
@@ -58,11 +54,12 @@ class Sites:
             for squad in self.squads
         ]
         self._places = [
-            [self._candidates(call, s) for s in range(len(self.squads))] for call in calls.calls
+            [self._candidates(service, s) for s in range(len(self.squads))]
+            for service in services.services
         ]
         self._regions: dict[int, list[int]] = {}
-        """The places of each call that is cut down to its entrances."""
-        self._has_regions = any(map(self._is_region, calls.calls))
+        """The places of each service that is cut down to its entrances."""
+        self._has_regions = any(map(self._is_region, services.services))
         if detail is not Detail.ENDS and self._has_regions:
             self._keep_entrances()
 
@@ -73,75 +70,80 @@ class Sites:
 
     @property
     def coarse(self) -> bool:
-        """Whether some calls have slack."""
+        """Whether some services have slack."""
         return self._detail is Detail.FIRST and bool(self._regions)
 
-    def is_slack(self, call: int | None) -> bool:
-        """Whether a call's place and time are not where and when a robot really is."""
-        return self._detail is Detail.FIRST and call in self._regions
+    def is_slack(self, service: int | None) -> bool:
+        """Whether a service's place and time are not where and when a robot really is."""
+        return self._detail is Detail.FIRST and service in self._regions
 
     def _squads(self) -> list[Squad]:
-        """A route is lost in a crowd. So where a count can come between a job's calls, robots are
-        singled out for the jobs: of like robots at one start, as many as there are jobs.
+        """Flows forget identity, so where a count can come between a job's services, robots with
+        jobs get a flow of their own: of like robots at one start, as many as there are jobs.
         """
-        calls, errands = self._calls, self._calls.errands
-        traits = {demand.trait for call in calls.calls for demand in call.demands}
-        traits |= {zone.trait for zone in calls.zones}
-        squads = self._fleet.squads({trait for trait in traits if trait is not None})
-        crowds = [errands[c.errand] for c in calls.calls if any(d.least > 1 for d in c.demands)]
-        jobs = [errand for errand in errands if errand.job]
-        if all(job.relation(crowd) == (Then, True) for job in jobs for crowd in crowds):
+        fleet, services = self._fleet, self._services.services
+        traits = {demand.trait for service in services for demand in service.demands}
+        traits |= {zone.trait for zone in self._services.zones}
+        squads = fleet.squads({trait for trait in traits if trait is not None})
+        crowds = {x.activity for x in services if any(demand.least > 1 for demand in x.demands)}
+        jobs = {n: x.job for n, x in enumerate(self._services.activities) if x.job is not None}
+        if all(self._services.precedes(job, crowd) for job in jobs for crowd in crowds):
             return squads
-        fleet, count = self._fleet, len({errand.job for errand in jobs})
+        count = len(set(jobs.values()))
         singles, rests, seen = [], [], Counter[tuple[int, int]]()
         for number, squad in enumerate(squads):
             rest = []
             for member in squad.members:
                 seen[key := (number, fleet.starts[member])] += 1
-                if seen[key] <= count or fleet.mission.past:
+                if seen[key] <= count or fleet.past:
                     singles.append(squad._replace(members=[member]))
                 else:
                     rest.append(member)
             rests += [squad._replace(members=rest)] if rest else []
-        if len(singles) > _MOST_SINGLES:
+        if len(singles) > Routing.current().most_singles:
             return squads
         self._jobless = rests
         return singles + rests
 
-    def _candidates(self, call: Call, s: int) -> dict[int, int]:
-        """The most robots of a squad that a call needs at each place."""
+    def _candidates(self, service: Service, s: int) -> dict[int, int]:
+        """The most robots of a squad that a service needs at each place."""
         tick()
         fleet, squad, fares, most = self._fleet, self.squads[s], self._fares[s], dict[int, int]()
-        if self._calls.errands[call.errand].job and squad in self._jobless:
+        if service.job is not None and squad in self._jobless:
             return most
-        for places, trait, least in call.demands:
+        for places, trait, least in service.demands:
             for place in fleet.numbers(places) if squad.has(trait) else ():
                 if fares[place] <= self._budget:
                     needed = min(least, len(squad.members), fleet.capacity[place])
                     most[place] = max(most.get(place, 0), int(needed))
         return most
 
-    def _is_region(self, call: Call) -> bool:
-        (places, _, least), *others = call.demands
-        return not others and least == 1 and len(places) > _FEW_PLACES
+    def _is_region(self, service: Service) -> bool:
+        (places, _, least), *others = service.demands
+        return not others and least == 1 and len(places) > Routing.current().region
 
     def _keep_entrances(self) -> None:
-        fleet, calls = self._fleet, self._calls.calls
+        fleet, services = self._fleet, self._services.services
         regions = {
-            c: call.demands[0].places for c, call in enumerate(calls) if self._is_region(call)
+            c: service.demands[0].places
+            for c, service in enumerate(services)
+            if self._is_region(service)
         }
         self._regions = {c: fleet.numbers(places) for c, places in regions.items()}
         for s, squad in enumerate(self.squads):
             graph, kept = squad.graph, {fleet.starts[member] for member in squad.members}
-            for c in range(len(calls)):
+            for c in range(len(services)):
                 kept.update(_doors(graph, self._regions[c]) if c in regions else self._places[c][s])
             for c in regions:
                 self._places[c][s] = {p: n for p, n in self._places[c][s].items() if p in kept}
-            if self._detail is Detail.WHOLE and sum(len(x[s]) for x in self._places) > _MANY_STOPS:
+            if (
+                self._detail is Detail.WHOLE
+                and sum(len(x[s]) for x in self._places) > Routing.current().many_stops
+            ):
                 self._shortlist(s, squad)
 
     def _shortlist(self, s: int, squad: Squad) -> None:
-        """Keep only the entrances that are nearest to a start or to another call's places."""
+        """Keep only the entrances that are nearest to a start or to another service's places."""
         groups: set[tuple[int, ...]] = {(self._fleet.starts[member],) for member in squad.members}
         groups |= {tuple(places[s]) for places in self._places if places[s]}
         distances = [squad.graph.costs(group) for group in sorted(groups)]
@@ -174,25 +176,26 @@ class Sites:
         """The legs on a squad's graph. Models of one mission share them."""
         graph, fleet = self.squads[squad].graph, self._fleet
         if (key := (graph, parked := self.case.parked)) not in self._known:
-            places = fleet.numbers(fleet.world.letters(fleet.mission.labels))
+            travel = fleet.travel(graph)
             if parked:  # Edges keep their positions, so those that are shut get too slow to take.
                 shut = graph.mask(parked)
-                time = np.where(shut[graph.tail] | shut[graph.head], self._longest + 1, graph.time)
+                time = np.where(shut[graph.tail] | shut[graph.head], travel.longest + 1, graph.time)
                 graph = Graph(graph.size, graph.tail, graph.head, time, graph.cost, graph.edge)
-            self._known[key] = Legs(graph, places, self._longest)
-        self._known[key].zones = self._calls.zones
+                travel = Travel(graph, travel.targets, travel.longest)
+            self._known[key] = Legs(travel)
+        self._known[key].zones = self._services.zones
         return self._known[key]
 
-    def of(self, call: int, squad: int) -> dict[int, tuple[int, int]]:
-        """The places for a call, each with the most robots that it needs and its slack."""
-        places = self._places[call][squad]
-        return {place: (most, self._slack(call, squad, place)) for place, most in places.items()}
+    def of(self, service: int, squad: int) -> dict[int, tuple[int, int]]:
+        """The places for a service, each with the most robots that it needs and its slack."""
+        places = self._places[service][squad]
+        return {place: (most, self._slack(service, squad, place)) for place, most in places.items()}
 
-    def _slack(self, call: int, squad: int, place: int) -> int:
-        if not self.is_slack(call):
+    def _slack(self, service: int, squad: int, place: int) -> int:
+        if not self.is_slack(service):
             return 0
         routes = self.legs(squad).routes(place)
-        return max((routes[p][-1].time for p in self._regions[call] if p in routes), default=0)
+        return max((routes[p][-1].time for p in self._regions[service] if p in routes), default=0)
 
     def affords(self, squad: int, place: int, cost: float) -> bool:
         """Whether a robot can get to a place and then spend `cost`."""

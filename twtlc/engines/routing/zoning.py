@@ -6,10 +6,9 @@ A toll is paid once for the team, so it is at least the steps that any one route
 from collections import defaultdict
 from collections.abc import Sequence
 
-from twtlc.engines.routing.calls import Calls
-from twtlc.engines.routing.clock import START, Moment, TimedModel
-from twtlc.engines.routing.legs import Proviso
-from twtlc.engines.routing.schedule import Job
+from twtlc.engines.routing.clock import START, Time, TimedModel
+from twtlc.engines.routing.legs import Passing
+from twtlc.engines.routing.services import Services
 from twtlc.engines.routing.stops import Arc, Stop
 from twtlc.solvers.constraints import TRUE, ZERO, Literal, Variable
 
@@ -17,26 +16,26 @@ from twtlc.solvers.constraints import TRUE, ZERO, Literal, Variable
 class Zoning:
     """Adds those constraints to `model`. Zones are named by their numbers."""
 
-    def __init__(self, model: TimedModel, calls: Calls, *, has_past: bool) -> None:
-        self._model, self._zones, self._has_past = model, calls.zones, has_past
-        self._doing: dict[tuple[Job, Stop], Literal] = {}
+    def __init__(self, model: TimedModel, services: Services) -> None:
+        self._model, self._zones = model, services.zones
+        self._doing: dict[tuple[Variable, Stop], Literal] = {}
 
     def around(self, stop: Stop, zones: Sequence[int]) -> list[int]:
         """Those of some zones that a stop is in."""
         return [z for z in zones if stop.place in self._zones[z].places]
 
-    def between(self, first: Moment, last: Moment, zones: Sequence[int]) -> list[int]:
+    def between(self, first: Time, last: Time, zones: Sequence[int]) -> list[int]:
         """Those of some zones that may count at a step from `first` to `last`."""
         gap, all_ = self._model.gap, self._zones
         return [
             z for z in zones if min(gap(all_[z].first, last)[1], gap(first, all_[z].last)[1]) >= 0
         ]
 
-    def possible(self, tail: Stop, head: Stop, proviso: Proviso) -> bool:
-        """False if the times of two stops rule a proviso out."""
-        if proviso.offset is None:
-            return self._zones[proviso.zone].active != TRUE or bool(self._zones[proviso.zone].job)
-        return self._model.gap(*self._order(proviso, tail, head))[1] >= 0
+    def possible(self, tail: Stop, head: Stop, passing: Passing) -> bool:
+        """False if the times of two stops rule a passing out."""
+        if passing.offset is None:
+            return (zone := self._zones[passing.zone]).active != TRUE or zone.job is not None
+        return self._model.gap(*self._order(passing, tail, head))[1] >= 0
 
     def count_tolls(self, stop: Stop, zones: Sequence[int]) -> None:
         """Give a stop the steps that its robots have spent in each zone that has a toll."""
@@ -48,11 +47,11 @@ class Zoning:
                 self._model.between({stop.tolls[z]: 1, toll: -1}, high=0)
 
     def cross(self, arc: Arc, head: Stop) -> None:
-        """Robots on an arc meet its provisos, and pay its toll."""
+        """Robots on an arc meet its passings, and pay its toll."""
         model, tail, leg = self._model, arc.tail, arc.leg
-        when = [model.positive(arc.robots)] if leg.provisos or head.tolls else []
-        for proviso in leg.provisos:
-            self._provide(proviso, tail, head, when)
+        when = [model.positive(arc.robots)] if leg.passings or head.tolls else []
+        for passing in leg.passings:
+            self._require(passing, tail, head, when)
         for z, paid in head.tolls.items():
             model.between({paid: 1, tail.tolls[z]: -1}, low=0, when=when)
         if leg.toll:
@@ -71,44 +70,44 @@ class Zoning:
                         zone.toll, stop.tolls[z], stop.leave, zone.last, [*staying, zone.active]
                     )
                 continue
-            self._provide(Proviso(z, True, offset=zone.lapse), stop, stop, staying)
-            if not zone.lapse and not (stop.members and self._has_past):
+            self._require(Passing(z, True, offset=zone.longest_stay), stop, stop, staying)
+            if not zone.longest_stay:
                 early, there = model.boolean(), model.positive(stop.robots)
-                self._provide(Proviso(z, offset=0), stop, stop, [there, early])
-                self._provide(Proviso(z, True, True, 0), stop, stop, [there, ~early])
+                self._require(Passing(z, offset=0), stop, stop, [there, early])
+                self._require(Passing(z, True, True, 0), stop, stop, [there, ~early])
 
-    def _order(self, proviso: Proviso, tail: Stop, head: Stop) -> tuple[Moment, Moment]:
-        """Two steps of which a proviso asks that the first is not after the second."""
-        zone = self._zones[proviso.zone]
-        if proviso.offset is None:
+    def _order(self, passing: Passing, tail: Stop, head: Stop) -> tuple[Time, Time]:
+        """Two steps of which a passing asks that the first is not after the second."""
+        zone = self._zones[passing.zone]
+        if passing.offset is None:
             return START.after(1), START
-        step = (head.arrive if proviso.from_arrival else tail.leave).after(proviso.offset)
-        return (zone.last.after(1), step) if proviso.after else (step.after(1), zone.first)
+        step = (head.arrive if passing.from_arrival else tail.leave).after(passing.offset)
+        return (zone.last.after(1), step) if passing.after else (step.after(1), zone.first)
 
-    def _provide(self, proviso: Proviso, tail: Stop, head: Stop, when: list[Literal]) -> None:
-        when = [*when, self._zones[proviso.zone].active]
-        if job := self._zones[proviso.zone].job:
+    def _require(self, passing: Passing, tail: Stop, head: Stop, when: list[Literal]) -> None:
+        when = [*when, self._zones[passing.zone].active]
+        if (job := self._zones[passing.zone].job) is not None:
             if head.route is None:
                 return
             when.append(self._does(job, head, head.route))
-        if proviso.otherwise:
-            orders = (self._order(option, tail, head) for option in proviso.options)
+        if passing.otherwise:
+            orders = (self._order(option, tail, head) for option in passing.options)
             self._model.some([self._model.in_order(*order) for order in orders], when)
         else:
-            self._model.no_later(*self._order(proviso, tail, head), when)
+            self._model.no_later(*self._order(passing, tail, head), when)
 
-    def _does(self, job: Job, stop: Stop, route: Variable) -> Literal:
+    def _does(self, job: Variable, stop: Stop, route: Variable) -> Literal:
         """A literal that is true if a job's robot is the one at a stop."""
         model = self._model
         if (job, stop) not in self._doing:
             self._doing[job, stop], lower, higher = (model.boolean() for _ in range(3))
             model.some([self._doing[job, stop], lower, higher])
-            model.between({route: 1, job.robot: -1}, high=-1, when=[lower])
-            model.between({route: 1, job.robot: -1}, low=1, when=[higher])
+            model.between({route: 1, job: -1}, high=-1, when=[lower])
+            model.between({route: 1, job: -1}, low=1, when=[higher])
         return self._doing[job, stop]
 
     def _pay(
-        self, paid: Variable, before: Variable, since: Moment, until: Moment, when: list[Literal]
+        self, paid: Variable, before: Variable, since: Time, until: Time, when: list[Literal]
     ) -> None:
         terms: dict[Variable, int] = defaultdict(int)
         for variable, factor in ((paid, 1), (before, -1), (until.clock, -1), (since.clock, 1)):

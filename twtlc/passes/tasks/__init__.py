@@ -6,6 +6,7 @@ that into points, lags and activities.
 
 from collections.abc import Iterator
 
+from twtlc.ir.formula import labels_in
 from twtlc.ir.mission import Mission
 from twtlc.ir.network import START, Network, Offer, Omission, Point, StandIn, Way
 from twtlc.ir.rules import LateRule
@@ -23,8 +24,8 @@ def tasks(mission: Mission) -> Network:
         Network(exact=True, points=(Point("free", 0, 0),), finish=START, mission=mission)
     )
     finish, stand_ins = layout.lay(shape), tuple(_stand_ins(mission))
-    for stand_in in stand_ins:
-        layout.read((*stand_in.ways, stand_in.credit))
+    for edit in (edit for machine in mission.machines for edit in machine.edits):
+        layout.read((Way(tuple(labels_in(edit.when))), way_of(edit.credit)))
     omitted = (*layout.omitted, *_omissions(mission, rigid=shape.is_rigid))
     return layout.network(
         exact=not omitted,

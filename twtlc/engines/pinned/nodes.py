@@ -1,4 +1,4 @@
-"""The places that a case counts robots on, at a few steps of each hold, and the legs between."""
+"""The places that a case counts robots on, at a few steps of each hold, and the ways between."""
 
 from collections.abc import Sequence
 from itertools import accumulate, combinations, pairwise
@@ -9,16 +9,13 @@ import numpy as np
 
 from twtlc.engines.occupancy import Occupancy
 from twtlc.engines.phases import Case
+from twtlc.engines.pinned.parameters import Pinned
 from twtlc.engines.pinned.spans import Spans
 from twtlc.graphs.fleet import Fleet, Squad
-from twtlc.graphs.graph import Graph, Numbers
-from twtlc.graphs.travel import Bounds, Route, routes
+from twtlc.graphs.graph import Numbers
+from twtlc.graphs.travel import Route, Travel
 from twtlc.limits import tick
 from twtlc.solvers.flows import Whole
-
-_SHORT = 4
-"""A hold of more steps is looked at only where it begins and ends."""
-_MOST_WAYS = 4
 
 
 class Mark(NamedTuple):
@@ -43,7 +40,13 @@ def marks(case: Case) -> list[Mark]:
         delay += stage.spare
         events = [q for q in stage.events if q.least]
         steps = {step for q in events for step in (q.first, q.last)}
-        steps.update(*(range(q.first, q.last) for q in events if q.last - q.first < _SHORT))
+        steps.update(
+            *(
+                range(q.first, q.last)
+                for q in events
+                if q.last - q.first < Pinned.current().short_hold
+            )
+        )
         for step in sorted(steps):
             wanted = [q for q in events if q.first <= step <= q.last]
             wanted += [q for q in (*stage.zones, *_lasting(case, step + delay)) if q.least]
@@ -55,45 +58,33 @@ def _lasting(case: Case, step: int) -> list[Occupancy]:
     return [q for q in case.steady if step <= q.last]
 
 
-class _Tree(NamedTuple):
-    """The routes from one place, and their costs and times by way and target."""
+class _Row(NamedTuple):
+    """The routes from one place to some others, and their costs and times by way and target."""
 
-    routes: dict[int, list[Route]]
+    routes: list[list[Route]]
     cost: Numbers
     time: Whole
 
 
-class Atlas:
-    """The routes to some `targets` that no other beats in both time and cost."""
-
-    def __init__(self, fleet: Fleet, targets: Sequence[int]) -> None:
-        self.targets, self._horizon = targets, fleet.mission.horizon() - fleet.now
-        self._trees: dict[tuple[Graph, frozenset[int], int], _Tree] = {}
-
-    def tree(self, graph: Graph, shut: frozenset[int], source: int) -> _Tree:
-        """Those from one place, past some that are `shut`. A later way is slower and cheaper."""
-        if (key := (graph, shut, source)) not in self._trees:
-            found = routes(graph, source, self.targets, Bounds(self._horizon, barriers=shut))
-            found[source] = [Route(0, 0.0, 0, tuple)]
-            ways = min(max(map(len, found.values())), _MOST_WAYS)
-            cost = np.full((ways, len(self.targets)), inf)
-            time = np.zeros(cost.shape, int)
-            for column, own in enumerate(found.get(target, []) for target in self.targets):
-                if own[ways:]:  # One that is as good as each of the rest stands in for them.
-                    own[ways - 1 :] = [own[-1]._replace(time=own[ways - 1].time)]
-                for way, route in enumerate(own):
-                    cost[way, column], time[way, column] = route.cost, route.time
-            self._trees[key] = _Tree(found, cost, time)
-        return self._trees[key]
+def _row(travel: Travel, shut: frozenset[int], source: int, targets: list[int]) -> _Row:
+    """A later way is slower and cheaper. None crosses a place that is `shut`."""
+    found = travel.routes(source, shut) | {source: [Route(0, 0.0, 0, tuple)]}
+    rows = [list(found.get(target, ())) for target in targets]
+    ways = min(max([1, *map(len, rows)]), Pinned.current().most_ways)
+    cost, time = np.full((ways, len(targets)), inf), np.zeros((ways, len(targets)), int)
+    for column, own in enumerate(rows):
+        if own[ways:]:  # One that is as good as each of the rest stands in for them.
+            own[ways - 1 :] = [own[-1]._replace(time=own[ways - 1].time)]
+        for way, route in enumerate(own):
+            cost[way, column], time[way, column] = route.cost, route.time
+    return _Row(rows, cost, time)
 
 
-class Legs:
+class Nodes:
     """One squad's *nodes*, each a place at a mark, and the ways from each to each later one."""
 
-    def __init__(
-        self, fleet: Fleet, squad: Squad, case: Case, marks: Sequence[Mark], atlas: Atlas
-    ) -> None:
-        self.squad, self._case, self.marks, self._atlas = squad, case, marks, atlas
+    def __init__(self, fleet: Fleet, squad: Squad, case: Case, marks: Sequence[Mark]) -> None:
+        self.squad, self._case, self.marks = squad, case, marks
         starts, counts = np.unique([fleet.starts[m] for m in squad.members], return_counts=True)
         layers = [starts.tolist(), *(mark.places(squad) for mark in marks[1:])]
         sizes = [len(layer) for layer in layers]
@@ -102,21 +93,22 @@ class Legs:
         self.phase: Whole = np.repeat([mark.phase for mark in marks], sizes)
         self.supply: Whole = np.append(counts, np.zeros(sum(sizes[1:]), int))
         self.layers = [slice(*ends) for ends in pairwise([0, *accumulate(sizes)])]
-        blocks = []
+        self._rows: dict[tuple[int, int], _Row] = {}
+        """By the tail, and the mark of the heads."""
         for first, last in combinations(range(len(marks)), 2):
             tick()
-            shut, columns = self._shut(first, last), np.searchsorted(atlas.targets, layers[last])
+            shut, travel = self._shut(first, last), fleet.travel(squad.graph)
             for tail, place in enumerate(layers[first], self.layers[first].start):
-                blocks.append((first, last, tail, columns, atlas.tree(squad.graph, shut, place)))
-        ways = max((len(tree.cost) for *_, tree in blocks), default=1)
+                self._rows[tail, last] = _row(travel, shut, place, layers[last])
+        ways = max((len(row.cost) for row in self._rows.values()), default=1)
         self.cost: Numbers = np.full((ways, len(self.place), len(self.place)), inf)
         """By way, tail and head."""
         self.needs: Whole = np.zeros(self.cost.shape, int)
         """How many steps the phases between a way's ends have to wait, in all."""
-        for first, last, tail, columns, tree in blocks:
-            block = slice(len(tree.cost)), tail, self.layers[last]
-            self.cost[block] = tree.cost[:, columns]
-            self.needs[block] = tree.time[:, columns] - marks[last].step + marks[first].step
+        for (tail, last), row in self._rows.items():
+            block = slice(len(row.cost)), tail, self.layers[last]
+            self.cost[block] = row.cost
+            self.needs[block] = row.time - marks[last].step + marks[self.mark[tail]].step
 
     def _shut(self, first: int, last: int) -> frozenset[int]:
         """The places that are shut at every step between two marks."""
@@ -125,8 +117,8 @@ class Legs:
         if a.phase and stages[0].zones and all(q.last <= a.step for q in stages[0].zones):
             stages = stages[1:]
 
-        def shut(quotas: list[Occupancy]) -> frozenset[int]:
-            zones = (q for q in quotas if q.most == 0 and self.squad.has(q.trait))
+        def shut(constraints: list[Occupancy]) -> frozenset[int]:
+            zones = (q for q in constraints if q.most == 0 and self.squad.has(q.trait))
             return frozenset(place for q in zones for place in q.places)
 
         latest = b.step + sum(stage.spare for stage in case.stages[: b.phase])
@@ -141,6 +133,5 @@ class Legs:
 
     def path(self, way: int, tail: int, head: int) -> Sequence[int]:
         """The edges of one way, as positions in the squad's graph."""
-        shut = self._shut(self.mark[tail], self.mark[head])
-        tree = self._atlas.tree(self.squad.graph, shut, self.place[tail])
-        return tree.routes[self.place[head]][way].path()
+        mark = self.mark[head]
+        return self._rows[tail, mark].routes[head - self.layers[mark].start][way].path()

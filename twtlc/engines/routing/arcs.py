@@ -1,8 +1,8 @@
-"""Robots drive from call to call: vehicle routing with time windows.
+"""Robots drive from service to service: vehicle routing with time windows.
 
-In any plan, pick for each call as few robots as meet its demands, and follow each robot from one of
-its calls to the next. That is a flow here at no greater cost. Like robots are one flow, and a job
-only asks that its calls lie on one route.
+In any plan, pick for each service as few robots as meet its demands, and follow each robot from one
+of its services to the next. That is a flow here at no greater cost. Like robots are one flow, and a
+job only asks that its services lie on one route.
 """
 
 from collections import defaultdict
@@ -11,26 +11,24 @@ from fractions import Fraction
 from functools import lru_cache, partial
 from math import inf
 
-from twtlc.engines.routing.calls import Calls
-from twtlc.engines.routing.clock import START, Moment, TimedModel
+from twtlc.engines.routing.clock import START, Time, TimedModel
 from twtlc.engines.routing.legs import Leg
-from twtlc.engines.routing.schedule import Job
+from twtlc.engines.routing.services import Services
 from twtlc.engines.routing.sites import Sites
 from twtlc.engines.routing.stops import Arc, Stop
 from twtlc.engines.routing.zoning import Zoning
 from twtlc.graphs.fleet import Fleet, Squad
-from twtlc.ir.formula import Or, Then
 from twtlc.solvers.constraints import TRUE, Literal, Variable
 
 
-class Network:
-    """The flow of every squad through the calls."""
+class Arcs:
+    """The flow of every squad through the services."""
 
-    def __init__(self, model: TimedModel, fleet: Fleet, calls: Calls, sites: Sites) -> None:
-        self._model, self._fleet, self._calls, self._sites = model, fleet, calls, sites
-        self._jobs = any(errand.job for errand in calls.errands)
+    def __init__(self, model: TimedModel, fleet: Fleet, services: Services, sites: Sites) -> None:
+        self._model, self._fleet, self._services, self._sites = model, fleet, services, sites
+        self._jobs = bool(services.schedule.robots)
         self._arrivals: dict[int, list[Stop]] = defaultdict(list)
-        self._routes = len(fleet.mission.robots)
+        self._routes = len(fleet.robots)
         self.origins: list[Stop] = []
         self.arcs: list[Arc] = []
         stops = [self._stops(number, squad) for number, squad in enumerate(sites.squads)]
@@ -39,19 +37,19 @@ class Network:
         self.crowded = 4 * sum(size > 1 for size in sizes) > len(sizes)
         """Whether many stops take several robots, so that the model is more flow than tour."""
         self._needs_rounds: set[int] = set()
-        self._zoning = Zoning(model, calls, has_past=bool(fleet.mission.past))
+        self._zoning = Zoning(model, services)
         self.squads = list(zip(sites.squads, stops, strict=True))
 
     def _stops(self, number: int, squad: Squad) -> list[Stop]:
         model, stops = self._model, []
-        for c, call in enumerate(self._calls.calls):
+        for c, service in enumerate(self._services.services):
             for place, (most, slack) in self._sites.of(c, number).items():
-                leave = call.leave.after(-slack)
-                stop = Stop(place, call.arrive, leave, model.integer(0, most), most, number, c)
-                model.between({stop.robots: 1, call.active: -most}, high=0)
+                leave = service.leave.after(-slack)
+                stop = Stop(place, service.arrive, leave, model.integer(0, most), most, number, c)
+                model.between({stop.robots: 1, service.active: -most}, high=0)
                 stops.append(stop)
-                if not call.resumes:
-                    self._arrivals[call.errand].append(stop)
+                if not service.resumes:
+                    self._arrivals[service.activity].append(stop)
         return stops
 
     def _meet_demands(self, stops: list[list[Stop]]) -> None:
@@ -59,38 +57,31 @@ class Network:
         present: dict[int | None, dict[int, list[tuple[Squad, Variable]]]] = defaultdict(dict)
         for squad, own in zip(self._sites.squads, stops, strict=True):
             for stop in own:
-                present[stop.call].setdefault(stop.place, []).append((squad, stop.robots))
-        for c, call in enumerate(self._calls.calls):
-            for places, trait, least in call.demands:
+                present[stop.service].setdefault(stop.place, []).append((squad, stop.robots))
+        for c, service in enumerate(self._services.services):
+            for places, trait, least in service.demands:
                 there = (
                     each for place in fleet.numbers(places) for each in present[c].get(place, ())
                 )
                 terms = {robots: 1 for squad, robots in there if squad.has(trait)}
-                model.between({**terms, call.active: -least}, 0, inf if call.demands[1:] else 0)
+                model.between(
+                    {**terms, service.active: -least}, 0, inf if service.demands[1:] else 0
+                )
             for place, squads in present[c].items():
                 model.between({robots: 1 for _, robots in squads}, high=fleet.capacity[place])
 
-    def gatherings(self, squad: Squad, stops: list[Stop]) -> Iterator[tuple[int, set[Stop]]]:
-        """The certain calls that need every robot of a squad, each with the stops that will do."""
-        for c, call in enumerate(self._calls.calls):
-            for places, trait, least in call.demands if call.active == TRUE else ():
-                able = sum(len(other.members) for other, _ in self.squads if other.has(trait))
-                if squad.has(trait) and least >= able:
-                    there = set(self._fleet.numbers(places))
-                    yield c, {stop for stop in stops if stop.call == c and stop.place in there}
-
-    def close(self, delays: list[tuple[Literal, range]]) -> Iterator[int]:
+    def close(self) -> Iterator[int]:
         """Add the arcs, and what a window's delay asks of them. Yields the work done so far."""
-        changes, errands = self._calls.changes, self._calls.errands
-        delays = [] if self._sites.coarse else delays
-        self._needs_rounds = {errand for _, span in delays for errand in span}
+        changes, activities = self._services.changes, self._services.activities
+        delays = [] if self._sites.coarse else self._services.schedule.delays()
+        self._needs_rounds = {each for _, span in delays for each in span}
         for number, (squad, stops) in enumerate(self.squads):
             yield from self._link_all(number, squad, stops)
         for delayed, span in delays:
-            stops = [stop for errand in span for stop in self._arrivals[errand]]
-            ways = [each for errand in span for each in changes[errand]]
+            stops = [stop for each in span for stop in self._arrivals[each]]
+            ways = [way for each in span for way in changes[each]]
             stays = [arc for stop in stops for arc in stop.into if not arc.leg.time]
-            if stays or ways or not stops or any(errands[e].active != TRUE for e in span):
+            if stays or ways or not stops or any(activities[each].when for each in span):
                 ways += [way for stop in stops for arc in stop.into if (way := self._fresh(arc))]
                 self._model.some(ways, [delayed])
 
@@ -100,7 +91,7 @@ class Network:
         assert head
         if arc.leg.time:
             return model.positive(arc.robots)
-        if tail.call is None or model.gap(tail.arrive, head.arrive)[0] > 0:
+        if tail.service is None or model.gap(tail.arrive, head.arrive)[0] > 0:
             return None
         together = model.boolean(model.positive(arc.robots))
         model.no_later(head.arrive, tail.arrive, [together])
@@ -110,7 +101,7 @@ class Network:
         """One for each place. But robots with a past are told apart by the jobs that they began."""
         fleet, groups = self._fleet, defaultdict(list)
         for member in squad.members:
-            apart = member if self._jobs and fleet.mission.past else None
+            apart = member if self._jobs and fleet.past else None
             groups[fleet.starts[member], apart].append(member)
         now, origins = START.after(fleet.now), []
         for (place, _), members in groups.items():
@@ -121,54 +112,55 @@ class Network:
     def _link_all(self, number: int, squad: Squad, stops: list[Stop]) -> Iterator[int]:
         model, origins = self._model, self._origins(number, squad)
         self.origins += origins
-        zones = [z for z, zone in enumerate(self._calls.zones) if squad.has(zone.trait)]
+        zones = [z for z, zone in enumerate(self._services.zones) if squad.has(zone.trait)]
         for stop in [*origins, *stops]:
             self._name_route(stop)
             self._zoning.count_tolls(stop, zones)
         for tail in [*origins, *stops]:
             yield len(self.arcs) * (3 if zones else 1)
             for head in stops:
-                if self._may_follow(tail.call, head.call):
+                if self._may_follow(tail.service, head.service):
                     self._link(number, tail, head, zones)
         for stop in [*origins, *stops]:
             self._end(number, stop, zones)
-            if stop.call is not None:
+            if stop.service is not None:
                 model.equal({**{arc.robots: 1 for arc in stop.into}, stop.robots: -1}, 0)
-
-    def _job(self, stop: Stop) -> Job | None:
-        calls = self._calls
-        return None if stop.call is None else calls.errands[calls.calls[stop.call].errand].job
 
     def _name_route(self, stop: Stop) -> None:
         model = self._model
         if self._jobs and stop.most == 1:
             ends = (stop.members[0],) * 2 if stop.members else (0, 2**31)
             stop.route = model.integer(*ends)
-            if job := self._job(stop):
-                model.equal({stop.route: 1, job.robot: -1}, 0, [stop.robots])
+            job = None if stop.service is None else self._services.services[stop.service].job
+            if job is not None:
+                model.equal(
+                    {stop.route: 1, self._services.schedule.robots[job]: -1}, 0, [stop.robots]
+                )
 
     def _may_follow(self, first: int | None, second: int | None) -> bool:
         if first is None or second is None:
             return True
-        calls, errands = self._calls.calls, self._calls.errands
-        joint, earlier = errands[calls[first].errand].relation(errands[calls[second].errand])
-        backwards = calls[first].resumes and second == first - 1
-        return not (first == second or backwards or joint is Or or (joint is Then and not earlier))
+        services, activities = self._services.services, self._services.activities
+        a, b = services[first].activity, services[second].activity
+        if first == second or (services[first].resumes and second == first - 1):
+            return False
+        rivals = self._services.schedule.order.excludes(activities[a].when, activities[b].when)
+        return not (rivals or self._services.precedes(b, a))
 
     def _link(self, number: int, tail: Stop, head: Stop, zones: list[int]) -> None:
         model, legs = self._model, self._sites.legs(number)
         room = model.gap(tail.leave, head.arrive)[1]
-        if self._sites.is_slack(tail.call) or self._sites.is_slack(head.call):
+        if self._sites.is_slack(tail.service) or self._sites.is_slack(head.service):
             zones = []
         zones = self._zoning.between(tail.arrive, head.leave, zones)
         possible = partial(self._zoning.possible, tail, head)
         found: list[Leg] = []
         if tail.place == head.place and model.gap(tail.arrive, head.arrive)[1] >= 0:
             found += legs.standing(head.place, zones, possible)
-        assert head.call is not None
-        rounds = self._calls.calls[head.call].errand in self._needs_rounds or self._zoning.around(
-            head, zones
-        )
+        assert head.service is not None
+        rounds = self._services.services[
+            head.service
+        ].activity in self._needs_rounds or self._zoning.around(head, zones)
         if room > 0 and (tail.place != head.place or rounds):
             drives = legs.driving(tail.place, head.place, zones, possible)
             found += [leg for leg in drives if leg.time <= room]
@@ -191,11 +183,11 @@ class Network:
         if leg.time:
             self._only_if(arc, tail.leave.after(leg.time), head.arrive)
         else:
-            # Calls on one step are made in their order, so that no cycle takes no time.
-            in_order = tail.call is None or tail.call < (head.call or 0)
-            start = tail.leave if self._sites.is_slack(tail.call) else tail.arrive
+            # Services on one step are given in their order, so that no cycle takes no time.
+            in_order = tail.service is None or tail.service < (head.service or 0)
+            start = tail.leave if self._sites.is_slack(tail.service) else tail.arrive
             self._only_if(arc, start.after(not in_order), head.arrive)
-            if head.leave != head.arrive and not self._sites.is_slack(head.call):
+            if head.leave != head.arrive and not self._sites.is_slack(head.service):
                 self._only_if(arc, tail.leave, head.leave)
         self._zoning.cross(arc, head)
         when = [model.positive(arc.robots)] if head.route else []
@@ -205,19 +197,19 @@ class Network:
             self._routes += 1
             model.equal({head.route: 1}, self._routes, when)
 
-    def _only_if(self, arc: Arc, first: Moment, second: Moment) -> None:
+    def _only_if(self, arc: Arc, first: Time, second: Time) -> None:
         """Robots take an arc only if one step is not after another."""
         model = self._model
         if not self.crowded:
             model.no_later(first, second, [model.positive(arc.robots)])
         elif (in_order := model.in_order(first, second)) != TRUE:
-            # Many arcs hang on one order of two calls, so that is the thing to branch on.
+            # Many arcs hang on one order of two services, so that is the thing to branch on.
             model.equal({arc.robots: 1}, 0, [~in_order])
 
     def _end(self, number: int, stop: Stop, zones: list[int]) -> None:
-        """Robots with no further call stay where they are, or get out of a zone that is to come."""
-        model, end = self._model, START.after(self._fleet.mission.horizon())
-        zones = [] if self._sites.is_slack(stop.call) else self._zoning.around(stop, zones)
+        """Robots with nothing more to do stay put, or get out of a zone that is to come."""
+        model, end = self._model, START.after(self._fleet.horizon)
+        zones = [] if self._sites.is_slack(stop.service) else self._zoning.around(stop, zones)
         if zones := self._zoning.between(stop.arrive, end, zones):
             if way_out := self._sites.legs(number).way_out(stop.place, zones):
                 self._arc(stop, None, way_out, stop.most)
@@ -226,7 +218,7 @@ class Network:
             self._zoning.stay(stop, staying, zones)
         elif stop.members and stop.place in self._sites.case.moving:
             if step := self._sites.legs(number).step_off(stop.place):
-                stop.sidestep = self._arc(stop, None, step, 1)
+                self._arc(stop, None, step, 1)
             model.equal({arc.robots: 1 for arc in stop.out_of}, 1)
         else:
             model.between({**{arc.robots: 1 for arc in stop.out_of}, stop.robots: -1}, high=0)
