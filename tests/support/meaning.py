@@ -180,24 +180,34 @@ def _without_by(f, team, doer=None):
 
 def variants(mission):
     """Each formula that the task rules can make, without tasks or `by`, and its penalty."""
-    options = {name: [(None, 0, Fraction(0))] for name in mission.tasks}
+    return [(formula, price) for _, formula, price in revisions(mission)]
+
+
+def revisions(mission):
+    """The `variants`, each after its picks: for every task, the number of its replacement, or 0
+    for none, and its lateness.
+    """
+    meanings = {name: [task] for name, task in mission.tasks.items()}
+    options = {name: [((0, 0), Fraction(0))] for name in mission.tasks}
     for rule in mission.rules:
         if isinstance(rule, ReplaceRule):
-            options[rule.task].append((rule.formula, 0, exact(rule.penalty)))
+            options[rule.task].append(((len(meanings[rule.task]), 0), exact(rule.penalty)))
+            meanings[rule.task].append(rule.formula)
         elif isinstance(rule, LateRule):
             lateness = range(1, rule.steps + 1)
-            options[rule.task] += [(None, j, j * exact(rule.penalty)) for j in lateness]
+            options[rule.task] += [((0, j), j * exact(rule.penalty)) for j in lateness]
 
     def inline(f, picks):
         if isinstance(f, Task):
-            other, late, _ = picks[f.name]
-            return _later(inline(other or mission.tasks[f.name], picks), late)
+            meaning, late = picks[f.name]
+            return _later(inline(meanings[f.name][meaning], picks), late)
         return _rebuilt(f, lambda part: inline(part, picks))
 
     team, found = crew(mission), []
-    for picks in product(*options.values()):
-        formula = inline(mission.formula, dict(zip(options, picks, strict=True)))
-        found.append((_without_by(formula, team), sum(price for _, _, price in picks)))
+    for priced in product(*options.values()):
+        picks = {name: pick for name, (pick, _) in zip(options, priced, strict=True)}
+        formula = _without_by(inline(mission.formula, picks), team)
+        found.append((picks, formula, sum(price for _, price in priced)))
     return found
 
 

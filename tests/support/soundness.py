@@ -1,11 +1,13 @@
 """A search, held to the brute force."""
 
+from contextlib import contextmanager
 from math import inf
 
 from msgspec import json
 from pytest import approx
 
 from tests.support import exhaustive
+from tests.support.lemma import assert_fits
 from twtlc.portfolio.loop import Search
 from twtlc.portfolio.methods import chosen
 
@@ -15,15 +17,24 @@ def described(mission):
     return mission.source + (f"\n// {json.encode(mission.past).decode()}" if mission.past else "")
 
 
-def assert_valid(mission, plan):
-    """The plan is legal, keeps the past, finishes when it says, and costs what it says."""
+@contextmanager
+def naming(mission, *facts):
+    """Whatever goes wrong in a block shows the mission."""
     try:
+        yield
+    except Exception as error:
+        error.add_note("\n".join([described(mission), *map(str, facts)]))
+        raise
+
+
+def assert_valid(mission, plan):
+    """The plan is legal, keeps the past, finishes and costs as it says, and fits its network."""
+    with naming(mission, plan.robots):
         control, revision = exhaustive.plan_costs(mission, plan)
         whole = control + exhaustive.exact(mission.weight) * revision
         costs = plan.control_cost, plan.revision_cost, plan.cost
         assert costs == approx((control, revision, whole)), f"it costs {control} and {revision}"
-    except AssertionError as error:
-        raise AssertionError(f"{error}\n{described(mission)}\n{plan.robots}") from None
+        assert_fits(mission, plan)
 
 
 def assert_sound(mission, method=(), **options):

@@ -1,0 +1,125 @@
+"""The task network, held to the definition of TWTL on random words."""
+
+import random
+from itertools import permutations
+
+import pytest
+
+from tests.support.exhaustive import readings
+from tests.support.fitting import Schedule
+from tests.support.floor import Floor
+from tests.support.formulas import random_formula
+from tests.support.lemma import assert_reading_fits
+from tests.support.meaning import DONE, FAILED, Editor, after, duty, horizon, revisions
+from tests.support.missions import SCALE
+from tests.support.soundness import naming
+from twtlc.networks.order import Order
+from twtlc.networks.repeats import Rounds, unrolled
+from twtlc.passes.tasks import tasks
+
+BATCH = 25
+batches = pytest.mark.parametrize("first", range(0, 16 * BATCH * SCALE, BATCH))
+
+
+def finish_of(todo, word):
+    for step, letter in enumerate(word):
+        if (todo := after(todo, letter)) in (DONE, FAILED):
+            return step if todo == DONE else None
+    return None
+
+
+def words(mission, formula, chooser, count):
+    """Words that agree with the past. Most are steered clear of failing, or a few changes from it."""
+    floor, length = Floor(mission, [formula]), max(horizon(formula), mission.horizon()) + 1
+    names, known = (
+        sorted(floor.read),
+        [floor.letter(floor.history(n)) for n in range(floor.now + 1)],
+    )
+
+    def letter():
+        return frozenset(name for name in names if chooser.random() < odds[name])
+
+    for number in range(count):
+        odds = {name: chooser.choice([0.1, 0.3, 0.5, 0.9]) for name in names}
+        if number % 3 == 0:
+            word, todo = [], duty(formula)
+            while len(word) < length:
+                tries = known[len(word) :][:1] or [*word[-1:] * chooser.randint(0, 1), letter()]
+                tries += [letter() for _ in range(4)] if len(word) >= len(known) else []
+                word.append(next((x for x in tries if after(todo, x) != FAILED), tries[0]))
+                todo = FAILED if (left := after(todo, word[-1])) == DONE else left
+        elif length > len(known):
+            word = [*word]
+            word[chooser.randrange(len(known), length)] = letter()
+        yield word
+
+
+def random_edits(editor, word, chooser):
+    """A run of the machines: for each step, its credited letter, and the price if it may end."""
+    modes, paid, run = editor.start, 0, []
+    for letter in word:
+        options = sorted(editor.step(modes, letter), key=lambda x: (x[2], x[0], sorted(x[1])))
+        if not options:
+            break
+        modes, credited, cost = chooser.choice([options[0], chooser.choice(options)])
+        paid += cost
+        run.append((credited, paid if editor.accepts(modes) else None))
+    return [credited for credited, _ in run], [paid for _, paid in run]
+
+
+def serves_every_start(network, rounds):
+    steady = rounds is Rounds.STEADY
+    return network.repeats and all(
+        rounds is Rounds.PARKED or x.starts <= 12 or (steady and x.slack and x.excuse is None)
+        for x in network.repeats
+    )
+
+
+def check_words(mission, chooser):
+    network, editor, options = tasks(mission), Editor(mission), revisions(mission)
+    narrowed = [unrolled(network, x)[0] for x in Rounds if serves_every_start(network, x)]
+    for picks, formula, penalty in chooser.choices(options, k=3):
+        for observed in words(mission, formula, chooser, 6):
+            credited, prices = random_edits(editor, observed, chooser)
+            if (end := finish_of(duty(formula), credited)) is not None:
+                cut = observed[: end + 1], credited[: end + 1]
+                assert_reading_fits(network, picks, penalty, *cut)
+            for form in [network, *narrowed] if network.exact and credited else ():
+                schedule = Schedule(form, picks, credited, observed, prompt=False)
+                if not schedule.find() or (last := schedule.step(form.finish)) >= len(credited):
+                    continue
+                facts = f"{[*map(sorted, credited)]} with {picks} fits, ending at {last}"
+                assert end is not None and end <= last, facts
+                if mission.machines and prices[last] is not None:
+                    costs = readings(mission, observed[: last + 1]).values()
+                    assert any(cost <= penalty + prices[last] for cost in costs), facts
+
+
+@batches
+def test_a_word_that_meets_a_mission_fits_its_network_and_the_converse_if_that_is_exact(first):
+    for seed in range(first, first + BATCH):
+        with naming(mission := random_formula(seed), seed):
+            check_words(mission, random.Random(seed))
+
+
+def check_order(network, picks, chooser):
+    schedule = Schedule(network, picks, order=lambda x: chooser.sample(x, len(x)))
+    order, activities = Order(network), schedule.activities
+    activities = chooser.sample(activities, min(len(activities), 12))
+    for _ in range(4):
+        if not schedule.find():
+            return
+        for a, b in permutations([x for x in activities if schedule.applies(x.when)], 2):
+            gap = schedule.step(b.start) - schedule.step(a.end)
+            assert order.gap(a.end, b.start, a.when) <= gap, (a, b, schedule.values)
+            assert gap > 0 or not order.precedes(a, b), (a, b, schedule.values)
+            assert not order.excludes(a.when, b.when), (a, b, schedule.values)
+
+
+@batches
+def test_the_order_of_activities_holds_in_random_schedules(first):
+    for seed in range(first, first + BATCH):
+        with naming(mission := random_formula(seed), seed):
+            chooser, network = random.Random(seed), tasks(mission)
+            network, _ = unrolled(network, chooser.choice(list(Rounds)))
+            check_order(network, chooser.choice(revisions(mission))[0], chooser)
