@@ -18,7 +18,7 @@ from twtlc.networks.repeats import Rounds, unrolled
 from twtlc.passes.tasks import tasks
 
 BATCH = 25
-batches = pytest.mark.parametrize("first", range(0, 16 * BATCH * SCALE, BATCH))
+batches = pytest.mark.parametrize("first", range(0, 12 * BATCH * SCALE, BATCH))
 
 
 def finish_of(todo, word):
@@ -29,7 +29,7 @@ def finish_of(todo, word):
 
 
 def words(mission, formula, chooser, count):
-    """Words that agree with the past. Most are steered clear of failing, or a few changes from it."""
+    """Words that agree with the past. Each is steered clear of failing, or is close to such."""
     floor, length = Floor(mission, [formula]), max(horizon(formula), mission.horizon()) + 1
     names, known = (
         sorted(floor.read),
@@ -75,20 +75,42 @@ def serves_every_start(network, rounds):
     )
 
 
+def painted(network, picks, word, chooser):
+    """A word that is changed after the past, to suit the visits and zones of a random schedule."""
+    schedule, word = Schedule(network, picks, order=shuffler(chooser)), [*word]
+    robots = [chooser.choice(["r2", "r3"]) for _ in network.jobs]
+    for x in [*network.visits, *network.zones] if schedule.find() else ():
+        if schedule.applies(x.when) and x.ways and not getattr(x, "longest_stay", 0):
+            who, way = "" if x.job is None else f"{robots[x.job]} at ", chooser.choice(x.ways)
+            on, off = ({who + name for name in names} for names in (way.present, way.absent))
+            for step in range(
+                max(schedule.step(x.start), network.now + 1), schedule.step(x.end) + 1
+            ):
+                word[step] = (word[step] | on) - off
+    return word
+
+
+def shuffler(chooser):
+    return lambda values: chooser.sample(values, len(values))
+
+
 def check_words(mission, chooser):
     network, editor, options = tasks(mission), Editor(mission), revisions(mission)
-    narrowed = [unrolled(network, x)[0] for x in Rounds if serves_every_start(network, x)]
-    for picks, formula, penalty in chooser.choices(options, k=3):
-        for observed in words(mission, formula, chooser, 6):
+    forms = [network] + [unrolled(network, x)[0] for x in Rounds if serves_every_start(network, x)]
+    for picks, formula, penalty in chooser.choices(options, k=2):
+        for observed in words(mission, formula, chooser, 9):
+            form = chooser.choice(forms)
+            if chooser.random() < 0.4:
+                observed = painted(form, picks, observed, chooser)
             credited, prices = random_edits(editor, observed, chooser)
             if (end := finish_of(duty(formula), credited)) is not None:
                 cut = observed[: end + 1], credited[: end + 1]
                 assert_reading_fits(network, picks, penalty, *cut)
-            for form in [network, *narrowed] if network.exact and credited else ():
-                schedule = Schedule(form, picks, credited, observed, prompt=False)
-                if not schedule.find() or (last := schedule.step(form.finish)) >= len(credited):
-                    continue
-                facts = f"{[*map(sorted, credited)]} with {picks} fits, ending at {last}"
+            schedule = Schedule(form, picks, credited, observed, prompt=False)
+            if not (network.exact and credited and schedule.find()):
+                continue
+            if (last := schedule.step(form.finish)) < len(credited):
+                facts = f"{[*map(sorted, credited)]} with {picks} fits, and ends at {last}"
                 assert end is not None and end <= last, facts
                 if mission.machines and prices[last] is not None:
                     costs = readings(mission, observed[: last + 1]).values()
@@ -103,7 +125,7 @@ def test_a_word_that_meets_a_mission_fits_its_network_and_the_converse_if_that_i
 
 
 def check_order(network, picks, chooser):
-    schedule = Schedule(network, picks, order=lambda x: chooser.sample(x, len(x)))
+    schedule = Schedule(network, picks, order=shuffler(chooser))
     order, activities = Order(network), schedule.activities
     activities = chooser.sample(activities, min(len(activities), 12))
     for _ in range(4):

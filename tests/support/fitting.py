@@ -26,7 +26,7 @@ class _Undecided(Exception):
 
 
 class Schedule:
-    """A search for one, by conflict-directed backjumping. Variables get values as they are read.
+    """A search for one, by backjumping with nogoods. Variables get values as they are read.
 
     With no `word`, only the lags count. `observed` is the word before its edits, which jobs read.
     If `prompt`, attempts of fixed length and repeats end as early as they can. `order` puts a
@@ -40,7 +40,7 @@ class Schedule:
         self.activities = [*network.visits, *network.zones, *network.repeats]
 
     def find(self, finish=None):
-        """Whether there is a schedule, which this then is. It ends at `finish`, if that is given."""
+        """Whether there is a schedule, which this then is; with a `finish`, one that ends there."""
         network = self.network
         checks = [(n, x, partial(self._is_in_range, n)) for n, x in enumerate(network.points)]
         checks += [(max(x.source, x.target), x, partial(self._keeps, x)) for x in network.lags]
@@ -51,7 +51,7 @@ class Schedule:
                 checks.append((n, x, partial(self._is_prompt, n)))
         self.checks = [(x.when, check) for _, x, check in sorted(checks, key=lambda x: x[0])]
         self.checks.append((None, lambda: finish in (None, self.step(network.finish))))
-        self.values = {}
+        self.values, self.nogoods = {}, {}
         return self._conflict(0) is None
 
     def _conflict(self, first):
@@ -66,7 +66,12 @@ class Schedule:
                 break
         else:
             return None
-        for self.values[variable] in self.order(values):
+        known = self.nogoods.setdefault(variable, {})
+        for culprits, seen in known.items():
+            if tuple(map(self.values.get, culprits)) in seen:
+                return set(culprits)
+        for value in self.order(values):
+            self.values[variable] = value
             if (conflict := self._conflict(number)) is None:
                 return None
             if variable not in conflict:
@@ -74,7 +79,9 @@ class Schedule:
                 break
             blamed |= conflict
         self.values.pop(variable, None)
-        return blamed - {variable}
+        culprits = tuple(sorted(blamed - {variable}))
+        known.setdefault(culprits, set()).add(tuple(map(self.values.get, culprits)))
+        return set(culprits)
 
     def _value(self, variable, values):
         if variable not in self.values:

@@ -16,6 +16,7 @@ class FormulaWriter(Writer):
         super().__init__(seed)
         self.lines, self.named, self.ruled = [], [], 0
         self.operators = self.random.sample([*"WWWW***&&||!!AAGGBTL"], self.number(3, 12))
+        self.leaves = self.pick(["HW", "HW", "HWW", "W", "HWA", "HWAA", "HW!", "HWWA!"])
 
     def step(self, job):
         if self.chance(0.04):
@@ -28,16 +29,29 @@ class FormulaWriter(Writer):
         opens = self.pick([0, 0, 0, 1, 2])
         return f"^[{opens},{opens + self.number(0, longest)}]"
 
+    def leaf(self, job):
+        """A hold, a window, a patrol, a response, or a limit on a stay."""
+        hold = self.pick(["", "", "", "H^1 ", "H^2 "]) + self.step(job)
+        window = f"[{hold}]{self.bounds(5)}"
+        match self.pick(self.leaves):
+            case "H":
+                return f"({hold})"
+            case "A":
+                excuse = f"{self.step(job)} | " * self.chance(0.4)
+                return f"(always{self.bounds(self.pick([4, 10, 30]))} ({excuse}{window}))"
+            case "!":
+                return f"(![H^{self.number(0, 2)} {self.step(job)}]{self.bounds(6)})"
+        return window
+
     def part(self, depth, plain=False, job=False):
         def inner(**changes):
             return self.part(depth - self.pick([1, 1, 2]), **{"plain": plain, "job": job} | changes)
 
         if depth <= 0:
-            hold = self.pick(["", "", "", "H^1 ", "H^2 "]) + self.step(job)
-            return f"[{hold}]{self.bounds(4)}" if self.chance(0.5) else f"({hold})"
+            return self.leaf(job)
         match operator := self.pick(self.operators):
             case "W":
-                return f"[{inner()}]{self.bounds(3 + 2 * depth)}"
+                return f"[{inner()}]{self.bounds(3 + 3 * depth)}"
             case "*" | "&" | "|":
                 return (
                     "(" + f" {operator} ".join(inner() for _ in range(self.pick([2, 2, 3]))) + ")"
@@ -46,7 +60,7 @@ class FormulaWriter(Writer):
                 return f"(!{inner(plain=True)})"
             case "A":
                 excuse = f"{self.step(job)} | " * self.chance(0.3)
-                longest = self.pick([2, 4, 8, 30]) if depth == 1 else 2
+                longest = self.pick([2, 4, 30]) if depth == 1 and "A" not in self.leaves else 2
                 return f"(always{self.bounds(longest)} ({excuse}{inner()}))"
             case "G":
                 return f"({inner()} while {self.step(job)})"
@@ -81,7 +95,10 @@ class FormulaWriter(Writer):
         return name
 
     def whole(self):
-        formula = self.part(self.pick([1, 2, 2, 3, 3, 4]))
+        depths = self.pick(
+            [[0], [1], [2], [2], [3], [4], [0, 0], [0, 0], [0, 1], [1, 0], [0, 0, 0]]
+        )
+        formula = " * ".join(map(self.part, depths))
         starts = [self.pick("sssab") for _ in range(3)]
         team = "robots 1 at {}, 1 scout at {}, 1 scout at {}".format(*starts)
         edits = [self.rule(self.pick(["step", "word", "machine"]), 0)] * self.chance(0.25)
