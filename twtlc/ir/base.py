@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from math import gcd, lcm
-from typing import Annotated
+from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
@@ -12,6 +12,8 @@ LARGEST_COST = 1e15
 Cost = Annotated[float, Meta(ge=0, le=LARGEST_COST)]
 Natural = Annotated[int, Meta(ge=0)]
 Positive = Annotated[int, Meta(ge=1)]
+Feature = Literal["shipments", "batteries", "shared room", "clearance"]
+Verb = Literal["pick", "drop"]
 
 
 class Data(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):

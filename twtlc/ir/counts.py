@@ -1,4 +1,4 @@
-"""Counts of robots as propositions. A count's name is its spelling, so equal counts have one."""
+"""Counts of robots, and events, as propositions. The name of each is its spelling."""
 
 import re
 from functools import lru_cache
@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from twtlc.ir.base import Span
-from twtlc.ir.formula import Count, Formula, Label, Task, map_children
+from twtlc.ir.base import Span, Verb
+from twtlc.ir.formula import Count, Event, Formula, Label, Task, map_children
 from twtlc.ir.text import quote, quote_trait, unquote
 
 _WORD = r'"(?:[^"\\]|\\.)*"|[^\s"]+'
 _COUNT = re.compile(rf"(?:([0-9]{{1,18}}|all) )?(?:({_WORD}) )?at (each )?({_WORD})")
+_EVENT = re.compile(rf"(?:({_WORD}) )?(pick|drop) ({_WORD})")
 
 
 class Demand(NamedTuple):
@@ -50,8 +51,28 @@ def count_named(name: str) -> Count | None:
     return found if isinstance(found, Count) and found.name == name else None
 
 
+def event(
+    action: Verb, shipment: str, robot: str | None = None, *, span: Span | None = None
+) -> Event:
+    """`pick p`, or for one robot `r1 pick p`."""
+    words = [*([] if robot is None else [quote_trait(robot)]), action, quote(shipment)]
+    return Event(" ".join(words), action, shipment, robot, span=span)
+
+
+@lru_cache(maxsize=4096)
+def event_named(name: str) -> Event | None:
+    """The event that `name` spells, if it spells one."""
+    if not (match := _EVENT.fullmatch(name)):
+        return None
+    robot, shipment = (unquote(x) if x and x.startswith('"') else x for x in (match[1], match[3]))
+    found = event("pick" if match[2] == "pick" else "drop", shipment, robot)
+    return found if found.name == name else None
+
+
 def for_robot(formula: Formula, robot: str) -> Formula:
     """The body of a `by` as one robot must do it: each label `A` is `robot at A`."""
+    if isinstance(formula, Event):
+        return event(formula.action, formula.shipment, robot, span=formula.span)
     if isinstance(formula, Label):
         return count(formula.name, 1, robot, span=formula.span)
     if isinstance(formula, Task):

@@ -6,7 +6,7 @@ from typing import Annotated, TypeAlias
 from msgspec import Meta
 from msgspec.structs import replace
 
-from twtlc.ir.base import Data, Natural, Positive, Span
+from twtlc.ir.base import Data, Natural, Positive, Span, Verb
 
 
 class _Node(Data, frozen=True, kw_only=True, tag_field="op", tag=str.lower):
@@ -33,6 +33,15 @@ class Count(Label, frozen=True):
     """None stands for `all`."""
     trait: str | None = None
     each: bool = False
+
+
+class Event(Label, frozen=True):
+    """`pick p` or `drop p`: that action ends at this very step. Make one with `counts.event`."""
+
+    action: Verb
+    shipment: str
+    robot: str | None = None
+    """Inside a `by` that is written out, the robot that has to do it."""
 
 
 class Task(_Node, frozen=True):
@@ -105,7 +114,20 @@ class By(_Node, frozen=True):
 
 
 Formula: TypeAlias = (
-    Constant | Label | Count | Task | Not | And | Or | Then | Hold | Window | Always | While | By
+    Constant
+    | Label
+    | Count
+    | Event
+    | Task
+    | Not
+    | And
+    | Or
+    | Then
+    | Hold
+    | Window
+    | Always
+    | While
+    | By
 )
 TRUE, FALSE = Constant(True), Constant(False)
 _LISTS, _WRAPPERS = (And, Or, Then), (Not, Hold, Window, Always, By)

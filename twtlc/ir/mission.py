@@ -7,8 +7,8 @@ from typing import Any
 from msgspec import field
 
 from twtlc.errors import Diagnostic, InputError
-from twtlc.ir.base import Cost, Data, Span
-from twtlc.ir.counts import Demand, count_named, for_robot
+from twtlc.ir.base import Cost, Data, Feature, Span
+from twtlc.ir.counts import Demand, count_named, event_named, for_robot
 from twtlc.ir.formula import (
     FALSE,
     TRUE,
@@ -16,6 +16,7 @@ from twtlc.ir.formula import (
     And,
     By,
     Count,
+    Event,
     Formula,
     Hold,
     Label,
@@ -31,6 +32,7 @@ from twtlc.ir.formula import (
 )
 from twtlc.ir.routes import Past
 from twtlc.ir.rules import LateRule, Machine, ReplaceRule, Rule, StepRule
+from twtlc.ir.shipments import Shipment
 from twtlc.ir.team import Group, Kind, Member, members
 from twtlc.ir.text import plural, shorten, show
 from twtlc.ir.world import World
@@ -74,6 +76,7 @@ class Mission(Artifact, frozen=True, dict=True, tag="twtlc.mission/1"):
     clock_cost: Cost = 0.0
     past: Past | None = None
     """When replanning, what every plan has to keep."""
+    shipments: dict[str, Shipment] = {}  # noqa: RUF012 (msgspec copies it)
 
     def __repr__(self) -> str:
         facts = [plural(len(self.rules), "rule")]
@@ -116,6 +119,7 @@ class Mission(Artifact, frozen=True, dict=True, tag="twtlc.mission/1"):
     def labels(self) -> list[str]:
         """The labels that the formula, the tasks or the rules name, also in counts."""
         nodes = (n for each in self._formulas() for n in walk(each) if isinstance(n, Label))
+        nodes = (node for node in nodes if not isinstance(node, Event))
         return list(dict.fromkeys(n.label if isinstance(n, Count) else n.name for n in nodes))
 
     @cached_property
@@ -149,8 +153,21 @@ class Mission(Artifact, frozen=True, dict=True, tag="twtlc.mission/1"):
         return any(isinstance(node, By) for each in self._formulas() for node in walk(each))
 
     def proposition(self, name: str) -> Label:
-        """The label or the count that has this name."""
-        return (None if name in self._plain_labels else count_named(name)) or Label(name)
+        """The label, the count or the event that has this name."""
+        spelt = None if name in self._plain_labels else count_named(name) or event_named(name)
+        return spelt or Label(name)
+
+    @cached_property
+    def features(self) -> frozenset[Feature]:
+        """What it has that not every method or encoding can take."""
+        world, events = self.world, (n for each in self._formulas() for n in walk(each))
+        has: dict[Feature, object] = {
+            "shipments": self.shipments and any(isinstance(node, Event) for node in events),
+            "batteries": any(robot.battery is not None for robot in self.robots),
+            "shared room": world and world.rooms,
+            "clearance": world and world.clearance and world.has_capacities(),
+        }
+        return frozenset(feature for feature, present in has.items() if present)
 
     def condition(self, literal: Literal) -> Formula:
         """A literal as a condition."""
@@ -158,8 +175,14 @@ class Mission(Artifact, frozen=True, dict=True, tag="twtlc.mission/1"):
         return proposition if literal.positive else Not(proposition)
 
     def demands(self, name: str, step: int | None = None) -> list[Demand]:
-        """What must all be met for a proposition to be true, at `step` or else after the past."""
+        """What must all be met for a proposition to be true, at `step` or else after the past.
+
+        For an event they are needed but not enough, as the robot also has to act.
+        """
         node, labels = self.proposition(name), self.need_world().labels
+        if isinstance(node, Event):
+            shipment = self.shipments[node.shipment]
+            return [Demand(shipment.places(node.action), node.robot or shipment.only, 1)]
         if not isinstance(node, Count):
             return [Demand(labels.get(name, ()), None, 1)]
         places, least = labels.get(node.label, ()), node.least

@@ -9,7 +9,7 @@ from msgspec import UNSET, Struct, UnsetType
 from twtlc.errors import InputError
 from twtlc.ir.base import Data, Natural, number
 from twtlc.ir.mission import Artifact
-from twtlc.ir.routes import Closing, Robot
+from twtlc.ir.routes import Addition, Closing, Gauge, Robot
 from twtlc.ir.text import plural
 
 Word: TypeAlias = tuple[tuple[str, ...], ...]
@@ -56,6 +56,8 @@ class Replanning(Struct, frozen=True, omit_defaults=True):
     given_up: tuple[Relaxation, ...] = ()
     """The relaxations that are new, or dearer than they were."""
     extra_cost: float | None = None
+    charges: tuple[Gauge, ...] = ()
+    added: tuple[Addition, ...] = ()
 
 
 class MethodRun(Struct, frozen=True, omit_defaults=True):

@@ -13,6 +13,11 @@ class Kind(Data, frozen=True):
     has: tuple[str, ...] = ()
     cost: Cost = 1.0
     time: Positive = 1
+    carries: Cost = 1.0
+    battery: Cost | None = None
+    """Its full charge, in units of cost; None is no limit."""
+    idle: Cost = 0.0
+    """The charge that it loses on each step off a charger."""
 
 
 class Group(Data, frozen=True):
@@ -22,6 +27,8 @@ class Group(Data, frozen=True):
     place: str
     kind: str | None = None
     name: str | None = None
+    charge: Cost | None = None
+    """At step 0; None is full."""
 
 
 class Member(NamedTuple):
@@ -33,6 +40,11 @@ class Member(NamedTuple):
     traits: frozenset[str]
     cost: float
     time: int
+    carries: float
+    battery: float | None
+    idle: float
+    charge: float | None
+    """At step 0, if it has a battery."""
 
     def has(self, trait: str | None) -> bool:
         """Whether it has a trait. Every robot has None."""
@@ -45,8 +57,10 @@ def members(team: Iterable[Group], kinds: Mapping[str, Kind]) -> tuple[Member, .
     for group in team:
         kind = Kind() if group.kind is None else kinds[group.kind]
         shared = frozenset(() if group.kind is None else (group.kind, *kind.has))
+        figures = kind.cost, kind.time, kind.carries, kind.battery, kind.idle
+        charge = kind.battery if group.charge is None else group.charge
         for _ in range(group.count):
             name = f"r{next(numbers)}" if group.name is None else group.name
             traits = shared | {name}
-            found.append(Member(name, group.place, group.kind, traits, kind.cost, kind.time))
+            found.append(Member(name, group.place, group.kind, traits, *figures, charge))
     return tuple(found)

@@ -1,6 +1,7 @@
 """Names and formulas as the text that parses back to them."""
 
 import re
+from collections.abc import Sequence
 from unicodedata import is_normalized
 
 from twtlc.ir.formula import (
@@ -9,6 +10,7 @@ from twtlc.ir.formula import (
     By,
     Constant,
     Count,
+    Event,
     Formula,
     Hold,
     Label,
@@ -66,7 +68,7 @@ def show(formula: Formula, binding: int = 0) -> str:
     match formula:
         case Constant(value):
             return "true" if value else "false"
-        case Count(name):
+        case Count(name) | Event(name):
             return f"({name})" if binding > 3 else name
         case Label(name) | Task(name):
             return quote(name)
@@ -105,6 +107,6 @@ def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def listed(items: list[str]) -> str:
+def listed(items: Sequence[str]) -> str:
     """`a, b and c`."""
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

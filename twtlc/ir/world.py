@@ -6,7 +6,7 @@ from math import cos, sin
 
 from msgspec import field
 
-from twtlc.ir.base import Cost, Data, Positive
+from twtlc.ir.base import Cost, Data, Natural, Positive
 from twtlc.ir.grid import cell_of, cells
 
 
@@ -27,6 +27,13 @@ class Ban(Data, frozen=True):
     trait: str
     place: str
     target: str | None = None
+
+
+class Room(Data, frozen=True):
+    """`capacity n in A`: at most so many robots on a label's places and on the edges among them."""
+
+    label: str
+    capacity: Positive
 
 
 class Frame(Data, frozen=True):
@@ -64,10 +71,16 @@ class World(Data, frozen=True):
     """Whether coordinates are longitude and latitude."""
     y_down: bool = False
     """Whether pictures show y growing downwards, as the editor that made the map does."""
+    rooms: tuple[Room, ...] = ()
+    clearance: Natural = 0
+    """If above 0, a robot takes up a place from its departure toward it until one step less than
+    this after it arrives at its next."""
+    chargers: dict[str, Cost] = {}  # noqa: RUF012 (msgspec copies it)
+    """The charge that a robot gains for each step that it stays on each of some places."""
 
     def has_capacities(self) -> bool:
         """Whether robots can be in each other's way."""
-        return bool(self.capacity or self.capacities)
+        return bool(self.capacity or self.capacities or self.rooms)
 
     def room(self, place: str) -> int | None:
         """How many robots fit on a place; None is any number."""

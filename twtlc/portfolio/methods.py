@@ -4,6 +4,7 @@ from collections.abc import Collection
 from typing import Literal, NamedTuple
 
 from twtlc.errors import InputError
+from twtlc.ir.base import Feature
 
 
 class Method(NamedTuple):
@@ -16,6 +17,8 @@ class Method(NamedTuple):
     """The solver that it needs, if any."""
     delay: float = 0.0
     """The effort that the others have before its first turn."""
+    takes: tuple[Feature, ...] = ()
+    """It stands aside from a mission that has any other of these features."""
 
 
 # At equal effort, the earlier row goes first.

@@ -9,6 +9,7 @@ from twtlc.engines.incumbent import Incumbent
 from twtlc.engines.turns import IDLE, StandAsideError, Turns
 from twtlc.errors import InputError, LimitError, OutOfTimeError
 from twtlc.ir.plan import MethodRun, Outcome
+from twtlc.ir.text import listed
 from twtlc.portfolio.methods import Method
 
 log = logging.getLogger(__name__)
@@ -55,6 +56,8 @@ class Runner:
             raise StandAsideError(
                 "it reads the task network, which lacks your edits to the automata"
             )
+        if lacking := sorted(incumbent.question.mission.features.difference(self.method.takes)):
+            raise StandAsideError(f"it cannot take {listed(lacking)}")
         with incumbent.timing(None):
             module = import_module(f"twtlc.engines.{self.method.name}")
         if reason := module.objection(incumbent):
