@@ -3,16 +3,21 @@
 The names in `__all__` are the public API. They load on first use, so that the command starts fast.
 """
 
+import logging
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+logging.getLogger(__name__).addHandler(logging.NullHandler())
+
 _HOMES = {
-    "api": "check decode dfa emit explain guards product read solve solve_model tradeoff write",
+    "api": "check decode dfa emit explain guards product read solve solve_model tasks tradeoff"
+    " write",
     "errors": "FaultError InputError Interrupted LimitError MissionWarning",
     "ir.analysis": "Explanation Tradeoff",
     "ir.automaton": "Dfa Guards Product",
     "ir.mission": "Mission",
     "ir.model": "Model Solution",
+    "ir.network": "Network",
     "ir.plan": "Plan Position Validity Verdict",
     "limits": "limited",
     "replanning": "replan with_past",
@@ -30,6 +35,7 @@ __all__ = [
     "Mission",
     "MissionWarning",
     "Model",
+    "Network",
     "Plan",
     "Position",
     "Product",
@@ -53,6 +59,7 @@ __all__ = [
     "report",
     "solve",
     "solve_model",
+    "tasks",
     "tradeoff",
     "unparse",
     "with_past",
@@ -71,6 +78,7 @@ if TYPE_CHECKING:
         read,
         solve,
         solve_model,
+        tasks,
         tradeoff,
         write,
     )
@@ -79,6 +87,7 @@ if TYPE_CHECKING:
     from twtlc.ir.automaton import Dfa, Guards, Product
     from twtlc.ir.mission import Mission
     from twtlc.ir.model import Model, Solution
+    from twtlc.ir.network import Network
     from twtlc.ir.plan import Plan, Position, Validity, Verdict
     from twtlc.limits import limited
     from twtlc.replanning import replan, with_past

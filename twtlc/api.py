@@ -9,9 +9,10 @@ from typing import overload
 
 from msgspec import Struct
 
-from twtlc.errors import InputError, OutOfTimeError, wrong_type
-from twtlc.formats.arguments import (
+from twtlc.arguments import (
     Given,
+    GivenMission,
+    GivenSource,
     as_mission,
     as_names,
     as_path,
@@ -21,10 +22,12 @@ from twtlc.formats.arguments import (
     as_word,
     means_plan,
 )
+from twtlc.errors import InputError, OutOfTimeError, wrong_type
 from twtlc.ir.analysis import Explanation, Tradeoff
 from twtlc.ir.automaton import Automata, Dfa, Guards, Product
-from twtlc.ir.mission import Artifact, Mission
+from twtlc.ir.mission import Artifact
 from twtlc.ir.model import Model, Solution
+from twtlc.ir.network import Network
 from twtlc.ir.plan import Plan, Validity, Verdict
 from twtlc.limits import deep, within
 from twtlc.pipeline import Pipeline, mission_of
@@ -36,7 +39,7 @@ def read(path: str | PathLike[str]) -> Artifact:
     """A saved artifact or plan, verified."""
     from twtlc.formats.artifacts import read_artifact
 
-    return read_artifact(read_text(as_path(path)), str(path))
+    return read_artifact(read_text(as_path(path)), str(path), Pipeline().tasks)
 
 
 @deep()
@@ -52,27 +55,31 @@ def write(result: Artifact | Model, path: str | PathLike[str]) -> None:
 
 
 @deep()
-def dfa(mission: Mission | Given, *, whole: bool = False) -> Dfa:
+def tasks(mission: GivenMission) -> Network:
+    """The task network: the visits and zones in time that a mission, with its past, asks for."""
+    return Pipeline().tasks(as_mission(mission))
+
+
+@deep()
+def dfa(mission: GivenMission, *, whole: bool = False) -> Dfa:
     """Minimal automata for the formula: one per top-level conjunct, or one for the `whole`."""
     return Pipeline().dfa(as_source(mission, "mission"), whole=whole)
 
 
 @deep()
-def product(
-    source: Mission | Automata | Given, *, whole: bool = False, expand: bool = False
-) -> Product:
+def product(source: GivenSource, *, whole: bool = False, expand: bool = False) -> Product:
     """The automata with the edit machines. `expand` multiplies them into one automaton."""
     return Pipeline().product(as_source(source), whole=whole, expand=expand)
 
 
 @deep()
-def guards(source: Mission | Automata | Given) -> Guards:
+def guards(source: GivenSource) -> Guards:
     """The product with each guard in DNF, simplified for the world and the team."""
     return Pipeline().guards(as_source(source))
 
 
 @deep()
-def emit(source: Mission | Automata | Given, *, encoding: str | None = None) -> Model:
+def emit(source: GivenSource, *, encoding: str | None = None) -> Model:
     """An exact model. `encoding` is `timed`, `milpe`, `direct`, or None to let twtlc pick."""
     return Pipeline().emit(as_source(source), encoding)
 
@@ -105,7 +112,7 @@ def decode(model: Model, solution: Solution) -> Plan:
 
 @deep()
 def solve(
-    source: Mission | Automata | Given,
+    source: GivenSource,
     *,
     encoding: str | None = None,
     time_limit: float | None = None,
@@ -116,17 +123,20 @@ def solve(
     method: str | Iterable[str] = (),
     scip_only: bool = False,
     threads: int | None = None,
+    verify: bool = False,
 ) -> Plan:
     """The cheapest plan, by every method that suits it unless a `method` or `encoding` is named.
 
     `scip` sets SCIP parameters, on top of its own defaults if `scip_defaults`. `progress` is called
     with the best cost and the bound. Ctrl-C raises `Interrupted`, whose `result` is the best plan.
+    `verify` proves the answer again through the automata and SCIP, in a `time_limit` of its own.
     """
     from twtlc.portfolio.loop import Search
     from twtlc.portfolio.methods import chosen
+    from twtlc.portfolio.verify import verified
     from twtlc.solvers.settings import Settings
 
-    with within(as_seconds(time_limit)):
+    with within(seconds := as_seconds(time_limit)):
         settings = Settings(gap, not scip_defaults, scip or {}, progress, threads)
         if scip:
             from twtlc.solvers.scip import check_parameters
@@ -137,18 +147,17 @@ def solve(
             source = as_source(source)
         except OutOfTimeError:
             return Plan("unknown")
-        return Search(source, settings, encoding=encoding, methods=methods).run()
+        search = Search(source, settings, encoding=encoding, methods=methods)
+        return verified(search, search.run(), seconds) if verify else search.run()
 
 
 @overload
-def check(subject: Mission | Automata | Given, candidate: Plan | PathLike[str]) -> Validity: ...
+def check(subject: GivenSource, candidate: Plan | PathLike[str]) -> Validity: ...
 @overload
-def check(
-    subject: Mission | Automata | Given, candidate: str | Iterable[Iterable[str]]
-) -> Verdict: ...
+def check(subject: GivenSource, candidate: str | Iterable[Iterable[str]]) -> Verdict: ...
 @deep()
 def check(
-    subject: Mission | Automata | Given, candidate: Plan | Given | Iterable[Iterable[str]]
+    subject: GivenSource, candidate: Plan | Given | Iterable[Iterable[str]]
 ) -> Validity | Verdict:
     """Judge a plan, or a word such as `"A A,B - C"` or `[{"A"}, {"A", "B"}, set(), {"C"}]`."""
     from twtlc.checker.plans import Checker
@@ -164,7 +173,7 @@ def check(
 
 
 @deep()
-def explain(mission: Mission | Given, *, time_limit: float | None = None) -> Explanation:
+def explain(mission: GivenMission, *, time_limit: float | None = None) -> Explanation:
     """Why there is no plan, and repairs. Raises `TimeoutError` if it cannot tell in time."""
     from twtlc.analysis import explain
 
@@ -173,7 +182,7 @@ def explain(mission: Mission | Given, *, time_limit: float | None = None) -> Exp
 
 
 @deep()
-def tradeoff(mission: Mission | Given, *, time_limit: float | None = None) -> Tradeoff:
+def tradeoff(mission: GivenMission, *, time_limit: float | None = None) -> Tradeoff:
     """Every Pareto-optimal pair of control cost and revision cost, each with its plan."""
     from twtlc.analysis import tradeoff
     from twtlc.solvers.settings import Settings

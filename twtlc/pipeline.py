@@ -3,6 +3,7 @@
 A pass is imported when it runs, so that no command pays for the libraries of later ones.
 """
 
+import logging
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,6 +18,8 @@ from twtlc.ir.mission import Mission
 from twtlc.ir.model import Model
 from twtlc.ir.network import Network
 
+log = logging.getLogger(__name__)
+
 Source: TypeAlias = Mission | Automata
 PASSES = ("parse", "tasks", "dfa", "product", "guards", "emit", "solve", "decode")
 
@@ -28,6 +31,8 @@ class Pipeline:
     seconds: dict[str, float] = field(default_factory=lambda: dict.fromkeys(PASSES, 0.0))
     made: dict[str, Automata] = field(default_factory=dict)
     network: Network | None = None
+    used: set[str] = field(default_factory=set)
+    """The passes whose results have been asked for, be they made now or read from a file."""
     _nested: float = 0.0
 
     @contextmanager
@@ -42,12 +47,30 @@ class Pipeline:
                 self.seconds[name] += whole - (self._nested - before)
             self._nested = before + whole
 
+    @contextmanager
+    def running(self, name: str) -> Iterator[None]:
+        """Time and log a block that is the whole of a pass."""
+        self.used.add(name)
+        before = self.seconds[name]
+        with self.timing(name):
+            yield
+        log.info("pass %s took %.3f s", name, self.seconds[name] - before)
+
+    def unused(self) -> tuple[str, ...]:
+        """The passes from `tasks` to `emit` that nothing has needed so far.
+
+        A method may build automata by itself; but a model of its own is not that of `emit`.
+        """
+        used = self.used | {name for name in ("dfa", "product", "guards") if self.seconds[name]}
+        return tuple(name for name in PASSES[1:-2] if name not in used)
+
     def tasks(self, mission: Mission) -> Network:
         """The task network."""
+        self.used.add("tasks")
         if self.network is None or self.network.mission is not mission:
             with self.timing(None):
                 from twtlc.passes.tasks import tasks
-            with self.timing("tasks"):
+            with self.running("tasks"):
                 self.network = tasks(mission)
         return self.network
 
@@ -56,7 +79,7 @@ class Pipeline:
         if isinstance(source, Mission):
             with self.timing(None):
                 from twtlc.passes.dfa import dfa
-            with self.timing("dfa"):
+            with self.running("dfa"):
                 source = self.made["dfa"] = dfa(source, whole=whole)
         if not isinstance(source, Dfa):
             raise _too_late(source, "dfa")
@@ -71,18 +94,19 @@ class Pipeline:
         earlier = source if isinstance(source, Product) else self.dfa(source)
         with self.timing(None):
             from twtlc.passes.product import product
-        with self.timing("product"):
+        with self.running("product"):
             self.made["product"] = made = product(earlier, whole=whole, expand=expand)
         return made
 
     def guards(self, source: Source, *, whole: bool = False, expand: bool = False) -> Guards:
         """The product with simplified guards."""
+        self.used |= {"dfa", "product", "guards"}
         if isinstance(source, Guards) and not (whole or expand):
             return source
         self.made["product"] = earlier = self.product(source, whole=whole, expand=expand)
         with self.timing(None):
             from twtlc.passes.guards import guards
-        with self.timing("guards"):
+        with self.running("guards"):
             self.made["guards"] = made = guards(earlier)
         return made
 
@@ -96,7 +120,7 @@ class Pipeline:
             source = self.guards(source, expand=expand)
         with self.timing(None):
             from twtlc.passes.emit import emit
-        with self.timing("emit"):
+        with self.running("emit"):
             return emit(source, encoding).stamped()
 
 

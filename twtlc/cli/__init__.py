@@ -15,14 +15,15 @@ class _Commands(click.Group):
 def main() -> None:
     """Compile a robot team's TWTL mission to its cheapest plan.
 
-    Start with `twtlc solve mission.twtl`. The passes parse, dfa, product, guards and emit each
-    take a mission or any earlier artifact. `-` is standard input.
+    Start with `twtlc solve mission.twtl`. The passes parse, tasks, dfa, product, guards and emit
+    each take a mission or any earlier artifact. `-` is standard input.
     """
 
 
 for _command in (
     *(solving.solve, replan.replan, questions.check, questions.explain, questions.tradeoff),
     *(pictures.draw, pictures.report, passes.compile_),
-    *(passes.parse, passes.dfa, passes.product, passes.guards, passes.emit, solving.decode),
+    *(passes.parse, passes.tasks, passes.dfa, passes.product, passes.guards, passes.emit),
+    solving.decode,
 ):
     main.add_command(_command)

@@ -14,6 +14,7 @@ from twtlc.formats.artifacts import kind_name, read_artifact
 from twtlc.formats.files import refuse_overwrite, require_folders, write_files
 from twtlc.ir.automaton import Automata
 from twtlc.ir.mission import Artifact, Mission
+from twtlc.ir.network import Network
 from twtlc.ir.plan import Plan
 from twtlc.limits import current, require
 from twtlc.pipeline import Pipeline, Source, mission_of
@@ -46,18 +47,20 @@ class Files:
         if Path(file).suffix.lower() in (".mps", ".lp", ".sol"):
             message = "this is a solver's file; only `solve` and `decode` read those"
             raise InputError(Diagnostic(message, name))
-        with self.pipeline.timing("parse"):
+        with self.pipeline.running("parse"):
             text = self.text(file)
             if text.lstrip().startswith("{") or Path(file).suffix.lower() == ".json":
-                return read_artifact(text, name, default)
-        if text.startswith(("NAME twtlc", "Minimize\n cost:")):
-            message = "this is a model, which needs its decoder beside it"
-            raise InputError(
-                Diagnostic(message, name, fix="save it with -o model.mps, and solve that")
-            )
-        self._missions.append((text, folder))
-        import_module("lark")  # The passes' times leave out imports.
-        with self.pipeline.timing("parse"):
+                found = read_artifact(text, name, Pipeline().tasks, default)
+                if isinstance(found, Network):
+                    self.pipeline.network = found
+                return found
+            if text.startswith(("NAME twtlc", "Minimize\n cost:")):
+                message = "this is a model, which needs its decoder beside it"
+                fix = "save it with -o model.mps, and solve that"
+                raise InputError(Diagnostic(message, name, fix=fix))
+            self._missions.append((text, folder))
+            with self.pipeline.timing(None):
+                import_module("lark")
             return parse(text, file=name, folder=folder)
 
     def expect(self, file: str, kind: type[Kind]) -> Kind:
@@ -68,15 +71,20 @@ class Files:
         return found
 
     def source(self, file: str, weight: float | None = None) -> Source:
-        """A mission or one of its automata, with lambda set to `weight` if that is given."""
+        """A mission or one of its automata, with lambda set to `weight` if that is given.
+
+        A network stands for its mission.
+        """
         found = self.artifact(file)
+        if isinstance(found, Network):
+            found = found.mission
         if isinstance(found, Mission):
             return found if weight is None else replace(found, weight=weight)
         if isinstance(found, Automata):
             if weight is None:
                 return found
             return replace(found, mission=replace(found.mission, weight=weight))
-        raise _wrong_kind(file, found, "a mission, a dfa, a product or guards")
+        raise _wrong_kind(file, found, "a mission, a task network, a dfa, a product or guards")
 
     def mission(self, file: str, weight: float | None = None) -> Mission:
         """A mission, or the one in an artifact that nobody has edited."""

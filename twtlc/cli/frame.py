@@ -1,15 +1,18 @@
 """What every command shares: its options, its exit codes, and how it fails."""
 
 import gc
+import logging
 import os
 import sys
+import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import fields
-from functools import wraps
+from functools import reduce, wraps
 from math import isfinite
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import click
 
@@ -18,7 +21,10 @@ from twtlc.errors import InputError, MissionWarning, OutOfTimeError, printable
 from twtlc.limits import Limits, deep, limited, within
 from twtlc.portfolio.methods import METHODS
 
+Function: TypeAlias = Callable[..., Any]
+
 DONE, NO, BAD_INPUT, TIMED_OUT, FAULT, INTERRUPTED = 0, 1, 2, 3, 70, 130
+CLEAR_LINE = "\r\x1b[K"
 _PLAIN_MARKS = str.maketrans({"→": "->", "–": "-", "×": "x", "█": "#", "·": ".", "…": "~"})
 
 
@@ -64,6 +70,21 @@ time_limit_option = click.option(
 gap_option = click.option(
     "--gap", type=_Number(0), default=0.0, metavar="FRACTION", help="Stop this close to the bound."
 )
+verify_option = click.option(
+    "--verify", is_flag=True, help="Prove the answer again, through the automata and SCIP alone."
+)
+
+
+def options(*decorators: Callable[[Function], Function]) -> Callable[[Function], Function]:
+    """Several options as one decorator, in the order in which the help lists them."""
+    return lambda function: reduce(lambda inner, add: add(inner), reversed(decorators), function)
+
+
+result_options = options(output_option, json_option, stats_option)
+search_options = options(
+    *(lambda_option, time_limit_option, gap_option, threads_option),
+    *(method_option, scip_only_option, verify_option, keep_option),
+)
 
 
 def command(name: str | None = None) -> Callable[[Callable[..., int | None]], click.Command]:
@@ -75,14 +96,14 @@ def command(name: str | None = None) -> Callable[[Callable[..., int | None]], cl
             sizes = {field.name: arguments.pop(f"max_{field.name}") for field in fields(Limits)}
             if arguments.get("output") == Path("-"):
                 arguments["output"] = None
-            seconds = arguments.pop("time_limit", None)
+            seconds, verbose = arguments.pop("time_limit", None), arguments.pop("verbose")
             with handling_ctrl_c() as ctrl_c, deep(), limited(**sizes), within(seconds):
-                code = _guarded(lambda: function(**arguments) or DONE)
+                code = _guarded(lambda: function(**arguments) or DONE, verbose)
             sys.exit(INTERRUPTED if ctrl_c.heard else code)
 
-        made = click.command(name, epilog="Exit codes: docs/commands.md. Limits: docs/limits.md.")(
-            run
-        )
+        epilog = "Exit codes: docs/commands.md. Limits: docs/limits.md."
+        made = click.command(name, epilog=epilog)(run)
+        made.params += [click.Option(["-v", "--verbose"], is_flag=True, help="Log each step.")]
         made.params += [
             click.Option(
                 [f"--max-{f.name}"], type=click.IntRange(1), default=f.default, hidden=True
@@ -94,7 +115,42 @@ def command(name: str | None = None) -> Callable[[Callable[..., int | None]], cl
     return decorate
 
 
-def _guarded(work: Callable[[], int]) -> int:
+class _Log(logging.Handler):
+    """Prints each record with the seconds since the command began."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._start = time.time()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        _interject(f"{record.created - self._start:7.3f} s  {printable(record.getMessage())}")
+
+
+@contextmanager
+def _showing_log(wanted: bool) -> Iterator[None]:
+    logger, handler = logging.getLogger("twtlc"), _Log()
+    level = logger.level
+    if wanted:
+        logger.addHandler(handler)
+        logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+
+
+def _interject(text: str) -> None:
+    """Print a note while a progress line may be on the terminal."""
+    note(CLEAR_LINE * on_terminal() + text)
+
+
+def on_terminal() -> bool:
+    """Whether standard error is a terminal."""
+    return bool(sys.stderr and sys.stderr.isatty())
+
+
+def _guarded(work: Callable[[], int], verbose: bool) -> int:
     # The passes make millions of small objects and few cycles; frequent collection only slows them.
     gc.set_threshold(200_000, 20, 100)
     shown: set[str] = set()
@@ -102,10 +158,10 @@ def _guarded(work: Callable[[], int]) -> int:
     def show(message: Warning | str, *_: object, **__: object) -> None:
         if isinstance(message, MissionWarning) and str(message) not in shown:
             shown.add(str(message))
-            note(str(message))
+            _interject(str(message))
 
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), _showing_log(verbose):
             warnings.simplefilter("always", MissionWarning)
             warnings.showwarning = show
             return work()

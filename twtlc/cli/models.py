@@ -33,13 +33,12 @@ from twtlc.solvers.settings import Settings
 _STAMP = re.compile(r"model\([0-9a-f]{12}\)")
 
 
-def solve_model(file: str, settings: Settings, to: Delivery, solution_path: Path | None) -> int:
+def solve_model(file: str, settings: Settings, to: Delivery) -> int:
     """`solve` on an MPS or LP file."""
     files = Files()
     text, has_decoder = files.text(file), Path(file).with_suffix(".json").exists()
     decoder = _decoder(files, file, text) if has_decoder or to.output else None
     to.reserve(files)
-    files.reserve(solution_path)
     with showing_progress(settings) as settings, files.pipeline.timing("solve"):
         try:
             solution = solve_text(text, model_suffix(file), file, settings)
@@ -54,10 +53,10 @@ def solve_model(file: str, settings: Settings, to: Delivery, solution_path: Path
             else:
                 code = _summarize(solution, to)
         finally:  # The solution is saved even if it gives no plan.
-            if solution_path:
+            if path := to.solution:
                 claimed = as_true_as(plan, solution) if decoder else solution
                 text = write_solution(claimed, decoder.stamp if decoder else None)
-                outputs.save_extra(lambda: {solution_path: text.encode()})
+                outputs.save_extra(lambda: {path: text.encode()})
     return frame.INTERRUPTED if solution.interrupted else code
 
 
@@ -101,7 +100,8 @@ def decode_solution(model_file: str, file: str, to: Delivery) -> int:
         return replace(solution, objective=objective, bound=bound)
 
     plan = _decode(files, decoder, _first_whole(split_solutions(text), audited, file))
-    return to.hand_over(files, plan, mission_of(decoder.subject))
+    with Outputs(files) as outputs:
+        return to.send(outputs, plan, mission_of(decoder.subject))
 
 
 def _first_whole(texts: Iterable[str], audited: Callable[[str], Solution], file: str) -> Solution:

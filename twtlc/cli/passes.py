@@ -11,6 +11,7 @@ from twtlc.cli.frame import command, note, say
 if TYPE_CHECKING:
     from twtlc.cli.files import Files
     from twtlc.ir.model import Model
+    from twtlc.ir.network import Network
     from twtlc.pipeline import Source
 
 
@@ -21,7 +22,7 @@ def _open(file: str, weight: float | None = None) -> "tuple[Files, Source]":
     return files, files.source(file, weight)
 
 
-def _print_stats(files: "Files", made: "Source | Model", as_json: bool) -> None:
+def _print_stats(files: "Files", made: "Source | Network | Model", as_json: bool) -> None:
     from twtlc.formats.artifacts import to_json
     from twtlc.views.terminal.stats import describe_stats, stats_of
 
@@ -30,7 +31,7 @@ def _print_stats(files: "Files", made: "Source | Model", as_json: bool) -> None:
 
 
 def _deliver(
-    files: "Files", made: "Source", output: Path | None, stats: bool, as_json: bool
+    files: "Files", made: "Source | Network", output: Path | None, stats: bool, as_json: bool
 ) -> None:
     """The artifact goes to the file, or else to standard output unless sizes are wanted there."""
     from twtlc.cli.outputs import Outputs
@@ -46,9 +47,7 @@ def _deliver(
 
 @command()
 @frame.file_argument
-@frame.output_option
-@frame.stats_option
-@frame.json_option
+@frame.result_options
 def parse(file: str, output: Path | None, stats: bool, as_json: bool) -> None:
     """Pass 1: read a mission and its maps (mission.json).
 
@@ -62,10 +61,25 @@ def parse(file: str, output: Path | None, stats: bool, as_json: bool) -> None:
 
 @command()
 @frame.file_argument
-@frame.output_option
+@frame.result_options
+def tasks(file: str, output: Path | None, stats: bool, as_json: bool) -> None:
+    """Lower a mission to visits and zones in time (tasks.json).
+
+    It says whether this task network is exact, and if not, what it leaves out.
+    """
+    from twtlc.cli.files import Files
+    from twtlc.views.terminal.network import describe_exactness
+
+    files = Files()
+    network = files.pipeline.tasks(files.mission(file))
+    _deliver(files, network, output, stats, as_json)
+    note(describe_exactness(network))
+
+
+@command()
+@frame.file_argument
+@frame.result_options
 @frame.whole_option
-@frame.stats_option
-@frame.json_option
 def dfa(file: str, output: Path | None, whole: bool, stats: bool, as_json: bool) -> None:
     """Pass 2: the formula as minimal automata (dfa.json).
 
@@ -77,11 +91,9 @@ def dfa(file: str, output: Path | None, whole: bool, stats: bool, as_json: bool)
 
 def _multiplying(name: str, summary: str) -> click.Command:
     @frame.file_argument
-    @frame.output_option
+    @frame.result_options
     @frame.whole_option
     @frame.expand_option
-    @frame.stats_option
-    @frame.json_option
     def run(file: str, output: Path | None, stats: bool, as_json: bool, **joins: bool) -> None:
         files, source = _open(file)
         _deliver(files, getattr(files.pipeline, name)(source, **joins), output, stats, as_json)
@@ -92,12 +104,10 @@ def _multiplying(name: str, summary: str) -> click.Command:
 
 def _compiling(name: str, summary: str) -> click.Command:
     @frame.file_argument
-    @frame.output_option
+    @frame.result_options
     @frame.encoding_option
     @frame.lambda_option
     @frame.keep_option
-    @frame.stats_option
-    @frame.json_option
     def run(
         file: str,
         output: Path | None,

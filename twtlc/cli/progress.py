@@ -1,22 +1,19 @@
 """The line that a long solve keeps up to date on a terminal."""
 
-import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from math import inf
 
-from twtlc.cli.frame import note
+from twtlc.cli.frame import CLEAR_LINE, note, on_terminal
 from twtlc.solvers.settings import Settings
-
-_CLEAR = "\r\x1b[K"
 
 
 @contextmanager
 def showing_progress(settings: Settings) -> Iterator[Settings]:
     """`settings` with a progress line if standard error is a terminal. The line goes at the end."""
-    if not (sys.stderr and sys.stderr.isatty()):
+    if not on_terminal():
         yield settings
         return
     start = time.monotonic()
@@ -24,9 +21,9 @@ def showing_progress(settings: Settings) -> Iterator[Settings]:
     def show(cost: float, bound: float) -> None:
         best = "no plan yet" if cost == inf else f"best {cost:.6g}"
         line = f"{best} · bound {bound:.6g} · {time.monotonic() - start:.0f} s · Ctrl-C stops"
-        note(_CLEAR + line, newline=False)
+        note(CLEAR_LINE + line, newline=False)
 
     try:
         yield replace(settings, progress=show)
     finally:
-        note(_CLEAR, newline=False)
+        note(CLEAR_LINE, newline=False)

@@ -136,7 +136,7 @@ def tradeoff(
 
     With -o x.svg, x.png or x.pdf, plot them.
     """
-    from msgspec import to_builtins
+    from msgspec import structs, to_builtins
 
     from twtlc.analysis.tradeoff import tradeoff
     from twtlc.cli.files import Files
@@ -146,6 +146,7 @@ def tradeoff(
     from twtlc.ir.analysis import Tradeoff
     from twtlc.solvers.settings import Settings
     from twtlc.views.terminal.verdicts import describe_tradeoff
+    from twtlc.views.trace import untraced
 
     files = Files()
     mission = files.mission(file, weight)
@@ -157,5 +158,6 @@ def tradeoff(
     except Interrupted as stop:
         assert isinstance(stop.result, Tradeoff)
         found, code = stop.result, frame.INTERRUPTED
+    found = structs.replace(found, points=tuple(map(untraced, found.points)))
     _answer(files, describe_tradeoff(found), to_json(to_builtins(found)), output, as_json, found)
     return code

@@ -7,6 +7,7 @@ import click
 
 from twtlc.cli import frame
 from twtlc.cli.frame import command, note, say
+from twtlc.limits import seconds_left
 from twtlc.portfolio.methods import chosen
 
 if TYPE_CHECKING:
@@ -27,15 +28,8 @@ _EXPLAINING_SECONDS = 10
 )
 @click.option("--lost", multiple=True, metavar="ROBOT", help="Go on without this robot.")
 @click.option("--log", "log_file", metavar="FILE", help="What was really done, if not PLAN.")
-@frame.output_option
-@frame.json_option
-@frame.stats_option
-@frame.lambda_option
-@frame.time_limit_option
-@frame.gap_option
-@frame.threads_option
-@frame.method_option
-@frame.scip_only_option
+@frame.result_options
+@frame.search_options
 def replan(
     file: str,
     plan_file: str,
@@ -51,6 +45,8 @@ def replan(
     threads: int | None,
     method: tuple[str, ...],
     scip_only: bool,
+    verify: bool,
+    keep: Path | None,
 ) -> int:
     """Plan again from the middle of a run.
 
@@ -60,12 +56,10 @@ def replan(
     from msgspec.structs import replace
 
     from twtlc.cli.files import Files
-    from twtlc.cli.plans import Delivery
+    from twtlc.cli.plans import Delivery, result_of
     from twtlc.cli.progress import showing_progress
-    from twtlc.errors import Interrupted, OutOfTimeError
-    from twtlc.ir.formula import TRUE
-    from twtlc.ir.mission import Mission
-    from twtlc.ir.plan import Plan
+    from twtlc.errors import OutOfTimeError
+    from twtlc.portfolio.loop import Search
     from twtlc.replanning.logs import read_log
     from twtlc.replanning.past import past_of
     from twtlc.replanning.replanner import replanned
@@ -73,7 +67,7 @@ def replan(
 
     if [file, plan_file, log_file].count("-") > 1:
         raise click.UsageError("Only one input can be standard input.")
-    files, to = Files(), Delivery(output, as_json, stats)
+    files, to, seconds = Files(), Delivery(output, as_json, stats, keep), seconds_left()
     methods = chosen(method, scip_only=scip_only)
     try:
         mission = files.mission(file, weight)
@@ -84,14 +78,15 @@ def replan(
         to.reserve(files)
         mission = replace(mission, past=past)
         with showing_progress(Settings(gap, threads=threads)) as settings:
-            plan = replanned(mission, old, settings, methods, files.pipeline)
+            search = Search(mission, settings, files.pipeline, methods=methods)
+            plan, interrupted = result_of(
+                lambda: replanned(search, old, verify=verify, seconds=seconds)
+            )
     except OutOfTimeError:
-        return to.hand_over(files, Plan("unknown"), Mission(TRUE))
-    except Interrupted as stop:
-        assert isinstance(stop.result, Plan)
-        to.hand_over(files, stop.result, mission)
+        return to.give_up(files)
+    code = to.conclude(files, search, plan, mission)
+    if interrupted:
         return frame.INTERRUPTED
-    code = to.hand_over(files, plan, mission)
     if plan.status == "infeasible":
         (note if as_json else say)(_why(mission))
     return code

@@ -17,17 +17,9 @@ def _parameters(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -
 
 @command()
 @frame.file_argument
-@frame.output_option
-@frame.json_option
-@frame.stats_option
-@frame.lambda_option
-@frame.time_limit_option
-@frame.gap_option
-@frame.threads_option
-@frame.method_option
-@frame.scip_only_option
+@frame.result_options
+@frame.search_options
 @frame.encoding_option
-@frame.keep_option
 @click.option(
     "--solution", type=click.Path(path_type=Path), metavar="FILE", help="Save SCIP's solution."
 )
@@ -49,8 +41,9 @@ def solve(
     threads: int | None,
     method: tuple[str, ...],
     scip_only: bool,
-    encoding: str | None,
+    verify: bool,
     keep: Path | None,
+    encoding: str | None,
     solution: Path | None,
     scip: dict[str, str],
     scip_defaults: bool,
@@ -68,24 +61,23 @@ def solve(
 
         check_parameters(scip)
     settings = Settings(gap, not scip_defaults, scip, threads=threads)
-    methods, to = chosen(method, scip_only=scip_only), plans.Delivery(output, as_json, stats)
+    methods = chosen(method, scip_only=scip_only)
+    to = plans.Delivery(output, as_json, stats, keep, solution)
     if Path(file).suffix.lower() not in MODEL_SUFFIXES:
-        return plans.solve_mission(file, settings, to, weight, encoding, methods, keep, solution)
-    if encoding or method or keep or weight is not None:
+        return plans.solve_mission(file, settings, to, weight, encoding, methods, verify)
+    if encoding or method or keep or verify or weight is not None:
         raise click.UsageError(
-            "--encoding, --method, --lambda and --keep need a mission, not a model."
+            "--encoding, --method, --lambda, --verify and --keep need a mission, not a model."
         )
     from twtlc.cli import models
 
-    return models.solve_model(file, settings, to, solution)
+    return models.solve_model(file, settings, to)
 
 
 @command()
 @click.argument("model")
 @click.argument("solution")
-@frame.output_option
-@frame.json_option
-@frame.stats_option
+@frame.result_options
 def decode(model: str, solution: str, output: Path | None, as_json: bool, stats: bool) -> int:
     """Pass 7: turn a solver's solution into a plan (plan.json).
 

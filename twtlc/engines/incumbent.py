@@ -1,5 +1,6 @@
 """The best plan and the bounds so far. It is all that the methods share."""
 
+import logging
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
@@ -17,6 +18,8 @@ from twtlc.limits import overtime
 from twtlc.plans.answer import reaches, refutes
 from twtlc.plans.evaluator import Candidate, Evaluator
 from twtlc.solvers.settings import Settings
+
+log = logging.getLogger(__name__)
 
 
 class SolvedModel(NamedTuple):
@@ -151,6 +154,7 @@ class Incumbent:
                 self.colliding.append(candidate)
             else:
                 self.best, self.finder = candidate, (self.account.name, self.account.model)
+                log.info("%s found a plan that costs %.10g", self.account.name, candidate.cost)
                 self._audit()
         return True
 
@@ -167,6 +171,8 @@ class Incumbent:
             raise FaultError(f"a bound of `{bound.method}` was proved for another mission")
         account = self.accounts.setdefault(bound.method, Account(bound.method))
         if not account.fault and bound.value > account.bound:
+            if bound.value > self.bound:
+                log.info("%s proved that no plan costs less than %.10g", bound.method, bound.value)
             account.bound = bound.value
             self.bounds.pop(bound.method, None)
             self.bounds[bound.method] = bound

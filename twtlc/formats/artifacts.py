@@ -1,6 +1,7 @@
 """Artifacts as JSON that a person can read and edit."""
 
 import re
+from collections.abc import Callable
 from functools import lru_cache
 from hashlib import blake2s
 from typing import Any
@@ -10,31 +11,41 @@ from msgspec.structs import replace
 
 from twtlc.errors import Diagnostic, InputError
 from twtlc.formats.keys import check_keys
+from twtlc.formats.networks import first_difference, network_fields
 from twtlc.formats.verify import verify_artifact
 from twtlc.ir.automaton import Automata, Dfa, Guard, Guards, Product
 from twtlc.ir.mission import Artifact, Mission
 from twtlc.ir.model import Decoder
+from twtlc.ir.network import Network
 from twtlc.ir.plan import Plan
 from twtlc.ir.text import shorten
 
 _KINDS: dict[str, type[Artifact]] = {
-    str(kind.__struct_config__.tag): kind for kind in (Mission, Dfa, Product, Guards, Decoder, Plan)
+    str(kind.__struct_config__.tag): kind
+    for kind in (Mission, Network, Dfa, Product, Guards, Decoder, Plan)
 }
 _encode = msgspec.json.Encoder(enc_hook=lambda guard: guard.text).encode
 _WIDTH = 110
 
 
 def kind_name(kind: type[Artifact]) -> str:
-    """`mission`, `dfa`, `product`, `guards`, `decoder` or `plan`."""
+    """`mission`, `network`, `dfa`, `product`, `guards`, `decoder` or `plan`."""
     return kind.__name__.lower()
 
 
 def write_artifact(artifact: Artifact) -> bytes:
-    """The artifact as JSON. Automata carry a digest, by which later passes see an edit."""
-    data = msgspec.to_builtins(artifact, enc_hook=lambda guard: guard.text, str_keys=True)
+    """The artifact as JSON. Automata and networks carry a digest, by which a reader sees edits."""
+    if isinstance(artifact, Network):
+        data = network_fields(artifact) | {"mission": _builtins(artifact.mission)}
+        return to_json({"format": Network.__struct_config__.tag, "digest": _digest(data), **data})
+    data = _builtins(artifact)
     if isinstance(artifact, Automata):
         data = {"format": data["format"], "digest": _digest(artifact), **data}
     return to_json(data)
+
+
+def _builtins(artifact: Artifact) -> Any:
+    return msgspec.to_builtins(artifact, enc_hook=lambda guard: guard.text, str_keys=True)
 
 
 def to_json(data: Any) -> bytes:
@@ -61,12 +72,17 @@ def _layout(data: Any, indent: str) -> str:
     return f"{flat[0]}\n{inner}" + f",\n{inner}".join(items) + f"\n{indent}{flat[-1]}"
 
 
-def _digest(artifact: Automata) -> str:
-    return blake2s(_encode(artifact), digest_size=8).hexdigest()
+def _digest(content: Automata | dict[str, Any]) -> str:
+    return blake2s(_encode(content), digest_size=8).hexdigest()
 
 
-def read_artifact(text: str, file: str, default: type[Artifact] | None = None) -> Artifact:
-    """The artifact in `text`, verified. One that has no `format` is taken to be a `default`."""
+def read_artifact(
+    text: str, file: str, lower: Callable[[Mission], Network], default: type[Artifact] | None = None
+) -> Artifact:
+    """The artifact in `text`, verified. One that has no `format` is taken to be a `default`.
+
+    `lower` is the tasks pass, by which a network is verified.
+    """
     try:
         data = _decode(text, file)
         if not isinstance(data, dict) or not ("format" in data or default):
@@ -76,6 +92,8 @@ def read_artifact(text: str, file: str, default: type[Artifact] | None = None) -
         if default and "format" not in data:
             data["format"] = default.__struct_config__.tag
         kind, digest = _kind(str(data["format"]), file), data.pop("digest", None)
+        if kind is Network:
+            return _network(data, digest, file, lower)
         if kind is Plan and "robots" in data:
             data.setdefault("status", "feasible")
         if kind is Plan:
@@ -91,6 +109,33 @@ def read_artifact(text: str, file: str, default: type[Artifact] | None = None) -
     if isinstance(artifact, Automata) and digest != _digest(artifact):
         return replace(artifact, edited=True)
     return artifact
+
+
+def _network(
+    data: dict[str, Any], digest: object, file: str, lower: Callable[[Mission], Network]
+) -> Network:
+    """The network of the file's mission. The saved one may differ only if nobody has edited it,
+    which means that another release wrote it.
+    """
+    saved = {name: value for name, value in data.items() if name != "format"}
+    is_untouched = digest == _digest(saved)
+    mission = msgspec.convert(data, _Lowered, str_keys=True).mission
+    verify_artifact(mission, file)
+    network = lower(mission)
+    del saved["mission"]
+    if is_untouched or not (found := first_difference(saved, network_fields(network))):
+        return network
+    where, *values = found
+    has, gives = ("nothing" if x is ... else shorten(_encode(x).decode(), 60) for x in values)
+    message = f"the file was edited: `{shorten(where, 60)}` is {has}, but its mission gives {gives}"
+    fix = "edit the mission (the .twtl file or mission.json), and run `twtlc tasks` again"
+    raise InputError(Diagnostic(message, file, fix=fix))
+
+
+class _Lowered(msgspec.Struct):
+    """All that is decoded of `tasks.json`."""
+
+    mission: Mission
 
 
 def _decode(text: str, file: str) -> Any:

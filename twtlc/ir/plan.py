@@ -87,6 +87,8 @@ class Stats(Struct, frozen=True):
     route: str = ""
     found_by: str | UnsetType = UNSET
     methods: tuple[MethodRun, ...] | UnsetType = UNSET
+    unused: tuple[str, ...] | UnsetType = UNSET
+    """The passes whose results no method read."""
 
 
 class Position(Struct, frozen=True, omit_defaults=True):

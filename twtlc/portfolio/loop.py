@@ -165,9 +165,10 @@ class Search:
         runs = {runner.method.name: runner.report() for runner in (*self._runners, *self._doubters)}
         trace = tuple(runs.get(m.name) or MethodRun(m.name, "not chosen") for m in METHODS)
         proof, found_by = self.incumbent.proof, self.incumbent.finder[0]
+        size, route = (0, 0), proof.method if proof else ""
         if proof and (model := proof.model):
-            return Stats(model.variables, model.constraints, seconds, model.name, found_by, trace)
-        return Stats(0, 0, seconds, proof.method if proof else "", found_by, trace)
+            size, route = (model.variables, model.constraints), model.name
+        return Stats(*size, seconds, route, found_by, trace, self.question.pipeline.unused())
 
 
 def _polished(question: Question, best: Candidate) -> Candidate:

@@ -1,46 +1,63 @@
 """Proving an answer again, through the automata and SCIP alone."""
 
+import logging
+from dataclasses import replace
 from math import inf
 
-from msgspec.structs import replace
+from msgspec import structs
 
-from twtlc.errors import Interrupted, LimitError, report_fault, warn
+from twtlc.errors import Diagnostic, FaultError, Interrupted, LimitError, diverted_warnings, warn
 from twtlc.ir.plan import Plan, Verification
 from twtlc.limits import overtime, within
 from twtlc.plans.answer import refutes
 from twtlc.portfolio.loop import Search
-from twtlc.solvers.settings import Settings
+
+log = logging.getLogger(__name__)
 
 
 def verified(search: Search, plan: Plan, seconds: float | None) -> Plan:
     """A search's answer with its `verified` field, found in at most `seconds` of its own.
 
-    The second search starts from the checked plan, and from no bound. If it refutes the answer, its
-    own is returned. Ctrl-C raises `Interrupted`.
+    The second search starts from the checked plan, and from no bound. A cheaper plan that it finds
+    becomes the answer, and any method whose bound that refutes is dropped. Ctrl-C raises
+    `Interrupted`.
     """
-    claim, question = inf if plan.status == "infeasible" else plan.bound or 0.0, search.question
     if plan.status == "unknown":
         return plan
+    claim = inf if plan.status == "infeasible" else plan.bound or 0.0
     gap = 1 - claim / plan.cost if plan.cost and plan.status == "feasible" else 0.0
-    again = Search(question.source, Settings(gap), question.pipeline, encoding="timed")
-    again.incumbent.best, stopped = search.incumbent.best, False
-    other = plan
+    first, question = search.incumbent, search.question
+    again = Search(
+        question.source, replace(first.settings, gap=gap), question.pipeline, encoding="timed"
+    )
+    second, interrupted = again.incumbent, False
+    second.best = first.best
+    log.info("proving the answer again through the automata and SCIP")
+    obstacles: list[Diagnostic] = []
     try:
-        with overtime(inf), within(seconds):
-            other = again.run()
-    except Interrupted as stop:
-        assert isinstance(stop.result, Plan)
-        other, stopped = stop.result, True
+        with overtime(inf), within(seconds), diverted_warnings(obstacles.append):
+            again.run()
+    except KeyboardInterrupt:
+        interrupted = True
     except LimitError as error:
-        warn(f"the answer could not be verified: {error.diagnostics[0].message}")
+        obstacles += error.diagnostics
+    except FaultError as error:
+        obstacles.append(Diagnostic(str(error)))
     verdict: Verification = "not settled in the time"
-    if refutes(again.incumbent.cost, claim):
-        report_fault(f"the exact model has a plan that costs {other.cost}, below the bound found")
+    if refutes(second.cost, claim):
         verdict = "refuted"
-    elif not refutes(again.incumbent.bound, claim):
+    elif not refutes(second.bound, claim):
         verdict = "confirmed"
-    better = again.incumbent.cost < search.incumbent.cost
-    plan = replace(other if better else plan, verified=verdict)
-    if stopped:
+    elif obstacles:
+        cause = obstacles[-1].message.removeprefix("the plan is not proven best: ")
+        warn(replace(obstacles[-1], message=f"the answer could not be verified: {cause}"))
+    if second.best and second.cost < first.cost:
+        first.turn_to("exact")
+        first.solved(second.finder[1])
+        first.keep(second.best)
+        first.prove(second.bound)
+        plan = search.answer()
+    plan = structs.replace(plan, verified=verdict)
+    if interrupted:
         raise Interrupted(plan)
     return plan

@@ -5,8 +5,8 @@ from numbers import Integral
 
 from msgspec.structs import replace
 
+from twtlc.arguments import Given, GivenMission, as_mission, as_names, as_seconds
 from twtlc.errors import InputError, wrong_type
-from twtlc.formats.arguments import Given, as_mission, as_names, as_seconds
 from twtlc.ir.mission import Mission
 from twtlc.ir.plan import Plan
 from twtlc.limits import deep, within
@@ -15,7 +15,7 @@ from twtlc.replanning.logs import as_log
 
 @deep()
 def with_past(
-    mission: Mission | Given,
+    mission: GivenMission,
     plan: Plan | Given,
     at: int,
     *,
@@ -23,7 +23,7 @@ def with_past(
     lost: str | Iterable[str] = (),
     log: Plan | Given | None = None,
 ) -> Mission:
-    """The mission as `replan` sees it, for `explain` or `tradeoff`."""
+    """The mission as `replan` sees it, for `tasks`, `explain` or `tradeoff`."""
     from twtlc.replanning.names import is_cell
     from twtlc.replanning.past import past_of
 
@@ -42,7 +42,7 @@ def with_past(
 
 @deep()
 def replan(
-    mission: Mission | Given,
+    mission: GivenMission,
     plan: Plan | Given,
     at: int,
     *,
@@ -55,24 +55,25 @@ def replan(
     method: str | Iterable[str] = (),
     scip_only: bool = False,
     threads: int | None = None,
+    verify: bool = False,
 ) -> Plan:
     """The cheapest whole plan that keeps what was done before step `at`.
 
     What was done is in `log`, or else in `plan`. `closed` lists places and edges, as in
     `["hall", (3, 4), "a -> b"]`, and `lost` robots by name. The rest is as in `solve`.
     """
+    from twtlc.portfolio.loop import Search
     from twtlc.portfolio.methods import chosen
     from twtlc.replanning.replanner import replanned
     from twtlc.solvers.settings import Settings
 
-    with within(as_seconds(time_limit)):
+    with within(seconds := as_seconds(time_limit)):
         methods = chosen(as_names(method, "method"), scip_only=scip_only)
-        settings, plan = (
-            Settings(gap, progress=progress, threads=threads),
-            as_log(plan, "plan", _step(at)),
-        )
+        settings = Settings(gap, progress=progress, threads=threads)
+        plan = as_log(plan, "plan", _step(at))
         mission = with_past(mission, plan, at, closed=closed, lost=lost, log=log)
-        return replanned(mission, plan, settings, methods)
+        search = Search(mission, settings, methods=methods)
+        return replanned(search, plan, verify=verify, seconds=seconds)
 
 
 def _step(at: object) -> int:

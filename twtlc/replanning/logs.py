@@ -6,12 +6,13 @@ from os import PathLike
 
 from msgspec import DecodeError, json
 
+from twtlc.arguments import as_path, as_plan
 from twtlc.errors import Diagnostic, InputError
-from twtlc.formats.arguments import as_path, as_plan
 from twtlc.formats.artifacts import read_artifact
 from twtlc.formats.keys import slips
 from twtlc.ir.plan import Plan
 from twtlc.ir.routes import Move
+from twtlc.pipeline import Pipeline
 from twtlc.syntax import read_text
 
 
@@ -22,7 +23,7 @@ def read_log(text: str, file: str, at: int) -> Plan:
         raise InputError(Diagnostic("this is not a plan or a log", file, fix=fix))
     with suppress(DecodeError, RecursionError, UnicodeError):  # The reader below says where.
         text = json.encode(_ended(json.decode(text), at)).decode()
-    if not isinstance(found := read_artifact(text, file, Plan), Plan):
+    if not isinstance(found := read_artifact(text, file, Pipeline().tasks, Plan), Plan):
         raise InputError(Diagnostic("this artifact is not a plan or a log", file))
     return found
 

@@ -1,6 +1,5 @@
 """The search for a mission with a past, and what its answer changes."""
 
-from collections.abc import Collection
 from contextlib import suppress
 from math import inf
 
@@ -13,27 +12,23 @@ from twtlc.ir.mission import Mission
 from twtlc.ir.plan import Plan, Replanning
 from twtlc.ir.routes import Past
 from twtlc.limits import overtime
-from twtlc.pipeline import Pipeline
 from twtlc.portfolio.loop import Search
-from twtlc.portfolio.methods import Method
+from twtlc.portfolio.verify import verified
 from twtlc.replanning.bound import inherited_bound
 from twtlc.replanning.keeping import keeping_routes, path
 from twtlc.replanning.new_tasks import warn_of_new_tasks
-from twtlc.solvers.settings import Settings
 
 
 def replanned(
-    mission: Mission,
-    old: Plan,
-    settings: Settings,
-    methods: Collection[Method],
-    pipeline: Pipeline | None = None,
+    search: Search, old: Plan, *, verify: bool = False, seconds: float | None = None
 ) -> Plan:
-    """The cheapest plan that keeps a mission's past. Ctrl-C raises `Interrupted`."""
+    """The cheapest plan that keeps the past of a search's mission. Ctrl-C raises `Interrupted`.
+
+    With `verify` the answer is proved again, in at most `seconds`.
+    """
+    mission, incumbent = search.question.mission, search.incumbent
     past = mission.past
     assert past is not None
-    search = Search(mission, settings, pipeline, methods=methods)
-    incumbent = search.incumbent
     incumbent.turn_to("resume")
     if (last := _last_finish(mission, past)) <= past.step:
         with overtime(inf):
@@ -43,15 +38,17 @@ def replanned(
         incumbent.prove(bound)
     try:
         plan = search.run()
+        try:
+            warn_of_new_tasks(mission, old, plan)
+            with suppress(OutOfTimeError):
+                plan = _with_old_routes(search, plan, past)
+        except KeyboardInterrupt:
+            raise Interrupted(plan) from None
+        if verify:
+            plan = verified(search, plan, seconds)
     except Interrupted as stop:
         assert isinstance(stop.result, Plan)
         raise Interrupted(_compared(stop.result, old, past)) from None
-    try:
-        warn_of_new_tasks(mission, old, plan)
-        with suppress(OutOfTimeError):
-            plan = _with_old_routes(search, plan, past)
-    except KeyboardInterrupt:
-        raise Interrupted(_compared(plan, old, past)) from None
     return _compared(plan, old, past)
 
 

@@ -12,13 +12,24 @@ from twtlc.limits import deep
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
-    from twtlc.formats.arguments import Given
+    from twtlc.arguments import Given, GivenMission
     from twtlc.ir.analysis import Tradeoff
-    from twtlc.ir.mission import Artifact, Mission
+    from twtlc.ir.mission import Artifact
     from twtlc.ir.plan import Plan
 
 FORMATS = ("svg", "png", "pdf", "dot")
-VIEWS = ("syntax", "dfa", "machines", "product", "guards", "world", "plan", "timeline")
+VIEWS = (
+    "syntax",
+    "tasks",
+    "windows",
+    "dfa",
+    "machines",
+    "product",
+    "guards",
+    "world",
+    "plan",
+    "timeline",
+)
 FOLD = 30
 
 
@@ -42,7 +53,7 @@ def draw(
     highlighted. `rule` picks one rule by its text, or by its number from 1. `removed` adds what
     the guards pass took out. An automaton of more than `fold` states is folded, then cut.
     """
-    from twtlc.formats.arguments import as_artifact, as_plan
+    from twtlc.arguments import as_artifact, as_plan
     from twtlc.ir.analysis import Tradeoff
     from twtlc.views.pictures.choose import Request, picture
     from twtlc.views.pictures.render import render
@@ -57,15 +68,15 @@ def draw(
 
 @deep()
 def report(
-    mission: Mission | Given, *, plan: Plan | Given | None = None, time_limit: float | None = None
+    mission: GivenMission, *, plan: Plan | Given | None = None, time_limit: float | None = None
 ) -> str:
     """One offline HTML page: every stage, and the plan or the reason why there is none.
 
     A given `plan` is checked and shown, and the mission is not solved. Ctrl-C raises
     `Interrupted`; if there is a plan by then, its `result` is the page.
     """
+    from twtlc.arguments import as_mission, as_plan, as_seconds
     from twtlc.errors import Interrupted
-    from twtlc.formats.arguments import as_mission, as_plan, as_seconds
     from twtlc.views.page.assemble import assemble
     from twtlc.views.page.findings import examine
 

@@ -1,9 +1,10 @@
-"""What the terminal, the pictures and the report all say of teams and replannings."""
+"""What the terminal, the pictures and the report all say in the same words."""
 
 from collections.abc import Sequence
 
 from twtlc.ir import base
 from twtlc.ir.grid import cell_of
+from twtlc.ir.network import Network
 from twtlc.ir.plan import Job, Plan
 from twtlc.ir.routes import Closing, Robot
 from twtlc.ir.text import listed, plural, quote, shorten
@@ -15,6 +16,27 @@ def number(value: float, digits: int = 7) -> str:
     if len((text := base.number(value)).partition(".")[2]) <= 6:
         return text
     return base.number(float(f"{value:.{max(digits, len(str(int(value))))}g}"))
+
+
+def duration(seconds: float) -> str:
+    """`12 ms`, `3.40 s`."""
+    if seconds < 0.0005:
+        return "<1 ms"
+    return f"{seconds:.2f} s" if seconds >= 1 else f"{seconds * 1e3:.0f} ms"
+
+
+def contents(network: Network) -> str:
+    """`4 visits, 1 zone, 2 jobs`."""
+    sizes = {
+        "visit": network.visits,
+        "zone": network.zones,
+        "repeat": network.repeats,
+        "job": network.jobs,
+        "choice": network.choices,
+        "finished part": network.done,
+    }
+    counts = [plural(len(items), noun) for noun, items in sizes.items() if items]
+    return ", ".join(counts) or "nothing to do"
 
 
 def place_name(place: str, world: World | None) -> str:

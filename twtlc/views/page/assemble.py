@@ -13,7 +13,7 @@ from twtlc.ir.text import plural
 from twtlc.limits import overtime
 from twtlc.syntax import unparse
 from twtlc.views import FOLD
-from twtlc.views.page.desk import desk
+from twtlc.views.page.dashboard import dashboard
 from twtlc.views.page.figures import figure, tracked
 from twtlc.views.page.findings import Findings
 from twtlc.views.page.listing import explained, listing
@@ -55,7 +55,7 @@ def assemble(found: Findings) -> str:
     if checked:
         world = draw_world(mission, checked, FOLD)
         data = script_data(checked, run, world, found.automata.get("dfa"))
-        sections.append(desk(found, checked, run, world))
+        sections.append(dashboard(found, checked, run, world))
         if checked.reading and checked.reading.jobs:
             sections.append(_section("jobs", "Who does what", _jobs(checked.reading.jobs)))
     elif mission.world:

@@ -48,18 +48,18 @@ class Viewer {
   }
 
   reset() {
-    const onDesk = this.figure.closest(".desk");
+    const onDashboard = this.figure.closest(".dashboard");
     const boxed = getComputedStyle(this.svg).position === "absolute";
-    const tallest = boxed ? this.svg.clientHeight : Math.max(innerHeight - 130, 400) * (onDesk ? 0.7 : 1);
+    const tallest = boxed ? this.svg.clientHeight : Math.max(innerHeight - 130, 400) * (onDashboard ? 0.7 : 1);
     const across = this.svg.clientWidth / this.width;
     const whole = Math.min(across, tallest / this.height);
     // A map is no use in part, since robots move all over it.
-    if (this.isMap) this.scale = Math.min(whole, onDesk ? 2 : NATURAL);
+    if (this.isMap) this.scale = Math.min(whole, onDashboard ? 2 : NATURAL);
     // Nor is a timeline whose rows have lost their names.
     else if (this.figure.matches(".timeline")) this.scale = Math.min(across, NATURAL);
-    else this.scale = clamp(whole, onDesk ? SMALL : READABLE, NATURAL);
+    else this.scale = clamp(whole, onDashboard ? SMALL : READABLE, NATURAL);
     const height = this.height * this.scale;
-    this.svg.style.height = `${height > (onDesk ? 1 : 2) * tallest ? tallest : height}px`;
+    this.svg.style.height = `${height > (onDashboard ? 1 : 2) * tallest ? tallest : height}px`;
     this.show(0, 0);
   }
 
@@ -266,12 +266,12 @@ byId("player").hidden = !plan;
 byId("left").parentElement.hidden = !plan?.left.length;
 
 function resetAll() {
-  const desk = document.querySelector(".desk");
+  const dashboard = document.querySelector(".dashboard");
   const map = viewers.get(document.querySelector(".map"));
   const aspect = map?.width / map?.height;
-  desk?.classList.toggle("landscape", aspect > 1.35 && aspect <= 3);
-  desk?.classList.toggle("wide", aspect > 3);
-  desk?.style.setProperty("--above", `${desk.getBoundingClientRect().top + scrollY + 10}px`);
+  dashboard?.classList.toggle("landscape", aspect > 1.35 && aspect <= 3);
+  dashboard?.classList.toggle("wide", aspect > 3);
+  dashboard?.style.setProperty("--above", `${dashboard.getBoundingClientRect().top + scrollY + 10}px`);
   viewers.forEach((viewer) => viewer.reset());
 }
 

@@ -20,12 +20,14 @@ class Canvas:
     def __init__(self, title: str, notes: Sequence[Line] = ()) -> None:
         self.picture = figure(title, notes, layout="nop2", notranslate="true")
         self.picture.attr("node", label="", fixedsize="true", margin="0", style="filled")
+        self.left = 0.0
+        """How far to the right of their positions the next shapes go."""
         self._names = (f"n{index}" for index in count())
 
     def _node(self, centre: Point, width: float, height: float, /, **look: str) -> str:
         name = next(self._names)
         size = {"width": f"{width / 72:.4f}", "height": f"{height / 72:.4f}"}
-        self.picture.node(name, pos=_spelt(centre), **size, **look)
+        self.picture.node(name, pos=self._spelt(centre), **size, **look)
         return name
 
     def box(
@@ -70,18 +72,17 @@ class Canvas:
             (x0, y0), (x1, y1) = points[-2:]
             back = min(7 / (dist((x0, y0), (x1, y1)) or 1), 0.9)
             points, tip = [*points[:-1], (x1 + (x0 - x1) * back, y1 + (y0 - y1) * back)], "e,"
-            tip += _spelt((x1, y1)) + " "
+            tip += self._spelt((x1, y1)) + " "
         # A Bézier curve whose control points are its ends is straight.
         curve = [points[0], *(each for a, b in pairwise(points) for each in (a, b, b))]
         ends = [self._node(points[n], 1, 1, shape="point", style="invis") for n in (0, -1)]
-        spline = tip + " ".join(map(_spelt, curve))
+        spline = tip + " ".join(map(self._spelt, curve))
         self.picture.edge(
             *ends, pos=spline, color=colour, dir="forward" if arrow else "none", **look
         )
 
-
-def _spelt(point: Point) -> str:
-    return f"{point[0]:.1f},{-point[1] + 0:.1f}"
+    def _spelt(self, point: Point) -> str:
+        return f"{point[0] + self.left:.1f},{-point[1] + 0:.1f}"
 
 
 def runs(numbers: Iterable[int]) -> Iterator[tuple[int, int]]:

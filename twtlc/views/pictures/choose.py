@@ -6,27 +6,31 @@ from dataclasses import dataclass
 from msgspec.structs import replace
 
 from twtlc import api
+from twtlc.arguments import as_mission, as_word
 from twtlc.errors import Diagnostic, InputError, LimitError, warn
-from twtlc.formats.arguments import as_word
 from twtlc.ir.analysis import Tradeoff
 from twtlc.ir.automaton import Automata, Dfa, Guards, Product
 from twtlc.ir.mission import Artifact, Mission
 from twtlc.ir.model import Decoder
+from twtlc.ir.network import Network
 from twtlc.ir.plan import Plan
 from twtlc.ir.rules import Rule
 from twtlc.ir.text import listed, plural, shorten
 from twtlc.pipeline import Pipeline, Source, mission_of
 from twtlc.views import VIEWS
 from twtlc.views.pictures.automata import draw_automata, draw_rules
+from twtlc.views.pictures.precedences import draw_precedences
 from twtlc.views.pictures.routes import Checked
 from twtlc.views.pictures.runs import Run, trace
 from twtlc.views.pictures.style import Picture
 from twtlc.views.pictures.syntax import draw_syntax
+from twtlc.views.pictures.time_windows import draw_time_windows
 from twtlc.views.pictures.timeline import draw_timeline
 from twtlc.views.pictures.tradeoff import draw_tradeoff
 from twtlc.views.pictures.world import draw_world
 
 _AUTOMATA = ("dfa", "product", "guards")
+_NETWORK_VIEWS = {"tasks": draw_precedences, "windows": draw_time_windows}
 _FITS = {
     "word": (*_AUTOMATA, "machines"),
     "plan": (*_AUTOMATA, "machines", "world", "plan", "timeline"),
@@ -65,6 +69,10 @@ def picture(subject: Artifact | Tradeoff, request: Request) -> Picture:
         raise InputError("give a word or a plan to highlight, not both")
     if isinstance(subject, Decoder):
         subject = subject.subject
+    if isinstance(subject, Network):
+        if (view := request.view or "tasks") in _NETWORK_VIEWS and not request.options():
+            return _NETWORK_VIEWS[view](subject, request.fold)
+        subject = subject.mission
     if isinstance(subject, Mission | Automata):
         return _of_source(subject, _view(subject, request), request)
     if not isinstance(subject, Plan | Tradeoff):
@@ -108,6 +116,8 @@ def _of_source(source: Source, view: str, request: Request) -> Picture:
     mission, plan, fold = mission_of(source), request.plan, request.fold
     if view == "syntax":
         return draw_syntax(mission, fold)
+    if view in _NETWORK_VIEWS:
+        return _NETWORK_VIEWS[view](api.tasks(as_mission(source)), fold)
     if view == "machines":
         run = _run(source, request, None) if {"word", "plan"} & {*request.options()} else None
         return draw_rules(_rules(source, request.rule), mission, run, fold).picture

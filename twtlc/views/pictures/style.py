@@ -4,6 +4,7 @@ import re
 import textwrap
 from collections.abc import Iterable, Sequence
 from html import escape
+from math import isqrt
 from typing import NamedTuple
 from unicodedata import east_asian_width
 
@@ -72,6 +73,20 @@ def label(
     ground = ' bgcolor="#ffffffd0"' * veil
     table = f'<table border="0" cellpadding="0" cellspacing="{spacing}"{ground}>{rows}</table>'
     return f"<{table}>" if rows else ""
+
+
+def columns(heading: Line, lines: Sequence[Line], width: float = 1100) -> str:
+    """Lines in as many columns as fit `width`, under a heading, as an HTML-like label."""
+    widest = max(text_width(line.text, line.size) for line in lines) + 20
+    count = max(min(int(width // widest), isqrt(len(lines))), 1)
+    height = -(-len(lines) // count)
+    rows = [f'<td align="left" colspan="{count}">{_markup(heading)}</td>']
+    for row in (lines[number::height] for number in range(height)):
+        rows.append(
+            "".join(f'<td align="left" width="{widest:.0f}">{_markup(x)}</td>' for x in row)
+        )
+    cells = "".join(f"<tr>{row}</tr>" for row in rows)
+    return f'<<table border="0" cellpadding="1" cellspacing="0">{cells}</table>>'
 
 
 def _markup(line: Line) -> str:

@@ -3,41 +3,21 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby
-from typing import NamedTuple
 
 from twtlc.ir.formula import Count
 from twtlc.ir.plan import Job, Plan, Relaxation, Word
 from twtlc.ir.text import plural, shorten
 from twtlc.views.phrases import job_name, number, some
 from twtlc.views.pictures import style
-from twtlc.views.pictures.canvas import Canvas, round_step, runs
+from twtlc.views.pictures.canvas import Canvas, runs
+from twtlc.views.pictures.chart import Bar, Chart, Row
 from twtlc.views.pictures.routes import Checked, Party, parties
-from twtlc.views.pictures.style import Line, Picture, marked, text_width
+from twtlc.views.pictures.style import Line, Picture
 from twtlc.views.pictures.windows import Stretch, stretches
 from twtlc.views.tallies import tallies, written
 
-_ROW, _WIDTH, _FEW = 22, 760, 8
+_WIDTH, _FEW = 760, 8
 _KEY = "Bars: a robot stands, a label is seen, a window is open. A line: a robot travels. ◆: met."
-
-
-class Bar(NamedTuple):
-    """Steps `first` to `last` of a row."""
-
-    first: int
-    last: int
-    fill: str
-    pen: str
-    text: str = ""
-
-
-class Row(NamedTuple):
-    """Bars, over a line along `track`, and a mark at the step `met`."""
-
-    name: str
-    bars: list[Bar]
-    colour: str = style.INK
-    track: tuple[int, int] | None = None
-    met: int | None = None
 
 
 def draw_timeline(plan: Plan, checked: Checked | None, fold: int, width: int = _WIDTH) -> Picture:
@@ -68,7 +48,7 @@ def draw_timeline(plan: Plan, checked: Checked | None, fold: int, width: int = _
     title = f"Timeline: {plural(len(plan.robots), 'robot')}, steps 0 to {finish}{cost}"
     canvas = Canvas(title, [Line(_KEY, style.MUTED), *(checked.notes()[:1] if checked else ())])
     now = plan.replanned.step if plan.replanned else None
-    _Chart(canvas, finish, width).draw(sections, fold, checked.fails_at if checked else None, now)
+    Chart(canvas, finish, width).draw(sections, fold, checked.fails_at if checked else None, now)
     return canvas.picture
 
 
@@ -147,78 +127,3 @@ def _window_row(window: Stretch, finish: int) -> Row:
 def _edit_row(used: Relaxation) -> Row:
     bars = [Bar(first, last, style.EDIT_FILL, style.EDIT) for first, last in runs(used.steps)]
     return Row(f"{shorten(used.rule, 34)} (+{number(used.cost)})", bars, style.EDIT)
-
-
-class _Chart:
-    """Rows under a scale of steps. Step s takes the stretch from s to s + 1."""
-
-    def __init__(self, canvas: Canvas, finish: int, width: int) -> None:
-        self._canvas, self._finish = canvas, finish
-        self._names = max(width // 17, 34)
-        self._step = min(64.0, width / (finish + 1))
-
-    def draw(
-        self, sections: dict[str, list[Row]], most: int, fails_at: int | None, now: int | None
-    ) -> None:
-        canvas, step, y = self._canvas, self._step, 0.0
-        width = step * (self._finish + 1)
-        height = sum(min(len(rows), most + 1) + 1 for rows in sections.values() if rows) * _ROW
-        canvas.box((0, 0), (width, height), "white", style.FAINT, **marked("chart"))
-        for tick in range(0, self._finish + 1, max(int(round_step(36 / step)), 1)):
-            canvas.text(((tick + 0.5) * step, -10), Line(f"{tick}", style.MUTED, 11))
-            canvas.line([(tick * step, 0), (tick * step, height)], style.FAINT, penwidth="0.5")
-        canvas.text((-8, -10), Line("step", style.MUTED, 11), "right")
-        for name, rows in sections.items():
-            if rows:
-                canvas.box((0, y + 3), (width, _ROW - 6), "#e9edf1")
-                canvas.text((6, y + _ROW / 2), Line(name, style.MUTED, 11), "left")
-                y += _ROW
-            for row in rows[:most]:
-                self._row(row, y)
-                y += _ROW
-            if rows[most:]:
-                more = Line(f"… {len(rows) - most:,} more; raise --fold", style.MUTED, 11)
-                canvas.text((-8, y + _ROW / 2), more, "right")
-                y += _ROW
-        if now is not None:
-            x = min((now + 1) * step, width)
-            canvas.box((0, 0), (x, height), "#ffffff60")
-            canvas.line([(x, 0), (x, height + 6)], style.FAILURE, penwidth="1.5", style="dashed")
-            canvas.text((x, height + 14), Line(f"replanned at step {now}", style.FAILURE))
-        if fails_at is not None:
-            x = (fails_at + 0.5) * step
-            band = max(step, 2), height
-            canvas.box(
-                (fails_at * step, 0), band, style.FAILURE + "18", style.FAILURE, penwidth="2"
-            )
-            canvas.text(
-                (x, height + 14 + 16 * bool(now)),
-                Line(f"✗ fails at step {fails_at}", style.FAILURE),
-            )
-
-    def _row(self, row: Row, top: float) -> None:
-        canvas, step, middle = self._canvas, self._step, top + _ROW / 2
-        canvas.text((-8, middle), Line(shorten(row.name, self._names), row.colour), "right")
-        if row.track:
-            canvas.line([((s + 0.5) * step, middle) for s in row.track], row.colour, penwidth="1.5")
-        for bar, left, width in self._visible(row.bars):
-            tip = f"{row.name}, steps {bar.first} to {bar.last} {bar.text}".strip()
-            dashes = "filled,dashed" if bar.pen == style.EDIT else "filled"
-            canvas.box((left, top + 3), (width, _ROW - 6), bar.fill, bar.pen, tip, style=dashes)
-            texts = bar.text, bar.text.partition(": ")[0], shorten(bar.text, 8)
-            fits = [text for text in texts if text_width(text, 10) < width]
-            if bar.text and fits and not (row.met is not None and bar.first <= row.met <= bar.last):
-                canvas.text((left + width / 2, middle), Line(fits[0], size=10))
-        if row.met is not None:
-            at = (row.met + 0.5) * step, middle
-            canvas.dot(at, 12, style.RUN, "white", f"met at step {row.met}", shape="diamond")
-
-    def _visible(self, bars: Sequence[Bar]) -> Iterator[tuple[Bar, float, float]]:
-        """Each bar's left edge and width, without those too fine to tell from the one before."""
-        covered = -1.0
-        for bar in sorted(bars):
-            left, right = bar.first * self._step, (min(bar.last, self._finish) + 1) * self._step
-            gap = min(1.0, self._step / 8)
-            if left < right and right > covered + 2:
-                covered = max(right, left + 4) if self._step < 2 else left
-                yield bar, left + gap, max(right - left - 2 * gap, 1.5)

@@ -10,8 +10,8 @@ from twtlc.ir.world import World
 from twtlc.views.phrases import capacities, job_name, place_name
 from twtlc.views.pictures.canvas import Canvas, Point
 from twtlc.views.pictures.grid import Grid
-from twtlc.views.pictures.network import CUT, draw_network, places_to_draw
 from twtlc.views.pictures.overlay import Overlay
+from twtlc.views.pictures.places import CUT, draw_network, places_to_draw
 from twtlc.views.pictures.routes import Checked, Party
 from twtlc.views.pictures.streets import Streets
 from twtlc.views.pictures.style import FAILURE, MUTED, Line, Picture

@@ -11,6 +11,7 @@ from twtlc.ir.text import listed, plural, shorten
 from twtlc.views.phrases import changes, job_name, number, place_name, some, with_kind
 from twtlc.views.tallies import tallies, written
 from twtlc.views.terminal.layout import WIDTH, given_up, lines, table
+from twtlc.views.trace import verification
 
 _COLUMNS = 72
 _MOST_ROWS = 40
@@ -19,7 +20,7 @@ _MOST_ROWS = 40
 def describe_plan(plan: Plan, mission: Mission) -> str:
     """The whole plan, short enough to read however large the team."""
     if plan.status == "infeasible":
-        return "infeasible: no plan exists"
+        return lines(filter(None, ["infeasible: no plan exists", verification(plan)]))
     if plan.cost is None or plan.robots is None or plan.finish is None:
         return "unknown: the search stopped before it found a plan"
     head = f"{plan.status}: cost {number(plan.cost)}"
@@ -34,6 +35,8 @@ def describe_plan(plan: Plan, mission: Mission) -> str:
     if plan.status == "feasible":
         bound = f"no plan costs less than {plan.bound:.6g}" if plan.bound else "no bound is known"
         text.append(f"not proven best: {bound}")
+    if plan.verified:
+        text.append(verification(plan))
     if plan.replanned:
         facts = table(changes(plan, mission.world), "  ")
         text += ["", f"replanned at step {plan.replanned.step}", *facts]

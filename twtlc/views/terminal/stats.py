@@ -8,12 +8,15 @@ from twtlc.ir.automaton import Automata, Guards
 from twtlc.ir.formula import And, Constant, Formula, Label, Not, children
 from twtlc.ir.mission import Mission
 from twtlc.ir.model import Model
+from twtlc.ir.network import Network
+from twtlc.ir.plan import Stats
 from twtlc.ir.text import shorten
 from twtlc.pipeline import Pipeline
 from twtlc.views.terminal.layout import lines, table
+from twtlc.views.trace import method_rows
 
 
-def stats_of(made: Mission | Automata | Model, pipeline: Pipeline) -> dict[str, Any]:
+def stats_of(made: Mission | Network | Automata | Model, pipeline: Pipeline) -> dict[str, Any]:
     """The sizes of what a pass made, and the time that each pass took."""
     stats: dict[str, Any]
     if isinstance(made, Mission):
@@ -27,6 +30,9 @@ def stats_of(made: Mission | Automata | Model, pipeline: Pipeline) -> dict[str, 
             "rules": len(made.rules),
             "horizon": made.horizon(),
         }
+    elif isinstance(made, Network):
+        lists = "visits zones repeats jobs choices stand_ins points lags done omitted"
+        stats = {"exact": made.exact} | {name: len(getattr(made, name)) for name in lists.split()}
     elif isinstance(made, Automata):
         stats = _automata_stats(made)
         if isinstance(made, Guards) and "product" in pipeline.made:
@@ -73,6 +79,15 @@ def _dnf_size(condition: Formula, positive: bool) -> tuple[int, int]:
     return count, sum(literals * count // terms for terms, literals in sizes if terms)
 
 
+def describe_search(stats: Stats) -> str:
+    """The figures of a search, and then a table of its methods."""
+    names = "variables", "constraints", "seconds", "route"
+    figures = {name: getattr(stats, name) for name in names}
+    if stats.unused:
+        figures["not used"] = ", ".join(stats.unused)
+    return f"{describe_stats(figures)}\n\n{lines(table(method_rows(stats)))}".rstrip()
+
+
 def describe_stats(stats: dict[str, Any]) -> str:
     """One line for each figure, with its value before the pass where there is one."""
     rows = []
@@ -81,6 +96,8 @@ def describe_stats(stats: dict[str, Any]) -> str:
             rows.append([name, ", ".join(f"{key} {s:.3f}" for key, s in value.items() if s)])
         elif isinstance(value, list):
             rows.append([name, shorten(f"{len(value)}: {', '.join(value)}", 85).rstrip(": ")])
+        elif isinstance(value, bool):
+            rows.append([name, "yes" if value else "no"])
         elif not name.endswith("_before"):
             before = f"{stats[name + '_before']} → " if name + "_before" in stats else ""
             rows.append([name, f"{before}{value}"])

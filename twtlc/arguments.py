@@ -15,13 +15,17 @@ from twtlc.errors import InputError, wrong_type
 from twtlc.formats.artifacts import kind_name, read_artifact
 from twtlc.ir.automaton import Automata
 from twtlc.ir.mission import Artifact, Mission
+from twtlc.ir.network import Network
 from twtlc.ir.plan import Plan, Word
 from twtlc.ir.text import quote, shorten
 from twtlc.limits import amount
+from twtlc.pipeline import Pipeline
 from twtlc.syntax import letters_of, parse, parse_word, read_text
 
 Given: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 """A path, a file's text, or JSON that has been loaded."""
+GivenMission: TypeAlias = Mission | Network | Given
+GivenSource: TypeAlias = GivenMission | Automata
 
 _FILE_NAME = re.compile(r".*\.(twtl|json)|[\w~:./\\-]*[/\\][\w.-]+|[\w-]+\.[a-z]{3,}")
 _SOURCE = "a mission, its path or its text"
@@ -42,7 +46,7 @@ def as_artifact(
         return value
     if isinstance(value, Mapping):
         text = msgspec.json.encode(value, enc_hook=lambda part: _plain(part, name)).decode()
-        return read_artifact(text, f"<{name}>", default)
+        return read_artifact(text, f"<{name}>", Pipeline().tasks, default)
     if isinstance(value, str) and not (_FILE_NAME.fullmatch(value) or os.path.isfile(value)):
         text, file, folder = value, "<text>", None
     elif isinstance(value, str | os.PathLike):
@@ -51,7 +55,7 @@ def as_artifact(
     else:
         raise wrong_type(name, wanted, value)
     if default or text.lstrip().startswith("{") or file.lower().endswith(".json"):
-        return read_artifact(text, file, default)
+        return read_artifact(text, file, Pipeline().tasks, default)
     return parse(text, file=file, folder=folder)
 
 
@@ -64,8 +68,10 @@ def _plain(value: Any, name: str) -> object:
 
 
 def as_source(value: object, name: str = "source") -> Mission | Automata:
-    """A mission, or the automata that a pass made of one."""
-    if not isinstance(found := as_artifact(value, name, _SOURCE), Mission | Automata):
+    """A mission, or the automata that a pass made of one. A network stands for its mission."""
+    if isinstance(found := as_artifact(value, name, _SOURCE), Network):
+        return found.mission
+    if not isinstance(found, Mission | Automata):
         raise _wrong_kind(name, _SOURCE, value, found)
     return found
 

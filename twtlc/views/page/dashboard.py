@@ -17,7 +17,7 @@ from twtlc.views.pictures.world import Map
 _CHART, _WINDOWS = 520, 300
 
 
-def desk(found: Findings, checked: Checked, run: Run | None, world: Map) -> Markup:
+def dashboard(found: Findings, checked: Checked, run: Run | None, world: Map) -> Markup:
     """Three panes. If the automata were too large to build, the third lists the windows."""
     timeline = draw_timeline(checked.plan, checked, FOLD, _CHART)
     panes = [
@@ -30,7 +30,7 @@ def desk(found: Findings, checked: Checked, run: Run | None, world: Map) -> Mark
     else:
         why = tag("span", "The automata were not built: see ", tag("a", "dfa", href="#dfa"), ".")
         panes.append(_pane("Windows", why, _windows(checked)))
-    return tag("section", *panes, id="plan", class_="desk")
+    return tag("section", *panes, id="plan", class_="dashboard")
 
 
 def _pane(title: str, aside: Markup, content: Markup) -> Markup:
