@@ -35,7 +35,7 @@ def lost():
 signal.signal(signal.SIGINT, signal.default_int_handler)
 atexit.register(press)
 """
-ANSWER = "hook('twtlc.engines.incumbent:Incumbent', 'answer', press)"
+ANSWER = "hook('twtlc.portfolio.loop:Search', 'answer', press)"
 SAVING = "hook('twtlc.cli.files:Files', 'write', press)"
 FIRST_PLAN = """
 from twtlc.engines.incumbent import Incumbent

@@ -123,7 +123,7 @@ def test_with_no_disk_at_all_the_plan_goes_to_standard_error_and_the_old_one_sta
 def test_the_files_are_written_though_standard_output_is_full(command):
     with open(FULL, "w") as full:
         _, stderr, code = child(*command, INSPECTION, "-o", "x.json", stdout=full)
-    assert (code, stderr.count("\n")) == (2, 1), stderr
+    assert (code, stderr.count("error: ")) == (2, 1), stderr
     assert json.loads(Path("x.json").read_text())
     assert "--keep" not in command or {*os.listdir("k")} >= KEPT
 

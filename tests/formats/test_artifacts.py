@@ -24,7 +24,7 @@ def edited(command, change, code=0):
 def test_each_artifact_is_enough_for_the_next_pass(tmp_path, sample):
     shutil.copy(SAMPLES / f"{sample}.twtl", last := tmp_path / "mission.twtl")
     cost = twtlc.solve(twtlc.load(last)).cost
-    for command in ("parse", "dfa", "product", "guards", "emit"):
+    for command in ("parse", "tasks", "dfa", "product", "guards", "emit"):
         made = tmp_path / f"{command}.{'lp' if command == 'emit' else 'json'}"
         run(command, last, "-o", made)
         last.unlink()
@@ -72,7 +72,7 @@ def test_the_same_input_gives_the_same_bytes(tmp_path, encoding):
         assert spawn("compile", *arguments, env=os.environ | {"PYTHONHASHSEED": seed}).wait() == 0
     first, second = ({p.name: p.read_bytes() for p in (tmp_path / s).iterdir()} for s in "12")
     assert first == second
-    assert len(first) == 9
+    assert len(first) == 11
 
 
 def swap_labels(data):

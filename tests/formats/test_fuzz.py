@@ -42,7 +42,7 @@ def mutated(name, data):
     return json.dumps(document)
 
 
-@given(st.sampled_from(["mission", "dfa", "product", "guards"]), st.data())
+@given(st.sampled_from(["mission", "tasks", "dfa", "product", "guards"]), st.data())
 def test_artifacts(name, data):
     encoding = data.draw(st.sampled_from([[], ["--encoding", "milpe"]]))
     assert_handled("solve", "-", *encoding, stdin=mutated(f"{name}.json", data))

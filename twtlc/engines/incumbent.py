@@ -172,7 +172,8 @@ class Incumbent:
         account = self.accounts.setdefault(bound.method, Account(bound.method))
         if not account.fault and bound.value > account.bound:
             if bound.value > self.bound:
-                log.info("%s proved that no plan costs less than %.10g", bound.method, bound.value)
+                claim = f"costs less than {bound.value:.10g}" if bound.value < inf else "exists"
+                log.info("%s proved that no plan %s", bound.method, claim)
             account.bound = bound.value
             self.bounds.pop(bound.method, None)
             self.bounds[bound.method] = bound

@@ -7,34 +7,21 @@ from math import inf
 from pathlib import Path
 from string import Template
 
-from twtlc.ir.automaton import Automata
 from twtlc.ir.plan import Job, Plan, Validity
-from twtlc.ir.text import plural
 from twtlc.limits import overtime
 from twtlc.syntax import unparse
 from twtlc.views import FOLD
 from twtlc.views.page.dashboard import dashboard
-from twtlc.views.page.figures import figure, tracked
+from twtlc.views.page.figures import figure
 from twtlc.views.page.findings import Findings
 from twtlc.views.page.listing import explained, listing
-from twtlc.views.page.markup import Markup, joined, tag
+from twtlc.views.page.markup import Markup, joined, table, tag
 from twtlc.views.page.playback import run_of, script_data
+from twtlc.views.page.stages import STAGES, stage
 from twtlc.views.phrases import changes, job_name, number, some
-from twtlc.views.pictures.automata import draw_automata, draw_rules
-from twtlc.views.pictures.runs import Run
-from twtlc.views.pictures.syntax import draw_syntax
 from twtlc.views.pictures.world import draw_world
 from twtlc.views.terminal.layout import given_up
 
-_STAGES = {
-    "parse": "Reads the text into a syntax tree, the rules that may relax it, and a world.",
-    "dfa": "Turns each conjunct into a minimal automaton whose states say what is left to do.",
-    "product": "Runs the edit machines beside the automata, so that edges can be met at a price.",
-    "guards": "Simplifies each guard, given what this team can show on this map.",
-    "emit": "Writes the team's moves and the mission as a mixed-integer program.",
-    "solve": "Finds the program's cheapest solution, and a bound that no plan can beat.",
-    "decode": "Splits the solution into one route per robot, and checks the plan.",
-}
 _STATUS = {
     "optimal": "Optimal plan",
     "feasible": "A plan, not proven the cheapest",
@@ -62,7 +49,7 @@ def assemble(found: Findings) -> str:
         world = draw_world(mission, None, FOLD)
         sections.append(_section("world", "World", figure(world.picture, "map")))
     sections.append(_section("mission", "Mission", listing(mission.source or unparse(mission))))
-    sections += [_stage(name, found, run) for name in _STAGES]
+    sections += [stage(name, found, run) for name in STAGES]
     folder = files(__package__)
     return Template((folder / "report.html").read_text("utf-8")).substitute(
         title=joined([Path(mission.file).name or "Mission"]),
@@ -117,58 +104,8 @@ def _jobs(jobs: Sequence[Job]) -> Markup:
     rows += [
         (job_name(j, 160), some(j.robots, 12), str(j.start), str(j.finish)) for j in jobs[:500]
     ]
-    cells = ([tag("td" if n else "th", text) for text in row] for n, row in enumerate(rows))
-    return tag("table", *(tag("tr", *row) for row in cells))
+    return table(rows)
 
 
 def _section(name: str, heading: str, *content: str) -> Markup:
     return tag("section", tag("h2", heading), *content, id=name)
-
-
-def _stage(name: str, found: Findings, run: Run | None) -> Markup:
-    mission, stats = found.mission, found.plan and found.plan.stats
-    seconds, size = found.seconds.get(name), ""
-    content: list[Markup] = []
-    if name == "parse":
-        size = f"{plural(len(mission.labels), 'label')}, {plural(len(mission.rules), 'rule')}"
-        content = [figure(draw_syntax(mission, FOLD), "syntax")]
-        if mission.world:
-            world = mission.world
-            size += f", {plural(len(world.places), 'place')}, {plural(len(world.edges), 'edge')}"
-        if mission.rules:
-            content.append(tracked(draw_rules(mission.rules, mission, run, FOLD), "rules"))
-        content = [tag("div", *content, class_="pair")]
-    elif artifact := found.automata.get(name):
-        size = _size(artifact)
-        removed = any(automaton.removed for automaton in artifact.automata)
-        content = [tracked(draw_automata(artifact, run, FOLD, removed), "automata")]
-    elif found.plan and stats and not found.given and name not in found.stopped:
-        seconds = stats.seconds.get(name)
-        model = f"{plural(stats.variables, 'variable')}, {plural(stats.constraints, 'constraint')}"
-        routes = sum(bool(robot.moves) for robot in found.plan.robots or ())
-        size = {
-            "emit": f"{stats.route} model: {model}" if stats.variables else "no model was needed",
-            "solve": found.plan.status + f", by the {stats.route} method" * bool(stats.route),
-            "decode": plural(routes, "route"),
-        }[name]
-    else:
-        why = found.stopped.get(name) or found.stopped["solve"]
-        content = [tag("p", why, class_="stopped")]
-    time = (
-        "" if seconds is None else f"{seconds:.2f} s" if seconds >= 1 else f"{seconds * 1e3:.0f} ms"
-    )
-    facts = tag("small", " · ".join(filter(None, [size, time])))
-    heading = tag("h2", tag("code", name), facts)
-    return tag("section", heading, tag("p", _STAGES[name]), *content, id=name, class_="stage")
-
-
-def _size(artifact: Automata) -> str:
-    ways = [way for automaton in artifact.automata for way in automaton.transitions]
-    counts = {
-        "conjunct": len(artifact.automata),
-        "state": sum(len(automaton.states) for automaton in artifact.automata),
-        "edge": len(ways),
-        "literal": sum(len(way.guard.literals) for way in ways),
-        "machine": len(artifact.machines),
-    }
-    return ", ".join(plural(count, noun) for noun, count in counts.items() if count)

@@ -1,6 +1,7 @@
 """Running every stage for the report, as far as limits and time allow."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from math import inf
 
@@ -9,13 +10,18 @@ from twtlc.errors import Interrupted, LimitError, OutOfTimeError
 from twtlc.ir.analysis import Explanation
 from twtlc.ir.automaton import Automata
 from twtlc.ir.mission import Mission
+from twtlc.ir.model import Decoder
+from twtlc.ir.network import Network
 from twtlc.ir.plan import Plan
 from twtlc.limits import overtime, seconds_left, within
 from twtlc.pipeline import Pipeline, Source
 from twtlc.views.pictures.routes import Checked
 
 _GRACE = 2.0
-"""Seconds that the automata get even if the search has used all the time."""
+"""Seconds that the passes get even if the search has used all the time."""
+_MODEL_SECONDS = 10.0
+"""The most that the model gets, as the page shows only its size."""
+_REPLAY = "So the model that `solve --keep` saves is a replay of the plan, which proves nothing."
 
 
 @dataclass
@@ -28,6 +34,8 @@ class Findings:
     """Whether the plan was handed in, and so not searched for."""
     checked: Checked | None = None
     explanation: Explanation | None = None
+    network: Network | None = None
+    model: Decoder | None = None
     automata: dict[str, Automata] = field(default_factory=dict)
     seconds: dict[str, float] = field(default_factory=dict)
     stopped: dict[str, str] = field(default_factory=dict)
@@ -38,7 +46,7 @@ class Findings:
 def examine(
     mission: Mission, time_limit: float | None = None, plan: Plan | None = None
 ) -> Findings:
-    """Solve first, as the plan matters most; then build the automata, which solving may skip."""
+    """Solve first, as the plan matters most; then run the passes, which solving may skip."""
     found = Findings(mission, plan, given=plan is not None)
     with within(time_limit):
         if plan:
@@ -53,7 +61,7 @@ def examine(
             with overtime(inf):
                 found.checked = Checked(mission, found.plan)
         with overtime(_GRACE):
-            _translate(found)
+            _compile(found)
     return found
 
 
@@ -71,26 +79,44 @@ def _solve(found: Findings) -> None:
             found.explanation = api.explain(found.mission)
 
 
-def _translate(found: Findings) -> None:
-    pipeline = Pipeline()
-    source: Source = found.mission
+def _compile(found: Findings) -> None:
+    """Run the passes from `tasks` to `emit`, each if those that it needs have given something."""
+    pipeline, mission = Pipeline(), found.mission
+    with _stage(found, "tasks", pipeline):
+        found.network = pipeline.tasks(mission)
+    source: Source = mission
     for name in ("dfa", "product", "guards"):
-        if found.interrupted or found.stopped.keys() - {"solve"}:
-            found.stopped[name] = "Not run, as the stage before it stopped."
+        if found.interrupted or found.stopped.keys() & {"dfa", "product"}:
+            found.stopped[name] = "Not run, as a stage before it stopped."
             continue
-        try:
+        with _stage(found, name, pipeline):
             source = found.automata[name] = getattr(pipeline, name)(source)
-        except LimitError as error:
-            found.stopped[name] = _past_limit(error)
-        except OutOfTimeError:
-            found.stopped[name] = "Stopped by the time limit."
-        except MemoryError:
-            found.stopped[name] = "Stopped: out of memory."
-        except KeyboardInterrupt:
-            if not found.checked:
-                raise
-            found.stopped[name], found.interrupted = "Stopped by Ctrl-C.", True
-        found.seconds[name] = pipeline.seconds[name]
+    if found.interrupted:
+        found.stopped["emit"] = "Not run, as a stage before it stopped."
+    elif mission.world and mission.team:
+        with _stage(found, "emit", pipeline), within(_MODEL_SECONDS):
+            try:
+                found.model = pipeline.emit(source).decoder
+            except LimitError as error:
+                found.stopped["emit"] = f"{_past_limit(error)} {_REPLAY}"
+
+
+@contextmanager
+def _stage(found: Findings, name: str, pipeline: Pipeline) -> Iterator[None]:
+    """Note a pass's time, and why it stopped if it did."""
+    try:
+        yield
+    except LimitError as error:
+        found.stopped[name] = _past_limit(error)
+    except OutOfTimeError:
+        found.stopped[name] = "Stopped by the time limit."
+    except MemoryError:
+        found.stopped[name] = "Stopped: out of memory."
+    except KeyboardInterrupt:
+        if not found.checked:
+            raise
+        found.stopped[name], found.interrupted = "Stopped by Ctrl-C.", True
+    found.seconds[name] = pipeline.seconds[name]
 
 
 def _past_limit(error: LimitError) -> str:

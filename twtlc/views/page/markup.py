@@ -23,3 +23,9 @@ def tag(name: str, *content: str, **attributes: str) -> Markup:
     """An element. In an attribute's name, `_` stands for `-`, and `class_` for `class`."""
     pairs = (f' {key.strip("_").replace("_", "-")}="{escape(v)}"' for key, v in attributes.items())
     return Markup(f"<{name}{''.join(pairs)}>{joined(content)}</{name}>")
+
+
+def table(rows: Iterable[Iterable[str]]) -> Markup:
+    """A table whose first row is its heading."""
+    cells = ([tag("td" if n else "th", text) for text in row] for n, row in enumerate(rows))
+    return tag("table", *(tag("tr", *row) for row in cells))
