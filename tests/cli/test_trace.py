@@ -3,12 +3,14 @@
 import json
 import logging
 import time
+from itertools import islice
 from math import inf
 
 import pytest
 
 import twtlc
 from tests.support.cli import run, run_json
+from tests.support.missions import SCALE, missions
 from twtlc.errors import FaultWarning, OutOfTimeError
 from twtlc.ir.routes import Move, Robot
 from twtlc.limits import seconds_left
@@ -174,3 +176,10 @@ def test_ctrl_c_while_verifying_loses_no_answer(method):
     method("exact", press)
     plan = run_json("solve", "-", "--method", "pinned", "--verify", stdin=MISSION, code=130)
     assert (plan["status"], plan["verified"]) == ("optimal", "not settled in the time")
+
+
+@pytest.mark.parametrize("past", [False, True])
+def test_random_answers_are_confirmed(past):
+    for mission in islice(missions(past=past), 15 * SCALE):
+        plan, again = twtlc.solve(mission), twtlc.solve(mission, verify=True)
+        assert (again.cost, again.verified) == (plan.cost, "confirmed"), mission.source

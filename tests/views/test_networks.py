@@ -51,8 +51,8 @@ def test_every_activity_is_drawn_and_every_arrow_is_a_true_precedence():
         network = twtlc.tasks(mission)
         graph, order = PrecedenceGraph(wording := Wording(network)), Order(network)
         assert sum(len(node.activities) for node in graph.nodes) == len(wording.activities)
-        for node, tail in ((node, tail) for node in graph.nodes for tail in node.before):
-            pairs = [(a, b) for a in tail.activities for b in node.activities]
+        for node in graph.nodes:
+            pairs = [(a, b) for x in node.before for a in x.activities for b in node.activities]
             assert all(order.precedes(a, b) for a, b in pairs), mission.source
         for view in ("tasks", "windows"):
             assert dot(network, view=view, fold=2) and dot(network, view=view)
@@ -89,7 +89,7 @@ def test_500_visits_are_all_named_in_a_picture_of_a_few_screens(view, joint):
 @VIEWS
 def test_what_does_not_fit_is_counted(view):
     text = " & ".join(f"[P{n}]^[0,{n + 1}]" for n in range(100))
-    assert re.search(r"… \d+ (more|lines left out)", words(text, view=view, fold=2))
+    assert re.search(r"… \d+ (more|lines left out)", dot(text, view=view, fold=2))
 
 
 @VIEWS

@@ -144,6 +144,21 @@ class Search:
             self._doubters = []
             self._search()
 
+    def adopt(self, other: "Search") -> None:
+        """Take in the plan and the bounds of another search of the same mission and rules."""
+        incumbent, theirs = self.incumbent, other.incumbent
+        for method in (runner.method for runner in other._runners):
+            if all(runner.method is not method for runner in (*self._runners, *self._doubters)):
+                self._doubters.append(Runner(method, incumbent))
+            account, own = incumbent.turn_to(method.name), theirs.accounts[method.name]
+            account.seconds += own.seconds
+            account.turns += own.turns
+            if theirs.best and theirs.finder[0] == method.name:
+                incumbent.solved(theirs.finder[1])
+                incumbent.keep(theirs.best)
+            if bound := theirs.bounds.get(method.name):
+                incumbent.take(bound._replace(question=self.question))
+
     def answer(self) -> Plan:
         """The best plan, made prompt and checked once more, with its bound."""
         incumbent, question = self.incumbent, self.question

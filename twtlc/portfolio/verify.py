@@ -51,13 +51,8 @@ def verified(search: Search, plan: Plan, seconds: float | None) -> Plan:
     elif obstacles:
         cause = obstacles[-1].message.removeprefix("the plan is not proven best: ")
         warn(replace(obstacles[-1], message=f"the answer could not be verified: {cause}"))
-    if second.best and second.cost < first.cost:
-        first.turn_to("exact")
-        first.solved(second.finder[1])
-        first.keep(second.best)
-        first.prove(second.bound)
-        plan = search.answer()
-    plan = structs.replace(plan, verified=verdict)
+    search.adopt(again)
+    plan = structs.replace(search.answer(), verified=verdict)
     if interrupted:
         raise Interrupted(plan)
     return plan

@@ -80,7 +80,7 @@ class Wording:
             edits += [each for name in way.absent for each in network.credits(name, true=False)]
             for edit in edits:
                 if len(network.machines[edit.machine].states()) > 1:
-                    found[f"or by {edit.rule}"] = True
+                    found[f"or by the rule {edit.rule}"] = True
                 else:
                     seen = "waived" if edit.ways == (Way(),) else self._clause(edit.ways)
                     found[f"or {seen} +{number(edit.penalty)} a step"] = True
@@ -101,7 +101,7 @@ class Wording:
     def option(self, choice: int, option: int) -> str:
         """`option 2`; or for a task, `as written`, `dropped +9` or `replaced +4`."""
         if (task := self.network.choices[choice].task) is None:
-            return f"option {option + 1}"
+            return f"option {option}"
         if not option:
             return "as written"
         offer = self.network.offers[task][option - 1]
