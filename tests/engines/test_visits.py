@@ -1,6 +1,8 @@
 """Routes through visits, by subsets and by insertion, against exhaustive search."""
 
 import random
+from dataclasses import replace
+from itertools import islice
 from math import inf
 
 import pytest
@@ -8,11 +10,11 @@ import pytest
 import twtlc
 from tests.bench import shapes
 from tests.support import exhaustive
-from tests.support.missions import SCALE, random_past
-from tests.support.soundness import assert_sound, assert_valid
-from twtlc.engines.routing import problem
-from twtlc.engines.routing.calls import Detail
+from tests.support.missions import SCALE, missions, random_past
+from tests.support.soundness import assert_sound, assert_valid, naming
+from twtlc.engines.visits.tuning import Tuning
 from twtlc.portfolio.loop import Search
+from twtlc.portfolio.methods import chosen
 
 TWISTS = "clock", "home", "late", "zone", "mixed"
 
@@ -47,52 +49,44 @@ def miniature(twist, seed):
     return twtlc.parse("\n".join([*lines, f"mission ({' & '.join(tasks)}){pick.choice(endings)}"]))
 
 
-def built(mission, detail):
-    model = problem.Problem(incumbent := Search(mission).incumbent, detail, {})
-    list(model._build())
-    return model, incumbent
+QUICK = Tuning(moves=(0, 3), patience=0)
+TUNINGS = {
+    "usual": QUICK,
+    "entrances": replace(QUICK, few_places=1, exact_stops=0),
+    "no subsets": replace(QUICK, subset_visits=0),
+    "pruned by a plan": replace(QUICK, labels=(0, 10**6), batch=20),
+    "little room": replace(QUICK, options=1, zones=0, past_steps=1),
+}
+
+
+def assert_sound_alone(mission):
+    """With each tuning. The bound is tested as handed in, also where a plan would refute it."""
+    best = exhaustive.optimum(mission)
+    for name, tuning in TUNINGS.items():
+        search = Search(mission, methods=chosen(["visits"]))
+        with naming(mission, name), tuning.applied():
+            plan = search.run()
+            assert search.incumbent.bound <= (inf if best is None else best + 1e-9)
+            if plan.cost is not None:
+                assert_valid(mission, plan)
 
 
 @pytest.mark.parametrize("twist", TWISTS)
-def test_subsets_alone_bound_the_optimum_and_mostly_reach_it(twist, monkeypatch):
-    monkeypatch.setattr(problem.Problem, "_drive", lambda *_: False)
-    tight = possible = 0
-    for seed in range(12 * SCALE):
-        best, bounds = exhaustive.optimum(mission := miniature(twist, seed)), []
-        for detail in (Detail.FIRST, Detail.ENDS):
-            model, incumbent = built(mission, detail)
-            list(model._enumerate(10**6))
-            bounds.append(incumbent.bound)
-        assert max(bounds) <= (inf if best is None else best + 1e-9), mission.source
-        possible += best is not None
-        tight += max(bounds) == best
-    assert tight >= 0.5 * possible > 0
-
-
-def test_subsets_alone_bound_a_replanning(monkeypatch):
-    monkeypatch.setattr(problem.Problem, "_drive", lambda *_: False)
-    bounded = 0
-    for seed in range(40 * SCALE):
-        mission = random_past(miniature(("late", "mixed")[seed % 2], seed), seed)
-        best, (model, incumbent) = exhaustive.optimum(mission), built(mission, Detail.FIRST)
-        list(model._enumerate(10**6))
-        assert best is None or incumbent.bound <= best + 1e-9, (seed, mission.source)
-        bounded += best is not None and incumbent.bound > 0
-    assert bounded
+def test_parcels_get_true_bounds_and_valid_plans(twist):
+    for seed in range(10 * SCALE):
+        assert_sound_alone(miniature(twist, seed))
 
 
 @pytest.mark.parametrize("twist", TWISTS)
-def test_insertion_alone_gives_valid_plans_and_often_the_best(twist):
-    found = possible = 0
-    for seed in range(12 * SCALE):
-        best = exhaustive.optimum(mission := miniature(twist, seed))
-        model, incumbent = built(mission, Detail.WHOLE)
-        list(model._insert())
-        if incumbent.best:
-            assert_valid(mission, incumbent.answer())
-        possible += best is not None
-        found += incumbent.cost == best
-    assert found >= possible / 3 > 0
+def test_parcels_with_a_past(twist):
+    for seed in range(100, 100 + 8 * SCALE):
+        assert_sound_alone(random_past(miniature(twist, seed), seed))
+
+
+@pytest.mark.parametrize("past", [False, True])
+def test_missions_of_any_shape(past):
+    for mission in islice(missions(past=past), 60 * SCALE):
+        assert_sound_alone(mission)
 
 
 @pytest.mark.parametrize("twist", TWISTS)
@@ -170,6 +164,5 @@ def test_insertion_forfeits_everything_when_no_robot_is_left():
         task a = [A]^[3,6]  task b = [B]^[3,7]  relax a -> true cost 10  relax b -> true cost 10"""
     )
     mission = twtlc.with_past(mission, twtlc.solve(mission), 1, lost=["r1"])
-    model, incumbent = built(mission, Detail.WHOLE)
-    list(model._insert())
-    assert incumbent.cost == exhaustive.optimum(mission)
+    with TUNINGS["no subsets"].applied():
+        assert twtlc.solve(mission, method="visits").cost == exhaustive.optimum(mission)

@@ -24,7 +24,8 @@ class Order:
             for moment in point.of:
                 self._onward[moment.point].add(number)
         self._taken = cache(lambda when: dict(network.lineage(when)))
-        self._gaps = cache(self._gaps_from)
+        self.gaps = cache(self._gaps_from)
+        """For a point and its option, the least by which each later point follows it."""
 
     def excludes(self, a: When, b: When) -> bool:
         """Whether two options are never both taken."""
@@ -36,7 +37,7 @@ class Order:
     def gap(self, first: Moment, second: Moment, when: When) -> int:
         """The least by which `second` follows `first`, if the option of `first` is taken."""
         least = self._network.range(second)[0] - self._network.range(first)[1]
-        if (path := self._gaps(first.point, when).get(second.point)) is None:
+        if (path := self.gaps(first.point, when).get(second.point)) is None:
             return least
         return max(least, path + second.offset - first.offset)
 

@@ -27,11 +27,14 @@ METHODS = (
     Method("collisions", "network", None),
     Method("flow", "network", "ortools"),
     Method("pinned", "network", "scip"),
+    Method("visits", "network", None, delay=0.05),
     Method("routing", "network", "ortools"),
     Method("product", "automata", None, delay=0.5),
     Method("improve", "automata", None, delay=0.2),
     Method("exact", "automata", "scip"),
 )
+_INCLUDES = {"routing": "visits"}
+"""A released name stands for all that it used to run."""
 
 
 def chosen(names: Collection[str], *, scip_only: bool = False) -> list[Method]:
@@ -42,6 +45,7 @@ def chosen(names: Collection[str], *, scip_only: bool = False) -> list[Method]:
     barred = [m for m in METHODS if scip_only and m.solver not in (None, "scip")]
     if clash := [method for method in barred if method.name in names]:
         raise InputError(f"the method `{clash[0].name}` does not run on SCIP")
+    names = [*names, *(_INCLUDES[name] for name in names if name in _INCLUDES)]
     return [
         method for method in METHODS if method.name in (names or known) and method not in barred
     ]

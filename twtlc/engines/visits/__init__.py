@@ -1,0 +1,119 @@
+"""`visits`: the task network as a vehicle routing problem, with no solver.
+
+It ignores collisions, which other methods mend, and the checker has the last word on its plans.
+
+| module | what it makes |
+| --- | --- |
+| `requests` | the network as calls for single robots, and the options for making them |
+| `problem` | those as stops and tables, and why they bound every plan |
+| `subsets` | a bound, by dynamic programming over a few calls |
+| `itineraries`, `search` | good routes through many, by large neighbourhood search |
+| `driving` | their schedule, and the moves on the map |
+"""
+
+from collections.abc import Generator, Iterator
+from math import inf
+
+from twtlc.engines.incumbent import Incumbent
+from twtlc.engines.turns import Turns
+from twtlc.engines.visits.driving import Driver
+from twtlc.engines.visits.itineraries import Pace
+from twtlc.engines.visits.problem import Problem
+from twtlc.engines.visits.requests import Requests
+from twtlc.engines.visits.search import Search
+from twtlc.engines.visits.subsets import Subsets, TooLargeError, entry_costs
+from twtlc.engines.visits.tuning import Tuning
+from twtlc.networks.repeats import Rounds, unrolled
+from twtlc.plans.answer import reaches
+from twtlc.plans.driving import Waiting
+
+
+def objection(incumbent: Incumbent) -> str | None:
+    """It needs something to route."""
+    network = incumbent.network
+    return None if network.visits or network.repeats else "the mission asks for no visit"
+
+
+def run(incumbent: Incumbent) -> Turns:
+    """Bound a few visits at once. Else find good routes first, as their cost prunes the labels."""
+    tuning, fleet, network = Tuning.current(), incumbent.fleet, incumbent.network
+    requests = Requests(incumbent, unrolled(network, Rounds.SPARSE)[0], relaxed=True)
+    relaxed = Problem(requests)
+    yield len({stop.place for stop in relaxed.stops}) * len(fleet.world.edges) * 5e-8
+    entries = entry_costs(relaxed)
+    incumbent.prove(relaxed.fixed_cost + sum(entries))
+    solved = yield from _enumerate(incumbent, relaxed, entries, tuning.labels[0])
+    searches = list(_searches(incumbent))
+    for moves in tuning.moves:
+        for search in searches:
+            yield from _improve(incumbent, search, moves)
+    if not solved:
+        yield from _enumerate(incumbent, relaxed, entries, tuning.labels[1])
+    moves, stale = tuning.moves[-1], 0
+    while stale < tuning.patience:
+        moves, cost = moves * tuning.growth, incumbent.lenient_cost
+        for search in searches:
+            yield from _improve(incumbent, search, moves)
+        stale = 0 if incumbent.lenient_cost < cost else stale + 1
+
+
+def _enumerate(
+    incumbent: Incumbent, problem: Problem, entries: list[float], labels: int
+) -> Generator[float, None, bool]:
+    """Prove the least cost of the relaxed problem and try its routes, if `labels` are enough."""
+    if not 0 < problem.size <= Tuning.current().subset_visits:
+        return False
+    yield labels * 4e-8
+    try:
+        # No bound that ignores collisions can pass a plan that only collides.
+        cost, routes, options = Subsets(problem, entries, labels).solve(incumbent.lenient_cost)
+    except TooLargeError:
+        return False
+    incumbent.prove(cost)
+    for pace in _paces(incumbent) if routes else ():
+        if (driver := Driver(problem, routes, options, pace)).steps:
+            _offer(incumbent, driver, cost)
+    return True
+
+
+def _paces(incumbent: Incumbent) -> list[Pace]:
+    fleet = incumbent.fleet
+    uneven = any(fleet.graph(robot).rate is None for robot in fleet.starts)
+    return [Pace(), Pace(hurried=True)] if uneven else [Pace()]
+
+
+def _searches(incumbent: Incumbent) -> Iterator[Search]:
+    network, tuning = incumbent.network, Tuning.current()
+    for rounds in (Rounds.PARKED, Rounds.STEADY) if network.repeats else (Rounds.FREE,):
+        problem = Problem(Requests(incumbent, unrolled(network, rounds)[0], relaxed=False))
+        # Long routes that are packed tight leave no time to get out of each other's way.
+        if problem.size > tuning.subset_visits and incumbent.fleet.world.has_capacities():
+            yield Search(problem, Pace(margin=tuning.margin))
+        yield from (Search(problem, pace) for pace in _paces(incumbent))
+
+
+def _improve(incumbent: Incumbent, search: Search, moves: int) -> Turns:
+    """Give a search one round, and offer what it finds."""
+    if search.pace.margin:
+        moves //= 10
+    if moves and reaches(incumbent.lenient_cost, incumbent.bound):
+        return
+    before = search.best
+    draft = yield from search.anneal(moves)
+    if draft and draft is not before and not reaches(incumbent.cost, draft.cost):
+        routes = [route.stops for route in draft.routes]
+        driver = Driver(search.problem, routes, draft.served.values(), search.pace)
+        if driver.steps:
+            _offer(incumbent, driver, draft.cost)
+            yield search.problem.size * 1e-3
+        elif not search.careful:
+            search.careful, search.best = True, None
+            yield from _improve(incumbent, search, moves)
+
+
+def _offer(incumbent: Incumbent, driver: Driver, cost: float) -> None:
+    """Offer routes, waiting in one way after another until they are a plan of their cost."""
+    for waiting in Waiting:
+        candidate = incumbent.offer(driver.robots(waiting))
+        if reaches((candidate.colliding or candidate).cost if candidate else inf, cost):
+            return

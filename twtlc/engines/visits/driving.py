@@ -1,0 +1,136 @@
+"""Routes through stops as routes on the map.
+
+The network's lags and the routes' legs make a simple temporal network. Its earliest schedule is
+found by Bellman and Ford's algorithm, and each leg is then driven to arrive just in time.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from twtlc.engines.visits.itineraries import Pace, Stops
+from twtlc.engines.visits.problem import Problem, Stop
+from twtlc.engines.visits.requests import Option
+from twtlc.graphs.fleet import Hop
+from twtlc.graphs.travel import Route
+from twtlc.ir.network import START, Moment
+from twtlc.ir.routes import Robot
+from twtlc.plans.driving import Shut, Waiting, drive
+
+
+class _Leg(NamedTuple):
+    """A robot leaves after all of some moments, and arrives for another."""
+
+    robot: int
+    route: Route
+    leaves: list[Moment]
+    arrives: Moment
+
+
+class Driver:
+    """Times each robot's stops. `steps` has the step of each point, or is empty if none fit."""
+
+    def __init__(
+        self, problem: Problem, routes: Sequence[Stops], options: Iterable[Option], pace: Pace
+    ) -> None:
+        self._problem, self._routes, self._pace = problem, routes, pace
+        self._taken = {None}.union(*(option.taken for option in options))
+        self._legs: list[_Leg] = []
+        self._ordered = list(self._network_order())
+        """Pairs of moments, of which the first is not after the second."""
+        self._homes = Counter[int]()
+        drivable = all(self._follow(robot, stops) for robot, stops in enumerate(routes))
+        self.steps = self._schedule() if drivable else []
+
+    def step(self, moment: Moment) -> int:
+        """The step of a moment."""
+        return self.steps[moment.point] + moment.offset
+
+    def _network_order(self) -> Iterator[tuple[Moment, Moment]]:
+        network = self._problem.network
+        for lag in (lag for lag in network.lags if lag.when in self._taken):
+            if lag.least is not None:
+                yield Moment(lag.source, lag.least), Moment(lag.target, 0)
+            if lag.most is not None:
+                yield Moment(lag.target, 0), Moment(lag.source, lag.most + network.lateness(lag))
+        for number, point in enumerate(network.points):
+            for n, moment in enumerate(point.of if point.when in self._taken else ()):
+                if point.kind != "chosen" or (point.choice, n) in self._taken:
+                    yield moment, Moment(number, 0)
+                if (point.choice, n) in self._taken:
+                    yield Moment(number, 0), moment
+
+    def _follow(self, robot: int, stops: Stops) -> bool:
+        """Add a robot's legs, and the one to the nearest place at home that has room."""
+        problem, fleet, pace = self._problem, self._problem.fleet, self._pace
+        travel, place = fleet.travel(fleet.graph(robot)), problem.stops[stops[0]].place
+        goals = [[problem.stops[s]] for s in stops[1:]]
+        if problem.goes_home(stops[0]):
+            goals.append([problem.stops[s] for s in problem.stops_of[problem.size]])
+        leaves, arrived = [START.after(fleet.now)], START
+        for own, barriers in zip(goals, problem.barriers_along(stops), strict=False):
+            ways = travel.routes(place, barriers) if place >= 0 else {}
+
+            def rank(stop: Stop) -> tuple[bool, float]:
+                cost = ways[stop.place][-1].cost if stop.place != place else 0  # noqa: B023
+                return self._homes[stop.place] >= fleet.capacity[stop.place], cost
+
+            if not (near := [stop for stop in own if stop.place == place or stop.place in ways]):
+                return False
+            stop = min(near, key=rank) if near[1:] else near[0]
+            visit = problem.calls[stop.call].visit
+            if stop.place != place:
+                route = ways[stop.place][0 if pace.hurried else -1]
+                self._legs.append(_Leg(robot, route, leaves, visit.start))
+                self._ordered += [(x.after(route.time + pace.margin), visit.start) for x in leaves]
+                place, leaves, arrived = stop.place, [], visit.start
+            self._ordered += [(arrived, visit.start), (START.after(stop.opens), visit.start)]
+            self._ordered.append((visit.start, START.after(stop.closes)))
+            leaves.append(visit.end)
+        self._homes[place] += problem.goes_home(stops[0])
+        return True
+
+    def _schedule(self) -> list[int]:
+        points = self._problem.network.points
+        steps = [point.earliest for point in points]
+        for _ in range(2 * len(points)):
+            before = steps.copy()
+            for (a, first), (b, second) in self._ordered:
+                if steps[b] + second < steps[a] + first:
+                    steps[b] = steps[a] + first - second
+                    if steps[b] > points[b].latest:
+                        return []
+            if steps != before:
+                continue
+            # What starts after the last of some moments cannot be put off unless one of them is.
+            for number, point in enumerate(points):
+                if point.kind == "latest" and point.followed and point.when in self._taken:
+                    last = max(point.of, key=lambda x: (x.point > 0, steps[x.point] + x.offset))
+                    if steps[last.point] + last.offset < steps[number] > point.earliest:
+                        self._ordered.append((Moment(number, 0), last))
+                        before = []
+            if before:
+                return steps
+        return []
+
+    def robots(self, waiting: Waiting) -> list[Robot]:
+        """The team's routes, if there are `steps`."""
+        problem, fleet, network = self._problem, self._problem.fleet, self._problem.network
+        hops: list[list[Hop]] = [[] for _ in fleet.robots]
+        read, zones = set(fleet.read), [list[Shut]() for _ in fleet.robots]
+        doers = {
+            problem.calls[problem.stops[s].call].visit.job: robot
+            for robot, stops in enumerate(self._routes)
+            for s in stops[1:]
+        }
+        for zone in network.zones:
+            names, trait, least = network.demands[zone.proposition][0]
+            if least == 1 and zone.when in self._taken and not zone.longest_stay:
+                shut = Shut(set(fleet.numbers(names)), self.step(zone.start), self.step(zone.end))
+                for n, robot in enumerate(fleet.robots):
+                    if robot.has(trait) and (zone.job is None or doers.get(zone.job) == n):
+                        zones[n].append(shut)
+        for n, route, leaves, arrives in self._legs:
+            steps = max(map(self.step, leaves)), self.step(arrives)
+            hops[n] += drive(fleet.graph(n), route.path(), *steps, waiting, read, zones[n])
+        return [fleet.robot(n, own) for n, own in enumerate(hops)]

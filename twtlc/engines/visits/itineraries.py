@@ -1,0 +1,131 @@
+"""One robot's route on its own: its steps, its cost, and where another call fits.
+
+Whether a call fits is told from each stop's latest step, as with Savelsbergh's forward slack.
+"""
+
+from functools import cache, lru_cache
+from math import inf
+from typing import NamedTuple, TypeAlias
+
+from twtlc.engines.visits.problem import Places, Problem
+
+Stops: TypeAlias = tuple[int, ...]
+
+
+class Pace(NamedTuple):
+    """How legs are driven: the cheapest way or the fastest, with a `margin` of steps to spare."""
+
+    hurried: bool = False
+    margin: int = 0
+
+
+class Itinerary(NamedTuple):
+    """Stops from an origin, each with its earliest step and the time driven to it."""
+
+    cost: float
+    finish: float
+    stops: Stops
+    steps: list[float]
+    driven: list[float]
+
+
+class Itineraries:
+    """Makes them. The tables are lists here, as those are quicker to index."""
+
+    def __init__(self, problem: Problem, pace: Pace) -> None:
+        self._problem, self._pace = problem, pace
+        self._precedes: list[list[bool]] = (problem.gaps > 0).tolist()
+        self._lags: dict[int, list[tuple[int, int]]] = {}
+        for first, second, most in problem.lags:
+            self._lags.setdefault(second, []).append((first, most))
+        self._lists: dict[int, tuple[list[list[float]], list[list[float]]]] = {}
+        self.table, self._endings = cache(self._table), cache(self._endings_of)
+        self._open_to, self._limits = cache(problem.open_to), lru_cache(1_000)(self._limits_of)
+        self.through = lru_cache(10_000)(self._through)
+        self.positions = lru_cache(30_000)(self._positions)
+        self.work = 0
+        """How many stops have been looked at."""
+
+    def _table(self, origin: int, barriers: Places) -> tuple[list[list[float]], list[list[float]]]:
+        table, (hurried, margin) = self._problem.table(origin, barriers), self._pace
+        if id(table) not in self._lists:
+            cost, time = table.cost[int(hurried)], table.time[int(hurried)]
+            self._lists[id(table)] = cost.tolist(), (time + margin * (cost > 0)).tolist()
+        return self._lists[id(table)]
+
+    def _endings_of(self, origin: int) -> list[list[float]]:
+        problem, layer = self._problem, int(self._pace.hurried)
+        cost, time = problem.table(origin, problem.barriers(origin))
+        return [each.tolist() for each in problem.endings(origin, cost[layer], time[layer])]
+
+    def _through(self, stops: Stops) -> Itinerary | None:
+        """Some stops at their earliest. One is put off if a later one would lag too far behind."""
+        problem, held = self._problem, dict[int, float]()
+        tables = [self.table(stops[0], each) for each in problem.barriers_along(stops)]
+        for _ in stops:
+            self.work += len(stops) + 5
+            cost, steps, driven, index, waits = 0.0, [0.0], [0.0], dict[int, int](), False
+            for tail, head, (costs, times) in zip(stops, stops[1:], tables, strict=False):
+                call, _, opens, closes, _, _ = problem.stops[head]
+                time, (due, fine) = times[tail][head], problem.dues[call]
+                if (step := max(steps[-1] + time, opens, held.get(call, 0))) > closes:
+                    return None
+                cost += costs[tail][head] + (fine * (step - due) if step > due else 0)
+                index[call] = len(steps)
+                steps.append(step)
+                driven.append(driven[-1] + time)
+                for first, most in self._lags.get(call, ()):
+                    if first in index and driven[-1] - driven[index[first]] > most:
+                        return None
+                    if first in index and step - steps[index[first]] > most:
+                        held[first], waits = step - most, True
+            if not waits:
+                more, time, last = (each[stops[-1]] for each in self._endings(stops[0]))
+                found = Itinerary(cost + more, steps[-1] + time, stops, steps, driven)
+                return found if found.cost < inf and steps[-1] <= last else None
+        return None
+
+    def _limits_of(self, stops: Stops) -> tuple[Itinerary, list[int], list[float], list[float]]:
+        """For each stop: its call, its last step, and how much longer the leg into it may be."""
+        itinerary, own = self.through(stops), [self._problem.stops[s] for s in stops]
+        assert itinerary
+        calls, driven = [stop.call for stop in own], itinerary.driven
+        latest, spare = [float(stop.closes) for stop in own], [inf] * len(stops)
+        for at in range(len(stops) - 1, 0, -1):
+            latest[at - 1] = min(latest[at - 1], latest[at] - driven[at] + driven[at - 1])
+            for first, most in self._lags.get(calls[at], ()):
+                for leg in range(since := calls.index(first) if first in calls else at, at):
+                    spare[leg + 1] = min(spare[leg + 1], most - driven[at] + driven[since])
+        return itinerary, calls, latest, spare
+
+    def _positions(self, stops: Stops, call: int) -> list[tuple[float, int, int]]:
+        """Each detour, position and stop at which a call may fit, the shortest detour first."""
+        (*_, steps, driven), calls, latest, spare = self._limits(stops)
+        problem, origin, first, last, found = self._problem, stops[0], 1, len(stops), []
+        (costs, times), ends = (
+            self.table(origin, problem.barriers(origin)),
+            self._endings(origin)[0],
+        )
+        for at in range(1, len(stops)):
+            if self._precedes[calls[at]][call]:
+                first = at + 1
+            if self._precedes[call][calls[at]]:
+                last = min(last, at)
+        for stop in self._open_to(origin, call):
+            opens, closes = problem.stops[stop][2:4]
+            self.work += len(stops) + 3
+            for at in range(first, last + 1):
+                tail = stops[at - 1]
+                if (step := max(steps[at - 1] + times[tail][stop], opens)) > closes:
+                    continue
+                if at == len(stops):
+                    detour = costs[tail][stop] + ends[stop] - ends[tail]
+                else:
+                    onward = times[stop][head := stops[at]]
+                    longer = times[tail][stop] + onward - driven[at] + driven[at - 1]
+                    if step + onward > latest[at] or longer > spare[at]:
+                        continue
+                    detour = costs[tail][stop] + costs[stop][head] - costs[tail][head]
+                if detour < inf:
+                    found.append((detour, at, stop))
+        return sorted(found)

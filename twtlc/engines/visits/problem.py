@@ -1,0 +1,273 @@
+"""Requests as a vehicle routing problem with time windows, in tables of stops × stops.
+
+**A relaxed problem bounds every plan.** Give each call to a robot that stands on one of its places
+as the visit starts, and sort each robot's calls by their steps. Between two of them the robot pays
+and takes no less than the tables say, because:
+
+- It stays for a hold only if it is tied and there is one place. Calls at one place may overlap.
+- A call that the past has begun is a stop of that one robot, lost or not, and costs nothing.
+- A zone bars a leg only if it is surely in force for that robot on all the leg's steps after `now`.
+- Where a call is cut down to entrances, it is moved back along the robot's walk to where that came
+  in, or to the stop before. It keeps its step, so the next leg is taken to need no time.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from math import inf
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from twtlc.engines.turns import StandAsideError
+from twtlc.engines.visits.requests import Call, Requests
+from twtlc.engines.visits.tuning import Tuning
+from twtlc.graphs.graph import Graph, Numbers
+from twtlc.ir.network import Zone
+
+Places: TypeAlias = frozenset[int]
+
+
+class Stop(NamedTuple):
+    """A call at a place, which starts from `opens` to `closes`; or with call -1, an origin.
+
+    The robot can leave `stay` steps later. An origin, or a stop in the past, belongs to one
+    `robot`, and its place is where that is now: a negative number if it is lost.
+    """
+
+    call: int
+    place: int
+    opens: int
+    closes: int
+    stay: int
+    robot: int | None = None
+
+
+class Table(NamedTuple):
+    """From each stop to each: the cost, and the time from start to start. Each has two layers: by
+    the cheapest way, and by the fastest.
+    """
+
+    cost: Numbers
+    time: Numbers
+
+
+class Problem:
+    """A route is a sequence of stops by their numbers, from its robot's origin."""
+
+    def __init__(self, requests: Requests) -> None:
+        self.requests, self.calls, self.fleet = requests, requests.calls, requests.fleet
+        self.relaxed, self.network, order = requests.relaxed, requests.network, requests.order
+        self.size = len(self.calls) - bool(requests.home)
+        """How many calls there are, without the one at home."""
+        self.stops: list[Stop] = []
+        self.origins = self._origins()
+        """Each robot's. Like robots at one start share it."""
+        self._coarse = self._add_stops()
+        self.stops_of: dict[int, list[int]] = defaultdict(list)
+        for s, stop in enumerate(self.stops):
+            self.stops_of[stop.call].append(s)
+        self.gaps = self._gaps()
+        """The least by which the second of two calls starts after the first."""
+        self.lags = self._lags()
+        """Two calls, and the most by which the second starts after the first."""
+        self.spans: list[tuple[int, int, Places]] = []
+        """Two calls that are on one route, and the places that it keeps off between them."""
+        self._barred = self._zones()
+        self.dues, finish = requests.dues(), self.network.finish
+        self.tails = [max(order.gap(x.visit.start, finish, x.visit.when), 0) for x in self.calls]
+        """From each call's start to the mission's finish, at least."""
+        self.soonest = self.network.range(finish)[0]
+        self.fixed_cost = self.fleet.paid + self.fleet.clock_cost * self.soonest
+        self._tables: dict[tuple[Graph, Places], Table] = {}
+
+    def _origins(self) -> list[int]:
+        fleet, known, origins = self.fleet, dict[object, int](), []
+        traits = {x.trait for own in self.network.demands.values() for x in own}
+        traits |= {job.trait for job in self.network.jobs}
+        for n, robot in enumerate(fleet.robots):
+            place = fleet.starts.get(n, ~n)
+            key = n if fleet.past else (place, fleet.graph(n), robot.traits & traits)
+            if key not in known:
+                known[key] = len(self.stops)
+                self.stops.append(Stop(-1, place, 0, 0, fleet.now, n))
+            origins.append(known[key])
+        return origins
+
+    def _add_stops(self) -> bool:
+        """Returns whether any call was cut down to its entrances."""
+        fleet, tuning, calls = self.fleet, Tuning.current(), self.calls
+        exact = self.relaxed and sum(len(x.places) for x in calls) <= tuning.exact_stops
+        regions = {x.places for x in calls[: self.size] if len(x.places) > tuning.few_places}
+        regions = set() if exact else regions
+        kept = {
+            *fleet.starts.values(),
+            *(p for x in calls if x.places not in regions for p in x.places),
+        }
+        for graph in {fleet.graph(n) for n in fleet.starts}:
+            for inside in map(graph.mask, regions):
+                kept.update(graph.head[inside[graph.head] & ~inside[graph.tail]].tolist())
+        for c, call in enumerate(calls):
+            opens, closes = self.network.range(call.visit.start)
+            opens = max(opens, fleet.now + bool(fleet.past))
+            stay = call.hold * (not self.relaxed or (call.tied and len(call.places) == 1))
+            for robot, step in call.past:
+                place, left = fleet.starts.get(robot, ~robot), max(stay, fleet.now - step)
+                self.stops.append(Stop(c, place, step, step, left, robot))
+            places = [place for place in call.places if place in kept and opens <= closes]
+            if not self.relaxed:
+                places = places[:: len(places) * len(calls) // tuning.stops + 1]
+            elif call.places in regions:
+                stay = -fleet.horizon
+            self.stops += [Stop(c, place, opens, closes, stay) for place in places]
+        if len(self.stops) > tuning.stops:
+            raise StandAsideError(f"its tables would have more than {tuning.stops:,} stops")
+        return bool(regions)
+
+    def _gaps(self) -> Numbers:
+        starts = [call.visit.start for call in self.calls]
+        ranges = np.array([self.network.range(start) for start in starts], float).reshape(-1, 2)
+        gaps: Numbers = ranges[:, 0] - ranges[:, 1:]
+        calls_at = defaultdict(list)
+        for c, start in enumerate(starts):
+            calls_at[start.point].append(c)
+        for a, call in enumerate(self.calls):
+            for point, gap in self.requests.order.gaps(starts[a].point, call.visit.when).items():
+                for b in calls_at[point]:
+                    gaps[a, b] = max(gaps[a, b], gap + starts[b].offset - starts[a].offset)
+        for count in self.requests.counts:
+            gaps[np.ix_(count, count)] = inf
+        return gaps
+
+    def _lags(self) -> list[tuple[int, int, int]]:
+        network, calls_at, found = self.network, defaultdict(list), []
+        for c, call in enumerate(self.calls[: self.size]):
+            if len(set(network.range(call.visit.start))) > 1:
+                calls_at[call.visit.start.point].append((c, call.visit))
+        limits = [(point, point, 0, None) for point in calls_at]
+        for source, target, most, when in limits + [
+            (lag.source, lag.target, lag.most + network.lateness(lag), lag.when)
+            for lag in network.lags
+            if lag.most is not None
+        ]:
+            for a, first in calls_at[source]:
+                for b, second in calls_at[target]:
+                    if 0 < self.gaps[a, b] < inf and self.requests.implies(second.when, when):
+                        found.append((a, b, most + second.start.offset - first.start.offset))
+        return found
+
+    def follows(self, a: int, b: int) -> bool:
+        """Whether a route makes call `b` just if it has made `a` before."""
+        first, second = self.calls[a].visit, self.calls[b].visit
+        together = len(self.origins) == 1 or first.job == second.job is not None
+        return together and first.when == second.when and bool(0 < self.gaps[a, b] < inf)
+
+    def _zones(self) -> dict[int, Places]:
+        """Note the spans, and return the places that each origin's robots keep off for good."""
+        fleet, network, calls = self.fleet, self.network, self.calls
+        barred = dict.fromkeys(self.origins, frozenset[int]())
+        for zone in network.zones:
+            (names, trait, least), *others = network.demands[zone.proposition]
+            edited = zone.job is None and network.credits(zone.proposition, true=False)
+            if others or least != 1 or zone.longest_stay or (edited and self.relaxed):
+                continue
+            places = frozenset(fleet.numbers(names))
+            bound = [o for o in barred if fleet.robots[self.stops[o].robot or 0].has(trait)]
+            gaps = (self.requests.order.gap(x.visit.start, zone.end, x.visit.when) for x in calls)
+            lasts = network.range(zone.start)[1] <= fleet.now + 1 and min(gaps, default=0) >= 0
+            if not (lasts and zone.job is None and zone.when is None):
+                spanned = len(bound) == len(barred) and self._add_span(zone, places)
+                if spanned or self.relaxed or zone.when or zone.window[1] <= fleet.now:
+                    continue
+            barred |= {origin: barred[origin] | places for origin in bound}
+        return barred
+
+    def _add_span(self, zone: Zone, places: Places) -> bool:
+        def lies_at(call: Call, point: int) -> bool:
+            own = zone.job in (None, call.visit.job) and self.requests.implies(
+                call.visit.when, zone.when
+            )
+            return own and call.tied and call.visit.start.point == point
+
+        calls = list(enumerate(self.calls[: self.size]))
+        firsts = [(a, x) for a, x in calls if lies_at(x, zone.start.point)]
+        lasts = [(b, x) for b, x in calls if lies_at(x, zone.end.point)]
+        for a, first in firsts if not (self.relaxed and self._coarse) else ():
+            # A robot may wander over a call's places until its hold ends and the zone begins.
+            own = places.difference(first.places) if self.relaxed else places
+            few = len({own, *(span[2] for span in self.spans)}) <= Tuning.current().zones
+            for b, last in lasts[::-1]:
+                begun = zone.start.offset <= first.visit.start.offset + first.hold + 1
+                if (
+                    few
+                    and begun
+                    and last.visit.start.offset <= zone.end.offset
+                    and self.follows(a, b)
+                ):
+                    self.spans.append((a, b, own))
+                    return True
+        return False
+
+    def open_to(self, origin: int, call: int) -> list[int]:
+        """The stops at which a robot can make a call."""
+        robot = self.stops[origin].robot or 0
+        able = self.fleet.robots[robot].has(self.calls[call].trait)
+        return [s for s in self.stops_of[call] if able and self.stops[s].robot in (None, robot)]
+
+    def goes_home(self, origin: int) -> bool:
+        """Whether a robot's route must end at a stop of the last call."""
+        (_, place, *_, robot), home = self.stops[origin], self.requests.home
+        return home is not None and place >= 0 and self.fleet.robots[robot or 0].has(home.trait)
+
+    def barriers(self, origin: int, spans: Sequence[Places] = ()) -> Places:
+        """The places that a robot keeps off, while some spans are under way."""
+        return self._barred[origin].union(*spans) if spans else self._barred[origin]
+
+    def barriers_along(self, stops: Sequence[int]) -> list[Places]:
+        """Those for the leg out of each stop of a route."""
+        if not self.spans:
+            return [self._barred[stops[0]]] * len(stops)
+        found, spans = [], list[tuple[int, int, Places]]()
+        for call in (self.stops[s].call for s in stops):
+            spans = [x for x in spans if x[1] != call] + [x for x in self.spans if x[0] == call]
+            found.append(self.barriers(stops[0], [span[2] for span in spans]))
+        return found
+
+    def table(self, origin: int, barriers: Places) -> Table:
+        """A robot's legs."""
+        graph = self.fleet.graph(self.stops[origin].robot or 0)
+        if (graph, barriers) not in self._tables:
+            self._tables[graph, barriers] = self._table(graph, barriers)
+        return self._tables[graph, barriers]
+
+    def _table(self, graph: Graph, barriers: Places) -> Table:
+        call, place, opens, closes, stay = np.array([stop[:5] for stop in self.stops]).T
+        places, index = np.unique(place, return_inverse=True)
+        column = {p: n for n, p in enumerate(places.tolist())}
+        legs = np.full((len(places), len(places), 4), inf)
+        for source, row in column.items():
+            found = self.fleet.travel(graph).routes(source, barriers) if source >= 0 else {}
+            if targets := [p for p in found if p in column and p not in barriers]:
+                ways = ((found[p][-1], found[p][0]) for p in targets)
+                rows = [(cheap.cost, fast.cost, cheap.time, fast.time) for cheap, fast in ways]
+                legs[row, [column[p] for p in targets]] = rows
+        legs = np.moveaxis(legs, 2, 0)[:, index][:, :, index]
+        # In a plan, the later of two calls at one place does not end first.
+        same, overlap = place[:, None] == place, 0 if self.relaxed else stay[:, None] - stay
+        gaps = np.pad(self.gaps, (0, 1), constant_values=-inf)[np.ix_(call, call)]
+        time = np.where(same, overlap, legs[2:] + stay[:, None]).clip(np.maximum(gaps, 0))
+        possible = (gaps.T <= 0) & (opens[:, None] + time <= closes)
+        return Table(np.where(possible | possible[1], np.where(same, 0, legs[:2]), inf), time)
+
+    def endings(
+        self, origin: int, cost: Numbers, time: Numbers
+    ) -> tuple[Numbers, Numbers, Numbers]:
+        """For a route that ends at each stop: what more it costs, the time to the mission's finish,
+        and the last step for that stop.
+        """
+        tails = np.array([*self.tails, 0.0])[[stop.call for stop in self.stops]]
+        if not self.goes_home(origin):
+            return np.zeros(len(tails)), tails, np.full(len(tails), inf)
+        homes, visit = self.stops_of[self.size], self.calls[-1].visit
+        cost, time = (each[:, homes].min(axis=1, initial=inf) for each in (cost, time))
+        finish = np.where(cost < inf, np.maximum(time + self.tails[-1], tails), 0)
+        return cost, finish, self.network.range(visit.start)[1] - time

@@ -1,0 +1,189 @@
+"""A task network as requests: visits that need one robot each, and the options for making them.
+
+What is `relaxed` holds of every plan, for a bound. So it leaves out each visit that a stand-in may
+serve, and charges each task's rules in one place only. Otherwise it is a guide to good plans.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import islice
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from twtlc.engines.incumbent import Incumbent
+from twtlc.engines.turns import StandAsideError
+from twtlc.engines.visits.tuning import Tuning
+from twtlc.ir.base import exact
+from twtlc.ir.counts import Demand
+from twtlc.ir.network import Network, Visit, When
+from twtlc.limits import tick
+from twtlc.networks.order import Order
+
+
+class Call(NamedTuple):
+    """One robot's part in a visit: it has `trait`, and is on one of `places` at the start."""
+
+    visit: Visit
+    places: tuple[int, ...]
+    trait: str | None
+    hold: int
+    """How many more steps the visit takes, at least."""
+    tied: bool
+    """Whether the robot has to stay for those. Otherwise another may relieve it."""
+    past: list[tuple[int, int]]
+    """Each robot and step with which the past may have begun it."""
+
+
+class Option(NamedTuple):
+    """One way to serve a request. Each of `parts` has calls that are on one route."""
+
+    taken: frozenset[When]
+    price: float
+    parts: list[tuple[int, ...]]
+
+
+class Requests:
+    """The `calls`, and the `options` of each request. A last call may be `home`: a gathering of all
+    the robots with its trait. It is in no request.
+    """
+
+    def __init__(self, incumbent: Incumbent, network: Network, *, relaxed: bool) -> None:
+        self.fleet, self.network, self.relaxed = incumbent.fleet, network, relaxed
+        self.order, self._budget, self._charged = Order(network), incumbent.budget, set[str]()
+        self.calls: list[Call] = []
+        self.counts: list[range] = []
+        """The calls of each count. No robot makes two of them."""
+        self.home: Call | None = None
+        self.options: list[list[Option]] = []
+        self._inner: dict[When, list[int]] = defaultdict(list)
+        for number, choice in enumerate(network.choices):
+            self._inner[choice.when].append(number)
+        for visits, choices in self._groups():
+            self._add(visits, choices)
+        self.calls += [self.home] if self.home else []
+
+    def _groups(self) -> list[tuple[list[Visit], list[int]]]:
+        """The visits and the outermost choices that are decided together."""
+        network, job_of = self.network, {}
+        groups: dict[object, tuple[list[Visit], list[int]]] = defaultdict(lambda: ([], []))
+        for number, visit in enumerate(network.visits):
+            root = min(network.lineage(visit.when), default=(None,))[0]
+            key: object = ("visit", number) if root is None else root
+            if visit.job is not None and network.jobs[visit.job].when is None:
+                key = job_of[root] = "job", visit.job
+            groups[key][0].append(visit)
+        for root in self._inner[None]:
+            groups[job_of.get(root, root)][1].append(root)
+        return list(groups.values())
+
+    def _selections(self, choices: list[int]) -> Iterator[list[tuple[int, int]]]:
+        """Each way to take an option of some choices, and of those within the options."""
+        if not choices:
+            yield []
+            return
+        for n in range(self.network.choices[choices[0]].options):
+            for rest in self._selections(self._inner[choices[0], n] + choices[1:]):
+                yield [(choices[0], n), *rest]
+
+    def _add(self, visits: list[Visit], choices: list[int]) -> None:
+        network, first, most = self.network, len(self.calls), Tuning.current().options
+        selections = list(islice(self._selections(choices), most + 1))
+        if len(selections) > most and self.relaxed:
+            return
+        for visit in visits:
+            self._call(visit)
+        options, tasks = [], set[str]()
+        for selection in selections:
+            taken, parts = frozenset([None, *selection]), defaultdict[int, list[int]](list)
+            for c, call in enumerate(self.calls[first:], first):
+                if call.visit.when in taken:
+                    parts[~c if call.visit.job is None else call.visit.job].append(c)
+            rules = {task: n - 1 for c, n in selection if n and (task := network.choices[c].task)}
+            fees = [
+                network.offers[x][n].penalty for x, n in rules.items() if x not in self._charged
+            ]
+            tasks.update(rules)
+            if self._budget is None or sum(map(exact, fees)) <= self._budget:
+                price = self.fleet.weight * sum(fees)
+                options.append(Option(taken, price, [tuple(part) for part in parts.values()]))
+        self.options.append(options)
+        self._charged |= tasks if self.relaxed else set()
+
+    def _demands(self, visit: Visit) -> list[Demand]:
+        """What a visit surely needs. A choice of labels is one label with all their places."""
+        network, edited = self.network, self.relaxed and visit.job is None
+        ways = [
+            [
+                demand
+                for name in way.present
+                if not (edited and network.credits(name))
+                for demand in network.demands[name]
+                if demand.least
+            ]
+            for way in visit.ways
+        ]
+        if len(ways) == 1 or not all(ways):
+            return min(ways, key=len)
+        return [Demand(tuple({place: 0 for own in ways for place in own[0].places}), None, 1)]
+
+    def _call(self, visit: Visit) -> None:
+        tick()
+        fleet, tuning = self.fleet, Tuning.current()
+        hold = max(self.order.gap(visit.start, visit.end, visit.when), 0)
+        for names, trait, least in self._demands(visit):
+            trait = trait if visit.job is None else self.network.jobs[visit.job].trait
+            able = [n for n, robot in enumerate(fleet.robots) if robot.has(trait)]
+            tied = visit.job is not None or len(able) == least
+            call = Call(visit, tuple(fleet.numbers(names)), trait, hold, tied, [])
+            call.past.extend(islice(self._begun(call, names, able), tuning.past_steps + 1))
+            everyone = least > 1 and least >= sum(n in fleet.starts for n in able)
+            if everyone and not (self.home or call.past) and self._is_last(visit):
+                self.home = call
+            elif least > tuning.largest_count:
+                raise StandAsideError(f"it routes single robots, and a visit needs {least}")
+            elif len(call.past) <= tuning.past_steps or not self.relaxed:
+                self.counts.append(range(len(self.calls), len(self.calls) + least))
+                self.calls += [call] * least
+
+    def _is_last(self, visit: Visit) -> bool:
+        gaps = (self.order.gap(x.start, visit.start, x.when) for x in self.network.visits)
+        return visit.when is None and min(gaps) >= 0
+
+    def _begun(
+        self, call: Call, names: tuple[str, ...], able: list[int]
+    ) -> Iterator[tuple[int, int]]:
+        """Without a past there is none, as a visit at step 0 is made like any other."""
+        fleet, visit = self.fleet, call.visit
+        opens, closes = self.network.range(visit.start)
+        if not fleet.past or opens > fleet.now:
+            return
+        shown = np.ones(fleet.now + 1, bool)
+        for name in visit.needs:
+            shown &= fleet.known(name) | bool(self.relaxed and self.network.credits(name))
+        for robot in able if shown[opens:].any() else ():
+            there = np.zeros(fleet.now + 1, bool)
+            for _, first, last in fleet.done[robot].stays(fleet.now, set(names)):
+                there[first : last + 1] = True
+            held = shown & there if call.tied or not self.relaxed else shown
+            steps = (np.flatnonzero(there[opens : closes + 1]) + opens).tolist()
+            yield from ((robot, t) for t in steps if held[t : t + call.hold + 1].all())
+
+    def dues(self) -> list[tuple[float, float]]:
+        """For each call, its last start that is not late, and the price of each step after that."""
+        network, charged, found = self.network, set[str](), [(inf, 0.0)] * len(self.calls)
+        for lag in (lag for lag in network.lags if lag.late and lag.most is not None):
+            offers = (offer for task in lag.late for offer in network.offers[task] if offer.steps)
+            fine = self.fleet.weight * min(offer.penalty for offer in offers)
+            due = network.points[lag.source].latest + (lag.most or 0)
+            for c, (visit, *_) in enumerate(self.calls):
+                mine = visit.start.point == lag.target and self.implies(visit.when, lag.when)
+                if mine and not found[c][1] and charged.isdisjoint(lag.late):
+                    found[c] = due + visit.start.offset, fine
+                    charged.update(lag.late if self.relaxed else ())
+        return found
+
+    def implies(self, option: When, other: When) -> bool:
+        """Whether `other` is taken whenever `option` is."""
+        return other is None or other in self.network.lineage(option)

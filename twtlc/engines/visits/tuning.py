@@ -1,0 +1,45 @@
+"""How hard the method `visits` tries."""
+
+from dataclasses import dataclass
+
+from twtlc.parameters import Parameters
+
+
+@dataclass(frozen=True)
+class Tuning(Parameters):
+    """The sizes and the efforts of the method `visits`."""
+
+    largest_count: int = 3
+    """The most robots that a visit may need, unless it is the final gathering."""
+    options: int = 32
+    """The most options of one request. With more, the bound ignores it."""
+    zones: int = 3
+    """How many different zones of jobs get travel tables of their own."""
+    past_steps: int = 16
+    """The most ways in which the past can have begun a visit. With more, the bound ignores it."""
+    few_places: int = 4
+    """A visit with more places is made at an entrance; for the bound, only past `exact_stops`."""
+    exact_stops: int = 300
+    stops: int = 1_500
+    """The most stops. Each table has a row and a column for each."""
+    subset_visits: int = 24
+    """The most visits for the dynamic program."""
+    labels: tuple[int, int] = 150_000, 12_000_000
+    """How many labels it may make at first, and once there is a good plan to prune by."""
+    cells: int = 16_000_000
+    """The most numbers that it holds at once, which keeps it under 400 MB."""
+    batch: int = 500_000
+    """How many extensions of labels it looks at in one go."""
+    moves: tuple[int, ...] = 0, 5, 20
+    """The moves for each request in the first rounds of search. Each later round has `growth`
+    times as many, until `patience` of them in a row bring nothing."""
+    growth: int = 3
+    patience: int = 2
+    ruined: int = 12
+    """The most requests that a move takes out."""
+    width: int = 3
+    """How many positions on a route for one visit of a job are tried with the next."""
+    temperatures: tuple[float, float] = 2, 0.1
+    """The usual worsening at the start and at the end of a round, as a share of a leg's cost."""
+    margin: int = 2
+    """The steps to spare on each leg of the first routes, where robots can collide."""
