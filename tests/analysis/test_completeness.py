@@ -40,8 +40,9 @@ def with_each_search_spoilt(monkeypatch, work, spoil):
         calls = count()
         for name, method in real.items():
 
-            def spoilt(search, method=method, calls=calls, target=target):
-                return spoil(method(search)) if next(calls) == target else method(search)
+            def spoilt(search, method=method, calls=calls, target=target, **options):
+                found = method(search, **options)
+                return spoil(found) if next(calls) == target else found
 
             monkeypatch.setattr(Search, name, spoilt)
         found = work()

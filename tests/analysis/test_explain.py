@@ -1,13 +1,19 @@
 import re
+from itertools import islice
 
 import pytest
+from msgspec.structs import replace
 
 import twtlc
 from tests.support import exhaustive
-from tests.support.missions import SCALE, SHAPES, mixed_preferences, random_mission
+from tests.support.missions import SCALE, SHAPES, missions, mixed_preferences, random_mission
 from tests.support.paths import BENCHMARKS
+from tests.support.soundness import described
 from twtlc.analysis.conflict import keeping
 from twtlc.analysis.parts import parts_of
+from twtlc.analysis.shortfalls import Shortfalls
+from twtlc.graphs.fleet import Fleet
+from twtlc.passes.tasks import tasks
 
 STAR = "edge s <-> a  edge s <-> b  edge s <-> c time 4  place d\n"
 STAR += "label A at a  label B at b  label C at c  label D at d  robots 2 at s\n"
@@ -84,6 +90,75 @@ def test_the_reason_is_plain(formula, conflict, reason):
     found = explain(f"{STAR}mission {formula}")
     assert [part.text for part in found.conflict] == conflict
     assert reason in found.reason
+
+
+LINE = """edge gate <-> yard  edge yard <-> store time 5  edge yard <-> shed time 3
+label Gate at gate  label Store at store  label Shed at shed
+"""
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        (
+            "robots 1 at gate  mission [Gate]^[0,10] * [Store]^[0,3]",
+            "Gate is met at step 0, so Store is due at step 4, and is 6 steps from",
+        ),
+        (
+            "robots 1 at gate  mission [!Shed]^[0,10] * [Store]^[0,3]",
+            "!Shed is met at step 0, so Store is due at step 4",
+        ),
+        (
+            "robots 2 at gate  mission [Gate]^[0,10] * [Store]^[0,3] by one",
+            "Gate is met at step 0, so Store is due at step 4",
+        ),
+        (
+            "robots 2 at gate  mission [H^1 Shed]^[0,9] * [H^1 Store]^[0,6] by one",
+            "Store is 8 steps from Shed, but the windows leave only 6 steps",
+        ),
+        (
+            "robots 1 at gate  task t = [Store]^[0,3]  mission [Shed]^[0,20] * t  "
+            "relax t late 2 cost 1",
+            "Store is 8 steps from Shed, but the windows leave only 6 steps",
+        ),
+        (
+            "robots 3 at gate  mission [2 at Shed]^[0,20] * [2 at Store]^[0,5]",
+            "Store is 8 steps from Shed",
+        ),
+        (
+            "robots 1 at gate  mission [[Shed]^[0,20] * [Store]^[0,20]]^[0,10]",
+            "Shed is 4 steps from the nearest robot and Store is 8 steps from Shed, "
+            "but the windows leave only 10 steps",
+        ),
+        (
+            "robots 1 at gate  mission always^[0,30] [Store]^[0,4]",
+            "Store is 6 steps from the nearest robot, but the window closes at step 4",
+        ),
+        ("robots 1 at gate  mission H^3 !Gate", "a robot starts at Gate"),
+    ],
+)
+def test_the_reason_has_the_real_numbers(text, reason):
+    assert reason in explain(LINE + text).reason
+
+
+@pytest.mark.parametrize(
+    ("formula", "words"),
+    [
+        ("[Gate]^[0,10] * [Store]^[0,3]", "a robot at Store, by step 4"),
+        ("[H^1 Shed]^[0,5] * [Store]^[0,3]", "a robot at Store, by step 9"),
+        ("always^[0,30] [Store]^[0,4]", "a robot at Store, by step 4, and again after that"),
+    ],
+)
+def test_a_part_is_due_when_the_network_says(formula, words):
+    assert explain(f"{LINE}robots 1 at gate  mission {formula}").conflict[-1].words == words
+
+
+@pytest.mark.parametrize("past", [False, True])
+def test_no_mission_with_a_plan_has_a_shortfall(past):
+    for mission in islice(missions(None, rules=0, past=past, seed=4), 150 * SCALE):
+        mission = replace(mission, rules=())
+        for shortfall in islice(Shortfalls(tasks(mission), Fleet(mission)), 1):
+            assert exhaustive.optimum(mission) is None, (shortfall.text, described(mission))
 
 
 def repair(text, kind):

@@ -87,7 +87,7 @@ def summary(found):
         ),
         (
             "robots 1 at a, 1 at b mission [A]^[0,1] * [B]^[0,1] by one",
-            "no one robot can do all of it",
+            "B is 4 steps from A",
             ["[A]^[0,1] * [B]^[0,1] by one"],
             ["extend the deadline of [B]^[0,1] by 2 steps", "drop "],
         ),

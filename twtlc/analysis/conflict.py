@@ -11,7 +11,16 @@ from functools import partial
 
 from msgspec.structs import replace
 
-from twtlc.analysis.parts import has_plan, has_word, parts_of, rewritten, unused_name
+from twtlc.analysis.parts import (
+    has_plan,
+    has_word,
+    is_demand,
+    overlaps,
+    parts_of,
+    rewritten,
+    unused_name,
+)
+from twtlc.analysis.requirements import deadlines
 from twtlc.ir.formula import (
     TRUE,
     And,
@@ -28,6 +37,7 @@ from twtlc.ir.formula import (
 from twtlc.ir.mission import Mission
 from twtlc.ir.rules import Machine, StepRule
 from twtlc.ir.text import plural
+from twtlc.pipeline import Pipeline
 from twtlc.syntax.counts import through_tasks
 from twtlc.syntax.lint import used_tasks
 
@@ -57,6 +67,19 @@ def keeping(mission: Mission, kept: list[Formula]) -> Mission:
     if world := mission.world:
         world = replace(world, labels=world.labels | dict.fromkeys(names, ()))
     return replace(loose, rules=(*mission.rules, *rules), world=world)
+
+
+def timetable(mission: Mission) -> dict[int, list[int]]:
+    """When each part is due, by its `id`.
+
+    A network merges like parts, so here each has a label of its own, unless it is met already.
+    """
+    done, parts = [each.span for each in Pipeline().tasks(mission).done], parts_of(mission)
+    met = [part for part in parts if overlaps(part, done, mission)]
+    held = [mission.horizon(part) * is_demand(part) for part in parts]
+    network = Pipeline().tasks(keeping(mission, met))
+    due = (deadlines(network, unused_name(mission, n), steps) for n, steps in enumerate(held))
+    return dict(zip(map(id, parts), map(sorted, due), strict=True))
 
 
 def pruned(mission: Mission, kept: list[Formula]) -> Mission:

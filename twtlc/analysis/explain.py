@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import chain, islice
+from itertools import islice
 
 from twtlc.analysis import conflict
 from twtlc.analysis.completeness import best_effort, recording
-from twtlc.analysis.parts import has_plan, parts_of, shrink
+from twtlc.analysis.parts import has_plan, overlaps, parts_of, shrink
 from twtlc.analysis.reasons import Blamed, Reason, blamed_machines, reason
 from twtlc.analysis.repairs import repairs
-from twtlc.analysis.shortfalls import demands_in, never, too_far
+from twtlc.analysis.shortfalls import Shortfalls
 from twtlc.analysis.source import reparsed, text_at
 from twtlc.analysis.wording import in_words
 from twtlc.errors import InputError, diverted_warnings
@@ -18,6 +18,7 @@ from twtlc.ir.analysis import Explanation, Part
 from twtlc.ir.formula import Formula
 from twtlc.ir.mission import Mission
 from twtlc.ir.rules import Machine
+from twtlc.pipeline import Pipeline
 from twtlc.syntax import unparse
 
 _SECONDS_FOR_THE_CONFLICT = 60
@@ -25,14 +26,17 @@ _SECONDS_FOR_THE_CONFLICT = 60
 
 def explain(mission: Mission) -> Explanation:
     """The conflict and the repairs. Raises if time runs out before it is known there is no plan."""
-    bare = mission.world is None
-    if has_plan(mission):
+    bare, due = mission.world is None, {}
+    if has_plan(mission, doubt=True):
         return Explanation(feasible=True, bare=bare)
     with diverted_warnings(), recording() as record:
         mission = _with_text(mission)
         parts, why = _conflict(mission)
+        with best_effort(0.5):
+            due = conflict.timetable(mission)
         found = repairs(mission, parts)
-    blamed = [*(Blamed(part.span, in_words(part, mission)) for part in parts), *why.blamed]
+    blamed = [Blamed(part.span, in_words(part, mission, due.get(id(part), []))) for part in parts]
+    blamed += why.blamed
     underlined = tuple(
         Part(text_at(mission, at), at.line, at.column, at.end_line, at.end_column, words)
         for at, words in sorted((span, words) for span, words in blamed if span)
@@ -67,10 +71,10 @@ def _conflict(mission: Mission) -> tuple[list[Formula], Reason]:
 
 
 def _plain_conflicts(mission: Mission, parts: list[Formula]) -> Iterator[list[Formula]]:
-    """Parts that counting shows to be out of reach, and that nothing can make up for."""
-    fleet = Fleet(mission) if mission.world else None
-    hopeless = (p for p in parts if fleet and any(chain(never(mission, p), too_far(fleet, p))))
-    needed = set() if mission.rules else {*map(id, demands_in(mission.formula, mission))}
-    for part in islice(hopeless, 3):
-        if id(part) in needed or not conflict.can_meet(mission, [part]):
-            yield [part]
+    """The parts behind each of a few shortfalls, where nothing can make up for them."""
+    network = Pipeline().tasks(mission)
+    for shortfall in islice(Shortfalls(network, Fleet(mission)), 3) if mission.world else ():
+        spans = [each.span for each in (*shortfall.activities, *network.done)]
+        suspects = [part for part in parts if overlaps(part, spans, mission)]
+        if not conflict.can_meet(mission, suspects):
+            yield suspects

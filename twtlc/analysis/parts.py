@@ -1,6 +1,6 @@
 """A mission's parts, and trying out missions in which some are changed."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import permutations
 from typing import TypeVar
 
@@ -33,9 +33,9 @@ from twtlc.syntax.implied import implies
 T = TypeVar("T")
 
 
-def has_plan(mission: Mission) -> bool:
+def has_plan(mission: Mission, *, doubt: bool = False) -> bool:
     """Whether any plan exists; with no world, whether any word satisfies the mission."""
-    return Search(mission).has_plan() if mission.world else has_word(mission)
+    return Search(mission).has_plan(doubt=doubt) if mission.world else has_word(mission)
 
 
 def has_word(mission: Mission) -> bool:
@@ -95,6 +95,17 @@ def parts_of(mission: Mission) -> list[Formula]:
     return [
         part for part in outer_formulas(mission, is_part) if is_part(part) and not is_true(part)
     ]
+
+
+def overlaps(part: Formula, spans: Iterable[Span | None], mission: Mission) -> bool:
+    """Whether the text of a part, or of a task that it names, meets any of some spans."""
+    own = [node.span for node in through_tasks(part, mission) if node.span]
+    return any(
+        (a.line, a.column) < (b.end_line, b.end_column)
+        and (b.line, b.column) < (a.end_line, a.end_column)
+        for a in filter(None, spans)
+        for b in own
+    )
 
 
 def is_true(formula: Formula) -> bool:

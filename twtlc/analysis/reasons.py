@@ -4,7 +4,6 @@ Something is blamed if the same parts have a plan without it.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import chain
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -12,18 +11,21 @@ from msgspec.structs import replace
 from twtlc.analysis.completeness import cut_short
 from twtlc.analysis.conflict import demanding, focused, keeping, without
 from twtlc.analysis.parts import fewest, has_plan, has_word, rewritten
-from twtlc.analysis.shortfalls import never, too_far, too_many
+from twtlc.analysis.shortfalls import Shortfalls
 from twtlc.analysis.source import edited, splice, statements
 from twtlc.errors import InputError, LimitError
 from twtlc.graphs.fleet import Fleet
 from twtlc.ir.base import Span
+from twtlc.ir.counts import count_named
 from twtlc.ir.formula import By, Formula, children
 from twtlc.ir.mission import Mission
 from twtlc.ir.routes import Closing, Past, Robot
 from twtlc.ir.rules import Machine
 from twtlc.ir.text import listed, plural, quote
 from twtlc.ir.world import World
+from twtlc.pipeline import Pipeline
 from twtlc.syntax.counts import through_tasks
+from twtlc.syntax.possible import Possible
 from twtlc.syntax.tree import Node, span_of
 from twtlc.syntax.values import real, spelt
 
@@ -59,14 +61,22 @@ def reason(mission: Mission, conflict: list[Formula]) -> Reason:
     loose = focused(mission, conflict)
     alone = conflict[0] if len(conflict) == 1 else None
     despite = ", and no rule makes up for it" * bool(mission.rules)
-    if alone and mission.world and (why := next(never(mission, alone), None)):
-        return Reason(why + despite, _capacities(mission, loose) if "room for" in why else ())
-    if not mission.world or not has_word(unbound):
+    if not mission.world:
         return Reason(FALSE_ON_EVERY_WORD)
-    counted = chain(too_far(Fleet(mission), alone) if alone else (), too_many(mission, conflict))
-    shortfall = next(counted, None)
-    if why := (mission.past and _events(loose, mission.past)) or _access(loose, loose.need_world()):
-        return Reason(f"{why}: {shortfall}" if shortfall else f"{why}, so {_unmet(conflict)}")
+    if isinstance(alone, By) and not mission.doers(alone):
+        return Reason(f"no robot has the trait `{quote(alone.trait or '')}`{despite}")
+    shortfalls = Shortfalls(Pipeline().tasks(loose), Fleet(loose))
+    possible = Possible(mission, walks=False)
+    for name in (stop.proposition for stop in shortfalls.stops if alone):
+        if count_named(name) and (why := possible.why_not(name)):
+            text = f"the team can never meet `{name}`: {why}{despite}"
+            return Reason(text, _capacities(mission, loose) if "room for" in why else ())
+    if not has_word(unbound):
+        return Reason(FALSE_ON_EVERY_WORD)
+    shortfall = next((each.text for each in shortfalls), None)
+    event = _events(loose, mission.past) if mission.past else None
+    if cause := event or _access(loose, loose.need_world()):
+        return Reason(f"{cause}: {shortfall}" if shortfall else f"{cause}, so {_unmet(conflict)}")
     if shortfall:
         return Reason(shortfall + despite)
     if mission.world.has_capacities() and has_plan(uncapped(loose)):

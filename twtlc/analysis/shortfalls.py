@@ -1,168 +1,182 @@
-"""Reasons that counting shows: too few robots, too little room, or too far to go."""
+"""Why no routes fit a task network, where counting shows it: too few robots, or too far to go."""
 
+import re
+from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 from itertools import combinations
 from math import inf
+from typing import NamedTuple
 
-from twtlc.analysis.parts import is_demand, outer_formulas
-from twtlc.encodings.letters import required_labels
+from twtlc.analysis.requirements import is_compulsory, is_waived, trait_in
 from twtlc.graphs.fleet import Fleet
-from twtlc.ir.formula import (
-    Always,
-    And,
-    By,
-    Count,
-    Formula,
-    Hold,
-    Or,
-    Task,
-    Then,
-    Window,
-    children,
-    is_condition,
-)
-from twtlc.ir.mission import Mission
-from twtlc.ir.rules import LateRule, ReplaceRule
-from twtlc.ir.text import listed, plural, quote, show
-from twtlc.syntax.counts import label_of
-from twtlc.syntax.possible import Possible
+from twtlc.graphs.graph import Graph, Numbers
+from twtlc.ir.counts import count_named
+from twtlc.ir.network import Moment, Network, Visit, Zone
+from twtlc.ir.text import listed, plural, quote
+from twtlc.networks.order import Order
+from twtlc.networks.repeats import Rounds, unrolled
+from twtlc.networks.temporal import Gap, gaps_of, positive_cycle
+
+_NEIGHBOURS = 8
+"""To how many of the stops before it the way to a stop is measured."""
 
 
-def _needed(part: Formula, *, positive: bool = True) -> list[str]:
-    """The propositions that must be true, or false, on each step of a part."""
-    condition = part.body if isinstance(part, Hold) else part
-    return required_labels(condition, positive=positive) if is_condition(condition) else []
+class Shortfall(NamedTuple):
+    """A sentence, and the activities that it is about."""
+
+    text: str
+    activities: list[Visit | Zone]
 
 
-def never(mission: Mission, part: Formula) -> Iterator[str]:
-    """Why the team could not meet a part, however long it had."""
-    possible = Possible(mission, walks=False)
-    if isinstance(part, By) and not mission.doers(part):
-        yield f"no robot has the trait `{quote(part.trait or '')}`"
-    for name in _needed(part):
-        if isinstance(mission.proposition(name), Count) and (why := possible.why_not(name)):
-            yield f"the team can never meet `{name}`: {why}"
+class Stop(NamedTuple):
+    """For `proposition` in a visit, `least` robots that have `trait` must be on `places`."""
+
+    visit: Visit
+    proposition: str
+    places: tuple[str, ...]
+    trait: str | None
+    least: int
+
+    @property
+    def label(self) -> str:
+        """The name of its places."""
+        return quote(count.label if (count := count_named(self.proposition)) else self.proposition)
 
 
-def too_far(fleet: Fleet, part: Formula) -> Iterator[str]:
-    """Why robots cannot get to what a part needs, or not in time."""
-    mission = fleet.mission
-    job = part if isinstance(part, By) else None
-    for demand in demands_in(job.body, mission) if job else [part]:
-        deadline, duration = deadline_of(mission, demand), mission.horizon(demand)
-        for name in _needed(demand):
-            if mission.past and fleet.known(name).any():
-                continue
-            for places, trait, least in mission.demands(name):
-                if job:
-                    trait, least = job.trait, len(mission.doers(job)) if job.every else 1
-                label = quote(label_of(mission.proposition(name)))
-                steps = sorted(_steps_to(fleet, places, trait))
-                if not places:
-                    yield f"nothing leads to {label}: no open place has that label"
-                elif least and len(steps) >= least:
-                    yield from _late(
-                        label, steps, trait, least, deadline - fleet.now, duration, fleet
-                    )
-    deadline = deadline_of(mission, part)
-    for name in _needed(part, positive=False) if deadline == mission.horizon(part) else ():
-        if fleet.known(name)[0] and isinstance(mission.proposition(name), Count):
-            yield f"`{name}` is true at the start, and must be false from step 0"
-        elif fleet.known(name)[0]:
-            yield f"a robot starts at {quote(name)}, which must be clear from step 0"
+class Shortfalls:
+    """The shortfalls of the compulsory visits and zones. No rule is taken into account but free
+    ones and lateness, so it takes a search to know that a mission has no plan.
+    """
+
+    def __init__(self, network: Network, fleet: Fleet) -> None:
+        self._network, self._fleet = (network := unrolled(network, Rounds.SPARSE)[0]), fleet
+        self.stops = [
+            Stop(visit, name, places, trait_in(network, visit.job, trait), least)
+            for visit in network.visits
+            if is_compulsory(network, visit.when)
+            for name in visit.needs
+            if not is_waived(network, name)
+            for places, trait, least in network.demands[name]
+            # What was true once within its window may be done with.
+            if least and not (fleet.now and fleet.known(name)[visit.window[0] :].any())
+        ]
+
+    def __iter__(self) -> Iterator[Shortfall]:
+        """The plainest come first."""
+        for stop in self.stops:
+            if text := self._out_of_reach(stop):
+                yield Shortfall(text, [stop.visit])
+        yield from self._broken_at_the_start()
+        yield from self._too_many()
+        yield from self._too_far()
+
+    def _able(self, trait: str | None) -> list[int]:
+        return [n for n in self._fleet.starts if self._fleet.robots[n].has(trait)]
+
+    def _distances(self, stop: Stop) -> tuple[list[float], dict[Graph, Numbers]]:
+        """The steps to a stop: of each able robot, nearest first, and from each place."""
+        fleet, able = self._fleet, self._able(stop.trait)
+        graphs = {fleet.graph(robot) for robot in able}
+        steps = {graph: graph.backwards.times(fleet.numbers(stop.places)) for graph in graphs}
+        return sorted(float(steps[fleet.graph(n)][fleet.starts[n]]) for n in able), steps
+
+    def _who(self, stop: Stop) -> str:
+        if any(robot.name == stop.trait for robot in self._fleet.robots):
+            return quote(stop.trait or "")
+        some = "nearest robot" if stop.least == 1 else f"last of the {stop.least:,} nearest robots"
+        return f"the {some}{_having(stop.trait)}"
+
+    def _out_of_reach(self, stop: Stop) -> str | None:
+        steps, label, now = self._distances(stop)[0], stop.label, self._fleet.now
+        if not stop.places:
+            return f"nothing leads to {label}: no open place has that label"
+        if len(steps) < stop.least:
+            return None
+        if steps[0] == inf:
+            nobody = f"no robot{_having(stop.trait)} can reach {label}"
+            return nobody if stop.trait else f"nothing leads to {label}"
+        if (far := steps[stop.least - 1]) == inf:
+            needs = f"{label} needs {stop.least:,} robots{_having(stop.trait)}"
+            return f"{needs}, and only {plural(steps.index(inf), 'robot')} can reach it"
+        start, end, (opens, closes) = stop.visit.start, stop.visit.end, stop.visit.window
+        if now + far <= self._network.range(start)[1]:
+            return None
+        away = f"{plural(int(far), 'step')} from {self._who(stop)}"
+        if start.point == end.point and start != end:
+            away += f" and must be held for {end.offset - start.offset} more"
+        elif start != end:
+            closes = self._network.range(start)[1]
+        when = f"at step {now:,}, " * bool(now)
+        if earlier := [done for done in self._network.done if done.step < opens]:
+            last = max(earlier, key=lambda done: done.step)
+            what = re.sub(r"^\[([^\[\]]*)\]\^\[[^\[\]]*\]$", r"\1", last.text)
+            due = f"{what} is met at step {last.step:,}, so {label} is due at step {closes:,}"
+            return f"{due}, and {when}{'it ' * bool(now)}is {away}"
+        return f"{when}{label} is {away}, but the window closes at step {closes:,}"
+
+    def _broken_at_the_start(self) -> Iterator[Shortfall]:
+        network = self._network
+        for zone in (each for each in network.zones if is_compulsory(network, each.when)):
+            shut = zone.job is None and not zone.longest_stay and not network.range(zone.start)[1]
+            name = zone.proposition
+            if shut and self._fleet.known(name)[0] and not is_waived(network, name, true=False):
+                text = f"a robot starts at {quote(name)}, which must be clear from step 0"
+                if count_named(name):
+                    text = f"`{name}` is true at the start, and must be false from step 0"
+                yield Shortfall(text, [zone])
+
+    def _too_many(self) -> Iterator[Shortfall]:
+        """Stops that begin at one step, on different places, and take more robots than exist."""
+        together: dict[tuple[Moment, str | None], list[Stop]] = defaultdict(list)
+        for stop in self.stops:
+            for trait in dict.fromkeys([stop.trait, None]):
+                together[stop.visit.start, trait].append(stop)
+        for (_, trait), stops in together.items():
+            needed, have = sum(x.least for x in stops), len(self._able(trait))
+            pairs = combinations(stops, 2)
+            if needed > have > 0 and all(set(a.places).isdisjoint(b.places) for a, b in pairs):
+                names = dict.fromkeys(stop.proposition for stop in stops)
+                what = listed([name if count_named(name) else quote(name) for name in names])
+                text = f"{what} need{'s' * (len(names) == 1)} {needed:,} robots{_having(trait)}"
+                text += f" at once, and there {'is' if have == 1 else 'are'} {have:,}"
+                yield Shortfall(text, [stop.visit for stop in stops])
+
+    def _too_far(self) -> Iterator[Shortfall]:
+        """Journeys that do not all fit between the windows' openings and their deadlines."""
+        network, journeys = self._network, {}
+        for before, stop, steps in self._journeys():
+            start = before.visit.end if before else Moment(0, self._fleet.now)
+            journeys[Gap.between(start, stop.visit.start, steps)] = before, stop, steps
+        cycle = positive_cycle([*gaps_of(network, partial(is_compulsory, network)), *journeys])
+        if found := [journeys[gap] for gap in cycle if gap in journeys]:
+            room = sum(steps for *_, steps in found) - sum(gap.steps for gap in cycle)
+            texts = [
+                f"{b.label} is {plural(steps, 'step')} from {a.label if a else self._who(b)}"
+                for a, b, steps in found
+            ]
+            text = f"{listed(texts)}, but the windows leave only {plural(max(room, 0), 'step')}"
+            text += ", and no other robot can take over" * any(a for a, *_ in found)
+            yield Shortfall(text, [stop.visit for each in found for stop in each[:2] if stop])
+
+    def _journeys(self) -> Iterator[tuple[Stop | None, Stop, int]]:
+        """The least time to each stop: from the start, and from stops before it that have a robot
+        in common with it, as they are of one job or take more robots than there are.
+        """
+        order = Order(self._network)
+        for number, stop in enumerate(self.stops):
+            steps, tables = self._distances(stop)
+            if len(steps) >= stop.least and 0 < steps[stop.least - 1] < inf:
+                yield None, stop, int(steps[stop.least - 1])
+            for before in self.stops[max(number - _NEIGHBOURS, 0) : number]:
+                able = {*self._able(stop.trait), *self._able(before.trait)}
+                one_job = stop.visit.job is not None and stop.visit.job == before.visit.job
+                shared = one_job or stop.least + before.least > len(able)
+                if shared and order.precedes(before.visit, stop.visit):
+                    there = self._fleet.numbers(before.places)
+                    far = min((x[there].min(initial=inf) for x in tables.values()), default=0)
+                    yield from [(before, stop, int(far))] if 1 < far < inf else ()
 
 
-def _late(
-    label: str,
-    steps: list[float],
-    trait: str | None,
-    least: int,
-    left: int,
-    held: int,
-    fleet: Fleet,
-) -> Iterator[str]:
-    having = "" if trait is None else f" with the trait {quote(trait)}"
-    named = [quote(r.name) for r in fleet.mission.robots if r.name == trait and len(steps) == 1]
-    if steps[0] == inf and named:
-        yield f"{named[0]} cannot reach {label}"
-    elif steps[0] == inf:
-        yield f"no robot{having} can reach {label}" if having else f"nothing leads to {label}"
-    elif (far := steps[least - 1]) == inf:
-        can = plural(steps.index(inf), "robot")
-        yield f"{label} needs {least:,} robots{having}, and only {can} can reach it"
-    elif far + held > left:
-        nearest = "nearest robot" if least == 1 else f"last of the {least:,} nearest robots"
-        who = named[0] if named else f"the {nearest}{having}"
-        when = f"at step {fleet.now:,}, " if fleet.now else ""
-        hold = f" and must be held for {held} more" if held else ""
-        distance = f"{when}{label} is {plural(int(far), 'step')} from {who}{hold}"
-        yield f"{distance}, but the window closes at step {left + fleet.now}"
-
-
-def _steps_to(fleet: Fleet, places: tuple[str, ...], trait: str | None) -> Iterator[float]:
-    """How far each robot with a trait is from the nearest of some places."""
-    for squad in fleet.squads([trait] if trait is not None else []):
-        if squad.has(trait):
-            steps = squad.graph.backwards.times(fleet.numbers(places))
-            yield from (float(steps[fleet.starts[member]]) for member in squad.members)
-
-
-def demands_in(formula: Formula, mission: Mission) -> Iterator[Formula]:
-    """The demands that `formula` cannot finish without."""
-    stack = [formula]
-    while stack:
-        node = stack.pop()
-        if isinstance(node, Task):
-            replaced = len(mission.meanings(node)) > 1
-            stack += [] if replaced else [mission.tasks[node.name]]
-        elif is_demand(node):
-            yield node
-        elif not isinstance(node, Or):
-            stack += reversed(children(node))
-
-
-def deadline_of(mission: Mission, part: Formula) -> int:
-    """The last step by which `part` must finish to be of use; in an `always`, the first time."""
-    latest, stack = 0, [(mission.formula, 0, mission.horizon())]
-    while stack:
-        formula, start, end = stack.pop()
-        end = min(end, start + mission.horizon(formula))
-        if formula is part:
-            latest = max(latest, end)
-        elif isinstance(formula, Task):
-            rules = mission.task_rules.get(formula.name, [])
-            late = max((rule.steps for rule in rules if isinstance(rule, LateRule)), default=0)
-            stack.append((mission.tasks[formula.name], start + late, end))
-            stack += [(rule.formula, start, end) for rule in rules if isinstance(rule, ReplaceRule)]
-        elif isinstance(formula, Window):
-            stack.append((formula.body, end, end))
-        elif isinstance(formula, Always):
-            stack.append((formula.body, start + formula.opens, end))
-        else:
-            for child in children(formula):
-                stack.append((child, start, end))
-                start += mission.horizon(child) + 1 if isinstance(formula, Then) else 0
-    return latest
-
-
-def too_many(mission: Mission, conflict: list[Formula]) -> Iterator[str]:
-    """Why parts that hold at one step take more robots than there are."""
-    wanted = {id(part) for part in conflict}
-    groups = [mission.flatten(f, And) for f in outer_formulas(mission) if isinstance(f, And)]
-    if len(conflict) > 1 and not any(wanted <= set(map(id, group)) for group in groups):
-        return
-    names = list(dict.fromkeys(name for part in conflict for name in _needed(part)))
-    demands = {name: mission.demands(name) for name in names}
-    for trait in dict.fromkeys([*(each[0].trait for each in demands.values()), None]):
-        counted = [name for name in names if trait in (None, demands[name][0].trait)]
-        places = [{p for demand in demands[name] for p in demand.places} for name in counted]
-        needed = sum(demand.least for name in counted for demand in demands[name])
-        robots = [robot for robot in mission.robots if robot.has(trait)]
-        apart = all(a.isdisjoint(b) for a, b in combinations(places, 2))
-        if apart and needed > len(robots) > 0:
-            what = listed([show(mission.proposition(name)) for name in counted])
-            having = "" if trait is None else f" with the trait {quote(trait)}"
-            have = "is 1" if len(robots) == 1 else f"are {len(robots):,}"
-            if robots[0].name == trait and not robots[1:]:
-                yield f"{what} need {quote(trait)} in several places at once"
-            yield f"{what} need {needed:,} robots{having} at once, and there {have}"
+def _having(trait: str | None) -> str:
+    return "" if trait is None else f" with the trait {quote(trait)}"

@@ -1,9 +1,7 @@
-"""What a part asks for, in plain words."""
+"""A part of the text, read out in plain words."""
 
 from twtlc.analysis.parts import outer_formulas
-from twtlc.analysis.shortfalls import deadline_of
 from twtlc.ir.formula import (
-    Always,
     And,
     By,
     Constant,
@@ -21,20 +19,18 @@ from twtlc.ir.formula import (
 )
 from twtlc.ir.mission import Mission
 from twtlc.ir.text import plural, quote, shorten, show
-from twtlc.syntax.counts import through_tasks
 
 
-def in_words(part: Formula, mission: Mission) -> str:
-    """`a robot at A, for 3 steps in a row, by step 9`."""
-    what, deadline = _what(part, mission), deadline_of(mission, part)
-    repeated = False
+def in_words(part: Formula, mission: Mission, due: list[int]) -> str:
+    """`a robot at A, for 3 steps in a row, by step 9`. `due` has the part's deadlines."""
+    what = _what(part, mission)
     for node in outer_formulas(mission):
         if isinstance(node, While) and any(each is part for each in walk(node.condition)):
             return f"{what}, until `{shorten(show(node.body), 40)}` finishes"
-        if isinstance(node, Always) and node.opens < node.closes:
-            repeated |= any(each is part for each in through_tasks(node, mission))
-    when = f"by step {deadline:,}" if deadline else "at step 0"
-    return f"{what}, {when}" + ", and again and again" * repeated
+    if not due:
+        return what
+    when = f"by step {due[0]:,}" if due[0] else "at step 0"
+    return f"{what}, {when}" + ", and again after that" * (due[-1] > due[0])
 
 
 def _what(part: Formula, mission: Mission) -> str:

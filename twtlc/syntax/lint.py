@@ -18,6 +18,9 @@ from twtlc.ir.formula import (
     While,
     Window,
     children,
+    holds,
+    is_condition,
+    literals_in,
 )
 from twtlc.ir.mission import Mission
 from twtlc.ir.reach import reachable
@@ -45,6 +48,7 @@ def lint(mission: Mission, report: Report) -> None:
     uses = list(_uses(mission))
     if possible is not None:
         _check_uses(mission, uses, possible, report)
+        _check_absences(mission, uses, report)
     useless = _UselessRules(mission, [node for node, _ in uses])
     for rule in mission.rules:
         if isinstance(rule, StepRule):
@@ -145,6 +149,52 @@ def _check_uses(
             elif why:
                 fix = "check its places and the edges, or add a rule for it"
                 report.warn(node.span, f"no robot can reach label {code(node.name)}: {why}", fix)
+
+
+def _absences(mission: Mission) -> Iterator[tuple[Window, bool]]:
+    """Each window that asks only that some places be clear at one of its steps, and whether it
+    opens at step 0. Under `always` such a window limits a stay, so those are left out.
+    """
+    stack, seen = [(mission.formula, True)], set()
+    while stack:
+        node, first = stack.pop()
+        if isinstance(node, Task) and (node.name, first) not in seen:
+            seen.add((node.name, first))
+            stack += [(each, first) for each in meanings(mission, node.name)]
+        elif isinstance(node, Window) and is_condition(body := mission.resolve(node.body)):
+            if node.opens < node.closes and {x.positive for x in literals_in(body)} == {False}:
+                yield node, first and not node.opens
+        elif not isinstance(node, Always | Not):
+            first = first and not isinstance(node, Window)
+            for number, child in reversed([*enumerate(children(node))]):
+                stack.append((child, first and not (number and isinstance(node, Then))))
+
+
+def _check_absences(mission: Mission, uses: list[tuple[Label | By, bool]], report: Report) -> None:
+    """Warn about `[!A]^[0,9]` where no robot has to leave A: it reads like a ban, and is none."""
+    if not (windows := list(_absences(mission))):
+        return
+    labels = mission.need_world().labels
+    wanted = {label_of(node) for node, positive in uses if positive and isinstance(node, Label)}
+    asked, warned = {place for label in wanted for place in labels.get(label, ())}, set()
+
+    def may_be_true(name: str, *, first: bool) -> bool:
+        return all(
+            sum(r.has(trait) and r.start in places for r in mission.robots) >= least
+            or not (first or asked.isdisjoint(places))
+            for places, trait, least in mission.demands(name)
+        )
+
+    for window, first in windows:
+        body = mission.resolve(window.body)
+        true = {x.label for x in literals_in(body) if may_be_true(x.label, first=first)}
+        if holds(body, true) and window.span not in warned:
+            warned.add(window.span)
+            text, ban = shorten(show(window), 60), shorten(show(body), 40)
+            ban = ban if isinstance(body, Not) else f"({ban})"
+            message = f"`{text}` is met by standing still: it asks for only one such step"
+            fix = f"to ask for it throughout a task, write `TASK while {ban}`"
+            report.warn(window.span, message, fix)
 
 
 class _UselessRules:

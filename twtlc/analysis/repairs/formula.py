@@ -17,6 +17,7 @@ from twtlc.analysis.parts import (
     least,
     offsets,
     outer_formulas,
+    overlaps,
     rewritten,
     unused_name,
     word_judge,
@@ -113,13 +114,8 @@ def _without_lateness(mission: Mission) -> Mission:
 
 def _around(conflict: list[Formula], formulas: list[Formula], mission: Mission) -> list[Formula]:
     """Those of `formulas` that hold a part of the conflict, or stand in one."""
-    spans = {part.span for part in conflict}
-    inside = {node.span for part in conflict for node in through_tasks(part, mission)}
-    return [
-        each
-        for each in formulas
-        if each.span in inside or any(n.span in spans for n in through_tasks(each, mission))
-    ]
+    spans = [node.span for part in conflict for node in through_tasks(part, mission)]
+    return [each for each in formulas if overlaps(each, spans, mission)]
 
 
 def later_deadlines(conflict: list[Formula], mission: Mission) -> Iterator[tuple[str, Mission]]:

@@ -9,15 +9,15 @@ from math import inf
 from msgspec.structs import replace
 
 from twtlc.analysis.completeness import best_effort, cut_short
-from twtlc.analysis.parts import fewest, has_plan, is_demand, outer_formulas
+from twtlc.analysis.parts import fewest, has_plan
+from twtlc.analysis.requirements import demands
 from twtlc.analysis.source import Splice, edited, quoted, splice, statements, text_at
 from twtlc.errors import InputError
 from twtlc.graphs.fleet import Fleet
-from twtlc.ir.counts import Demand
-from twtlc.ir.formula import literals_in
 from twtlc.ir.mission import Mission
 from twtlc.ir.team import Group
 from twtlc.ir.text import listed, plural, quote
+from twtlc.pipeline import Pipeline
 from twtlc.syntax.counts import through_tasks, traits_in
 from twtlc.syntax.printer import show_group
 from twtlc.syntax.tree import kind, parts, span_of, token_at
@@ -88,14 +88,6 @@ def _swaps(mission: Mission, kinds: list[str]) -> Iterator[tuple[str, Mission]]:
             yield f"make {one} of kind {quote(name)}", swapped
 
 
-def _demands(mission: Mission) -> list[Demand]:
-    """What the formula and the rules ask for."""
-    conditions = [each for each in outer_formulas(mission) if is_demand(each)]
-    conditions += [edit.when for machine in mission.machines for edit in machine.edits]
-    names = [x.label for each in conditions for x in literals_in(each) if x.positive]
-    return [demand for name in dict.fromkeys(names) for demand in mission.demands(name)]
-
-
 class _Recruiter:
     """Tries the mission with more robots. Each stands as near its place as there is room."""
 
@@ -110,6 +102,9 @@ class _Recruiter:
             for kind, base in product(self.kinds, dict.fromkeys(mission.starts))
         ]
         self.at_bases = list(dict.fromkeys([*own, *rest]))
+        # A job that nobody can do has no visits, so the network is that of a team with every kind.
+        larger = replace(mission, team=(*mission.team, *self.at_bases))
+        self.demands = demands(Pipeline().tasks(larger))
         self._around: dict[str, list[str]] = {}
 
     def _nearby(self, place: str) -> Iterator[str]:
@@ -159,7 +154,7 @@ def more_robots(mission: Mission) -> Iterator[tuple[str, Mission]]:
     options = recruiter.at_bases
     # More robots can make a mission harder, so single ones are tried first.
     recruits = next(([one] for one in options[:_MOST_SINGLES] if recruiter.suffice([one])), [])
-    copies, most = 1, sum(demand.least for demand in _demands(mission))
+    copies, most = 1, sum(demand.least for demand in recruiter.demands)
     while not recruits and copies < 2 * most:
         if copies > 1 and copies * max(len(options), 2) > 2 * _MOST_ADDED:
             cut_short()
@@ -172,7 +167,7 @@ def more_robots(mission: Mission) -> Iterator[tuple[str, Mission]]:
 def robots_on_the_spot(mission: Mission) -> Iterator[tuple[str, Mission]]:
     """As few more robots as will do, where they are needed, or at the team's starts if they can."""
     recruiter, sites = _Recruiter(mission), Counter[Group]()
-    for places, trait, least in _demands(mission):
+    for places, trait, least in recruiter.demands:
         kinds = recruiter.kinds if trait is None else _kinds_with(trait, mission)[:1]
         if least > _MOST_ADDED:
             cut_short()

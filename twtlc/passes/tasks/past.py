@@ -6,7 +6,8 @@ from msgspec.structs import replace
 
 from twtlc.checker.observer import Observer
 from twtlc.checker.words import Judge
-from twtlc.ir.formula import TRUE, And, Formula, Hold, Or, Task, Then, While, walk
+from twtlc.ir.counts import for_robot
+from twtlc.ir.formula import TRUE, And, By, Formula, Hold, Not, Or, Task, Then, While, walk
 from twtlc.ir.mission import Mission
 from twtlc.ir.network import Done
 from twtlc.ir.routes import Robot
@@ -20,7 +21,7 @@ class Progress:
         self._mission, self.now = mission, mission.past.step if mission.past else 0
         edits = (edit for machine in mission.machines for edit in machine.edits)
         self._credited = {x.label for edit in edits for x in edit.credit}
-        self._seen: dict[tuple[str, int], tuple[Formula, int | None]] = {}
+        self._seen: dict[tuple[object, ...], tuple[Formula, int | None]] = {}
         self.done: list[Done] = []
 
     @cached_property
@@ -36,28 +37,37 @@ class Progress:
         labels = self._mission.need_world().labels
         return {label for label, own in labels.items() if not places.isdisjoint(own)}
 
-    def rest(self, formula: Formula, start: int = 0) -> tuple[Formula, int | None]:
-        """A formula with a wait in place of each part that has finished; and its own finish."""
+    def rest(
+        self, formula: Formula, start: int = 0, doers: tuple[str, ...] = ()
+    ) -> tuple[Formula, int | None]:
+        """A formula with a wait in place of each part that has finished; and its own finish.
+
+        Within a job, a part has finished only if it has at one step for all its possible `doers`.
+        """
         mission = self._mission
         if start > self.now or not (mission.world and mission.team):
             return formula, None
         if isinstance(formula, Task) and formula.name not in mission.task_rules:
-            if (key := (formula.name, start)) not in self._seen:
+            if (key := (formula.name, start, doers)) not in self._seen:
                 meaning = mission.resolve(formula)
-                rest, finish = self.rest(meaning, start)
+                rest, finish = self.rest(meaning, start, doers)
                 self._seen[key] = formula if rest is meaning else rest, finish
             return self._seen[key]
-        if (finish := self._finish(formula, start)) is not None:
+        each = (for_robot(formula, robot) for robot in doers) if doers else iter([formula])
+        finish = self._finish(next(each), start)
+        if finish is not None and all(self._finish(other, start) == finish for other in each):
             self.done.append(Done(shorten(show(formula), 80), finish, formula.span))
             return Hold(finish - start, TRUE, span=formula.span), finish
-        if isinstance(formula, While):
-            body = self.rest(formula.body, start)[0]
+        if isinstance(formula, By):
+            doers = tuple(robot.name for robot in mission.doers(formula))
+        if isinstance(formula, While) or (isinstance(formula, By) and doers):
+            body = self.rest(formula.body, start, doers)[0]
             return formula if body is formula.body else replace(formula, body=body), None
         if not isinstance(formula, And | Or | Then):
             return formula, None
         parts = list(formula.parts)
         for number, part in enumerate(parts):
-            parts[number], finish = self.rest(part, start)
+            parts[number], finish = self.rest(part, start, doers)
             if isinstance(formula, Then):
                 if finish is None:
                     break
@@ -75,9 +85,9 @@ class Progress:
                 formulas.append(tasks.setdefault(node.name, mission.tasks[node.name]))
         alone = replace(mission, formula=formula, tasks=tasks, rules=(), past=None)
         # To ask the checker costs time, and a part that nobody has been near is seldom done.
-        if tasks.keys() & mission.task_rules or (
-            not self.now and self._shown.isdisjoint(alone.labels)
-        ):
+        negates = any(isinstance(node, Not) for each in formulas for node in walk(each))
+        unlikely = not (self.now or negates) and self._shown.isdisjoint(alone.labels)
+        if unlikely or tasks.keys() & mission.task_rules:
             return None
         if not self._credited.isdisjoint(alone.propositions):
             return None
