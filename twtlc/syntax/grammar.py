@@ -1,12 +1,15 @@
 """Loads twtl.lark, and splits text into its terminals."""
 
 import os
+import pickle
 import re
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
+from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
 from zlib import crc32
 
 from twtlc.syntax.tree import Node, Token
@@ -40,17 +43,30 @@ def cached_tables(text: str, folder: Path) -> "Lark":
     """
     import lark
 
-    path = folder / f"twtl-{lark.__version__}-{crc32(text.encode()):08x}.pickle"
+    path = folder / f"lalr-{lark.__version__}-{crc32(text.encode()):08x}.pickle"
     with suppress(Exception), path.open("rb") as stream:  # a damaged file is built again
-        return lark.Lark.load(stream)
+        tables: Lark = pickle.load(stream)
+        return tables
     tables = _build(text)
     with suppress(OSError):  # a read-only install builds them in each run
         folder.mkdir(exist_ok=True)
         draft = path.with_suffix(f".{os.getpid()}")
         with draft.open("wb") as stream:
-            tables.save(stream)
+            _Pickler(stream).dump(tables)
         draft.replace(path)
     return tables
+
+
+class _Pickler(pickle.Pickler):
+    """Saves a parser as it stands. From `Lark.save`, one takes several times as long to load."""
+
+    def reducer_override(self, obj: Any) -> Any:
+        """Refer by name to modules, and to Shift and Reduce, which Lark tells apart by identity."""
+        if isinstance(obj, ModuleType):
+            return import_module, (obj.__name__,)
+        if isinstance(obj, str):  # Lark's tokens name the rules, and are slow to compare.
+            return str, (str(obj),)
+        return str(obj) if type(obj).__name__ == "Action" else NotImplemented
 
 
 def _build(text: str) -> "Lark":
@@ -60,9 +76,15 @@ def _build(text: str) -> "Lark":
     settings = vars(lexer)
     before, settings["has_interegular"] = settings.get("has_interegular"), False
     try:
-        return Lark(text, parser="lalr", lexer="basic", keep_all_tokens=True, tree_class=Node)
+        tables = Lark(text, parser="lalr", lexer="basic", keep_all_tokens=True, tree_class=Node)
     finally:
         settings["has_interegular"] = before
+    # There is less to load without the grammar's own tree, and with equal actions shared.
+    del tables.grammar
+    actions: dict[Any, Any] = {}
+    for row in tables.parse_interactive().parser_state.parse_conf.states.values():
+        row |= {symbol: actions.setdefault(action, action) for symbol, action in row.items()}
+    return tables
 
 
 @cache
