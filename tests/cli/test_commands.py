@@ -126,4 +126,4 @@ def test_help_imports_nothing_heavy():
     probe = "import sys, twtlc.cli; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", probe], text=True).split())
     assert "click" in loaded
-    assert not loaded & {"lark", "msgspec", "pyscipopt", "pysat", "graphviz", "yaml"}
+    assert not loaded & {"lark", "msgspec", "pyscipopt", "pysolvers", "graphviz", "yaml"}

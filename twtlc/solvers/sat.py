@@ -2,14 +2,15 @@
 
 On the main thread PySAT's classes install a handler for Ctrl-C that jumps out of the solver and
 leaves the process unsound. So its C functions are called directly, and told that this is not the
-main thread. They work in short slices, between which Python sees the deadline and Ctrl-C.
+main thread. They work in short slices, between which Python sees the deadline and Ctrl-C. Nor are
+the classes imported, which takes longer than most small problems do.
 """
 
 from collections.abc import Iterable, Sequence
+from weakref import finalize
 
 import pycard  # type: ignore[import-not-found]
 import pysolvers  # type: ignore[import-not-found]
-from pysat.solvers import Glucose4
 
 from twtlc.limits import tick
 
@@ -21,12 +22,14 @@ class Solver:
     """An incremental SAT solver. A literal is a variable's number, or its negative."""
 
     def __init__(self, clauses: Iterable[Sequence[int]] = ()) -> None:
-        self._glucose = Glucose4()
+        self._glucose = pysolvers.glucose41_new()
+        # Not at exit, when a thread may still be solving.
+        finalize(self, pysolvers.glucose41_del, self._glucose).atexit = False
         self.add(clauses)
 
     def add(self, clauses: Iterable[Sequence[int]]) -> None:
         """Require each of `clauses`."""
-        handle, add = self._glucose.glucose, pysolvers.glucose41_add_cl
+        handle, add = self._glucose, pysolvers.glucose41_add_cl
         for count, clause in enumerate(clauses, 1):
             add(handle, clause)
             if not count % 50_000:
@@ -40,27 +43,25 @@ class Solver:
 
     def attempt(self, assumptions: Sequence[int], conflicts: int = _SLICE_CONFLICTS) -> bool | None:
         """As `solve`, or None if that takes more than `conflicts`."""
-        glucose = self._glucose
-        glucose.conf_budget(conflicts)
-        glucose.prop_budget(_SLICE_PROPAGATIONS)
+        pysolvers.glucose41_cbudget(self._glucose, conflicts)
+        pysolvers.glucose41_pbudget(self._glucose, _SLICE_PROPAGATIONS)
         answer: bool | None = pysolvers.glucose41_solve_lim(
-            glucose.glucose, assumptions, _NOT_MAIN, _RELEASE_GIL
+            self._glucose, assumptions, _NOT_MAIN, _RELEASE_GIL
         )
-        glucose.status = answer
         return answer
 
     def effort(self) -> float:
         """Its work so far, in rough seconds that are counted and not timed."""
-        counts = self._glucose.accum_stats()
+        counts = pysolvers.glucose41_acc_stats(self._glucose)
         return float(1.5e-5 * counts["conflicts"] + 1e-7 * counts["propagations"])
 
     def model(self) -> list[int]:
         """After a yes: the true literal of each variable, in order."""
-        return self._glucose.get_model() or []
+        return pysolvers.glucose41_model(self._glucose) or []
 
     def core(self) -> list[int]:
         """After a no: some of the assumptions that cannot hold together."""
-        return self._glucose.get_core() or []
+        return pysolvers.glucose41_core(self._glucose) or []
 
 
 def at_most(count: int, literals: Sequence[int], top: int) -> tuple[list[list[int]], int]:
