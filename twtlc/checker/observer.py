@@ -1,6 +1,6 @@
 """The observed word of some routes, by a sweep over arrivals, departures and losses."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -29,6 +29,7 @@ class Observer:
         self._labels_at = mission.need_world().letters({label for label, _ in self._thresholds})
         read = {trait for _, trait in self._thresholds}
         self._traits = [[t for t in (None, *each.traits) if t in read] for each in self._team]
+        self._sizes = Counter(trait for traits in self._traits for trait in traits)
         self._counts_of_all = [
             k for k, tests in self._thresholds.items() if any(not t.least for t in tests)
         ]
@@ -42,15 +43,14 @@ class Observer:
         """The observed word of steps 0 to `finish`, for routes in the team's order."""
         changes: dict[int, list[tuple[int, str, int]]] = defaultdict(list, {0: []})
         losses: dict[int, list[int]] = defaultdict(list)
-        team: dict[str | None, int] = defaultdict(int)
+        team = self._sizes.copy()
         for member, robot in enumerate(robots):
-            for trait in self._traits[member]:
-                team[trait] += 1
             if robot.lost is not None:
                 losses[robot.lost + 1].append(member)
-            for place, first, last in robot.stays(finish, self._labels_at):
-                changes[first].append((member, place, 1))
-                changes[last + 1].append((member, place, -1))
+            if robot.moves or robot.start in self._labels_at:
+                for place, first, last in robot.stays(finish, self._labels_at):
+                    changes[first].append((member, place, 1))
+                    changes[last + 1].append((member, place, -1))
         word: list[frozenset[str]] = []
         letter: frozenset[str] = frozenset()
         on_label: dict[tuple[str, str | None], int] = defaultdict(int)

@@ -117,11 +117,14 @@ class Evaluator(Checker):
         reading = self.judge.read(self.word(candidate.robots, candidate.finish), candidate.finish)
         return reading.witness() if reading else []
 
-    def polished(self, candidate: Candidate) -> Candidate:
-        """The candidate made prompt, as far as the time limit allows, unless it collides."""
+    def polished(self, candidate: Candidate, bound: float = 0.0) -> Candidate:
+        """The candidate made prompt, as far as the time limit allows, unless it collides.
+
+        A lower `bound` on the cost of every plan saves trying some changes.
+        """
         if candidate.collides:
             return candidate
-        polisher = Polisher(self, candidate)
+        polisher = Polisher(self, candidate, bound)
         with overtime(0.5), suppress(OutOfTimeError):
             polisher.run()
         return polisher.draft.kept

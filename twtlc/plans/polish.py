@@ -35,7 +35,7 @@ class _Change(NamedTuple):
 class Polisher:
     """Changes one draft until nothing is left to change."""
 
-    def __init__(self, evaluator: "Evaluator", candidate: "Candidate") -> None:
+    def __init__(self, evaluator: "Evaluator", candidate: "Candidate", bound: float) -> None:
         self._evaluator, self._now, self._time = evaluator, evaluator.now, evaluator.roads.time
         self.draft = Draft(evaluator, candidate)
         past, robots = evaluator.mission.past, candidate.robots
@@ -44,7 +44,7 @@ class Polisher:
         self._free = [
             m for m in self._active if self._ahead(robots[m]) != intended.get(robots[m].name)
         ]
-        self._extra = 0
+        self._extra, self._bound = 0, bound
 
     def _ahead(self, robot: Robot) -> list[tuple[str, int]]:
         finish = self.draft.kept.finish
@@ -102,20 +102,22 @@ class Polisher:
             self._extra = draft.work - start
             return self._extra < _EXTRA_WORK
 
+        # The earliest go first, as they make room for the others.
         legs = [
             _Change(partial(self._wait, member, i), partial(self._hurry, member, i, end))
-            for member in self._free
-            for i, end in self._legs(member)
+            for _, member, i, end in sorted(self._legs())
         ]
         self._make(legs, may_go_on, at_a_price=False)
         for member in sorted(self._free, key=self._last_fare):
             while may_go_on() and self._drop_last_leg(member):
                 pass
 
-    def _legs(self, member: int) -> Iterator[tuple[int, int]]:
-        """The runs of moves that follow a wait, with no wait between them."""
-        count = len(self.draft.robots[member].moves)
-        return pairwise([*(i for i in range(count) if self._wait(member, i)), count])
+    def _legs(self) -> Iterator[tuple[int, int, int, int]]:
+        """Each run of moves between waits: its departure, its robot, its first move and its end."""
+        for member in self._free:
+            count = len(moves := self.draft.robots[member].moves)
+            for i, end in pairwise([*(i for i in range(count) if self._wait(member, i)), count]):
+                yield moves[i].depart, member, i, end
 
     def _wait(self, member: int, i: int) -> int:
         if i >= len(moves := self.draft.robots[member].moves):
@@ -136,28 +138,27 @@ class Polisher:
         first = max(
             (i for i in range(done, len(moves)) if sees(member, moves[i].source)), default=done
         )
-        if first == len(moves) or not self.draft.replace(member, first, len(moves), []):
+        cost = self.draft.kept.cost - sum(move.cost or 0.0 for move in moves[first:])
+        if first == len(moves) or cost < self._bound * (1 - 1e-6):  # No plan is that cheap.
             return False
-        return self.draft.keep(at_a_price=False)
+        dropped = self.draft.replace(member, first, len(moves), [])
+        return dropped and self.draft.keep(at_a_price=False)
 
     def _make(
         self, changes: list[_Change], may_go_on: Callable[[], bool], *, at_a_price: bool
     ) -> None:
         keep, batches = partial(self.draft.keep, at_a_price=at_a_price), [changes]
-        alone = []
+
+        def checked(change: _Change, steps: int) -> bool:
+            return may_go_on() and change.make(steps) and keep()
+
         while batches and may_go_on():
             made = [change for change in batches.pop() if _most(*change)]
             if made and not keep():
                 if len(made) > 1:
                     batches += made[len(made) // 2 :], made[: len(made) // 2]
                 else:
-                    alone += made
-
-        def checked(change: _Change, steps: int) -> bool:
-            return may_go_on() and change.make(steps) and keep()
-
-        for change in alone:
-            _most(change.room, partial(checked, change))
+                    _most(made[0].room, partial(checked, made[0]))
 
     def _idle_runs(self) -> Iterator[tuple[int, int]]:
         """Each stretch of idle steps, the last first: the step before it, and how many can go."""

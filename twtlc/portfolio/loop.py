@@ -166,7 +166,7 @@ class Search:
             plan = Plan("infeasible" if incumbent.bound == inf else "unknown")
         else:
             with incumbent.timing("decode"):
-                prompt = _polished(question, incumbent.best)
+                prompt = _polished(question, incumbent.best, incumbent.bound)
                 incumbent.turn_to(incumbent.finder[0])
                 incumbent.keep(prompt)  # Were it cheaper than a bound, that bound would be false.
                 plan = finished(prompt, incumbent.bound, question.evaluator)
@@ -186,10 +186,10 @@ class Search:
         return Stats(*size, seconds, route, found_by, trace, self.question.pipeline.unused())
 
 
-def _polished(question: Question, best: Candidate) -> Candidate:
+def _polished(question: Question, best: Candidate, bound: float) -> Candidate:
     """A plan made prompt. It is a plan already, so no fault in that may lose it."""
     try:
-        return question.evaluator.polished(best)
+        return question.evaluator.polished(best, bound)
     except Exception as error:
         report_fault(f"the plan could not be made prompt ({type(error).__name__}: {error})")
         return best
