@@ -108,7 +108,9 @@ class Schedule:
             return max(map(self.step, point.of)) + offset
         if point.kind == "chosen":
             return self.step(point.of[self._option(point.choice)]) + offset
-        return self._value(("point", number), range(point.earliest, point.latest + 1)) + offset
+        steps = range(point.earliest, point.latest + 1)
+        # It is quickest to try attempts early, and the rounds of a repeat late.
+        return self._value(("point", number), steps if point.of else steps[::-1]) + offset
 
     def _is_in_range(self, number):
         point = self.network.points[number]

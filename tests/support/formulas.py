@@ -38,7 +38,8 @@ class FormulaWriter(Writer):
                 return f"({hold})"
             case "A":
                 excuse = f"{self.step(job)} | " * self.chance(0.4)
-                return f"(always{self.bounds(self.pick([4, 10, 30]))} ({excuse}{window}))"
+                longest = self.pick([4, 10, 14 if excuse else 40])
+                return f"(always{self.bounds(longest)} ({excuse}{window}))"
             case "!":
                 return f"(![H^{self.number(0, 2)} {self.step(job)}]{self.bounds(6)})"
         return window
@@ -60,7 +61,11 @@ class FormulaWriter(Writer):
                 return f"(!{inner(plain=True)})"
             case "A":
                 excuse = f"{self.step(job)} | " * self.chance(0.3)
-                longest = self.pick([2, 4, 30]) if depth == 1 and "A" not in self.leaves else 2
+                longest = (
+                    self.pick([2, 4, 14 if excuse else 30])
+                    if depth == 1 and "A" not in self.leaves
+                    else 2
+                )
                 return f"(always{self.bounds(longest)} ({excuse}{inner()}))"
             case "G":
                 return f"({inner()} while {self.step(job)})"

@@ -76,8 +76,8 @@ class Lag(Data, frozen=True):
 
 
 class Choice(Data, frozen=True):
-    """Alternatives that begin at `start`. For a `task`, option 0 is the task as it is written, and
-    option n needs its n-th replacement to be picked.
+    """Alternatives that begin at `start`. For a `task`, option n is taken just if its n-th
+    replacement is picked, and else option 0, the task as it is written.
     """
 
     start: Moment

@@ -17,6 +17,7 @@ from twtlc.ir.formula import (
 )
 from twtlc.ir.formula import Literal as Literal
 from twtlc.ir.network import Clause, Way
+from twtlc.limits import tick
 
 Condition: TypeAlias = Formula
 """A Boolean formula that is judged on one letter, as an automaton's guards are."""
@@ -62,6 +63,7 @@ def ways_of(condition: Formula, positive: bool = True) -> Clause | None:
 
 def conjoined(clauses: Sequence[Clause]) -> Clause | None:
     """The ways in which all of some clauses hold. None if they are too many."""
+    tick()
     if len(clauses) > 1 and prod(map(len, clauses)) > MOST_WAYS:
         return None
     found = []

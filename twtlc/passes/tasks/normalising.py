@@ -17,6 +17,7 @@ from twtlc.passes.tasks.shapes import (
     any_of,
     delayed,
     guarded,
+    job,
     pattern,
     then,
     window,
@@ -24,6 +25,8 @@ from twtlc.passes.tasks.shapes import (
 
 MOST_COPIES = 24
 """How many times the body of one `always` is written out, if it is no patrol."""
+LARGEST_COPIED = 5_000
+"""The size of the largest body that is written out more than once."""
 
 
 class Normaliser:
@@ -91,14 +94,12 @@ class Normaliser:
             self._tasks[key] = choice if others else parts[0]
         return self._tasks[key]
 
-    def _job(self, job: twtl.By, late: dict[str, int] | None) -> Shape:
-        doers = self._mission.doers(job)
+    def _job(self, by: twtl.By, late: dict[str, int] | None) -> Shape:
+        doers = self._mission.doers(by)
         # A rule that credits one robot's label needs that robot by name.
-        if job.every or len(doers) < 2 or any(r.name in self._credited_traits for r in doers):
-            return self.shape(self._mission.written_out(job), late)
-        if (body := self.shape(job.body, late)).is_false:
-            return body
-        return Shape("job", body.shortest, body.longest, (body,), name=job.trait, span=job.span)
+        if by.every or len(doers) < 2 or any(r.name in self._credited_traits for r in doers):
+            return self.shape(self._mission.written_out(by), late)
+        return job(self.shape(by.body, late), by.trait, by.span)
 
     def _negation(self, formula: Formula, source: Formula) -> Shape:
         """`!formula`."""
@@ -170,7 +171,13 @@ def _always(body: Shape, starts: int, source: Formula) -> Shape:
         return pattern([Hold(x.ways, x.first, x.last + more, x.span) for x in body.holds], longest)
     if body.kind in ("stay", "unknown"):
         return replace(body, shortest=shortest, longest=longest)
-    if body.kind == "all":
+    if body.kind == "patrol":
+        return replace(body, shortest=shortest, longest=longest, count=body.count + more)
+    if body.kind == "window" and body.opens and not body.late:
+        at_once = window(body.parts[0], 0, body.closes - body.opens, body.span)
+        return delayed(_always(at_once, starts, source), body.opens)
+    is_small = body.size <= LARGEST_COPIED
+    if body.kind == "all" and is_small:
         return all_of([_always(part, starts, source) for part in body.parts])
     if body.kind == "then" and body.parts[0].kind == "pattern" and not body.parts[0].holds:
         return delayed(_always(then(body.parts[1:]), starts, source), body.parts[0].longest + 1)
@@ -180,7 +187,7 @@ def _always(body: Shape, starts: int, source: Formula) -> Shape:
         if not timed:
             last = Shape("window", last.longest, last.longest, (last,), closes=last.longest)
         return Shape("patrol", shortest, longest, (last, *excuses), count=starts, span=source.span)
-    offsets = spaced(starts, body.longest, MOST_COPIES)
+    offsets = spaced(starts, body.longest, MOST_COPIES) if is_small else [more]
     copies = [delayed(body, offset) for offset in offsets]
     if len(offsets) < starts:
         reason = f"its body is asked for from only {len(offsets)} of its {starts:,} starts"

@@ -78,7 +78,10 @@ class Progress:
     def _finish(self, formula: Formula, start: int) -> int | None:
         """Where a formula has finished, if no rule could have changed that."""
         mission, formulas, tasks = self._mission, [formula], dict[str, Formula]()
-        if start + mission.shortest(formula) > self.now:
+        # A condition on step 0 is left in, so that `A * A` and `H^1 A` have one network.
+        if start + mission.shortest(formula) > self.now or not (
+            self.now or mission.horizon(formula)
+        ):
             return None
         for node in (node for each in formulas for node in walk(each)):
             if isinstance(node, Task) and node.name not in tasks:

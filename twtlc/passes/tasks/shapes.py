@@ -148,8 +148,16 @@ def then(parts: Iterable[Shape]) -> Shape:
 
 
 def _can_join(a: Shape, b: Shape) -> bool:
-    alike = [hold.ways for hold in a.holds] == [hold.ways for hold in b.holds]
-    return a.kind == b.kind and (a.kind == "pattern" or (a.kind == "while" and alike))
+    return a.kind == b.kind == "pattern" or (bool(_guard(a)) and _guard(a) == _guard(b))
+
+
+def _guard(shape: Shape) -> list[Clause]:
+    """The condition of a `while`."""
+    return [hold.ways for hold in shape.holds] if shape.kind == "while" else []
+
+
+def _share_a_guard(parts: Sequence[Shape]) -> bool:
+    return len(parts) > 1 and all(_guard(x) and _guard(x) == _guard(parts[0]) for x in parts)
 
 
 def _joined(run: Sequence[Shape]) -> Shape:
@@ -169,6 +177,8 @@ def all_of(parts: Iterable[Shape]) -> Shape:
     parts = _flat(parts, "all")
     if never := next((part for part in parts if part.is_false), None):
         return never
+    if _share_a_guard(parts):
+        return guarded(all_of(part.parts[0] for part in parts), parts[0].holds)
     fixed, rest = (
         [p for p in parts if (p.kind == "pattern") == wanted] for wanted in (True, False)
     )
@@ -183,8 +193,11 @@ def all_of(parts: Iterable[Shape]) -> Shape:
 
 def any_of(parts: Iterable[Shape], span: Span | None) -> Shape:
     """`f | g | …`. Conditions become one, also where each stands in the same window."""
+    parts = [part for part in _flat(parts, "any") if not part.is_false]
+    if _share_a_guard(parts):
+        return guarded(any_of((part.parts[0] for part in parts), span), parts[0].holds)
     alike: dict[object, list[Shape]] = defaultdict(list)
-    for part in (each for each in _flat(parts, "any") if not each.is_false):
+    for part in parts:
         timed = part.kind == "window" and part.parts[0].is_step
         alike[part.is_step or (timed and (part.opens, part.closes, part.late))].append(part)
     found = alike.pop(False, [])
@@ -210,6 +223,10 @@ def window(
     """`[body]^[opens,closes]`. `late` has the most steps that each of some tasks may add."""
     if body.kind == "any":
         return any_of([window(part, opens, closes, span, late) for part in body.parts], span)
+    if body.kind == "job":
+        return job(window(body.parts[0], opens, closes, span, late), body.name, body.span)
+    if body.kind == "window" and body.opens + body.parts[0].longest <= body.closes:
+        return window(body.parts[0], opens + body.opens, closes, span, late)
     soonest, last = opens + body.shortest, closes + sum((late or {}).values())
     if body.is_false or soonest > last:
         return body if body.is_false else false(span)
@@ -219,6 +236,13 @@ def window(
     return Shape(
         "window", soonest, last, (body,), opens=opens, closes=closes, late=tasks, span=span
     )
+
+
+def job(body: Shape, trait: str | None, span: Span | None) -> Shape:
+    """`body by trait`."""
+    if body.is_false:
+        return body
+    return Shape("job", body.shortest, body.longest, (body,), name=trait, span=span)
 
 
 def guarded(body: Shape, holds: Iterable[Hold]) -> Shape:
