@@ -39,8 +39,8 @@ class Schedule:
         self.values, self.read = {}, set()
         self.activities = [*network.visits, *network.zones, *network.repeats]
 
-    def find(self, finish=None):
-        """Whether there is a schedule, which this then is; with a `finish`, one that ends there."""
+    def find(self, finish=None, given=()):
+        """Whether there is one that ends at `finish` and has the `given` values. This is it."""
         network = self.network
         checks = [(n, x, partial(self._is_in_range, n)) for n, x in enumerate(network.points)]
         checks += [(max(x.source, x.target), x, partial(self._keeps, x)) for x in network.lags]
@@ -51,7 +51,7 @@ class Schedule:
                 checks.append((n, x, partial(self._is_prompt, n)))
         self.checks = [(x.when, check) for _, x, check in sorted(checks, key=lambda x: x[0])]
         self.checks.append((None, lambda: finish in (None, self.step(network.finish))))
-        self.values, self.nogoods = {}, {}
+        self.values, self.nogoods = dict(given), {}
         return self._conflict(0) is None
 
     def _conflict(self, first):

@@ -15,13 +15,14 @@ def assert_reading_fits(network, picks, penalty, observed, credited):
         for name in seen ^ letter:
             stand_ins = network.credits(name, true=name in letter)
             assert any(meets(x.ways, seen) for x in stand_ins), f"nothing stands in for {name}"
-    forms = {"the network": network}
+    schedule, finish = Schedule(network, picks, credited, observed), len(credited) - 1
+    misfit = f"{[*map(sorted, credited)]} with {picks} does not fit"
+    assert schedule.find(finish), misfit
     for rounds in (Rounds.FREE, Rounds.SPARSE) if network.repeats else ():
-        forms[f"the network with {rounds.name} rounds"], is_complete = unrolled(network, rounds)
+        form, is_complete = unrolled(network, rounds)
         assert is_complete
-    for name, form in forms.items():
-        fits = Schedule(form, picks, credited, observed).find(len(credited) - 1)
-        assert fits, f"{[*map(sorted, credited)]} with {picks} does not fit {name}"
+        fits = Schedule(form, picks, credited, observed).find(finish, schedule.values)
+        assert fits, f"{misfit} {rounds.name} rounds"
 
 
 def assert_fits(mission, plan):
