@@ -1,10 +1,11 @@
 #!/bin/sh
-# Redraws the pictures of the README and the tutorial. Run it from the project's root.
+# Redraws the pictures of the README and the docs. Run it from the project's root.
 set -e
 out=${1:-docs/pictures}
 twtlc draw samples/inspection.twtl --view plan -o "$out/inspection.svg"
 twtlc draw samples/warehouse.twtl --view plan -o "$out/warehouse.svg"
-for view in world syntax dfa guards timeline; do
+twtlc draw samples/task-rules.twtl --view tasks -o "$out/task-rules.svg"
+for view in world syntax tasks dfa guards timeline; do
     twtlc draw samples/tutorial.twtl --view $view -o "$out/tutorial-$view.svg"
 done
 twtlc draw samples/tutorial.twtl --word "Lab Lab - -" -o "$out/tutorial-run.svg"

@@ -1,6 +1,7 @@
 """`twtlc tasks` and `tasks.json`."""
 
 import json
+import re
 from itertools import islice
 
 import pytest
@@ -12,6 +13,7 @@ from tests.support.missions import SCALE, missions
 from tests.support.paths import ROOT, SAMPLES
 from tests.views.drawn import hostile_mission
 from twtlc.formats.artifacts import write_artifact
+from twtlc.formats.networks import network_fields
 
 GOLDEN = ROOT / "tests" / "golden"
 INSPECTION = SAMPLES / "inspection.twtl"
@@ -132,3 +134,12 @@ def test_a_replanning_keeps_the_network_of_its_past(tmp_path):
     assert (network.now, [each.text for each in network.done]) == (at, ["[B]^[0,6]"])
     assert network == twtlc.tasks(twtlc.with_past(file, tmp_path / "old.json", at))
     assert run_json("solve", tmp_path / "k" / "tasks.json")["cost"] == again["cost"]
+
+
+def test_the_spellings_in_the_manual_give_one_network():
+    table = (ROOT / "docs" / "tasks.md").read_text("utf-8").partition("## Spellings")[2]
+    pairs = re.findall(r"(?m)^\| `(.*?)` \| `(.*?)` \|$", table.replace("\\|", "|"))
+    assert pairs
+    for pair in pairs:
+        texts = (json.dumps(network_fields(twtlc.tasks(each))) for each in pair)
+        assert len({re.sub(r'"span": \[.*?\]', "", text) for text in texts}) == 1, pair

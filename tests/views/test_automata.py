@@ -5,7 +5,7 @@ import pytest
 
 import twtlc
 from tests.views.drawn import SURVEY, dot, svg, tooltips, words
-from twtlc.views.pictures.folding import fold_states, gist, merged_text
+from twtlc.views.pictures.folding import abbreviated, fold_states, merged_text
 from twtlc.views.pictures.runs import trace
 
 
@@ -131,9 +131,9 @@ def test_folding_ignores_deadlines_before_holds():
     assert merged_text([states[n] for n in range(3)]) == "[H^1…2 A]^[0,9…10]"
 
 
-def test_a_gist_keeps_the_first_task_and_the_machines():
-    assert gist('["a * b" * C]^[0,1] * D * E ‖ idle', 24) == '["a * b" * C]^[0,1] * … ‖ idle'
-    assert gist("A | [H^1 B & H^2 C]^[0,4]", 10) == "A | [H^1 B…]^[0,4]"
+def test_an_abbreviation_keeps_the_first_task_and_the_machines():
+    assert abbreviated('["a * b" * C]^[0,1] * D * E ‖ idle', 24) == '["a * b" * C]^[0,1] * … ‖ idle'
+    assert abbreviated("A | [H^1 B & H^2 C]^[0,4]", 10) == "A | [H^1 B…]^[0,4]"
 
 
 @pytest.mark.parametrize("rule", [2, "2", "H^1 A->H^1 C", "relax H^1 A -> H^1 C"])

@@ -15,7 +15,7 @@ from twtlc.checker.words import Judge
 from twtlc.ir.routes import Move
 from twtlc.views.pictures.engine import crossings, untangle
 from twtlc.views.pictures.streets import Streets
-from twtlc.views.pictures.windows import stretches
+from twtlc.views.pictures.windows import intervals
 from twtlc.views.terminal.plan import describe_plan
 
 
@@ -71,7 +71,7 @@ def test_late_windows_keep_their_written_deadlines():
     text = "task t = [A]^[0,0] & [B]^[0,1]  mission t  relax t late 3 cost 1"
     mission = twtlc.parse(text)
     reading = Judge(mission).read([set(), {"B"}, {"A"}])
-    found = stretches(mission, reading.credited, reading.relaxations)
+    found = intervals(mission, reading.credited, reading.relaxations)
     assert found == [("[A]^[0,0]", 0, 0, 2), ("[B]^[0,1]", 0, 1, 1)]
 
 

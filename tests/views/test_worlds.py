@@ -8,7 +8,7 @@ from tests.support.paths import REAL, needs_real
 from tests.views.drawn import FLOOR, SURVEY, dot, svg, texts, words
 from twtlc.ir.routes import Move, Robot
 from twtlc.views.pictures.grid import Grid
-from twtlc.views.pictures.windows import stretches
+from twtlc.views.pictures.windows import intervals
 
 
 def test_a_graph_shows_labels_starts_and_unusual_edges():
@@ -94,7 +94,7 @@ def test_a_timeline_groups_robots_and_shows_credited_labels():
 def test_windows_open_where_the_task_before_ends():
     mission = twtlc.parse(SURVEY)
     plan = twtlc.solve(mission)
-    found = stretches(mission, plan.word, plan.relaxations)
+    found = intervals(mission, plan.word, plan.relaxations)
     assert found == [("survey = [H^1 A]^[0,3]", 0, 3, 5), ("[C]^[0,2]", 6, 8, 6)]
 
 

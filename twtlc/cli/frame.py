@@ -196,7 +196,7 @@ def note(text: str, *, newline: bool = True) -> None:
 
 
 def say(result: str | bytes) -> None:
-    """Print a result. A reader that has closed the pipe has all that it wanted."""
+    """Print a result to standard output. A pipe that its reader has closed is no error."""
     if isinstance(result, str):
         encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
         if not encoding.lower().startswith("utf"):

@@ -1,4 +1,4 @@
-"""Ctrl-C in a command: it stops the work, and never costs the result that is in hand."""
+"""Ctrl-C in a command: it stops the work, but never loses a result that has been found."""
 
 import _thread
 import signal
@@ -10,11 +10,11 @@ from math import inf
 from types import FrameType
 
 _PATIENCE = 5.0
-"""For so many seconds after Ctrl-C, another is only impatience."""
+"""A second Ctrl-C within this many seconds of the first is ignored."""
 
 
 class CtrlC:
-    """The handler of one command."""
+    """The SIGINT handler of one command. While it is `held`, a first Ctrl-C is only noted."""
 
     def __init__(self) -> None:
         self.heard_at = -inf
@@ -67,7 +67,7 @@ def handling_ctrl_c() -> Iterator[CtrlC]:
 
 @contextmanager
 def undisturbed() -> Iterator[None]:
-    """Let a block that hands over a result finish. A first Ctrl-C changes only the exit code."""
+    """Let a block that prints or saves a result finish. A first Ctrl-C changes only the exit code."""
     handler = signal.getsignal(signal.SIGINT)
     handler = handler if isinstance(handler, CtrlC) else CtrlC()
     before, handler.held = handler.held, True

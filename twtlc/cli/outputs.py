@@ -1,4 +1,4 @@
-"""Handing over a result, so that no failure of one output stops another or loses the plan."""
+"""Printing and saving a result, so that no failure of one output stops another or loses the plan."""
 
 import os
 import sys

@@ -32,7 +32,7 @@ EXIT_CODES = {"infeasible": frame.NO, "unknown": frame.TIMED_OUT}
 
 
 class Delivery(NamedTuple):
-    """Where and how a plan is wanted: the flags of those names."""
+    """Where and how a plan is printed and saved. Each field is the flag of that name."""
 
     output: Path | None
     as_json: bool

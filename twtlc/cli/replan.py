@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from twtlc.ir.mission import Mission
 
 _EXPLAINING_SECONDS = 10
-"""A robot's program is waiting for the exit code, so repairs are not searched for longer."""
+"""The time for explaining why there is no plan. It is short, as robots may be waiting."""
 
 
 @command()

@@ -1,6 +1,6 @@
 """What the terminal, the pictures and the report all say in the same words."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Sequence
 
 from twtlc.ir import base
 from twtlc.ir.grid import cell_of
@@ -56,6 +56,14 @@ def with_kind(name: str, robot: Robot) -> str:
     return f"{name} ({shorten(robot.kind, 16)})" if robot.kind else name
 
 
+def with_same_route(robots: Iterable[Robot]) -> list[list[Robot]]:
+    """The robots in groups that cannot be told apart: of one kind, on one route."""
+    groups: dict[Hashable, list[Robot]] = {}
+    for robot in robots:
+        groups.setdefault((robot.start, robot.moves, robot.kind, robot.lost), []).append(robot)
+    return list(groups.values())
+
+
 def job_name(job: Job, width: int) -> str:
     """A job's task, or else its formula."""
     return shorten(quote(job.task) if job.task else job.text, width)
@@ -67,8 +75,8 @@ def closing_name(closing: Closing, world: World | None) -> str:
     return " -> ".join(place_name(end, world) for end in ends if end is not None)
 
 
-def mishaps(plan: Plan, world: World | None) -> list[tuple[str, str]]:
-    """What was `closed` and `lost`, each with its step."""
+def disruptions(plan: Plan, world: World | None) -> list[tuple[str, str]]:
+    """The places that were closed and the robots that were lost, as headings with their text."""
     closed: dict[int, list[str]] = {}
     for closing in plan.replanned.closed if plan.replanned else ():
         closed.setdefault(closing.step, []).append(closing_name(closing, world))
@@ -81,12 +89,12 @@ def mishaps(plan: Plan, world: World | None) -> list[tuple[str, str]]:
 
 def changes(plan: Plan, world: World | None) -> list[tuple[str, str]]:
     """What a replanning was told, and what it changed, as headings with their text."""
-    if (news := plan.replanned) is None:
+    if (replanning := plan.replanned) is None:
         return []
-    found = [*mishaps(plan, world), ("rerouted", some(news.rerouted, 12) or "nobody")]
-    found += [("now given up", used.text or used.rule) for used in news.given_up]
-    if news.extra_cost is not None:
-        found.append(("extra cost", number(news.extra_cost)))
+    found = [*disruptions(plan, world), ("rerouted", some(replanning.rerouted, 12) or "nobody")]
+    found += [("now given up", used.text or used.rule) for used in replanning.given_up]
+    if replanning.extra_cost is not None:
+        found.append(("extra cost", number(replanning.extra_cost)))
     return found
 
 

@@ -1,1 +1,1 @@
-"""The HTML report: `findings` runs the stages, and `assemble` fills the template."""
+"""The HTML report: `findings` runs the passes, and `assemble` fills the template."""

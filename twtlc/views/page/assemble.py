@@ -84,12 +84,12 @@ def _summary(plan: Plan | None, found: Findings) -> Markup:
         for name, value in figures.items()
         if value is not None
     ]
-    news = [tag("li", f"{name}: {text}") for name, text in changes(plan, found.mission.world)]
+    replanning = [tag("li", f"{name}: {text}") for name, text in changes(plan, found.mission.world)]
     return joined(
         [
             tag("p", status, class_=f"status {kind}"),
             tag("dl", *facts),
-            tag("ul", *news, class_="changes"),
+            tag("ul", *replanning, class_="changes"),
             tag(
                 "ul",
                 *(tag("li", x.strip()) for x in given_up(costs.relaxations)),

@@ -8,7 +8,7 @@ from twtlc.views.page.figures import figure, tracked
 from twtlc.views.page.findings import Findings
 from twtlc.views.page.markup import Markup, tag
 from twtlc.views.pictures.automata import draw_automata
-from twtlc.views.pictures.routes import Checked
+from twtlc.views.pictures.routes import CheckedPlan
 from twtlc.views.pictures.runs import Run
 from twtlc.views.pictures.style import Picture
 from twtlc.views.pictures.timeline import draw_timeline, windows_of
@@ -17,7 +17,7 @@ from twtlc.views.pictures.world import Map
 _CHART, _WINDOWS = 520, 300
 
 
-def dashboard(found: Findings, checked: Checked, run: Run | None, world: Map) -> Markup:
+def dashboard(found: Findings, checked: CheckedPlan, run: Run | None, world: Map) -> Markup:
     """Three panes. If the automata were too large to build, the third lists the windows."""
     timeline = draw_timeline(checked.plan, checked, FOLD, _CHART)
     panes = [
@@ -39,13 +39,13 @@ def _pane(title: str, aside: Markup, content: Markup) -> Markup:
 
 
 def _key(picture: Picture) -> Markup:
-    """Take the caption out of a picture, which then has the room, and fold it away."""
+    """Move a picture's caption into a collapsible key, to leave the picture more room."""
     del picture.graph_attr["label"]
     notes = [tag("li", note.text, style=f"color: {note.colour}") for note in picture.notes]
     return tag("details", tag("summary", "Key"), tag("ul", *notes))
 
 
-def _windows(checked: Checked) -> Markup:
+def _windows(checked: CheckedPlan) -> Markup:
     rows = [
         tag(
             "li",

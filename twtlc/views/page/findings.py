@@ -15,7 +15,7 @@ from twtlc.ir.network import Network
 from twtlc.ir.plan import Plan
 from twtlc.limits import overtime, seconds_left, within
 from twtlc.pipeline import Pipeline, Source
-from twtlc.views.pictures.routes import Checked
+from twtlc.views.pictures.routes import CheckedPlan
 
 _GRACE = 2.0
 """Seconds that the passes get even if the search has used all the time."""
@@ -32,7 +32,7 @@ class Findings:
     plan: Plan | None = None
     given: bool = False
     """Whether the plan was handed in, and so not searched for."""
-    checked: Checked | None = None
+    checked: CheckedPlan | None = None
     explanation: Explanation | None = None
     network: Network | None = None
     model: Decoder | None = None
@@ -59,7 +59,7 @@ def examine(
             found.stopped["solve"] = f"The mission has no {lack}, so there is nothing to plan."
         if found.plan and (found.given or found.plan.robots is not None):
             with overtime(inf):
-                found.checked = Checked(mission, found.plan)
+                found.checked = CheckedPlan(mission, found.plan)
         with overtime(_GRACE):
             _compile(found)
     return found

@@ -4,51 +4,51 @@ from functools import cache
 
 from twtlc.ir.automaton import Automata
 from twtlc.ir.text import shorten
-from twtlc.views.pictures.routes import Checked
+from twtlc.views.head_counts import written_propositions
+from twtlc.views.pictures.routes import CheckedPlan
 from twtlc.views.pictures.runs import Run, spell, trace
 from twtlc.views.pictures.world import Map
-from twtlc.views.tallies import written
 
-_PARTIES, _TEXTS = 500, 20_000
+_CONVOYS, _TEXTS = 500, 20_000
 
 
-def run_of(checked: Checked, product: Automata | None) -> Run | None:
-    """The mission's own reading of its plan, which every stage's picture then follows."""
+def run_of(checked: CheckedPlan, product: Automata | None) -> Run | None:
+    """The run of a plan's word with the checker's edits, which all the pictures highlight."""
     if checked.reading:
         return Run(checked.word, checked.reading, checked.mission.machines)
     return trace(product, checked.word, checked.finish) if product else None
 
 
 def script_data(
-    checked: Checked, run: Run | None, world: Map, dfa: Automata | None
+    checked: CheckedPlan, run: Run | None, world: Map, dfa: Automata | None
 ) -> dict[str, object]:
-    """Each party's moves, where their places are drawn, and each step's letter and edits."""
-    team, finish, news = checked.parties[:_PARTIES], checked.finish, checked.plan.replanned
-    places = [party.robot.start for party in team]
-    places += [move.target for party in team for move in party.robot.moves]
+    """Each convoy's moves, where their places are drawn, and each step's letter and edits."""
+    team, finish, replanning = checked.convoys[:_CONVOYS], checked.finish, checked.plan.replanned
+    places = [convoy.robot.start for convoy in team]
+    places += [move.target for convoy in team for move in convoy.robot.moves]
     index = {place: position for position, place in enumerate(dict.fromkeys(places))}
     edits: dict[int, list[str]] = {}
     for used in run.reading.relaxations if run else ():
         for step in used.steps:
             edits.setdefault(step, []).append(shorten(used.rule, 80))
-    shown = {*checked.world.labels, *written(checked.mission)}
+    shown = {*checked.world.labels, *written_propositions(checked.mission)}
     spelt = cache(lambda letter: shorten(spell(letter & shown), 160))
     small = dfa and len(dfa.automata) * finish <= _TEXTS
     return {
         "finish": finish,
-        "now": news.step if news else None,
+        "now": replanning.step if replanning else None,
         "spacing": world.spacing,
         "places": [{"name": place, "at": world.find(place)} for place in index],
-        "parties": [
+        "convoys": [
             {
-                "name": party.name,
-                "badge": party.robot.name if party.size == 1 else f"×{party.size}",
-                "colour": party.colour,
-                "start": index[party.robot.start],
-                "moves": [(m.depart, m.arrive, index[m.target]) for m in party.robot.moves],
-                "lost": party.robot.lost,
+                "name": convoy.name,
+                "badge": convoy.robot.name if convoy.size == 1 else f"×{convoy.size}",
+                "colour": convoy.colour,
+                "start": index[convoy.robot.start],
+                "moves": [(m.depart, m.arrive, index[m.target]) for m in convoy.robot.moves],
+                "lost": convoy.robot.lost,
             }
-            for party in team
+            for convoy in team
         ],
         "letters": [spelt(letter) for letter in checked.word],
         "edits": edits,

@@ -116,14 +116,14 @@ function robotsOn(viewer, plan) {
   });
   const layer = viewer.addLayer();
   // In a crowd, a robot is no larger than its place, and shows only its number.
-  const crowded = plan.parties.length > 12;
+  const crowded = plan.convoys.length > 12;
   const radius = crowded ? clamp(plan.spacing / 2, 5, 10) : 10;
-  const markers = plan.parties.map((party, index) => {
+  const markers = plan.convoys.map((convoy, index) => {
     const marker = addShape(layer, "g", { class: "robot" });
-    const badge = crowded ? party.badge.replace(/^r(?=\d+$)/, "").slice(0, 3) : party.badge.slice(0, 6);
+    const badge = crowded ? convoy.badge.replace(/^r(?=\d+$)/, "").slice(0, 3) : convoy.badge.slice(0, 6);
     const size = Math.min(radius, (crowded ? 3 : 4.2) * radius / badge.length);
-    addShape(marker, "title", {}, party.name);
-    addShape(marker, "circle", { r: crowded || badge.length < 4 ? radius : 13, fill: party.colour });
+    addShape(marker, "title", {}, convoy.name);
+    addShape(marker, "circle", { r: crowded || badge.length < 4 ? radius : 13, fill: convoy.colour });
     addShape(marker, "text", { y: size * 0.35, "font-size": size * 0.95 }, badge);
     marker.onpointerenter = marker.onpointerleave = ({ type }) => {
       const picked = type === "pointerenter";
@@ -134,9 +134,9 @@ function robotsOn(viewer, plan) {
   });
   return (step) => {
     const crowds = new Map();
-    plan.parties.forEach((party, index) => {
-      const [from, to, share] = whereabouts(party, Math.min(step, party.lost ?? step));
-      markers[index].classList.toggle("lost", step > (party.lost ?? step));
+    plan.convoys.forEach((convoy, index) => {
+      const [from, to, share] = whereabouts(convoy, Math.min(step, convoy.lost ?? step));
+      markers[index].classList.toggle("lost", step > (convoy.lost ?? step));
       const [a, b] = [points[from], points[to]];
       markers[index].style.display = a && b ? "" : "none";
       markers[index].dataset.place = from === to ? plan.places[from].name : "";
@@ -156,10 +156,10 @@ function robotsOn(viewer, plan) {
   };
 }
 
-/** The places that a party is between at a step, and the share of the way that it has gone. */
-function whereabouts(party, step) {
-  let place = party.start;
-  for (const [depart, arrive, target] of party.moves) {
+/** The places that a convoy is between at a step, and the share of the way that it has gone. */
+function whereabouts(convoy, step) {
+  let place = convoy.start;
+  for (const [depart, arrive, target] of convoy.moves) {
     if (step <= depart) break;
     if (step < arrive) return [place, target, (step - depart) / (arrive - depart)];
     place = target;

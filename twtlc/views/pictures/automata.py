@@ -11,7 +11,7 @@ from twtlc.ir.rules import LateRule, Machine, ReplaceRule, Rule, StepRule
 from twtlc.ir.text import plural
 from twtlc.views.pictures.captions import Captions
 from twtlc.views.pictures.diagram import Diagram, Kind, State
-from twtlc.views.pictures.folding import fold_states, gist, merged_text
+from twtlc.views.pictures.folding import abbreviated, fold_states, merged_text
 from twtlc.views.pictures.machines import machine_diagram, task_rule_diagram
 from twtlc.views.pictures.runs import Run, spell
 from twtlc.views.pictures.style import EDIT, INK, MUTED, Line, Picture, figure, wrapped
@@ -22,7 +22,10 @@ _CUT = "Cut: only the states near the start and the run are drawn. Raise --fold 
 
 
 class Stack(NamedTuple):
-    """A picture of diagrams. Each track has the classes of the boxes that a run visits in one."""
+    """Several state diagrams in one picture.
+
+    For each diagram, `tracks` has the SVG class of the box that a run is in after each step.
+    """
 
     picture: Picture
     tracks: list[list[str]]
@@ -131,14 +134,14 @@ def _diagram(
 
 def _state(group: list[int], texts: dict[int, str], accept: int, removed: bool) -> State:
     text = merged_text([texts[state] for state in group])
-    lines = wrapped(gist(text, 2 * _WIDTH + 6), _WIDTH, 5, MUTED if removed else INK)
+    lines = wrapped(abbreviated(text, 2 * _WIDTH + 6), _WIDTH, 5, MUTED if removed else INK)
     name = plural(len(group), "state") if group[1:] else f"state {group[0]}"
     lines.insert(0, Line(name, MUTED, 10))
     return State(lines, text, accept in group, removed, folded=len(group) > 1)
 
 
 def _failures(artifact: Automata, paths: list[list[Transition]], run: Run) -> dict[int, str]:
-    """Blame the automata that have no edge for the letter; if all have one, all that are open."""
+    """Why a run fails, for each automaton with no edge for the letter, or else each unfinished."""
     if run.fails_at is None:
         return {}
     letter, stuck, unfinished = run.word[run.fails_at], [], []

@@ -20,7 +20,7 @@ from twtlc.pipeline import Pipeline, Source, mission_of
 from twtlc.views import VIEWS
 from twtlc.views.pictures.automata import draw_automata, draw_rules
 from twtlc.views.pictures.precedences import draw_precedences
-from twtlc.views.pictures.routes import Checked
+from twtlc.views.pictures.routes import CheckedPlan
 from twtlc.views.pictures.runs import Run, trace
 from twtlc.views.pictures.style import Picture
 from twtlc.views.pictures.syntax import draw_syntax
@@ -133,7 +133,7 @@ def _of_source(source: Source, view: str, request: Request) -> Picture:
         return draw_automata(artifact, run, fold, request.removed).picture
     if view != "world" and plan is None:
         plan = api.solve(source)
-    checked = Checked(mission, plan) if plan and plan.robots is not None else None
+    checked = CheckedPlan(mission, plan) if plan and plan.robots is not None else None
     if plan and (view == "timeline" or not checked):
         return draw_timeline(plan, checked, fold)
     return draw_world(mission, checked, fold).picture
@@ -155,7 +155,7 @@ def _run(source: Source, request: Request, artifact: Automata | None) -> Run | N
     """The run on `artifact`; with none, a run that follows every machine of the source."""
     mission = mission_of(source)
     if request.plan:
-        word = Checked(mission, request.plan).word
+        word = CheckedPlan(mission, request.plan).word
     elif request.word is not None:
         word = [frozenset(letter) for letter in as_word(request.word, mission)]
     else:

@@ -37,10 +37,10 @@ class State:
 
 @dataclass
 class Arrow:
-    """The transitions of one kind between two boxes, and the steps at which a run takes them."""
+    """The transitions of one kind between two boxes, with the steps at which a run takes them."""
 
     ways: dict[Caption, str] = field(default_factory=dict)
-    """Each one's caption, with its text in full."""
+    """Each transition's caption, with its full text for the tooltip."""
     steps: dict[Caption, list[int]] = field(default_factory=lambda: defaultdict(list))
 
 
@@ -93,7 +93,7 @@ class Diagram:
         return True
 
     def add_to(self, picture: Digraph, name: str, most_arrows: int) -> list[str]:
-        """Draw it as a cluster. Returns the class of the box for each visit."""
+        """Draw it as a cluster. Returns the SVG class of the box for each of `visits`."""
         ids = {key: f"{name}_{index}" for index, key in enumerate(self.states)}
         visited = set(self.visits)
         # A run's arrows come first, so that they are never among those left out.

@@ -34,7 +34,7 @@ def crossings(graph: Any) -> int:
 
 
 def untangle(graph: Any) -> None:
-    """dot sometimes routes an edge through a label. With other gaps it often does not."""
+    """Try wider gaps between nodes, and keep those at which fewest edges cross a label."""
     best = {name: graph.graph_attr.get(name) for name in ("ranksep", "nodesep")}
     fewest = crossings(graph)
     for gaps in [best | wider for wider in _WIDER]:

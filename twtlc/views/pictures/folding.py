@@ -1,4 +1,4 @@
-"""States by what is left to do: which differ only in their clocks, and a short name for them."""
+"""Folding a large automaton for a picture: grouping states that differ only in the time left."""
 
 import re
 from collections import defaultdict
@@ -36,8 +36,8 @@ def merged_text(texts: Sequence[str]) -> str:
     return "".join(pieces)
 
 
-def gist(text: str, width: int) -> str:
-    """`text` in about `width` characters: later tasks go first, then most of each window."""
+def abbreviated(text: str, width: int) -> str:
+    """A state's text cut to about `width`: first its later tasks, then its windows' bodies."""
     formula, bar, modes = text.partition(" ‖ ")
     if len(formula) > width:
         formula = _first_task(formula)

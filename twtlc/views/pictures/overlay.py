@@ -1,4 +1,4 @@
-"""What goes over a map that is drawn to scale: routes, starts, mishaps and names."""
+"""What goes over a map that is drawn to scale: routes, starts, disruptions and names."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
@@ -10,7 +10,7 @@ from twtlc.ir.routes import Move
 from twtlc.ir.text import plural, shorten
 from twtlc.views.pictures import style
 from twtlc.views.pictures.canvas import Canvas, Point
-from twtlc.views.pictures.routes import Checked, Party, last_place
+from twtlc.views.pictures.routes import CheckedPlan, Convoy, last_place
 from twtlc.views.pictures.style import Line, text_width
 
 Box = tuple[Point, Point]
@@ -27,7 +27,7 @@ class Tag(NamedTuple):
     pen: str = style.LABEL
 
 
-def starters(mission: Mission) -> dict[str, list[str]]:
+def robots_at_starts(mission: Mission) -> dict[str, list[str]]:
     """Who starts at each place, as `2 robots` or `3 drone`."""
     kinds: dict[str, Counter[str | None]] = defaultdict(Counter)
     for group in mission.team:
@@ -39,7 +39,7 @@ def starters(mission: Mission) -> dict[str, list[str]]:
 
 
 class Overlay:
-    """`centre` says where a place is drawn, and `size` how large."""
+    """Draws over a map. `centre` gives the position of a place, and `size` is a place's width."""
 
     def __init__(self, canvas: Canvas, centre: Callable[[str], Point], size: float) -> None:
         self._canvas, self._centre, self._size = canvas, centre, size
@@ -47,40 +47,40 @@ class Overlay:
         self._taken: list[Box] = []
 
     def draw(
-        self, mission: Mission, checked: Checked | None, team: Sequence[Party], tags: list[Tag]
+        self, mission: Mission, checked: CheckedPlan | None, team: Sequence[Convoy], tags: list[Tag]
     ) -> None:
-        """All of it, with names last, so that nothing covers them."""
-        news = checked and checked.plan.replanned
+        """Draw routes, starts and disruptions, and the names last so that nothing covers them."""
+        replanning = checked and checked.plan.replanned
         tags = [*(self._closures(checked) if checked else ()), *tags]
-        for index, party in enumerate(team):
+        for index, convoy in enumerate(team):
             # Side by side, so that routes that share a corridor can all be seen.
             shift = (index % 5 - min(len(team) - 1, 4) / 2) * min(3.0, self._size / 6)
-            self._route(party, index, shift, news.step if news else 0)
+            self._route(convoy, index, shift, replanning.step if replanning else 0)
         self._starts(mission)
         tags = [*(self._losses(checked) if checked else ()), *tags]
         for place in sorted(checked.failing)[:MARKS] if checked else ():
             self._canvas.text(self._centre(place), Line("✗", style.FAILURE, 22))
         self._name(tags)
 
-    def _route(self, party: Party, index: int, shift: float, now: int) -> None:
+    def _route(self, convoy: Convoy, index: int, shift: float, now: int) -> None:
         def line(moves: list[Move], colour: str, arrow: bool) -> None:
             stops = [moves[0].source, *(move.target for move in moves)]
             corners = [(x + shift, y + shift) for x, y in _corners([*map(self._centre, stops)])]
-            pen = {"penwidth": "2.2", "style": party.dashes, **style.marked(f"route t{index}")}
-            self._canvas.line(corners, colour, arrow, tooltip=style.tooltip(party.name), **pen)
+            pen = {"penwidth": "2.2", "style": convoy.dashes, **style.marked(f"route t{index}")}
+            self._canvas.line(corners, colour, arrow, tooltip=style.tooltip(convoy.name), **pen)
             for (x0, y0), (x1, y1) in pairwise(corners[-40:]):
                 self._routes.append(((min(x0, x1), min(y0, y1)), (abs(x1 - x0), abs(y1 - y0))))
 
-        ahead = [move for move in party.robot.moves if move.depart >= now]
-        if behind := [move for move in party.robot.moves if move.depart < now]:
-            line(behind, party.colour + style.PALE, not ahead)
-            at, tip = self._centre(behind[-1].target), f"{party.name} goes on from here"
-            self._canvas.dot((at[0] + shift, at[1] + shift), 7, party.colour, "white", tip)
+        ahead = [move for move in convoy.robot.moves if move.depart >= now]
+        if behind := [move for move in convoy.robot.moves if move.depart < now]:
+            line(behind, convoy.colour + style.PALE, not ahead)
+            at, tip = self._centre(behind[-1].target), f"{convoy.name} goes on from here"
+            self._canvas.dot((at[0] + shift, at[1] + shift), 7, convoy.colour, "white", tip)
         if ahead:
-            line(ahead, party.colour, True)
+            line(ahead, convoy.colour, True)
 
     def _starts(self, mission: Mission) -> None:
-        who, counts = starters(mission), Counter(mission.starts)
+        who, counts = robots_at_starts(mission), Counter(mission.starts)
         for place, count in list(counts.items())[:MARKS]:
             at, tip = self._centre(place), f"{', '.join(who[place])} at {place}"
             small = count == 1 and len(counts) > 12
@@ -89,7 +89,7 @@ class Overlay:
             self._canvas.text(at, Line("" if small else str(count), size=11))
             self._taken.append(_around(at, size, size))
 
-    def _closures(self, checked: Checked) -> list[Tag]:
+    def _closures(self, checked: CheckedPlan) -> list[Tag]:
         tags, places, side = [], set(checked.world.places), max(self._size, 10)
         for closing in (checked.plan.replanned.closed if checked.plan.replanned else ())[:MARKS]:
             ends = closing.place, closing.target or closing.place
@@ -101,7 +101,7 @@ class Overlay:
                 tags.append(Tag(at, f"closed @{closing.step}", style.FAILURE))
         return list({tag.text: tag for tag in tags}.values())
 
-    def _losses(self, checked: Checked) -> list[Tag]:
+    def _losses(self, checked: CheckedPlan) -> list[Tag]:
         tags = []
         for robot in [robot for robot in checked.robots if robot.lost is not None][:MARKS]:
             at = self._centre(last_place(robot, robot.lost or 0))

@@ -12,30 +12,30 @@ from twtlc.ir.text import shorten
 from twtlc.ir.world import Edge, World
 from twtlc.views.phrases import number
 from twtlc.views.pictures import style
-from twtlc.views.pictures.overlay import starters
-from twtlc.views.pictures.routes import Checked, Party, last_place
+from twtlc.views.pictures.overlay import robots_at_starts
+from twtlc.views.pictures.routes import CheckedPlan, Convoy, last_place
 from twtlc.views.pictures.style import Line, Picture, figure, label, marked, tooltip, wrapped
 
 CUT = "Cut: only what lies near the routes, starts and labels is drawn. Raise --fold."
 
 
 def places_to_draw(
-    mission: Mission, world: World, team: Sequence[Party], most: int, near: int
+    mission: Mission, world: World, team: Sequence[Convoy], most: int, near: int
 ) -> list[str]:
-    """All of a world that is small enough. Else the routes, starts and labels, and what is near."""
+    """All places if there are at most `most`; else routes, starts, labels and `near` more."""
     if len(world.places) <= most:
         return list(world.places)
-    order = [p for party in team for m in party.robot.moves for p in (m.source, m.target)]
+    order = [p for convoy in team for m in convoy.robot.moves for p in (m.source, m.target)]
     order += [*mission.starts, *(p for each in world.labels.values() for p in each[: most // 20])]
     return _outwards(order or world.places[:1], world.edges)[: min(most, len({*order}) + near)]
 
 
-def draw_network(
+def draw_places(
     mission: Mission,
     names: dict[str, str],
-    team: Sequence[Party],
+    team: Sequence[Convoy],
     caption: tuple[str, list[Line]],
-    checked: Checked | None,
+    checked: CheckedPlan | None,
     fold: int,
 ) -> Picture:
     """The places in `names` and the edges between them. In a large world, most are dots."""
@@ -62,8 +62,8 @@ def draw_network(
         title, notes, **_layout(bool(positions), len(positions) == len(names), detailed)
     )
     picture.attr("edge", len="1.8" if len(links) > 3 * len(names) else "0.7")
-    failing, news = (checked.failing, checked.plan.replanned) if checked else (set(), None)
-    shut = {(c.place, c.target): c.step for c in news.closed} if news else {}
+    failing, replanning = (checked.failing, checked.plan.replanned) if checked else (set(), None)
+    shut = {(c.place, c.target): c.step for c in replanning.closed} if replanning else {}
     for place, name in names.items():
         look = {"tooltip": tooltip(place, *sorted(letters.get(place, ()))), **marked(name)}
         look |= {"pos": positions[place]} if place in positions else {}
@@ -72,9 +72,9 @@ def draw_network(
         else:
             look |= {"shape": "point", "width": "0.08", "color": style.MUTED}
         picture.node(name, **look)
-    routes = _Routes(mission, names, edges, news.step if news else 0)
-    for index, party in enumerate(team):
-        routes.add(picture, party, index, detailed, bool(positions))
+    routes = _Routes(mission, names, edges, replanning.step if replanning else 0)
+    for index, convoy in enumerate(team):
+        routes.add(picture, convoy, index, detailed, bool(positions))
     driven = routes.driven
     for (source, target), step in shut.items():
         if source in names and target in names:
@@ -82,12 +82,17 @@ def draw_network(
             picture.edge(names[source], names[target], words, color=style.FAILURE, style="dotted")
     for edge, both in links[: 80 * fold]:
         if edge not in driven and not (both and _reversed(edge) in driven):
-            look = {"dir": "none" if both else "forward", "tooltip": tooltip(_fare(edge, True))}
+            look = {
+                "dir": "none" if both else "forward",
+                "tooltip": tooltip(_cost_and_time(edge, True)),
+            }
             look["color"] = style.MUTED + (
                 "" if detailed and not team else "90" if detailed else "40"
             )
-            if detailed and _fare(edge):
-                look["label"] = label([Line(_fare(edge), style.MUTED, 11)], veil=bool(positions))
+            if detailed and _cost_and_time(edge):
+                look["label"] = label(
+                    [Line(_cost_and_time(edge), style.MUTED, 11)], veil=bool(positions)
+                )
             picture.edge(names[edge.source], names[edge.target], **look)
     return picture
 
@@ -121,7 +126,7 @@ def _reversed(edge: Edge) -> Edge:
     return Edge(edge.target, edge.source, edge.cost, edge.time, edge.only)
 
 
-def _fare(edge: Edge, always: bool = False) -> str:
+def _cost_and_time(edge: Edge, always: bool = False) -> str:
     facts = [("cost", edge.cost), ("time", edge.time)]
     texts = [f"{name} {number(value, 3)}" for name, value in facts if always or value != 1]
     return ", ".join(texts + [f"for {shorten(edge.only or '', 16)}"] * bool(edge.only))
@@ -154,16 +159,18 @@ def _positions(world: World, places: Iterable[str], named: set[str]) -> dict[str
     }
 
 
-def _remarks(mission: Mission, checked: Checked | None) -> dict[str, list[Line]]:
-    """What is written under a place's name: who starts, who may not come, and mishaps."""
+def _remarks(mission: Mission, checked: CheckedPlan | None) -> dict[str, list[Line]]:
+    """What is written under a place's name: who starts, who may not come, and disruptions."""
     found: dict[str, list[Line]] = defaultdict(list)
-    for place, who in starters(mission).items():
+    for place, who in robots_at_starts(mission).items():
         found[place] += wrapped(", ".join(who), 22, 3, style.RUN, 11)
     for ban in mission.world.bans if mission.world else ():
         way = "" if ban.target is None else f"to {ban.target}: "
         found[ban.place] += wrapped(f"{way}not for {ban.trait}", 22, 2, style.MUTED, 11)
-    news = checked.plan.replanned if checked else None
-    for closing in (each for each in news.closed if each.target is None) if news else ():
+    replanning = checked.plan.replanned if checked else None
+    for closing in (
+        (each for each in replanning.closed if each.target is None) if replanning else ()
+    ):
         found[closing.place].append(Line(f"closed @{closing.step}", style.FAILURE, 11, bold=True))
     for robot in checked.robots if checked else ():
         if robot.lost is not None:
@@ -185,7 +192,7 @@ def _place(place: str, letter: frozenset[str], remarks: list[Line], fails: bool)
 
 
 class _Routes:
-    """Draws an arrow for each party on each edge that it takes, and lists those edges."""
+    """Draws an arrow for each convoy on each edge that it takes, and lists those edges."""
 
     def __init__(
         self, mission: Mission, names: dict[str, str], edges: list[Edge], now: int
@@ -196,9 +203,9 @@ class _Routes:
             self._between[each.source, each.target].append(each)
         self.driven: set[Edge | None] = set()
 
-    def _edge(self, party: Party, move: Move) -> Edge | None:
-        kind = self._kinds.get(party.robot.kind or "", Kind())
-        traits = None, party.robot.name, party.robot.kind, *kind.has
+    def _edge(self, convoy: Convoy, move: Move) -> Edge | None:
+        kind = self._kinds.get(convoy.robot.kind or "", Kind())
+        traits = None, convoy.robot.name, convoy.robot.kind, *kind.has
         fitting = [
             edge
             for edge in self._between[move.source, move.target]
@@ -206,21 +213,21 @@ class _Routes:
         ]
         return min(fitting, key=lambda edge: times(edge.cost, kind.cost) != move.cost, default=None)
 
-    def add(self, picture: Picture, party: Party, index: int, text: bool, pinned: bool) -> None:
+    def add(self, picture: Picture, convoy: Convoy, index: int, text: bool, pinned: bool) -> None:
         names, departures = self._names, defaultdict(list)
-        for move in party.robot.moves:
+        for move in convoy.robot.moves:
             if move.source in names and move.target in names:
-                departures[move.source, move.target, self._edge(party, move)].append(move.depart)
+                departures[move.source, move.target, self._edge(convoy, move)].append(move.depart)
         for (source, target, edge), steps in departures.items():
             when = ",".join(map(str, steps))
-            colour = party.colour + style.PALE * (steps[-1] < self._now)
-            look = {"color": colour, "style": party.dashes, "penwidth": "2.2"}
-            look |= {"tooltip": tooltip(f"{party.name} at step {when}")}
+            colour = convoy.colour + style.PALE * (steps[-1] < self._now)
+            look = {"color": colour, "style": convoy.dashes, "penwidth": "2.2"}
+            look |= {"tooltip": tooltip(f"{convoy.name} at step {when}")}
             if edge is None:
                 look["label"] = label([Line("✗ no edge fits", style.FAILURE, 11)])
             elif text:
-                words = Line(shorten(f"{party.robot.name} @{when}", 18), party.colour, 11, True)
-                fare = Line("" if edge in self.driven else _fare(edge), style.MUTED, 11)
-                look["label"] = label([words, fare], veil=pinned)
+                words = Line(shorten(f"{convoy.robot.name} @{when}", 18), convoy.colour, 11, True)
+                figures = Line("" if edge in self.driven else _cost_and_time(edge), style.MUTED, 11)
+                look["label"] = label([words, figures], veil=pinned)
             picture.edge(names[source], names[target], **look, **marked(f"route t{index}"))
             self.driven.add(edge)

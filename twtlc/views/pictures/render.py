@@ -46,7 +46,7 @@ def render(picture: Picture, format: str) -> bytes:
 
 
 def _with_image(svg: bytes, image: bytes) -> bytes:
-    """Graphviz would only link to a file, and a picture should be whole."""
+    """Embed the map's image in the SVG. Graphviz would only link to its file."""
 
     def filled(box: re.Match[bytes]) -> bytes:
         numbers = [float(each) for each in re.split(rb"[ ,]", box[2])]
@@ -58,7 +58,7 @@ def _with_image(svg: bytes, image: bytes) -> bytes:
 
 
 def _graphviz(source: bytes, format: str, folder: str | None = None) -> bytes:
-    """In a process of its own: Graphviz cannot be interrupted, and its crash would be ours."""
+    """Run Graphviz in a subprocess, as it cannot be interrupted and sometimes crashes."""
     command = [sys.executable, "-P", str(Path(__file__).with_name("engine.py")), format]
     fix = "lower --fold, or write a .dot file"
     try:

@@ -1,7 +1,6 @@
-"""A plan as the checker reads it, and its robots, grouped into parties that travel together."""
+"""A plan as the checker reads it, and its robots, grouped into convoys that travel together."""
 
-from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -18,11 +17,11 @@ from twtlc.ir.plan import Plan
 from twtlc.ir.routes import Robot
 from twtlc.ir.team import Group
 from twtlc.ir.text import plural, quote, shorten
-from twtlc.views.phrases import mishaps, number, with_kind
+from twtlc.views.phrases import disruptions, number, with_kind, with_same_route
 from twtlc.views.pictures.style import EDIT, FAILURE, MUTED, ROUTES, Line
 
 
-class Party(NamedTuple):
+class Convoy(NamedTuple):
     """Robots of one kind with one route. `robot` is the first of them."""
 
     name: str
@@ -32,18 +31,15 @@ class Party(NamedTuple):
     dashes: str
 
 
-def parties(robots: Sequence[Robot]) -> list[Party]:
-    """Those that move, each with a colour and a line of its own, then those that never do."""
-    together: dict[Hashable, list[Robot]] = defaultdict(list)
-    for robot in robots:
-        together[robot.start, robot.moves, robot.kind, robot.lost].append(robot)
-    found = []
-    for index, group in enumerate(sorted(together.values(), key=lambda each: not each[0].moves)):
+def convoys(robots: Sequence[Robot]) -> list[Convoy]:
+    """The convoys that move, each with its own colour and line style, then those that stay."""
+    found, groups = [], with_same_route(robots)
+    for index, group in enumerate(sorted(groups, key=lambda each: not each[0].moves)):
         names = [shorten(robot.name, 16) for robot in group[:2]]
         name = ", ".join(names) if len(group) <= 2 else f"{names[0]} and {len(group) - 1:,} more"
         colour = ROUTES[index % len(ROUTES)] if group[0].moves else MUTED
         dashes = ("solid", "dashed", "dotted")[index // len(ROUTES) % 3]
-        found.append(Party(with_kind(name, group[0]), group[0], len(group), colour, dashes))
+        found.append(Convoy(with_kind(name, group[0]), group[0], len(group), colour, dashes))
     return found
 
 
@@ -54,8 +50,8 @@ def routes_of(plan: Plan) -> tuple[Sequence[Robot], int]:
     return plan.robots, plan.finish
 
 
-class Checked:
-    """A plan, which may have been edited, checked so that no picture vouches for a bad one."""
+class CheckedPlan:
+    """A plan with the checker's verdict on it. It may have been edited, so no field is trusted."""
 
     def __init__(self, mission: Mission, plan: Plan) -> None:
         self.mission, self.plan, self.world = mission, plan, mission.need_world()
@@ -67,16 +63,16 @@ class Checked:
         try:
             with diverted_warnings():
                 self.robots = checker.routes(plan)
-        except InvalidError:  # Such routes show what their own robots would see.
+        except InvalidError:  # The plan's robots may not be the team's, so observe them instead.
             kinds = {robot.name: robot.kind for robot in mission.robots}
             team = tuple(Group(1, r.start, kinds.get(r.name), r.name) for r in self.robots)
             mission = replace(mission, team=team or mission.team)
         observer = Observer(mission, {*self.world.labels, *self._judge.propositions})
         self.word = observer.word(self.robots, self.finish)
-        """What the routes show, whatever the plan says that they do."""
+        """The word that the routes produce, which may differ from the plan's `word`."""
         self.reading = self._judge.read(self.word, self.finish)
         self.collision = first_collision(self.world, self.robots, self.finish)
-        self.parties = parties(self.robots)
+        self.convoys = convoys(self.robots)
 
     def _require_fit(self) -> None:
         places, horizon = set(self.world.places), self.mission.horizon()
@@ -106,15 +102,17 @@ class Checked:
         return {last_place(robot, step) for robot in self.robots if robot.moves}
 
     def notes(self) -> list[Line]:
-        """For a caption: the verdict, the mishaps and the edits."""
-        validity, news = self.validity, self.plan.replanned
+        """For a caption: the verdict, the disruptions and the edits."""
+        validity, replanning = self.validity, self.plan.replanned
         if validity.cost is None:
             notes = [Line(f"✗ The plan is not valid: {validity.reason}.", FAILURE)]
         else:
             cost = number(validity.cost)
             notes = [Line(f"The plan costs {cost} and finishes at step {self.finish}.")]
-        facts = [f"Replanned at step {news.step}; the past is pale."] if news else []
-        facts += [f"{name.capitalize()}: {text}." for name, text in mishaps(self.plan, self.world)]
+        facts = [f"Replanned at step {replanning.step}; the past is pale."] if replanning else []
+        facts += [
+            f"{name.capitalize()}: {text}." for name, text in disruptions(self.plan, self.world)
+        ]
         notes += [Line(" ".join(facts), FAILURE)] if facts else []
         used = validity.relaxations or ()
         notes += [Line(f"{r.text} (+{number(r.cost)})", EDIT) for r in used[:6]]

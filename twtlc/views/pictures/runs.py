@@ -19,8 +19,8 @@ from twtlc.views.pictures.style import EDIT, FAILURE, RUN, Line
 _END = Label("\0end")
 
 
-class Survival(NamedTuple):
-    """A reading of a word that does not satisfy, as far as it goes."""
+class PartialReading(NamedTuple):
+    """The edits and machine states for the steps before a word fails, or while it is pending."""
 
     finish: int
     relaxations: tuple[Relaxation, ...]
@@ -33,7 +33,7 @@ class Run:
     """A word, and the cheapest reading of as much of it as does not fail."""
 
     word: Sequence[Set[str]]
-    reading: Reading | Survival
+    reading: Reading | PartialReading
     machines: tuple[Machine, ...]
     """The machines whose states the reading lists."""
     satisfied: bool = True
@@ -77,7 +77,7 @@ class Run:
         }
 
     def states(self, machine: Machine) -> list[str]:
-        """The machine's start, then its state after each step."""
+        """A machine's start state, then its state after each step."""
         return [machine.start, *self.reading.machine_states[self.machines.index(machine)]]
 
     def notes(self) -> list[Line]:
@@ -104,10 +104,12 @@ def trace(artifact: Automata, word: Sequence[Set[str]], finish: int | None = Non
     if reading := judge.read(word, finish) or judge.read(word):
         return Run(word, reading, artifact.machines)
     fails_at = judge.fails_at(word)
-    return Run(word, _survival(artifact, word[:fails_at]), artifact.machines, False, fails_at)
+    return Run(
+        word, _partial_reading(artifact, word[:fails_at]), artifact.machines, False, fails_at
+    )
 
 
-def _survival(artifact: Automata, word: Sequence[Set[str]]) -> Survival:
+def _partial_reading(artifact: Automata, word: Sequence[Set[str]]) -> PartialReading:
     """The cheapest edits that keep every automaton alive to the end of `word`.
 
     The checker reads only words that are accepted, so every state gets to accept on an end mark.
@@ -124,7 +126,7 @@ def _survival(artifact: Automata, word: Sequence[Set[str]]) -> Survival:
     lenient = replace(artifact, automata=tuple(automata), machines=tuple(machines))
     found = Judge(lenient).read([*word, {_END.name}]) if word else None
     if found is None:
-        return Survival(-1, (), (), [[] for _ in machines])
+        return PartialReading(-1, (), (), [[] for _ in machines])
     states = [each[: len(word)] for each in found.machine_states]
     credited = found.credited[: len(word)]
-    return Survival(len(word) - 1, found.relaxations, credited, states)
+    return PartialReading(len(word) - 1, found.relaxations, credited, states)

@@ -22,7 +22,7 @@ FAILURE, FAILURE_FILL = "#a3195b", "#fbe0ec"
 LABEL, LABEL_FILL = "#8a7a00", "#fbf3a6"
 WALL = "#aab2bb"
 PALE = "55"
-"""After a colour, it makes it pale: for the past of a replanned plan."""
+"""An alpha value to append to a colour, for the past of a replanned plan."""
 ROUTES = ("#0072b2", "#008a63", "#bb5a95", "#b87800", "#332288", "#2e9ad0", "#444444")
 
 # The first three have the same widths, so a layout made on one machine fits on another.
@@ -53,7 +53,7 @@ def wrapped(text: str, width: int, most: int, colour: str = INK, size: int = SIZ
 
 
 def text_width(text: str, size: float = SIZE) -> float:
-    """A generous guess in points. It asks no font, so that DOT is the same on every machine."""
+    """A text's width in points, overestimated. No font is read, so DOT is the same everywhere."""
     ems = (
         1.0 if c in "MWmw@…" or east_asian_width(c) in "WF" else 0.74 if c.isupper() else 0.58
         for c in printable(text)
@@ -66,7 +66,7 @@ def label(
 ) -> str:
     """Lines as an HTML-like label. It is a table, as only that can put space between them.
 
-    With `veil`, it fades the lines that pass under it.
+    With `veil` it has a translucent background, which fades the edges that pass under it.
     """
     cells = (f'<td align="{align}">{_markup(line)}</td>' for line in lines if line.text.strip())
     rows = "".join(f"<tr>{cell}</tr>" for cell in cells)
@@ -110,7 +110,7 @@ def tooltip(*lines: str) -> str:
 
 
 class Picture(Digraph):  # type: ignore[misc]
-    """A graph that keeps what DOT cannot hold."""
+    """A Graphviz graph, with the parts of a picture that DOT cannot hold."""
 
     notes: Sequence[Line] = ()
     """Its caption, for a page that sets that itself."""

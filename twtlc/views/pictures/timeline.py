@@ -7,20 +7,22 @@ from itertools import groupby
 from twtlc.ir.formula import Count
 from twtlc.ir.plan import Job, Plan, Relaxation, Word
 from twtlc.ir.text import plural, shorten
+from twtlc.views.head_counts import head_counts, written_propositions
 from twtlc.views.phrases import job_name, number, some
 from twtlc.views.pictures import style
 from twtlc.views.pictures.canvas import Canvas, runs
 from twtlc.views.pictures.chart import Bar, Chart, Row
-from twtlc.views.pictures.routes import Checked, Party, parties
+from twtlc.views.pictures.routes import CheckedPlan, Convoy, convoys
 from twtlc.views.pictures.style import Line, Picture
-from twtlc.views.pictures.windows import Stretch, stretches
-from twtlc.views.tallies import tallies, written
+from twtlc.views.pictures.windows import Interval, intervals
 
 _WIDTH, _FEW = 760, 8
 _KEY = "Bars: a robot stands, a label is seen, a window is open. A line: a robot travels. ◆: met."
 
 
-def draw_timeline(plan: Plan, checked: Checked | None, fold: int, width: int = _WIDTH) -> Picture:
+def draw_timeline(
+    plan: Plan, checked: CheckedPlan | None, fold: int, width: int = _WIDTH
+) -> Picture:
     """A plan that was checked against its mission shows its windows, counts and edits too."""
     if plan.robots is None or plan.finish is None:
         why = "No plan exists." if plan.status == "infeasible" else "No plan was found in time."
@@ -34,9 +36,9 @@ def draw_timeline(plan: Plan, checked: Checked | None, fold: int, width: int = _
         used, jobs = (reading.relaxations, reading.jobs) if reading else ((), ())
         labels, windows = _observation_rows(checked), windows_of(checked)
         shown = checked.world.letters(mission.labels)
-    team = checked.parties if checked else parties(plan.robots)
+    team = checked.convoys if checked else convoys(plan.robots)
     sections = {
-        "robots": [_robot_row(party, finish, shown) for party in team],
+        "robots": [_robot_row(convoy, finish, shown) for convoy in team],
         "jobs": _job_rows(jobs, team),
         "labels": labels,
         "windows": [_window_row(each, finish) for each in windows],
@@ -52,29 +54,29 @@ def draw_timeline(plan: Plan, checked: Checked | None, fold: int, width: int = _
     return canvas.picture
 
 
-def windows_of(checked: Checked) -> list[Stretch]:
+def windows_of(checked: CheckedPlan) -> list[Interval]:
     """How each window of a plan's mission ran."""
     if reading := checked.reading:
-        return stretches(checked.mission, reading.credited, reading.relaxations)
-    return stretches(checked.mission, tuple(map(tuple, checked.word)), ())
+        return intervals(checked.mission, reading.credited, reading.relaxations)
+    return intervals(checked.mission, tuple(map(tuple, checked.word)), ())
 
 
-def _robot_row(party: Party, finish: int, shown: dict[str, frozenset[str]]) -> Row:
-    robot, bars = party.robot, []
+def _robot_row(convoy: Convoy, finish: int, shown: dict[str, frozenset[str]]) -> Row:
+    robot, bars = convoy.robot, []
     end = finish if robot.lost is None else min(robot.lost, finish)
     for place, first, last in robot.stays(finish):
         labels = sorted(x for x in shown.get(place, ()) if x.casefold() != place.casefold())
         # Where steps are narrow, places that are only passed through would blot out the stops.
         if finish < 25 or first < last or last == end or place in shown:
             text = f"{place}: {', '.join(labels)}" if labels else place
-            bars.append(Bar(first, last, style.PAPER, party.colour, text))
+            bars.append(Bar(first, last, style.PAPER, convoy.colour, text))
     if end < finish:
         bars.append(Bar(end + 1, finish, style.FAILURE_FILL, style.FAILURE, "lost"))
-    return Row(party.name, bars, party.colour, (0, end))
+    return Row(convoy.name, bars, convoy.colour, (0, end))
 
 
-def _job_rows(jobs: Sequence[Job], team: Sequence[Party]) -> list[Row]:
-    colours, rows = {party.robot.name: party.colour for party in team}, []
+def _job_rows(jobs: Sequence[Job], team: Sequence[Convoy]) -> list[Row]:
+    colours, rows = {convoy.robot.name: convoy.colour for convoy in team}, []
     for job in jobs:
         colour = colours.get(job.robots[0], style.MUTED) if len(job.robots) == 1 else style.MUTED
         bar = Bar(job.start, job.finish, style.PAPER, colour, f"by {some(job.robots, 4)}")
@@ -82,16 +84,16 @@ def _job_rows(jobs: Sequence[Job], team: Sequence[Party]) -> list[Row]:
     return rows
 
 
-def _observation_rows(checked: Checked) -> list[Row]:
+def _observation_rows(checked: CheckedPlan) -> list[Row]:
     """Labels, then the numbers that counts are about, then the counts that were edited."""
     mission, reading, rows = checked.mission, checked.reading, []
-    read = set(written(mission))
+    read = set(written_propositions(mission))
     counts = {name for name in read if isinstance(mission.proposition(name), Count)}
     seen, credited = (
         tuple(tuple(read.intersection(letter)) for letter in word)
         for word in (checked.word, reading.credited if reading else checked.word)
     )
-    for name, numbers in tallies(mission, checked.robots, checked.finish).items():
+    for name, numbers in head_counts(mission, checked.robots, checked.finish).items():
         bars, step = [], 0
         for value, run in groupby(numbers):
             first, step = step, step + len(list(run))
@@ -116,7 +118,7 @@ def _label_rows(word: Word, credited: Word) -> Iterator[Row]:
         yield Row(name, bars)
 
 
-def _window_row(window: Stretch, finish: int) -> Row:
+def _window_row(window: Interval, finish: int) -> Row:
     closes = f"closes at {window.due}" if window.due > finish else ""
     bars = [Bar(window.opens, window.due, style.RUN_FILL, style.RUN, closes)]
     if window.finish is not None and window.finish > window.due:

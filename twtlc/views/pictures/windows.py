@@ -27,8 +27,8 @@ from twtlc.ir.rules import ReplaceRule
 from twtlc.ir.text import quote, show
 
 
-class Stretch(NamedTuple):
-    """A window or a hold as it ran. `due` is the deadline as written; `finish` may be later."""
+class Interval(NamedTuple):
+    """The steps that a window or a hold took. `due` is the deadline as written; `finish` may be later."""
 
     name: str
     opens: int
@@ -45,7 +45,7 @@ def _later(mission: Mission, formula: Formula, steps: int) -> Formula:
     return formula
 
 
-def stretches(mission: Mission, credited: Word, used: tuple[Relaxation, ...]) -> list[Stretch]:
+def intervals(mission: Mission, credited: Word, used: tuple[Relaxation, ...]) -> list[Interval]:
     """The outermost windows, holds and patrols that the word starts, in reading order."""
     tasks = dict(mission.tasks)
     lateness: dict[str, int] = {}
@@ -65,24 +65,24 @@ def stretches(mission: Mission, credited: Word, used: tuple[Relaxation, ...]) ->
     def end(formula: Formula, start: int) -> int | None:
         return next((s for s, v in reader.finishes(formula, start).items() if v == YES), None)
 
-    def walk(formula: Formula, start: int, late: int = 0, task: str = "") -> Iterator[Stretch]:
+    def walk(formula: Formula, start: int, late: int = 0, task: str = "") -> Iterator[Interval]:
         finish, title = end(formula, start), f"{quote(task)} = " if task else ""
         match formula:
             case Task(name):
                 yield from walk(settled.meanings(formula)[0], start, lateness.get(name, 0), name)
             case Window(_, opens, closes):
                 written = replace(formula, closes=closes - late)
-                yield Stretch(title + show(written), start + opens, start + closes - late, finish)
+                yield Interval(title + show(written), start + opens, start + closes - late, finish)
             case Hold() | Always():
                 opens = formula.opens if isinstance(formula, Always) else 0
                 due = start + settled.horizon(formula)
-                yield Stretch(title + show(formula), start + opens, due, finish)
+                yield Interval(title + show(formula), start + opens, due, finish)
             case By():
                 yield from walk(settled.written_out(formula), start, late)
             case While(body, condition):
                 yield from walk(body, start, late)
                 if (ended := end(body, start)) is not None:
-                    yield Stretch(f"while {show(condition)}", start, ended, finish)
+                    yield Interval(f"while {show(condition)}", start, ended, finish)
             case And(parts):
                 for part in parts:
                     yield from walk(part, start, late)

@@ -11,8 +11,8 @@ from twtlc.views.phrases import capacities, job_name, place_name
 from twtlc.views.pictures.canvas import Canvas, Point
 from twtlc.views.pictures.grid import Grid
 from twtlc.views.pictures.overlay import Overlay
-from twtlc.views.pictures.places import CUT, draw_network, places_to_draw
-from twtlc.views.pictures.routes import Checked, Party
+from twtlc.views.pictures.places import CUT, draw_places, places_to_draw
+from twtlc.views.pictures.routes import CheckedPlan, Convoy
 from twtlc.views.pictures.streets import Streets
 from twtlc.views.pictures.style import FAILURE, MUTED, Line, Picture
 
@@ -31,12 +31,12 @@ class Map(NamedTuple):
     """How far apart its places are."""
 
 
-def draw_world(mission: Mission, checked: Checked | None, fold: int) -> Map:
+def draw_world(mission: Mission, checked: CheckedPlan | None, fold: int) -> Map:
     """The places, labels and starts, and the routes of a plan if there is one."""
     if (world := mission.world) is None:
         raise InputError(Diagnostic("the mission has no world to draw", mission.file))
     to_scale = len(world.places) > fold and all(p in world.positions for p in world.places)
-    moving = [party for party in checked.parties if party.robot.moves] if checked else []
+    moving = [convoy for convoy in checked.convoys if convoy.robot.moves] if checked else []
     team = moving[: (5 if world.grid or to_scale else 2) * fold]
     notes = [Line(room, MUTED)] if (room := capacities(world)) else []
     notes += _notes(checked, moving, len(team)) if checked else []
@@ -60,10 +60,10 @@ def draw_world(mission: Mission, checked: Checked | None, fold: int) -> Map:
         return Map(canvas.picture, streets.centre)
     places = places_to_draw(mission, world, team, 20 * fold, 6 * fold)
     names = {place: f"p{index}" for index, place in enumerate(places)}
-    return Map(draw_network(mission, names, team, (title, notes), checked, fold), names.get)
+    return Map(draw_places(mission, names, team, (title, notes), checked, fold), names.get)
 
 
-def _notes(checked: Checked, moving: list[Party], drawn: int) -> list[Line]:
+def _notes(checked: CheckedPlan, moving: list[Convoy], drawn: int) -> list[Line]:
     notes = checked.notes()
     if checked.fails_at is not None:
         notes.append(Line(f"A cross marks where a robot is at step {checked.fails_at}.", FAILURE))
@@ -71,18 +71,18 @@ def _notes(checked: Checked, moving: list[Party], drawn: int) -> list[Line]:
     for job in checked.reading.jobs if checked.reading else ():
         for name in job.robots:
             jobs.setdefault(name, {})[job_name(job, 40)] = None
-    for party in moving[: min(_LISTED, drawn)]:
-        notes.append(_legend(party, checked.world, [*jobs.get(party.robot.name, ())]))
+    for convoy in moving[: min(_LISTED, drawn)]:
+        notes.append(_legend(convoy, checked.world, [*jobs.get(convoy.robot.name, ())]))
     if len(moving) > _LISTED:
         cut = f", of which {drawn} are drawn; raise --fold" * (len(moving) > drawn)
         notes.append(Line(f"… {plural(len(moving), 'route')} in all{cut}", MUTED))
     return notes
 
 
-def _legend(party: Party, world: World, jobs: list[str]) -> Line:
-    moves = party.robot.moves
-    stroke = {"solid": "▬▬", "dashed": "▪ ▪ ▪", "dotted": "······"}[party.dashes]
-    ends = " to ".join(place_name(p, world) for p in (party.robot.start, moves[-1].target))
+def _legend(convoy: Convoy, world: World, jobs: list[str]) -> Line:
+    moves = convoy.robot.moves
+    stroke = {"solid": "▬▬", "dashed": "▪ ▪ ▪", "dotted": "······"}[convoy.dashes]
+    ends = " to ".join(place_name(p, world) for p in (convoy.robot.start, moves[-1].target))
     does = shorten(f"; does {', '.join(jobs)}", 60) if jobs else ""
     steps = f"steps {moves[0].depart} to {moves[-1].arrive}"
-    return Line(f"{stroke} {party.name}: {ends}, {steps}{does}", party.colour)
+    return Line(f"{stroke} {convoy.name}: {ends}, {steps}{does}", convoy.colour)

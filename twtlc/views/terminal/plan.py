@@ -1,15 +1,23 @@
 """A plan for people: what it costs, what it gives up, who goes where, and what is seen when."""
 
-from collections import Counter, defaultdict
-from collections.abc import Collection, Hashable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
 
 from twtlc.ir.base import times, total
 from twtlc.ir.mission import Mission
 from twtlc.ir.plan import Job, Plan
 from twtlc.ir.routes import Robot
 from twtlc.ir.text import listed, plural, shorten
-from twtlc.views.phrases import changes, job_name, number, place_name, some, with_kind
-from twtlc.views.tallies import tallies, written
+from twtlc.views.head_counts import head_counts, written_propositions
+from twtlc.views.phrases import (
+    changes,
+    job_name,
+    number,
+    place_name,
+    some,
+    with_kind,
+    with_same_route,
+)
 from twtlc.views.terminal.layout import WIDTH, given_up, lines, table
 from twtlc.views.trace import verification
 
@@ -58,14 +66,11 @@ def _jobs(jobs: Sequence[Job]) -> list[str]:
 
 
 def _routes(robots: Collection[Robot], finish: int, mission: Mission) -> Iterator[str]:
-    groups: dict[Hashable, list[Robot]] = defaultdict(list)
-    for robot in robots:
-        if robot.moves or robot.lost is not None:
-            groups[robot.start, robot.moves, robot.kind, robot.lost].append(robot)
+    groups = with_same_route(robot for robot in robots if robot.moves or robot.lost is not None)
     labelled = mission.need_world().letters(mission.labels)
-    names = [with_kind(_names(group), group[0]) for group in groups.values()]
+    names = [with_kind(_names(group), group[0]) for group in groups]
     margin = max(map(len, names), default=0)
-    for name, group in zip(names, groups.values(), strict=True):
+    for name, group in zip(names, groups, strict=True):
         line = f"  {name:{margin}} "
         for word in _stops(group[0], finish, labelled, mission):
             if len(line) + len(word) >= WIDTH and line.strip():
@@ -110,12 +115,14 @@ def _stops(robot: Robot, finish: int, labelled: Collection[str], mission: Missio
 def _timeline(plan: Plan, mission: Mission) -> list[str]:
     """A row for each label that is seen, each number that is counted and each rule that is used."""
     word, labels = plan.word or (), mission.need_world().labels
-    seen: dict[str, dict[int, int]] = {name: {} for name in written(mission) if name in labels}
+    seen: dict[str, dict[int, int]] = {
+        name: {} for name in written_propositions(mission) if name in labels
+    }
     for step, letter in enumerate(word):
         for label in seen.keys() & letter:
             seen[label][step] = 1
     rows = [(label, "█", steps) for label, steps in seen.items()]
-    for name, numbers in tallies(mission, plan.robots or (), len(word) - 1).items():
+    for name, numbers in head_counts(mission, plan.robots or (), len(word) - 1).items():
         rows.append((name, "", {step: n for step, n in enumerate(numbers) if n}))
     rows += [(used.rule, "+", dict.fromkeys(used.steps, 1)) for used in plan.relaxations or ()]
     rows = [row for row in rows if row[2]]

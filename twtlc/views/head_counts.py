@@ -12,18 +12,20 @@ from twtlc.ir.routes import Robot
 from twtlc.ir.text import quote, quote_trait
 
 
-def written(mission: Mission) -> list[str]:
+def written_propositions(mission: Mission) -> list[str]:
     """The propositions as the file has them, with no `by` written out."""
     return replace(mission, team=()).propositions
 
 
-def tallies(mission: Mission, robots: Sequence[Robot], finish: int) -> dict[str, list[int]]:
-    """For all that is counted, such as `drone at A`, the number at each step.
+def head_counts(mission: Mission, robots: Sequence[Robot], finish: int) -> dict[str, list[int]]:
+    """For each count in the mission, such as `drone at A`, the robots there at each step.
 
     Under `each`, it is the number at the place that has fewest.
     """
     labels, traits = mission.need_world().labels, {r.name: r.traits for r in mission.robots}
-    counts = [x for x in map(mission.proposition, written(mission)) if isinstance(x, Count)]
+    counts = [
+        x for x in map(mission.proposition, written_propositions(mission)) if isinstance(x, Count)
+    ]
     stays = defaultdict(list)
     for robot in robots if counts else ():
         for place, first, last in robot.stays(finish):
