@@ -38,6 +38,26 @@ def test_every_stage_has_its_size_and_time():
     assert "survey finished 2 steps late (penalty 3, line 13)" in page
 
 
+def test_the_methods_the_network_and_the_unused_stages_are_shown():
+    page = report(FLOOR)
+    assert section(page, "tasks").count("<svg") == 2 and "1 visit; exact" in page
+    assert "<td>resume</td><td>stood aside</td>" in section(page, "solve")
+    assert "the plan, at cost 6" in section(page, "solve")
+    unused = [name for name in PASSES if "not used by the search" in section(page, name)]
+    assert unused == ["dfa", "product", "guards", "emit"]
+    assert "<code>[H^1 A]^[0,3]</code>: it finishes" in section(report(SURVEY), "tasks")
+    assert "replay" not in page
+
+
+def test_a_model_past_the_limits_is_said_to_be_kept_as_a_replay(monkeypatch):
+    def refuse(*_):
+        raise twtlc.LimitError("the model is too large")
+
+    monkeypatch.setattr("twtlc.pipeline.Pipeline.emit", refuse)
+    page = twtlc.report(twtlc.parse(FLOOR))
+    assert re.search("too large.*is a replay of the plan", section(page, "emit"))
+
+
 def test_a_mission_with_no_plan_gets_its_explanation():
     why = section(report(FLOOR.replace("[0,9]", "[0,6]")), "why")
     assert "<mark>H^1 A</mark>" in why

@@ -67,7 +67,7 @@ def handling_ctrl_c() -> Iterator[CtrlC]:
 
 @contextmanager
 def undisturbed() -> Iterator[None]:
-    """Let a block that prints or saves a result finish. A first Ctrl-C changes only the exit code."""
+    """Let a block that writes a result finish. A first Ctrl-C changes only the exit code."""
     handler = signal.getsignal(signal.SIGINT)
     handler = handler if isinstance(handler, CtrlC) else CtrlC()
     before, handler.held = handler.held, True

@@ -1,4 +1,4 @@
-"""Printing and saving a result, so that no failure of one output stops another or loses the plan."""
+"""Writing a result, so that no failure of one output stops another or loses the plan."""
 
 import os
 import sys

@@ -28,7 +28,7 @@ from twtlc.ir.text import quote, show
 
 
 class Interval(NamedTuple):
-    """The steps that a window or a hold took. `due` is the deadline as written; `finish` may be later."""
+    """The steps that a window or a hold took. `finish` is past `due` if it was late."""
 
     name: str
     opens: int
