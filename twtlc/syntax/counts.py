@@ -1,10 +1,10 @@
 """The checks on counts and on `by`."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from twtlc.ir.base import Span
-from twtlc.ir.counts import count, count_named
-from twtlc.ir.formula import By, Count, Formula, Label, Task, children, walk
+from twtlc.ir.counts import count, count_named, event, event_named
+from twtlc.ir.formula import By, Count, Event, Formula, Label, Task, children, walk
 from twtlc.ir.mission import Mission
 from twtlc.ir.text import shorten
 from twtlc.sources.report import Report, code
@@ -38,12 +38,12 @@ def check_counts(mission: Mission, formulas: Iterable[Formula], report: Report) 
     nodes = [node for formula in formulas for node in walk(formula)]
     labels = {node.name for node in nodes if type(node) is Label}
     labels.update(mission.world.labels if mission.world else ())
-    lookalikes = {found.name: found for found in map(count_named, labels) if found}
+    lookalikes = {x: found for x in labels if (found := count_named(x) or event_named(x))}
     for node in nodes:
         if isinstance(node, Task) and node.robot is not None:
             message = f"a use of task {code(node.name)} names a robot"
             report.error(node.span, message, "remove `robot`, and say who does it with `by`")
-        elif isinstance(node, Count):
+        elif isinstance(node, Count | Event):
             _check_spelling(node, report)
             if node.name in lookalikes:
                 _report_lookalike(node.name, node.span, report)
@@ -51,21 +51,28 @@ def check_counts(mission: Mission, formulas: Iterable[Formula], report: Report) 
             _check_job(node, mission, lookalikes, report)
 
 
-def _check_spelling(node: Count, report: Report) -> None:
-    meant = count(node.label, node.least, node.trait, each=node.each, span=node.span)
-    if node.least is not None and not 1 <= node.least <= 10**15:
+def _check_spelling(node: Count | Event, report: Report) -> None:
+    if isinstance(node, Event):
+        meant: Label = event(node.action, node.shipment, node.robot, span=node.span)
+    elif node.least is None or 1 <= node.least <= 10**15:
+        meant = count(node.label, node.least, node.trait, each=node.each, span=node.span)
+    else:
         report.error(node.span, "a count's number must be from 1 to 10^15")
-    elif meant != node:
-        message = f"the count named `{shorten(node.name, 60)}` has the fields of another"
-        fix = f"name it `{meant.name}`" if isinstance(meant, Count) else "make it a plain label"
+        return
+    if meant != node:
+        what = type(node).__name__.lower()
+        message = f"the {what} named `{shorten(node.name, 60)}` has the fields of another"
+        fix = "make it a plain label" if type(meant) is Label else f"name it `{meant.name}`"
         report.error(node.span, message, fix)
 
 
-def _check_job(job: By, mission: Mission, lookalikes: dict[str, Count], report: Report) -> None:
+def _check_job(
+    job: By, mission: Mission, lookalikes: Mapping[str, Count | Event], report: Report
+) -> None:
     read = set()
     for node in through_tasks(job.body, mission):
-        if isinstance(node, Count | By):
-            what = "a count" if isinstance(node, Count) else "another `by`"
+        if isinstance(node, Count | By) or (isinstance(node, Event) and node.robot is not None):
+            what = {Count: "a count", By: "another `by`"}.get(type(node), "a robot's name")
             elsewhere = job.span and node.span and job.span.end_line != node.span.end_line
             where = f" on line {job.span.end_line}" if job.span and elsewhere else ""
             message = f"{what} cannot stand inside the `by`{where}, which is about one robot"
@@ -75,11 +82,18 @@ def _check_job(job: By, mission: Mission, lookalikes: dict[str, Count], report: 
         if isinstance(node, Label):
             read.add(node.name)
     for name, alike in lookalikes.items():
-        one_robot = alike.label in read and alike.least == 1 and not alike.each
-        if one_robot and mission.team and any(r.name == alike.trait for r in mission.doers(job)):
+        if isinstance(alike, Event):
+            robot, is_read = alike.robot, event(alike.action, alike.shipment).name in read
+        else:
+            robot, is_read = (
+                alike.trait,
+                alike.label in read and alike.least == 1 and not alike.each,
+            )
+        if is_read and mission.team and any(r.name == robot for r in mission.doers(job)):
             _report_lookalike(name, job.span, report)
 
 
 def _report_lookalike(name: str, span: Span | None, report: Report) -> None:
-    message = f"this reads the count `{shorten(name, 60)}`, and a label has that very name"
+    what = "count" if count_named(name) else "event"
+    message = f"this reads the {what} `{shorten(name, 60)}`, and a label has that very name"
     report.error(span, message, "rename the label")

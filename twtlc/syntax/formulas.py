@@ -1,12 +1,13 @@
 """From syntax trees to formulas."""
 
-from collections.abc import Container
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from twtlc import limits
 from twtlc.ir.base import Span
-from twtlc.ir.counts import count
+from twtlc.ir.counts import count, event
 from twtlc.ir.formula import (
+    TRUE,
     Always,
     And,
     By,
@@ -24,7 +25,7 @@ from twtlc.ir.formula import (
 from twtlc.ir.text import quote, shorten
 from twtlc.sources.report import Report, code
 from twtlc.syntax.tree import Token, Tree, kind, parts, span_of, text_of
-from twtlc.syntax.values import is_name, name_of, real, whole
+from twtlc.syntax.values import is_name, name_of, real, steps, whole
 
 _OPERATORS: dict[str, type[And | Or | Then]] = {
     "disjunction": Or,
@@ -38,8 +39,10 @@ class FormulaReader:
     """Reads formulas. A name is a task if it is one of `tasks`, and a label if not."""
 
     report: Report
-    tasks: Container[str] = ()
+    tasks: Collection[str] = ()
     spans: bool = True
+    deliveries: Sequence[str] = ()
+    """The shipments that are tasks."""
 
     def read(self, tree: Tree, depth: int = 1) -> Formula:
         """The formula of `tree`. Its span leaves out the parentheses around it."""
@@ -57,7 +60,7 @@ class FormulaReader:
         if tree.kind == "negation":
             return Not(self.read(children[1], depth + 1), span=span)
         if tree.kind == "hold":
-            duration = self._steps(children[2], "a hold's length")
+            duration = steps(children[2], "a hold's length", self.report)
             return Hold(duration, self.read(children[3], depth + 1), span=span)
         if tree.kind == "window":
             bounds = self._bounds(children[5], children[7])
@@ -67,10 +70,24 @@ class FormulaReader:
             return Always(self.read(children[7], depth + 1), *bounds, span=span)
         if tree.kind == "count":
             return self._count(children, span)
+        if tree.kind == "event":
+            *robot, verb, shipment = map(name_of, children)
+            return event("pick" if verb == "pick" else "drop", shipment, *robot, span=span)
+        if tree.kind == "deliveries":
+            uses = self.shipments(tree)
+            return And(uses, span=span) if uses[1:] else uses[0] if uses else TRUE
         if tree.kind == "formula":
             return self._qualified(children, depth)
         operands = [self.read(child, depth + 1) for child in children[::2]]
         return _OPERATORS[tree.kind](tuple(operands), span=span)
+
+    def shipments(self, tree: Tree) -> tuple[Task, ...]:
+        """The tasks that `all shipments` or `each shipment` names."""
+        span = span_of(tree)
+        if not self.deliveries:
+            fix = "only a shipment with `due` is a task, as in `shipment p from A to B due 90`"
+            self.report.warn(span, f"`{text_of(tree)}` names no task", fix)
+        return tuple(Task(name, span=span) for name in self.deliveries)
 
     def _qualified(self, trees: list[Tree], depth: int) -> Formula:
         """A formula with each `while` and `by` after it put around it, from left to right."""
@@ -104,13 +121,6 @@ class FormulaReader:
 
     def _bounds(self, *trees: Tree) -> tuple[int, int]:
         errors = len(self.report.errors)
-        opens, closes = (self._steps(tree, "a window's bound") for tree in trees)
+        opens, closes = (steps(tree, "a window's bound", self.report) for tree in trees)
         # A stand-in for a bad bound must not cause a second error.
         return (0 if len(self.report.errors) > errors else opens), closes
-
-    def _steps(self, tree: Tree, what: str) -> int:
-        if real(tree) > limits.current().horizon:
-            steps = int(min(real(tree), 1e18))
-            size = f"{what} is {shorten(text_of(tree), 30)}"
-            self.report.require("horizon", steps, size, span_of(tree))
-        return whole(tree, what, self.report)

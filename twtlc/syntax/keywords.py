@@ -11,6 +11,12 @@ LOOKAHEAD = 6
 """How many tokens, from the word on, decide what it is."""
 
 _AFTER_A_NAME = {"ARROW", "AND", "OR", "THEN"}
+_YIELDING = frozenset(
+    {"shipment", "shipments", "pick", "drop", "weight", "ready", "due", "in", "clearance"}
+    | {"carries", "battery", "idle", "charge", "charger", "rate"}
+)
+"""These are keywords only where the text cannot be read without them. Files were written before
+they had a meaning, and each of those has to be read as it was."""
 
 
 def is_keyword(ahead: Sequence[Token], before: Sequence[Token], state: Any) -> bool:
@@ -30,12 +36,21 @@ def is_keyword(ahead: Sequence[Token], before: Sequence[Token], state: Any) -> b
     if word == "all" and last != "BY" and following.text in KEYWORDS - {"at"}:
         return False  # a label that ends its statement
     tokens = list(ahead)
+    for names in (_YIELDING, frozenset[str]()):
+        as_keyword = 0 if word in names else _progress(table, stack, terminal, tokens, names)
+        as_name = _progress(table, stack, "NAME", tokens, names)
+        if len(tokens) in (as_keyword, as_name):
+            break
     # If neither reading holds, the mistake is best told of the one that gets further.
-    return _progress(table, stack, terminal, tokens) >= _progress(table, stack, "NAME", tokens)
+    return as_keyword >= as_name
 
 
-def _progress(table: Any, stack: list[int], terminal: str, tokens: list[Token]) -> int:
-    """Simulate the LALR parser: how many of `tokens` it accepts, if the first is a `terminal`."""
+def _progress(
+    table: Any, stack: list[int], terminal: str, tokens: list[Token], names: frozenset[str]
+) -> int:
+    """Simulate the LALR parser: how many of `tokens` it accepts, if the first is a `terminal`
+    and none of `names` is a keyword.
+    """
     stack = list(stack)
     while True:
         if terminal not in table[stack[-1]]:
@@ -51,6 +66,6 @@ def _progress(table: Any, stack: list[int], terminal: str, tokens: list[Token]) 
     if len(tokens) == 1:
         return 1
     readings = {tokens[1].type}
-    if tokens[1].type == "NAME":
+    if tokens[1].type == "NAME" and tokens[1].text not in names:
         readings.add(literals().get(tokens[1].text, "NAME"))
-    return 1 + max(_progress(table, stack, each, tokens[1:]) for each in readings)
+    return 1 + max(_progress(table, stack, each, tokens[1:], names) for each in readings)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from msgspec.structs import replace
 
 from twtlc.errors import Diagnostic, InputError
-from twtlc.ir.formula import TRUE, Formula, Label, is_condition, walk
+from twtlc.ir.formula import TRUE, Event, Formula, Label, is_condition, walk
 from twtlc.ir.mission import Mission
 from twtlc.ir.rules import ReplaceRule, Rule
 from twtlc.ir.team import Group
@@ -27,10 +27,11 @@ from twtlc.syntax.mistakes import STATEMENTS
 from twtlc.syntax.nesting import check_nesting
 from twtlc.syntax.parser import Parsed, parse_trees
 from twtlc.syntax.places import PlaceReader
-from twtlc.syntax.rules import Inliner, WordRuleReader, is_task_rule, read_task_rule
+from twtlc.syntax.rules import Inliner, WordRuleReader, is_task_rule, read_task_rules
+from twtlc.syntax.shipments import by_name, check_carriers, deliveries, read_shipment, stated_order
 from twtlc.syntax.team import TEAM_STATEMENTS, TeamReader, check_team, check_traits, read_kind
 from twtlc.syntax.tree import Node, Tree, kind, span_of
-from twtlc.syntax.values import cost, name_of
+from twtlc.syntax.values import cost, name_of, steps
 from twtlc.syntax.verify import check_labels, check_meaning, formulas_of
 from twtlc.syntax.world import WORLD_STATEMENTS, WorldReader, map_paths
 
@@ -65,7 +66,7 @@ def parse(
         raise TypeError(f"expected a mission's text, but got a {type(text).__name__}{hint}")
     report = _report(text, file)
     given = _Given(Path(folder or ""), graph, labels, robots)
-    return _MissionReader(parse_trees(report), report).read(given)
+    return _MissionReader(parse_trees(report), report, given).read()
 
 
 def parse_condition(text: str) -> Formula:
@@ -116,8 +117,8 @@ class _Given(NamedTuple):
 class _MissionReader:
     """Puts the statements together. An error that only follows from another is not reported."""
 
-    def __init__(self, parsed: Parsed, report: Report) -> None:
-        self.report = report
+    def __init__(self, parsed: Parsed, report: Report, given: _Given) -> None:
+        self.report, self.given = report, given
         self.statements = [t for t in parsed.trees if isinstance(t, Node) and _is_statement(t)]
         self.bare = [tree for tree in parsed.trees if not _is_statement(tree)]
         self.doubtful = {name_of(token) for token in parsed.skipped}
@@ -125,16 +126,23 @@ class _MissionReader:
         lines = groupby(parsed.skipped, attrgetter("line"))
         self.openers = list({next(line).text: None for _, line in lines})[:MOST_ERRORS]
         self.tasks = self._named("task")
-        self.formulas = FormulaReader(report, self.tasks)
+        self.orders = by_name(stated_order(each, report) for each in self._all("shipment"))
+        self.deliveries = deliveries(self.orders)
+        for name in filter(self.tasks.__contains__, self.deliveries):
+            message = f"{code(name)} is a shipment with `due`, and so a task already"
+            report.error(span_of(self.tasks[name].children[1]), message, "rename one of the two")
+        names = self.tasks | self.deliveries
+        self.formulas = FormulaReader(report, names, deliveries=list(self.deliveries))
 
-    def read(self, given: _Given) -> Mission:
+    def read(self) -> Mission:
         report, formulas = self.report, self.formulas
         self._named("edits")
         task_rules, word_rules = self._rules()
         weight, clock = self._only("lambda"), self._only("clock")
         written = Mission(
             self._formula(),
-            {name: formulas.read(task.children[3]) for name, task in self.tasks.items()},
+            self.deliveries
+            | {name: formulas.read(t.children[3]) for name, t in self.tasks.items()},
             tuple(task_rules),
             cost(weight, "lambda", report) if weight else 1.0,
             file=report.file,
@@ -144,7 +152,7 @@ class _MissionReader:
         if clock:  # left out otherwise, so that JSON does not list it
             written = replace(written, clock_cost=cost(clock, "the clock's cost", report))
         sides = [formulas.read(tree) for rule in word_rules for tree in _formulas_in(rule)]
-        written = self._with_world(written, sides, given)
+        written = self._with_world(written, sides)
         if not check_nesting(written, [written.formula, *sides], report):
             report.finish()
         mission = self._with_word_rules(written, word_rules)
@@ -165,11 +173,11 @@ class _MissionReader:
         word_rules: list[Node] = []
         for statement in self._all("relax", "late", "edits"):
             left = statement.children[1]
-            if name_of(left) in self.doubtful and self._lost("task"):
+            if name_of(left) in self.doubtful and self._lost("task", "shipment"):
                 continue
             if is_task_rule(statement, self.formulas):
                 with self.report.collecting():
-                    task_rules.append(read_task_rule(statement, self.formulas, list(self.tasks)))
+                    task_rules += read_task_rules(statement, self.formulas)
             else:
                 word_rules.append(statement)
         return task_rules, word_rules
@@ -190,10 +198,10 @@ class _MissionReader:
             rules=tuple(sorted(rules, key=attrgetter("span"))),
         )
 
-    def _with_world(self, mission: Mission, sides: list[Formula], given: _Given) -> Mission:
-        report, groups = self.report, self._all(*TEAM_STATEMENTS)
+    def _with_world(self, mission: Mission, sides: list[Formula]) -> Mission:
+        report, given, groups = self.report, self.given, self._all(*TEAM_STATEMENTS)
         statements = self._all(*WORLD_STATEMENTS)
-        if not statements and not groups and all(value is None for value in given[1:]):
+        if not (statements or groups or self.orders) and all(value is None for value in given[1:]):
             return mission
         places = PlaceReader(report, self.doubtful, not self._lost("map", "grid"))
         reader = WorldReader(places, given.folder)
@@ -210,7 +218,12 @@ class _MissionReader:
             add_robots(given.robots, team)
         whole_team = places.complete and len(report.errors) == errors
         world, closures = reader.world(), tuple(reader.closures)
+        if clearance := self._only("clearance"):
+            world = replace(world, clearance=steps(clearance, "a clearance", report, 1))
         mission = replace(mission, world=world, team=tuple(team.team), closures=closures)
+        if orders := self.orders.items():
+            shipments = {n: read_shipment(o, world, places, reader.shut) for n, o in orders}
+            mission = replace(mission, shipments=shipments)
         note_capacities(self.statements, mission, places.site, report)
         lost_kind = any(g.kind in self.doubtful and g.kind not in mission.kinds for g in team.team)
         if lost_kind or not check_team(mission, team.spans, report):
@@ -220,9 +233,10 @@ class _MissionReader:
             traits = [use for use in [*reader.traits, *traits_in(formulas)] if use[1]]
             traits = [use for use in traits if use[0] not in self.doubtful]
             check_traits(mission, sorted(traits, key=itemgetter(1)), report)
+            check_carriers(self.orders.values(), mission, self.doubtful)
         if places.complete:
             nodes = (n for each in formulas for n in walk(each) if isinstance(n, Label))
-            uses = [node for node in nodes if label_of(node) not in self.doubtful]
+            uses = [node for node in nodes if node.span and _subject(node) not in self.doubtful]
             check_labels(mission, sorted(uses, key=attrgetter("span")), report)
         return mission
 
@@ -259,6 +273,11 @@ class _MissionReader:
             message = "there is no `mission` statement" if span else "the mission is empty"
             self.report.error(span, message, f"add one, such as `{STATEMENTS['mission']}`")
         return TRUE
+
+
+def _subject(proposition: Label) -> str:
+    """The label or the shipment that a proposition is about."""
+    return proposition.shipment if isinstance(proposition, Event) else label_of(proposition)
 
 
 def _formulas_in(statement: Node) -> Iterator[Tree]:

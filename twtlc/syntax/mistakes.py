@@ -21,6 +21,10 @@ STATEMENTS = {
     "robot": "robot scout drone at roof",
     "kind": "kind drone has camera, radio cost 2 time 1",
     "capacity": "capacity 4 at base, hall",
+    "clearance": "clearance 1",
+    "charger": "charger at base, roof rate 10",
+    "shipment": "shipment p from Shelf to Dock weight 2 time 3 ready 10 due 90",
+    "shipments": 'shipments "orders.csv"',
     "clock": "clock cost 0.5",
     "grid": "grid 16 x 12",
     "map": 'map "site.yaml" cost weight time duration',
@@ -46,7 +50,7 @@ _LTL = {
 }
 _SPELLINGS = {"and": "&", "or": "|", "not": "!", "then": "*", "~": "!", "+": "|"}
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
-_OF_ROBOTS = ("robots", "robot", "capacity", "label")
+_OF_ROBOTS = ("robots", "robot", "capacity", "label", "charger")
 _WINDOW = "write a window as `[A]^[0,5]`"
 _HOLD = "write a hold as `H^2 A`"
 

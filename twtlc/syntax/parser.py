@@ -70,7 +70,7 @@ def _parse_from(first: Token, end: int, report: Report) -> list[Tree] | Mistake:
                     tokens, ahead = _tokens_from(report.source, offset, line)
                     (token := ahead[0]).type = "EDGE"
             state.feed_token(token)
-            if token.text in STATEMENTS and token.type != "NAME":
+            if token.text in STATEMENTS and token.type != "NAME" and not _is_quantified(statement):
                 statement = []
                 limits.tick()
             # No level of a formula puts more than six symbols on the stack.
@@ -83,6 +83,12 @@ def _parse_from(first: Token, end: int, report: Report) -> list[Tree] | Mistake:
     except UnexpectedToken:
         return Mistake(statement, token, _expected(statement), report.source[token.offset :][:80])
     return sorted(trees + runs, key=lambda tree: token_at(tree).offset) if runs else trees
+
+
+def _is_quantified(statement: list[Token]) -> bool:
+    """Whether a keyword that comes next is the one of `all shipments` or `each shipment`."""
+    types = [token.type for token in statement[-2:]]
+    return types[-1:] in (["ALL"], ["EACH"]) and types[0] != "BY"
 
 
 def _tokens_from(source: str, offset: int, line: int) -> tuple[Iterator[Token], deque[Token]]:

@@ -68,11 +68,16 @@ class PlaceReader:
         cell, size = cell_of(place), self.site.grid
         return bool(cell and size and 0 <= cell[0] < size[0] and 0 <= cell[1] < size[1])
 
-    def unknown(self, place: str, span: Span | None, context: str = "") -> None:
-        """Report a place that is not on the site, unless another error may be the cause."""
+    def unknown(
+        self, place: str, span: Span | None, context: str = "", *, labels: bool = False
+    ) -> None:
+        """Report a place that is not on the site, unless another error may be the cause.
+
+        With `labels`, a label would have done as well.
+        """
         if not self.complete or place in self.doubtful:
             return
-        message, size = f"unknown place {code(place)}", self.site.grid
+        message, size = f"unknown {'label or ' * labels}place {code(place)}", self.site.grid
         if self.on_grid(place):
             message, fix = f"cell ({place}) is an obstacle on the map", "pick a free cell"
         elif size and cell_of(place):
@@ -83,7 +88,8 @@ class PlaceReader:
         elif size and place.isdigit():
             fix = "write a cell in parentheses, as in `(3,4)`"
         else:
-            fix = suggest(place, self.site.places, "declare it with `edge` or `place`")
+            known = [*self.site.labels, *self.site.places] if labels else self.site.places
+            fix = suggest(place, known, "declare it with `edge` or `place`")
         self.report.error(span, context + message, fix)
 
     def declare(self, tree: Tree) -> str:

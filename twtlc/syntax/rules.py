@@ -11,6 +11,7 @@ from twtlc.ir.formula import (
     TRUE,
     And,
     Constant,
+    Event,
     Formula,
     Hold,
     Label,
@@ -26,7 +27,7 @@ from twtlc.ir.formula import (
 )
 from twtlc.ir.mission import Mission
 from twtlc.ir.rules import Edit, LateRule, Machine, ReplaceRule, Rule, StepRule
-from twtlc.ir.text import shorten, show
+from twtlc.ir.text import quote, shorten, show
 from twtlc.sources.report import Report, code, suggest
 from twtlc.syntax.formulas import FormulaReader
 from twtlc.syntax.nesting import MOST_PARTS, tasks_in, too_large
@@ -40,29 +41,45 @@ _T = TypeVar("_T")
 def is_task_rule(statement: Node, formulas: FormulaReader) -> bool:
     """Whether a rule edits the formula, and not the word."""
     if statement.kind == "relax":
-        return isinstance(formulas.read(statement.children[1]), Task)
+        left = statement.children[1]
+        return kind(left) in ("each", "deliveries") or isinstance(formulas.read(left), Task)
     return statement.kind == "late"
 
 
-def read_task_rule(statement: Node, formulas: FormulaReader, tasks: list[str]) -> Rule:
-    """`relax T -> f` or `relax T late k`."""
+def read_task_rules(statement: Node, formulas: FormulaReader) -> list[Rule]:
+    """`relax T -> f` or `relax T late k`. With `each shipment` for T, there is a rule for each."""
     report, (_, left, _, right, *rest) = formulas.report, statement.children
-    task = formulas.read(left)
-    if not isinstance(task, Task):
-        fix = "name the window first: `task t = [A]^[0,5]  relax t late 2 cost 1`"
-        message = "only a named task can be late"
-        if isinstance(task, Label):
-            message, fix = f"there is no task {code(task.name)}", suggest(task.name, tasks, fix)
-        raise InputError(report.at(task.span, message, fix))
+    if kind(left) == "each":
+        words = text_of(*statement.children[2:4])
+        texts = {use.name: f"{quote(use.name)} {words}" for use in formulas.shipments(left)}
+    else:
+        texts = {_task(left, formulas): text_of(*statement.children[1:4])}
     penalty, limit = _price(statement, report)
     if limit is not None:
         message = "a task rule applies once at most, so it takes no `limit`"
         report.error(span_of(rest[0], rest[-1]), message, "remove the limit")
-    text, span = text_of(*statement.children[1:4]), span_of(statement)
+    span = span_of(statement)
     if statement.kind == "late":
         steps = whole(right, "the lateness", report, 1)
-        return LateRule(task.name, steps, penalty, text=text, span=span)
-    return ReplaceRule(task.name, formulas.read(right), penalty, text=text, span=span)
+        return [LateRule(task, steps, penalty, text=texts[task], span=span) for task in texts]
+    formula = formulas.read(right)
+    return [ReplaceRule(task, formula, penalty, text=texts[task], span=span) for task in texts]
+
+
+def _task(tree: Tree, formulas: FormulaReader) -> str:
+    """The task on the left of a task rule."""
+    if kind(tree) == "deliveries":
+        fix = "write `each shipment`, or name the whole: `task orders = all shipments`"
+        raise InputError(formulas.report.at(span_of(tree), "a rule is for one task", fix))
+    task = formulas.read(tree)
+    if not isinstance(task, Task):
+        fix = "name the window first: `task t = [A]^[0,5]  relax t late 2 cost 1`"
+        message = "only a named task can be late"
+        if isinstance(task, Label) and not isinstance(task, Event):
+            message = f"there is no task {code(task.name)}"
+            fix = suggest(task.name, formulas.tasks, fix)
+        raise InputError(formulas.report.at(task.span, message, fix))
+    return task.name
 
 
 def _price(statement: Node, report: Report) -> tuple[float, int | None]:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from operator import attrgetter
 
-from twtlc.ir.base import LARGEST_COST, Span
+from twtlc.ir.base import LARGEST_COST, Span, number
 from twtlc.ir.mission import Mission
 from twtlc.ir.team import Group, Kind
 from twtlc.ir.text import plural, quote, shorten
@@ -22,10 +22,16 @@ def read_kind(statement: Node, report: Report) -> Kind:
     items = statement.children[2:]
     has = [name_of(trait) for item in items for trait in parts(item)[1::2]]
     given = options([item for item in items if kind(item) != "has"], report)
+    if "idle" in given and "battery" not in given:
+        message = "this kind has no battery for `idle` to drain"
+        report.warn(span_of(given["idle"]), message, "add one, such as `battery 300`")
     return Kind(
         tuple(dict.fromkeys(has)),
         cost(given["cost"], "a kind's cost factor", report) if "cost" in given else 1.0,
         whole(given["time"], "a kind's time factor", report, 1) if "time" in given else 1,
+        cost(given["carries"], "a load", report) if "carries" in given else 1.0,
+        cost(given["battery"], "a battery", report) if "battery" in given else None,
+        cost(given["idle"], "an idle drain", report) if "idle" in given else 0.0,
     )
 
 
@@ -47,10 +53,13 @@ class TeamReader:
 
     def _group(self, group: Tree) -> None:
         named = kind(group) == "robot"
-        first, *sort, _, start = parts(group)[named:]
+        words, charge = parts(group)[named:], None
+        if kind(words[-2]) == "CHARGE":
+            words, charge = words[:-2], cost(words[-1], "a charge", self.report)
+        first, *sort, _, start = words
         count = 1 if named else whole(first, "a number of robots", self.report, 1)
         name, place = name_of(first) if named else None, self.places.name(start)
-        found = Group(count, place, name_of(sort[0]) if sort else None, name)
+        found = Group(count, place, name_of(sort[0]) if sort else None, name, charge)
         self.add(found, span_of(group), span_of(start))
 
     def add(self, group: Group, span: Span | None = None, start: Span | None = None) -> None:
@@ -78,6 +87,8 @@ def check_team(mission: Mission, spans: Sequence[Span | None], report: Report) -
             sound = False
             fix = suggest(group.kind, mission.kinds, f"add `kind {shorten(quote(group.kind), 60)}`")
             report.error(span, f"unknown kind {code(group.kind)}", fix)
+        elif group.charge is not None:
+            _check_charge(group.charge, group.kind, mission, span, report)
         if group.count < 1:
             report.error(span, "a group of the team has no robots", "remove it")
         elif group.name is not None and group.count > 1:
@@ -86,8 +97,21 @@ def check_team(mission: Mission, spans: Sequence[Span | None], report: Report) -
         each = [s for g, s in zip(mission.team, spans, strict=True) for _ in range(g.count)]
         _check_names(mission, each, report)
         _check_starts(mission, mission.world, each, report)
+        _check_rooms(mission, mission.world, each, report)
         _check_factors(mission, mission.world, report)
     return sound
+
+
+def _check_charge(
+    charge: float, kind: str | None, mission: Mission, span: Span | None, report: Report
+) -> None:
+    if kind is None or (full := mission.kinds[kind].battery) is None:
+        example = f"kind {shorten(quote(kind or 'tug'), 60)} battery {number(charge)}"
+        fix = f"give it a kind that has one, as in `{example}`, or remove `charge`"
+        report.error(span, "this robot has a charge but no battery", fix)
+    elif not 0 <= charge <= full:
+        message = f"a charge of {number(charge)} does not fit a battery of {number(full)}"
+        report.error(span, message, f"write 0 to {number(full)}: charge is in units of cost")
 
 
 def _check_names(mission: Mission, spans: list[Span | None], report: Report) -> None:
@@ -115,6 +139,18 @@ def _check_starts(mission: Mission, world: World, spans: list[Span | None], repo
             if (trait, place) in banned:
                 message = f"a robot starts at {code(place)}, which is closed for {code(trait)}"
                 report.error(span, message, "start it elsewhere, or open the place")
+
+
+def _check_rooms(mission: Mission, world: World, spans: list[Span | None], report: Report) -> None:
+    robots_at: dict[str, list[int]] = {}
+    for robot, start in enumerate(mission.starts if world.rooms else ()):
+        robots_at.setdefault(start, []).append(robot)
+    for room in world.rooms:
+        inside = sorted(r for at in world.labels.get(room.label, ()) for r in robots_at.get(at, ()))
+        if len(inside) > room.capacity:
+            message = f"{len(inside):,} robots start in {code(room.label)}"
+            message += f", which has capacity {room.capacity}"
+            report.error(spans[inside[room.capacity]], message, "start some of them outside it")
 
 
 def _check_factors(mission: Mission, world: World, report: Report) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from twtlc import limits
 from twtlc.ir.base import LARGEST_COST
 from twtlc.ir.grid import cell_of
 from twtlc.ir.text import quote, shorten, unquote
@@ -49,6 +50,14 @@ def whole(tree: Tree, what: str, report: Report, least: int = 0) -> int:
     else:
         return int(value)
     return least
+
+
+def steps(tree: Tree, what: str, report: Report, least: int = 0) -> int:
+    """A number of steps, within the limit on the horizon."""
+    if real(tree) > limits.current().horizon:
+        size = f"{what} is {shorten(token_at(tree).text, 30)}"
+        report.require("horizon", int(min(real(tree), 1e18)), size, span_of(tree))
+    return whole(tree, what, report, least)
 
 
 def cost(tree: Tree, what: str, report: Report) -> float:

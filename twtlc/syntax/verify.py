@@ -12,6 +12,7 @@ from twtlc.ir.formula import (
     Always,
     And,
     By,
+    Event,
     Formula,
     Hold,
     Label,
@@ -35,6 +36,7 @@ from twtlc.syntax.conditions import can_hold
 from twtlc.syntax.consistency import check_past, check_world
 from twtlc.syntax.counts import check_counts, label_of, traits_in
 from twtlc.syntax.nesting import check_nesting, meanings, tasks_in
+from twtlc.syntax.shipments import check_events
 from twtlc.syntax.team import check_team, check_traits, traits_of
 
 _TIMED = {Hold: "a hold", Window: "a window", Then: "a sequence"}
@@ -81,17 +83,20 @@ def check_meaning(mission: Mission, report: Report, sides: Iterable[Formula] = (
 
 
 def check_labels(mission: Mission, uses: Iterable[Label], report: Report) -> None:
-    """Report the first use of each label that the world does not declare."""
+    """Report the first use of each label or shipment that is not declared."""
     if not (world := mission.world):
         return
-    seen = set(world.labels)
+    seen, uses = set(world.labels), list(uses)
+    check_events(mission, (use for use in uses if isinstance(use, Event)), report)
     for use in uses:
-        if (label := label_of(use)) not in seen:
+        if not isinstance(use, Event) and (label := label_of(use)) not in seen:
             seen.add(label)
             name = shorten(quote(label), 60)
             fix = suggest(label, [*world.labels, *mission.tasks], f"add `label {name} at PLACE`")
             if label in world.places:
                 fix = f"it is a place, and formulas read labels: add `label {name} at {name}`"
+            elif label in mission.shipments:
+                fix = f"it is a shipment: give it `due`, or write `pick {name}` or `drop {name}`"
             elif type(use) is Label and label in traits_of(mission):
                 where = shorten(quote(_label_after(use, mission) or "A"), 60)
                 fix = f"it names robots, so say where they are: `{name} at {where}`"

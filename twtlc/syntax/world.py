@@ -1,6 +1,7 @@
 """From the statements about the world, and the maps that they name, to a world."""
 
 import os
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -8,20 +9,21 @@ from typing import Any
 
 from twtlc import limits
 from twtlc.errors import InputError
-from twtlc.ir.base import Span
+from twtlc.ir.base import Span, number
 from twtlc.ir.grid import cell_of, cells
 from twtlc.ir.mission import Closure
-from twtlc.ir.text import quote, unquote
-from twtlc.ir.world import Ban, Edge, World, lattice
+from twtlc.ir.text import quote, shorten, unquote
+from twtlc.ir.world import Ban, Edge, Room, World, lattice
 from twtlc.maps import MapOptions, find_map, read_graph, read_map
 from twtlc.maps.site import Site
-from twtlc.sources.report import code
+from twtlc.sources.report import code, suggest
 from twtlc.syntax.overlays import note_overlays, with_mask
 from twtlc.syntax.places import PlaceReader
 from twtlc.syntax.tree import EdgeLines, Node, Tree, kind, parts, span_of, token_at
 from twtlc.syntax.values import cost, name_of, options, real, spelt, whole
 
-WORLD_STATEMENTS = ("grid", "map", "edge", "place", "closed", "label", "capacity")
+WORLD_STATEMENTS: tuple[str, ...] = ("grid", "map", "edge", "place", "closed", "label", "capacity")
+WORLD_STATEMENTS += ("charger", "clearance")
 
 
 def map_paths(statement: Tree, folder: Path) -> dict[str, Path]:
@@ -49,6 +51,8 @@ class WorldReader:
         self._bans: dict[Ban, None] = {}
         self._rooms: dict[str | None, tuple[int, Span]] = {}
         """Each capacity and where it is given. None stands for every place."""
+        self._shared: dict[str, tuple[int, Span]] = {}
+        self._chargers: dict[str, tuple[float, Span]] = {}
         self._links: set[tuple[str, str]] = set()
         self._lattice = False
         """Whether there is a `grid`. Its edges are made last, only between the open cells."""
@@ -59,7 +63,7 @@ class WorldReader:
         phases = [
             {"edge": self._edge, "place": self._place},
             {"closed": self._closed},
-            {"label": self._label, "capacity": self._capacity},
+            {"label": self._label, "capacity": self._capacity, "charger": self._charger},
         ]
         # `near` needs every position to be known.
         ordered = sorted(statements, key=lambda s: "near" in map(kind, s.children[1:4]))
@@ -106,7 +110,20 @@ class WorldReader:
             aliases={name: place for name, place in site.aliases.items() if place not in shut},
             geographic=site.geographic,
             y_down=site.y_down,
+            rooms=tuple(self._shared_rooms()),
+            chargers={at: rate for at, (rate, _) in self._chargers.items() if at not in shut},
         )
+
+    def _shared_rooms(self) -> Iterator[Room]:
+        for label, (room, span) in self._shared.items():
+            if label in self.site.labels:
+                yield Room(label, room)
+            elif self.places.complete and label not in self.places.doubtful:
+                name = shorten(quote(label), 60)
+                fix = suggest(label, self.site.labels, f"add `label {name} at PLACE, PLACE`")
+                if label in self.site.places:
+                    fix = f"it is a place: write `capacity {room} at {name}`"
+                self.report.error(span, f"unknown label {code(label)}", fix)
 
     def _read_maps(self, statements: list[Node], graph: Any) -> None:
         sites: list[tuple[Site, Node | None]] = []
@@ -255,17 +272,32 @@ class WorldReader:
         return places
 
     def _capacity(self, statement: Node) -> None:
-        _, number, *rest = statement.children
-        if real(number) == 0:
+        _, size, *rest = statement.children
+        if real(size) == 0:
             message = "a capacity must be at least 1"
-            raise InputError(self.report.at(span_of(number), message, "close the place instead"))
-        room = whole(number, "a capacity", self.report, 1)
+            raise InputError(self.report.at(span_of(size), message, "close the place instead"))
+        room = whole(size, "a capacity", self.report, 1)
+        if rest and kind(rest[0]) == "IN":
+            self._give(self._shared, [name_of(rest[1])], "capacity", room, rest[1])
+            return
         for area in rest[1::2] or [statement]:
-            span = span_of(area)
-            for place in self._free(area, "capacity") if rest else [None]:
-                before, where = self._rooms.setdefault(place, (room, span))
-                if before != room:
-                    who = "every place" if place is None else code(place)
-                    message = f"{who} has capacity {before} already, on line {where.line}"
-                    self.report.error(span, message, "remove one of the two")
-                    break
+            places = self._free(area, "capacity") if rest else [None]
+            self._give(self._rooms, places, "capacity", room, area)
+
+    def _charger(self, statement: Node) -> None:
+        rate = cost(statement.children[-1], "a charger's rate", self.report)
+        for area in statement.children[2:-2:2]:
+            self._give(self._chargers, self._free(area, "charger"), "a charger of rate", rate, area)
+
+    def _give(
+        self, given: dict[Any, Any], names: Iterable[str | None], what: str, value: float, at: Tree
+    ) -> None:
+        """Note a value for each name, and where it is given. Two that differ are an error."""
+        span = span_of(at)
+        for name in names:
+            before, where = given.setdefault(name, (value, span))
+            if before != value:
+                who = "every place" if name is None else code(name)
+                message = f"{who} has {what} {number(before)} already, on line {where.line}"
+                self.report.error(span, message, "remove one of the two")
+                break
