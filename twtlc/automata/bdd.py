@@ -9,7 +9,6 @@ from twtlc.ir.formula import (
     TRUE,
     And,
     Constant,
-    Count,
     Formula,
     Label,
     Not,
@@ -30,7 +29,8 @@ class Diagrams:
     def __init__(self, labels: list[str]) -> None:
         self._levels = {label: level for level, label in enumerate(labels)}
         self._labels = list(labels)
-        self._counts: dict[str, Count] = {}
+        self._spelt: dict[str, Label] = {}
+        """The counts and the events, which are more than their names."""
         self._nodes: list[tuple[int, Node, Node]] = [(_LEAF, 0, 0), (_LEAF, 1, 1)]
         self._unique: dict[tuple[int, Node, Node], Node] = {}
         self._meets: dict[tuple[Node, Node], Node] = {}
@@ -92,8 +92,8 @@ class Diagrams:
         if isinstance(condition, Constant):
             return int(condition.value)
         if isinstance(condition, Label):
-            if isinstance(condition, Count) and condition.name not in self._counts:
-                self._counts[condition.name] = replace(condition, span=None)
+            if type(condition) is not Label and condition.name not in self._spelt:
+                self._spelt[condition.name] = replace(condition, span=None)
             return self.label(condition.name)
         if isinstance(condition, Not):
             return self.negate(self.of(condition.body))
@@ -124,7 +124,7 @@ class Diagrams:
                 return (all_of if leaf else any_of)([head, self.condition(inner[0])])
             top = min(inner, key=self._nodes.__getitem__)
             frontier = frontier - {top} | set(self._nodes[top][1:])
-        label = self._counts.get(self._labels[level]) or Label(self._labels[level])
+        label = self._spelt.get(self._labels[level]) or Label(self._labels[level])
         yes, no = self.condition(high), self.condition(low)
         if low <= ALWAYS and high <= ALWAYS:
             return label if high else Not(label)

@@ -8,11 +8,11 @@ from msgspec.structs import fields
 
 from twtlc.errors import Diagnostic, InputError, warn
 from twtlc.ir.plan import Plan
-from twtlc.ir.routes import Move, Robot
+from twtlc.ir.routes import Action, Move, Robot
 from twtlc.ir.text import shorten
 from twtlc.sources.report import nearest
 
-_PARTS: dict[str, type[Struct]] = {"robots": Robot, "moves": Move}
+_PARTS: dict[str, type[Struct]] = {"robots": Robot, "moves": Move, "actions": Action}
 _MOST_WARNINGS = 10
 
 
@@ -58,7 +58,7 @@ def _shown(key: str) -> str:
 def _records(
     record: Mapping[str, Any], kind: type[Struct], path: str
 ) -> Iterator[tuple[Mapping[str, Any], type[Struct], str]]:
-    """The plan, its robots and their moves, each with its type and with words for where it is."""
+    """The plan, its robots, their moves and their actions, each with its type and its place."""
     yield record, kind, path
     for key, part in _PARTS.items():
         if key in kind.__struct_encode_fields__ and isinstance(items := record.get(key), list):

@@ -5,7 +5,7 @@ from graphlib import CycleError
 
 from twtlc.errors import Diagnostic, InputError
 from twtlc.ir.automaton import Automata, Automaton, Dfa
-from twtlc.ir.formula import Count, is_condition, labels_in
+from twtlc.ir.formula import Count, Event, is_condition, labels_in
 from twtlc.ir.mission import Artifact, Mission
 from twtlc.ir.model import Decoder
 from twtlc.ir.plan import Plan
@@ -69,9 +69,16 @@ def _automata_faults(artifact: Automata) -> Iterator[str]:
                 yield f"an edit of {machine.text} needs a condition, and credits that agree"
     traits = {trait for robot in mission.robots for trait in robot.traits}
     traits.update(x for name, kind in mission.kinds.items() for x in (name, *kind.has))
+    robots = {robot.name for robot in mission.robots}
     if mission.world is None:
         return
     for proposition in map(mission.proposition, sorted(set(read))):
+        if isinstance(proposition, Event):
+            if proposition.shipment not in mission.shipments:
+                yield f"unknown shipment {quote(proposition.shipment)}"
+            if proposition.robot is not None and proposition.robot not in robots:
+                yield f"unknown robot {quote(proposition.robot)}"
+            continue
         count = proposition if isinstance(proposition, Count) else None
         if (label := count.label if count else proposition.name) not in mission.world.labels:
             yield f"unknown label {quote(label)}"

@@ -124,7 +124,7 @@ class Mission(Artifact, frozen=True, dict=True, tag="twtlc.mission/1"):
 
     @cached_property
     def propositions(self) -> list[str]:
-        """The labels and counts that are read or credited, with each `by` written out."""
+        """The labels, counts and events that are read or credited, with each `by` written out."""
         found: dict[str, None] = {}
         stack, seen = list(self._formulas())[::-1], set()
         while stack:

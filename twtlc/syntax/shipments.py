@@ -97,7 +97,8 @@ def read_shipment(
         with report.collecting():
             ends[end] = _places(fields[end], world, places, shut)
     return Shipment(
-        *ends.values(),
+        ends["from"],
+        ends["to"],
         weight=cost(fields["weight"], "a weight", report) if "weight" in fields else 1.0,
         pick_time=_steps(order, "pick_time"),
         drop_time=_steps(order, "drop_time"),

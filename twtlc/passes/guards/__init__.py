@@ -5,7 +5,8 @@ cannot produce them on this map. The second is those on which another edge leads
 simulates the guard's target. Letting those in keeps the optimum: by induction from the last step, a
 word that the wider automaton accepts has a prefix that the original accepts at no greater penalty,
 and a plan may be cut short to that prefix if every machine can stop there. A shorter plan pays for
-no more moves or steps, breaks no capacity and keeps its past. This removes most negative literals.
+no more moves or steps, breaks no capacity, flattens no battery and keeps its past. It leaves out
+the actions that have not ended, which no letter has shown. This removes most negative literals.
 """
 
 from functools import cache

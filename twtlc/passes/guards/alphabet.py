@@ -8,7 +8,7 @@ from math import inf
 from typing import NamedTuple
 
 from twtlc.graphs.fleet import Fleet
-from twtlc.ir.formula import Count
+from twtlc.ir.formula import Count, Event
 from twtlc.ir.mission import Mission
 
 
@@ -36,6 +36,8 @@ class FeasibleAlphabet:
         self._mission, self.robots = mission, len(mission.starts)
         world, fleet = mission.need_world(), Fleet(mission)
         read = [mission.proposition(name) for name in propositions]
+        self.events = {each.name for each in read if isinstance(each, Event)}
+        """Nothing is known of these: a robot at the place need not act, and may act many times."""
         self.has_counts = any(isinstance(each, Count) for each in read)
         shown = world.letters({x.label if isinstance(x, Count) else x.name for x in read})
         self._reaches: list[tuple[set[str], list[int]]] = []

@@ -25,7 +25,7 @@ class Minimizer:
     """Simplifies guards over the credited letters that a team can produce.
 
     A credited letter is one that `alphabet` allows, or any if that is None, changed only where some
-    edit's condition holds. Labels in `free` can have either value.
+    edit's condition holds. Events, and labels in `free`, can have either value.
     """
 
     def __init__(
@@ -33,7 +33,7 @@ class Minimizer:
     ) -> None:
         self._solver = Solver([[1]])
         self._top = 1
-        self._free, self._alphabet = free, alphabet
+        self._free, self._alphabet = free | (alphabet.events if alphabet else set()), alphabet
         self._related: set[tuple[str, str]] = set()
         self._occupied_with: dict[str, list[int]] = {}
         self._observed: dict[str, int] = {}
@@ -84,6 +84,7 @@ class Minimizer:
         read = {literal.label for guard in guards for literal in guard.literals} - self._free
         edits = [edit for edit in self._edits if any(x.label in read for x in edit.credit)]
         read.update(label for edit in edits for label in labels_in(edit.when))
+        read -= alphabet.events
         for pair in combinations(sorted(read)[:_MOST_PAIRED], 2):
             if pair not in self._related and any(map(alphabet.count, pair)):
                 self._related.add(pair)

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from twtlc.checker.words import Judge, Reading
 from twtlc.ir.automaton import Automata, Automaton, Guard, Transition
 from twtlc.ir.base import number
-from twtlc.ir.counts import count_named
+from twtlc.ir.counts import count_named, event_named
 from twtlc.ir.formula import Label, holds
 from twtlc.ir.plan import Relaxation, Word
 from twtlc.ir.rules import Edit, Machine
@@ -95,7 +95,8 @@ class Run:
 
 def spell(letter: Set[str]) -> str:
     """A letter as it is written in a word."""
-    return ",".join(f"({x})" if count_named(x) else quote(x) for x in sorted(letter)) or "-"
+    names = (f"({x})" if count_named(x) or event_named(x) else quote(x) for x in sorted(letter))
+    return ",".join(names) or "-"
 
 
 def trace(artifact: Automata, word: Sequence[Set[str]], finish: int | None = None) -> Run:
