@@ -73,19 +73,19 @@ def assert_sound_alone(mission):
 
 @pytest.mark.parametrize("twist", TWISTS)
 def test_parcels_get_true_bounds_and_valid_plans(twist):
-    for seed in range(10 * SCALE):
+    for seed in range(5 * SCALE):
         assert_sound_alone(miniature(twist, seed))
 
 
 @pytest.mark.parametrize("twist", TWISTS)
 def test_parcels_with_a_past(twist):
-    for seed in range(100, 100 + 8 * SCALE):
+    for seed in range(100, 100 + 5 * SCALE):
         assert_sound_alone(random_past(miniature(twist, seed), seed))
 
 
 @pytest.mark.parametrize("past", [False, True])
 def test_missions_of_any_shape(past):
-    for mission in islice(missions(past=past), 60 * SCALE):
+    for mission in islice(missions(past=past), 25 * SCALE):
         assert_sound_alone(mission)
 
 

@@ -11,7 +11,8 @@ It ignores collisions, which other methods mend, and the checker has the last wo
 | `driving` | their schedule, and the moves on the map |
 """
 
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
+from itertools import product
 from math import inf
 
 from twtlc.engines.incumbent import Incumbent
@@ -37,18 +38,18 @@ def objection(incumbent: Incumbent) -> str | None:
 def run(incumbent: Incumbent) -> Turns:
     """Bound a few visits at once. Else find good routes first, as their cost prunes the labels."""
     tuning, fleet, network = Tuning.current(), incumbent.fleet, incumbent.network
-    requests = Requests(incumbent, unrolled(network, Rounds.SPARSE)[0], relaxed=True)
-    relaxed = Problem(requests)
+    relaxed = Problem(Requests(incumbent, unrolled(network, Rounds.SPARSE)[0], relaxed=True))
     yield len({stop.place for stop in relaxed.stops}) * len(fleet.world.edges) * 5e-8
     entries = entry_costs(relaxed)
     incumbent.prove(relaxed.fixed_cost + sum(entries))
-    solved = yield from _enumerate(incumbent, relaxed, entries, tuning.labels[0])
+    solved = _enumerate(incumbent, relaxed, entries, tuning.labels[0])
+    share = tuning.shares[not solved and _is_entwined(relaxed)]
     searches = list(_searches(incumbent))
-    for moves in tuning.moves:
-        for search in searches:
-            yield from _improve(incumbent, search, moves)
-    if not solved:
-        yield from _enumerate(incumbent, relaxed, entries, tuning.labels[1])
+    for moves, search in product(tuning.moves, searches):
+        yield from (effort * share for effort in _improve(incumbent, search, moves))
+    if not solved and relaxed.size <= tuning.subset_visits:
+        yield share * tuning.labels[1] * 2e-8
+        _enumerate(incumbent, relaxed, entries, tuning.labels[1])
     moves, stale = tuning.moves[-1], 0
     while stale < tuning.patience:
         moves, cost = moves * tuning.growth, incumbent.lenient_cost
@@ -57,13 +58,17 @@ def run(incumbent: Incumbent) -> Turns:
         stale = 0 if incumbent.lenient_cost < cost else stale + 1
 
 
-def _enumerate(
-    incumbent: Incumbent, problem: Problem, entries: list[float], labels: int
-) -> Generator[float, None, bool]:
+def _is_entwined(problem: Problem) -> bool:
+    """Whether many calls have several places, or follow others as drops follow pick-ups."""
+    followers = {second for _, second, _ in problem.lags}
+    places = sum(len(call.places) for call in problem.calls[: problem.size])
+    return places > 2 * problem.size or 4 * len(followers) > problem.size
+
+
+def _enumerate(incumbent: Incumbent, problem: Problem, entries: list[float], labels: int) -> bool:
     """Prove the least cost of the relaxed problem and try its routes, if `labels` are enough."""
     if not 0 < problem.size <= Tuning.current().subset_visits:
         return False
-    yield labels * 4e-8
     try:
         # No bound that ignores collisions can pass a plan that only collides.
         cost, routes, options = Subsets(problem, entries, labels).solve(incumbent.lenient_cost)

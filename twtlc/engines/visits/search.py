@@ -19,7 +19,7 @@ from twtlc.engines.visits.requests import Option
 from twtlc.engines.visits.tuning import Tuning
 from twtlc.limits import tick
 
-_SLICE, _EFFORT = 30_000, 1.5e-6
+_SLICE, _EFFORT = 5_000, 2.5e-6
 """The work between two pauses, and the effort of each unit of it."""
 
 

@@ -24,7 +24,8 @@ from twtlc.limits import tick
 
 Whole: TypeAlias = NDArray[np.int64]
 _MADE, _STOP, _PARENT, _COST, _STEP, _USED = range(6)
-"""The columns of a label. From `_USED` on is the time since each lag began."""
+"""The columns of a label. From `_USED` on is the time since each lag began, or -inf if it is not
+running."""
 
 
 class TooLargeError(Exception):
@@ -79,7 +80,10 @@ class Subsets:
             (1 << c, before[c], after[c], entries[c], *problem.dues[c], problem.tails[c])
             for c in calls
         ]
-        self._lags = [lag for lag in problem.lags if problem.follows(*lag[:2])]
+        lags = [lag for lag in problem.lags if problem.follows(*lag[:2])]
+        first, second, self._most = np.array(lags).reshape(-1, 3).T
+        self._begins = np.where(np.array(calls)[:, None] == first, 0, -inf)
+        self._ends = np.where(np.array(calls)[:, None] == second, -inf, inf)
 
     def solve(self, cutoff: float) -> tuple[float, list[tuple[int, ...]], list[Option]]:
         """The least cost, each robot's route, and the options; or `cutoff`, if none is less."""
@@ -113,14 +117,14 @@ class Subsets:
 
     def _labels(self, origin: int, spare: float) -> Numbers:
         """Those of one robot. Each layer has one more call than the last."""
-        problem, layers, count = self._problem, [np.zeros((1, _USED + len(self._lags)))], 0
-        layers[0][0, [_STOP, _PARENT]] = origin, -1
+        problem, layers, count = self._problem, [np.full((1, _USED + len(self._most)), -inf)], 0
+        layers[0][0, :_USED] = 0, origin, -1, 0, 0
         rows = [
-            (s, *self._columns[c], *problem.stops[s][2:4])
+            (s, *self._columns[c], *problem.stops[s][2:4], c)
             for c in range(problem.size)
             for s in problem.open_to(origin, c)
         ]
-        heads, zones = np.array(rows).reshape(-1, 10).T, list({x[2]: 0 for x in problem.spans})
+        heads, zones = np.array(rows).reshape(-1, 11).T, list({x[2]: 0 for x in problem.spans})
         while len(layer := layers[-1]):
             made, shut, found = layer[:, _MADE].astype(int), np.zeros(len(layer), int), [layer[:0]]
             for a, b, places in problem.spans:
@@ -149,16 +153,15 @@ class Subsets:
         fits = made[:, None] & (bit | before | after) == before
         rows, via = np.nonzero(fits & (excess[tail] < spare - layer[own, _COST, None]))
         self._spend(len(rows) / 2 + fits.size / 20 + 300, 0)
-        due, fine, rest, opens, closes = heads[5:, via]
-        new, made, steps = layer[own[rows]], made[rows], time[tail[rows], head[via]]
+        due, fine, rest, opens, closes, call = heads[5:].take(via, axis=1)
+        new, made, steps = layer.take(own[rows], axis=0), made[rows], time[tail[rows], head[via]]
         new[:, _STEP] = step = np.maximum(new[:, _STEP] + steps, opens)
         new[:, _COST] += excess[tail[rows], via] + fine * np.maximum(step - due, 0)
         alive = (step <= closes) & (new[:, _COST] + self._clock(step + rest) < spare)
-        for column, (a, b, most) in enumerate(self._lags, _USED):
-            running = made & (1 << a | 1 << b) == 1 << a
-            used = np.where(running, new[:, column] + steps, 0)
-            alive &= ~running | (used <= most)
-            new[:, column] = np.where(bit[via] == 1 << b, 0, used)
+        used, call = new[:, _USED:], call.astype(int)
+        used += steps[:, None]
+        alive &= (used <= self._most).all(axis=1)
+        used.clip(self._begins.take(call, axis=0), self._ends.take(call, axis=0), out=used)
         new[:, _MADE], new[:, _STOP], new[:, _PARENT] = made | bit[via], head[via], own[rows]
         return new.compress(alive, axis=0)
 
@@ -252,5 +255,7 @@ def _undominated(labels: Numbers) -> Numbers:
         leads = np.diff(state[left], prepend=-1) != 0
         kept.append(left[leads])
         leader = kept[-1][leads.cumsum() - 1]
-        left = left[(labels[left, _STEP:] < labels[leader, _STEP:]).any(axis=1)]
+        left, leader = left[~leads], leader[~leads]
+        beats = labels.take(left, axis=0) < labels.take(leader, axis=0)
+        left = left[beats[:, _STEP:].any(axis=1)]
     return labels[np.concatenate(kept)]
