@@ -1,14 +1,21 @@
 """A network's repeats unrolled into visits, for methods that route a fixed set of them."""
 
+from dataclasses import dataclass
 from enum import Enum
 from itertools import count
 
 from twtlc.ir.network import Choice, Hold, Moment, Network, Repeat, When
 from twtlc.networks.builder import Builder, Scope
+from twtlc.parameters import Parameters
 
-_MOST_FREE_ROUNDS = 24
-"""How many rounds of one repeat get a step of their own to choose."""
-_MOST_STEADY_ROUNDS = 400
+
+@dataclass(frozen=True)
+class Unrolling(Parameters):
+    """How many rounds one repeat is laid out as."""
+
+    most_free: int = 24
+    """Rounds that get a step of their own to choose."""
+    most_steady: int = 400
 
 
 class Rounds(Enum):
@@ -32,8 +39,9 @@ def unrolled(network: Network, rounds: Rounds) -> tuple[Network, bool]:
 
 def spaced(starts: int, horizon: int, most: int) -> list[int]:
     """All of some starts if they are few, or else about `most` that are spread over them."""
-    stride = 1 if starts <= _MOST_FREE_ROUNDS // 2 else max(horizon // 2, 1)
-    if stride > 1 or starts > _MOST_FREE_ROUNDS:
+    few = Unrolling.current().most_free
+    stride = 1 if starts <= few // 2 else max(horizon // 2, 1)
+    if stride > 1 or starts > few:
         stride = max(stride, -(-starts // most))
     return list(dict.fromkeys([*range(0, starts, stride), starts - 1]))
 
@@ -45,20 +53,20 @@ class _Unroller(Builder):
         self.restricts = False
 
     def unroll(self, repeat: Repeat, rounds: Rounds) -> None:
-        width = repeat.slack + 1
+        width, limits = repeat.slack + 1, Unrolling.current()
         if rounds is Rounds.PARKED:
             self._park(repeat)
-        elif 2 * repeat.starts // (width + 1) + 2 <= min(repeat.starts, _MOST_FREE_ROUNDS):
+        elif 2 * repeat.starts // (width + 1) + 2 <= min(repeat.starts, limits.most_free):
             self._chain(repeat)
         elif (
             rounds is Rounds.STEADY
             and repeat.excuse is None
             and repeat.slack
-            and repeat.starts <= _MOST_STEADY_ROUNDS * width
+            and repeat.starts <= limits.most_steady * width
         ):
             self._beat(repeat)
         else:
-            self._sample(repeat, 2 if rounds is Rounds.SPARSE else _MOST_FREE_ROUNDS)
+            self._sample(repeat, 2 if rounds is Rounds.SPARSE else limits.most_free)
 
     def _round(self, repeat: Repeat, served: Moment, when: When) -> Moment:
         """A round that is just in time for the start `served`. Returns its end."""

@@ -1,0 +1,115 @@
+"""Families of miniature missions, each a function of a seed. Between them they suit every method."""
+
+import random
+
+from msgspec.structs import replace
+
+import twtlc
+from tests.support.crowded import like_robots, own_goals
+from tests.support.exhaustive import optimum
+from tests.support.formulas import FormulaWriter
+from tests.support.missions import (
+    SHAPES,
+    TeamWriter,
+    mixed_features,
+    mixed_preferences,
+    random_mission,
+    random_past,
+)
+
+
+def mixed(seed):
+    return random_mission(
+        seed, SHAPES[seed % 4], mixed_preferences(seed, 2), 4, mixed_features(seed)
+    )
+
+
+def chains(seed):
+    """Like robots, one phase after another."""
+    features = random.Random(seed).sample(["zones", "tolls", "clock", "while", "grid"], 2)
+    return random_mission(seed, "chain", mixed_preferences(seed, 2), 7, tuple(features))
+
+
+def nested(seed):
+    """Every operator inside every other."""
+    mission = twtlc.parse(FormulaWriter(seed).whole())
+    return mission if mission.horizon() <= 9 else nested(seed + 1_000_003)
+
+
+def errands(seed):
+    """Visits, jobs and patrols side by side, with time to take them in several orders."""
+    writer = TeamWriter(seed, 7, random.Random(seed).sample(["kinds", "grid", "clock"], 1), team=2)
+    pick, number = writer.pick, writer.number
+
+    def visit(labels="AAB"):
+        return f"[H^{pick([0, 0, 1, 2])} {pick(labels)}]^[{pick([0, 0, 2])},{number(4, 7)}]"
+
+    def errand():
+        return pick(
+            [
+                *(visit(), visit("BC"), f"({visit()} | {visit('C')})", f"({visit()} while !C)"),
+                f"([A]^[0,4] * [{pick('BC')}]^[0,3] by one)",
+                f"(always^[0,{number(2, 5)}] ({pick(['', '', '!B | '])}[{pick('AC')}]^[0,3]))",
+                f"(![H^{number(0, 2)} C]^[0,6])",
+            ]
+        )
+
+    rules = ["t late 2 cost 0.5", "t -> true cost 3", "A -> C cost 1", "!C -> true cost 0.5"]
+    lines = [
+        f"task t = {visit()}",
+        f"mission t & {' & '.join(errand() for _ in range(number(1, 2)))}",
+    ]
+    lines += [f"relax {rule}" for rule in writer.random.sample(rules, pick([0, 0, 1, 2]))]
+    return twtlc.parse("\n".join([*writer.world(), *lines]))
+
+
+def losses(seed):
+    """`all`, with a robot lost at the very step of the replanning, at which it still counts."""
+    writer = TeamWriter(seed, 4, ("counts",))
+    pick, number = writer.pick, writer.number
+
+    def everyone():
+        return f"{pick(['', '!'])}(all at {pick('ABC')})"
+
+    visit = f"[{pick(['A', 'B', 'all at A', 'H^1 (all at B)'])}]^[0,{number(2, 5)}]"
+    forms = [
+        f"{visit} & H^{number(0, 3)} {everyone()}",
+        f"({visit} while {everyone()}) & [B]^[0,4]",
+        f"[{everyone()}]^[0,{number(0, 2)}] {pick('*&')} {visit}",
+        f"{visit} & always^[0,2] ({everyone()} | [B]^[0,2])",
+    ]
+    mission = random_past(twtlc.parse("\n".join([*writer.world(), f"mission {pick(forms)}"])), seed)
+    past, lost = mission.past, number(0, writer.team - 1)
+    robots = [
+        replace(r, lost=past.step) if n == lost and r.lost is None else r
+        for n, r in enumerate(past.robots)
+    ]
+    return replace(mission, past=replace(past, robots=tuple(robots)))
+
+
+def loops(seed):
+    """Edges from a place to itself, on which a robot can hide."""
+    chooser = random.Random(f"loops {seed}")
+    mission = chooser.choice([mixed, chains, errands, like_robots])(seed)
+    places = [*mission.starts, *(p for own in mission.world.labels.values() for p in own)]
+    edges = (
+        f"edge {p} -> {p} cost {chooser.choice([0, 0.5])} time {chooser.randint(1, 3)}"
+        for p in (f"({x})" if "," in x else x for x in chooser.sample(places, 3))
+    )
+    return twtlc.parse("\n".join([mission.source, *edges]))
+
+
+FAMILIES = {
+    x.__name__: x for x in (mixed, chains, nested, errands, losses, loops, like_robots, own_goals)
+}
+
+
+def case(family, seed, *, past=False):
+    """A mission that most likely has a plan of some cost, as only then can a bound be too high."""
+    for attempt in range(20):
+        mission = FAMILIES[family](20 * seed + attempt)
+        if past and not mission.past:
+            mission = random_past(mission, seed)
+        if optimum(mission):
+            break
+    return mission
