@@ -1,4 +1,4 @@
-"""Families of miniature missions, each a function of a seed. Between them they suit every method."""
+"""Families of miniature missions, each a function of a seed. Every method suits some."""
 
 import random
 
