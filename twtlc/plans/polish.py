@@ -182,7 +182,7 @@ class Polisher:
 
     def _cut_spare_steps(self) -> None:
         """Cut the idle steps that no hold, negation or opening of a window seems to need."""
-        if not self._may_go_on() or len(runs := list(self._idle_runs())) < 4:
+        if not self._may_go_on() or len(runs := list(self._idle_runs())) < 2:
             return
         kept, evaluator = self.draft.kept, self._evaluator
         readings = evaluator.judge.readings(evaluator.word(kept.robots, kept.finish))
