@@ -153,6 +153,8 @@ def on_terminal() -> bool:
 def _guarded(work: Callable[[], int], verbose: bool) -> int:
     # The passes make millions of small objects and few cycles; frequent collection only slows them.
     gc.set_threshold(200_000, 20, 100)
+    # Nothing here multiplies matrices, and NumPy would start a busy thread for each core.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     shown: set[str] = set()
 
     def show(message: Warning | str, *_: object, **__: object) -> None:
