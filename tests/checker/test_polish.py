@@ -4,14 +4,14 @@ from twtlc.ir.routes import Move, Robot
 from twtlc.plans.evaluator import Evaluator
 
 
-def polished(text, *routes):
+def polished(text, *routes, bound=0.0):
     mission = twtlc.parse(text)
     evaluator = Evaluator(Judge(mission))
     robots = [
         Robot("", start, tuple(Move(*move) for move in moves))
         for start, moves in zip(mission.starts, routes, strict=True)
     ]
-    candidate = evaluator.polished(evaluator.judged(robots, mission.horizon()))
+    candidate = evaluator.polished(evaluator.judged(robots, mission.horizon()), bound)
     return [[(move.depart, move.arrive) for move in robot.moves] for robot in candidate.robots]
 
 
@@ -31,6 +31,13 @@ def test_a_robot_sets_off_no_sooner_than_its_way_is_clear():
     text = """edge a -> b   edge b -> c   label B at b   label C at c   robots 1 at a, 1 at b
     capacity 1   mission H^2 (r2 at B) & [r1 at B & C]^[0,9]"""
     assert polished(text, [("a", "b", 7, 8)], [("b", "c", 5, 6)]) == [[(2, 3)], [(2, 3)]]
+
+
+def test_a_useless_last_leg_goes_even_if_the_plan_then_meets_its_bound():
+    text = """edge s -> a cost 0.1   edge t -> b cost 0.7   label A at a   robots 1 at s, 1 at t
+    mission [A]^[0,3]"""
+    routes = [("s", "a", 0, 1)], [("t", "b", 0, 1)]
+    assert polished(text, *routes, bound=0.1) == [[(0, 1)], []]
 
 
 def test_a_long_plan_loses_all_its_idle_steps():
