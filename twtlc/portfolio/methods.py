@@ -1,10 +1,12 @@
 """The table of methods. To add one, write its module in `twtlc.engines` and give it a row."""
 
 from collections.abc import Collection
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from twtlc.errors import InputError
-from twtlc.ir.base import Feature
+
+if TYPE_CHECKING:
+    from twtlc.ir.base import Feature
 
 
 class Method(NamedTuple):
@@ -17,7 +19,7 @@ class Method(NamedTuple):
     """The solver that it needs, if any."""
     delay: float = 0.0
     """The effort that the others have before its first turn."""
-    takes: tuple[Feature, ...] = ()
+    takes: tuple["Feature", ...] = ()
     """It stands aside from a mission that has any other of these features."""
 
 
