@@ -9,10 +9,10 @@ from tests.support.crowded import like_robots, scattered
 from tests.support.missions import SCALE
 from tests.support.paths import REAL
 from tests.support.soundness import assert_sound, assert_valid
-from twtlc.engines.flow import attempt
+from twtlc.engines.flow.parameters import Flows
 from twtlc.errors import OutOfTimeError
 from twtlc.limits import within
-from twtlc.solvers.flows import Network
+from twtlc.solvers.flows import FlowNetwork
 
 CORRIDOR = "grid 6 x 1  capacity 1  robots 1 at (0,0), 1 at (1,0)  label A at (4,0), (5,0)\n"
 
@@ -27,11 +27,10 @@ def solved(text, **options):
 
 @pytest.mark.parametrize("past", [False, True])
 @pytest.mark.parametrize("pruned", [False, True])
-def test_miniatures_agree_with_exhaustive_search(past, pruned, monkeypatch):
-    if pruned:
-        monkeypatch.setattr(attempt, "_SMALL", 0)
+def test_miniatures_agree_with_exhaustive_search(past, pruned):
     seeds = range(pruned, 60 * SCALE, 2)
-    proved = [assert_sound(like_robots(seed, past=past), "flow") for seed in seeds]
+    with (Flows(small=0, large=0) if pruned else Flows()).applied():
+        proved = [assert_sound(like_robots(seed, past=past), "flow") for seed in seeds]
     assert sum(proved) > 0.6 * len(proved)
 
 
@@ -75,12 +74,12 @@ def test_a_slow_link_holds_one_robot():
 
 
 @pytest.mark.parametrize("seed", range(2 * SCALE))
-def test_pruning_changes_no_optimum(seed, monkeypatch):
+def test_pruning_changes_no_optimum(seed):
     chooser, answers = random.Random(seed), []
     text = scattered(chooser, 9, 14, "[all at Goal]^[0,{}]")
     for small in 0, 10**9:
-        monkeypatch.setattr(attempt, "_SMALL", small)
-        plans = [solved(text.format(deadline)) for deadline in range(3, 9)]
+        with Flows(small=small).applied():
+            plans = [solved(text.format(deadline)) for deadline in range(3, 9)]
         answers.append([(plan.status, plan.cost) for plan in plans])
     assert answers[0] == answers[1]
     assert {status for status, _ in answers[0]} <= {"optimal", "infeasible"}
@@ -117,7 +116,7 @@ def test_published_crowds(name, cost):
 
 @pytest.mark.parametrize("seed", range(30 * SCALE))
 def test_the_solver_agrees_with_network_simplex(seed):
-    chooser, network, graph = random.Random(seed), Network(5), nx.MultiDiGraph()
+    chooser, network, graph = random.Random(seed), FlowNetwork(5), nx.MultiDiGraph()
     network.nodes(7)
     graph.add_nodes_from(range(7), demand=0)
     arcs = [
@@ -141,14 +140,14 @@ def test_the_solver_agrees_with_network_simplex(seed):
 
 
 def test_the_solver_rounds_down_costs_that_do_not_fit_a_float():
-    network, costs = Network(1), [1e15, 1 / 3] * 200
+    network, costs = FlowNetwork(1), [1e15, 1 / 3] * 200
     nodes = network.nodes(len(costs))
     network.arcs(nodes, np.roll(nodes, 1), costs, least=nodes == 0)
     assert sum(costs) * (1 - 1e-9) < network.solve().bound <= sum(costs)
 
 
 def test_the_solver_keeps_the_time_limit():
-    network = Network(1)
+    network = FlowNetwork(1)
     network.arcs(network.nodes(2), [1, 0], least=[1, 0])
     with within(-1), pytest.raises(OutOfTimeError):
         network.solve()

@@ -10,12 +10,12 @@ from itertools import compress, islice, product
 from math import inf
 from typing import NamedTuple
 
-from twtlc.engines.occupancy import Occupancy, quotas
 from twtlc.graphs.fleet import Fleet
 from twtlc.ir.base import times, total
 from twtlc.ir.network import Clause, Hold, Network, StandIn
 from twtlc.networks.chains import Fork, Phase, chain_of, is_steady
 from twtlc.networks.clauses import factored, literals
+from twtlc.plans.occupancy import Occupancy, occupancies
 
 _MOST_CASES = 64
 
@@ -95,7 +95,7 @@ def cases(network: Network, fleet: Fleet, *, stand_ins: bool = False) -> Cases |
     ]
     penalties += [x.penalty for own in network.offers.values() for x in own if x is not late]
     ceiling = total([fleet.paid, times(fleet.weight, min(penalties))]) if penalties else inf
-    maker = _Maker(fleet, steady, network.range(network.finish)[0], bool(rules))
+    maker = _Maker(network, fleet, steady, network.range(network.finish)[0], bool(rules))
     if late:
         due = phases[0].opens + phases[0].slack + phases[0].length - 1
         maker = maker._replace(due=due, lateness=late.penalty)
@@ -150,6 +150,7 @@ def _without(holds: Sequence[Hold], credited: list[Clause], step: int) -> Iterat
 
 
 class _Maker(NamedTuple):
+    network: Network
     fleet: Fleet
     steady: list[Hold]
     soonest: int
@@ -209,6 +210,10 @@ class _Maker(NamedTuple):
 
     def _constraints(self, holds: list[Hold]) -> list[Occupancy]:
         """Where any one of several would do, none is asked for, which can only lower a bound."""
-        asked = ((x, hold) for hold in holds if len(hold.ways) == 1 for x in literals(hold.ways[0]))
-        each = [(x.positive, quotas(self.fleet, x, hold.first, hold.last)) for x, hold in asked]
-        return [one for positive, found in each if positive or len(found) == 1 for one in found]
+        found: list[Occupancy] = []
+        for hold in holds:
+            for x in literals(hold.ways[0]) if len(hold.ways) == 1 else ():
+                demands = self.network.demands[x.label]
+                if x.positive or len(demands) == 1:
+                    found += occupancies(self.fleet, demands, hold.first, hold.last, met=x.positive)
+        return found

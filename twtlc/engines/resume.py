@@ -1,7 +1,7 @@
 """`resume`: when replanning, offer the routes that the robots were on, mended where they broke.
 
-A route is mended in space, by a detour round what is closed or back from where the robot strayed,
-and then in time, in each of a few ways. It proves nothing, and the checker judges what it offers.
+This is plan repair. A route is mended in space, by a detour round what is closed or back from where
+the robot strayed, and is then timed in a few ways. It proves nothing.
 """
 
 from collections.abc import Iterator, Sequence
@@ -34,7 +34,7 @@ def run(incumbent: Incumbent) -> Turns:
         yield 0.0
 
 
-class _Leg(NamedTuple):
+class _Edge(NamedTuple):
     """An edge of a mended route, and the steps at which the old route left and arrived.
 
     On a detour, only the first edge has a departure and only the last an arrival.
@@ -50,14 +50,13 @@ class Mender:
 
     def __init__(self, fleet: Fleet, intended: Sequence[Robot]) -> None:
         self.fleet = fleet
-        self._read = np.zeros(fleet.size, bool)
-        self._read[fleet.read] = True
-        self._legs = {member: self._mend(member, intended[member]) for member in fleet.starts}
+        self._read = np.isin(np.arange(fleet.size), fleet.read)
+        self._edges = {member: self._mend(member, intended[member]) for member in fleet.starts}
 
     def teams(self) -> Iterator[list[Robot]]:
-        """Robots that are late make up time; or stay late; or all wait for the latest."""
+        """Three timings: late robots make up time; they stay late; all wait for the latest."""
         members, seen = range(len(self.fleet.done)), []
-        latest = max((self._timed(m, 0, stays_late=True)[1] for m in self._legs), default=0)
+        latest = max((self._timed(m, 0, stays_late=True)[1] for m in self._edges), default=0)
         for delay, stays_late in (0, False), (0, True), (latest, False):
             robots = [self.route(member, delay, stays_late=stays_late) for member in members]
             if robots not in seen:
@@ -71,7 +70,7 @@ class Mender:
     def _timed(self, member: int, delay: int, *, stays_late: bool) -> tuple[list[Hop], int]:
         """A robot's hops, and how late it gets. If it `stays_late`, no stay is cut short."""
         graph, step, hops = self.fleet.graph(member), self.fleet.now, []
-        for position, depart, arrive in self._legs.get(member, ()):
+        for position, depart, arrive in self._edges.get(member, ()):
             step = step if depart is None else max(step, depart + delay)
             time = int(graph.time[position])
             end = step + time
@@ -83,7 +82,7 @@ class Mender:
             step = end
         return hops, delay
 
-    def _mend(self, member: int, old: Robot) -> list[_Leg]:
+    def _mend(self, member: int, old: Robot) -> list[_Edge]:
         """The rest of the old route, cut at the places that are read, and each piece mended."""
         fleet, done = self.fleet, self.fleet.done[member].moves
         graph, place, legs = fleet.graph(member), fleet.starts[member], []
@@ -91,7 +90,7 @@ class Mender:
         if move := fleet.under_way.get(place):
             on_course = begun and old.moves[begun - 1].target == move.target
             arrive = old.moves[begun - 1].arrive if on_course else None
-            legs.append(_Leg(int(graph.first[place]), None, arrive))
+            legs.append(_Edge(int(graph.first[place]), None, arrive))
             place = fleet.number[move.target]
         rest = old.moves[begun:]
         stops = [n for n, move in enumerate(rest, 1) if self._is_stop(move) or n == len(rest)]
@@ -106,14 +105,16 @@ class Mender:
     def _is_stop(self, move: Move) -> bool:
         return move.target in self.fleet.number and self._read[self.fleet.number[move.target]]
 
-    def _followed(self, graph: Graph, place: int, moves: Sequence[Move]) -> list[_Leg]:
+    def _followed(self, graph: Graph, place: int, moves: Sequence[Move]) -> list[_Edge]:
         """The moves as they were, if they can all still be made."""
         legs = []
         for move in moves:
             head, span = self.fleet.number.get(move.target), move.arrive - move.depart
-            edges = [e for there, e in _leaving(graph, place) if there == head]
+            leaving = range(graph.first[place], graph.first[place + 1])
+            edges = [edge for edge in leaving if graph.head[edge] == head]
             if head is None or not edges:
                 return []
+            # Of parallel edges, the one that can be driven as the move was, and at its cost.
             ranks = [
                 (graph.time[e] > span, graph.cost[e] != move.cost, graph.time[e] == 1 < span)
                 for e in edges
@@ -122,30 +123,22 @@ class Mender:
                 zip(ranks, graph.cost[edges], graph.time[edges], edges, strict=True)
             )
             depart = max(move.depart, move.arrive - 1) if graph.time[best] == 1 else move.depart
-            legs.append(_Leg(best, depart, move.arrive))
+            legs.append(_Edge(best, depart, move.arrive))
             place = head
         return legs
 
-    def _detour(self, graph: Graph, place: int, moves: Sequence[Move]) -> list[_Leg]:
+    def _detour(self, graph: Graph, place: int, moves: Sequence[Move]) -> list[_Edge]:
         """The cheapest way to where the moves led, past no place that is read if it can."""
         if (target := self.fleet.number.get(moves[-1].target, place)) == place:
             return []
-        haste = 1 + graph.time / graph.time.max(initial=1)
-        cost = graph.cost + haste * 1e-6 * (graph.cost.max(initial=0) or 1)
-        for weight in np.where(self._read[graph.head] & (graph.head != target), inf, cost), cost:
-            if (distances := graph.distances(weight, {place: 0.0}))[target] < inf:
-                break
-        else:
+        unseen = np.where(self._read[graph.head] & (graph.head != target), inf, graph.cost)
+        paths = (graph.shortest_path(weight, place, [target]) for weight in (unseen, graph.cost))
+        if not (legs := [_Edge(position) for position in next(filter(None, paths), ())]):
             return []
-        legs = [_Leg(position) for position in graph.path(weight, distances, {place: 0.0}, target)]
         on_course = self.fleet.number.get(moves[0].source) == place
         legs[0] = legs[0]._replace(depart=moves[0].depart if on_course else None)
         legs[-1] = legs[-1]._replace(arrive=moves[-1].arrive)
         return legs
-
-
-def _leaving(graph: Graph, place: int) -> list[tuple[int, int]]:
-    return [(int(graph.head[e]), e) for e in range(graph.first[place], graph.first[place + 1])]
 
 
 def _progress(done: Sequence[Move], old: Sequence[Move]) -> int:

@@ -1,6 +1,6 @@
 """A directed graph as arrays, and its shortest paths."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from heapq import heapify, heappop, heappush
 from math import inf
@@ -118,6 +118,18 @@ class Graph:
         first = np.append(self.first, np.int32(len(heads)))
         matrix = csr_array((weights, heads, first), shape=(self.size + 1,) * 2)
         return dijkstra(matrix, indices=[self.size], limit=max(limit, 0), min_only=True)[:-1]
+
+    def shortest_path(
+        self, weight: Numbers, source: int, targets: Collection[int]
+    ) -> list[int] | None:
+        """The positions of the edges to the nearest target, if any is in reach. Of paths of equal
+        weight it is the fastest.
+        """
+        weight = weight + self.time * 1e-9 * (weight.max(where=weight < inf, initial=0) or 1)
+        distances = self.distances(weight, {source: 0.0})
+        if not targets or distances[target := min(targets, key=distances.__getitem__)] == inf:
+            return None
+        return list(self.path(weight, distances, {source: 0.0}, target))
 
     def path(
         self, weight: Numbers, distances: Numbers, sources: dict[int, float], target: int

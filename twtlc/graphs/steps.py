@@ -1,4 +1,4 @@
-"""The map as the clock sees it: at each step each robot takes one arc, if only to wait."""
+"""Time expansion (Ford and Fulkerson): at each step each robot takes one arc, if only to wait."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -16,33 +16,35 @@ Index: TypeAlias = NDArray[np.signedinteger[Any]]
 
 
 class Floor:
-    """What robots compete for: the places, and the *links*.
+    """What robots compete for: the places, and the *lanes*.
 
-    A link is all the edges between two places of capacity 1. It holds one robot at a time.
+    A lane is all the edges between two places of capacity 1, or from one such place to itself. It
+    holds one robot at a time.
     """
 
     def __init__(self, fleet: Fleet) -> None:
-        self.fleet, self._steps = fleet, dict[int, StepGraph]()
-        graphs = {id(graph): graph for graph in map(fleet.graph, fleet.starts)}
-        keys = [self._keys(graph) for graph in graphs.values()]
-        self._links = np.unique(np.concatenate([[-1], *keys]))
-        self.links = len(self._links)
-        """Links are numbered from 1, and 0 stands for none."""
+        self.fleet, self._steps = fleet, dict[Graph, StepGraph]()
+        self.graphs = list(dict.fromkeys(map(fleet.graph, fleet.starts)))
+        """The graph of each kind of robot."""
+        keys = [self._keys(graph) for graph in self.graphs]
+        self._lanes = np.unique(np.concatenate([[-1], *keys]))
+        self.lanes = len(self._lanes)
+        """Lanes are numbered from 1, and 0 stands for none."""
 
     def _keys(self, graph: Graph) -> NDArray[np.int64]:
         fleet, origin = self.fleet, np.arange(self.fleet.size)
         origin[list(fleet.under_way)] = fleet.numbers(m.source for m in fleet.under_way.values())
         a, b = origin[graph.tail], graph.head
-        narrow = (fleet.capacity[a] == 1) & (fleet.capacity[b] == 1) & (a != b)
+        narrow = (fleet.capacity[a] == 1) & (fleet.capacity[b] == 1)
         return np.where(narrow, np.minimum(a, b) * fleet.size + np.maximum(a, b), -1)
 
     def steps(self, member: int) -> "StepGraph":
         """The arcs that are open to a robot. Robots with one graph share them."""
         graph = self.fleet.graph(member)
-        if id(graph) not in self._steps:
-            links = np.searchsorted(self._links, self._keys(graph)).astype(np.int32)
-            self._steps[id(graph)] = StepGraph(self.fleet, graph, links)
-        return self._steps[id(graph)]
+        if graph not in self._steps:
+            lanes = np.searchsorted(self._lanes, self._keys(graph)).astype(np.int32)
+            self._steps[graph] = StepGraph(self.fleet, graph, lanes)
+        return self._steps[graph]
 
 
 class StepGraph:
@@ -52,10 +54,10 @@ class StepGraph:
     node n, is a wait there. A route is an array of arcs, the first of which is taken at `now`.
     """
 
-    def __init__(self, fleet: Fleet, graph: Graph, links: Indices) -> None:
+    def __init__(self, fleet: Fleet, graph: Graph, lanes: Indices) -> None:
         self.fleet, self.graph = fleet, graph
         # Of an edge that is too long to finish, the rest makes no difference.
-        longest = max(fleet.mission.horizon() - fleet.now + 1, 2)
+        longest = max(fleet.horizon - fleet.now + 1, 2)
         self._length = np.minimum(graph.time, longest).astype(np.int64)
         stops = int(self._length.sum()) - len(graph.tail)
         require("places", stops, f"the edges have {stops:,} stopping points")
@@ -76,12 +78,12 @@ class StepGraph:
         self.origin[fleet.size : self.size] = self.origin[inner]
         self.cost = np.zeros(len(self.tail))
         self.cost[self._first] = graph.cost
-        self.link: Indices = np.append(np.zeros(self.size, np.int32), links[edge])
-        self.link[fleet.size : self.size] = self.link[inner]
+        self.lane: Indices = np.append(np.zeros(self.size, np.int32), lanes[edge])
+        self.lane[fleet.size : self.size] = self.lane[inner]
         begun = list(fleet.under_way)
-        self.link[begun] = links[graph.first[begun]]
+        self.lane[begun] = lanes[graph.first[begun]]
         self.capacity = np.append(fleet.capacity, np.full(stops, np.inf))
-        self.capacity[self.link[: self.size] > 0] = 1
+        self.capacity[self.lane[: self.size] > 0] = 1
 
     @cached_property
     def arcs(self) -> Graph:
@@ -120,11 +122,12 @@ class StepGraph:
             start = int(self.graph.head[position])
         return np.array((arcs + [start] * (length - len(arcs)))[:length], np.int32)
 
-    def robot(self, member: int, route: Indices, steps: Indices, last: int) -> Robot:
-        """The robot that takes each arc of `route` that many `steps` after `now`, and otherwise
-        waits. If the route ends on an edge, it arrives after step `last`.
+    def robot(self, member: int, route: Indices, last: int, steps: Index | None = None) -> Robot:
+        """The robot that takes the arcs of `route` in a row, or each that many `steps` after
+        `now`. If the route ends on an edge, it arrives after step `last`.
         """
         now, leaving = self.fleet.now, self.sets_off[route]
+        steps = np.arange(len(route)) if steps is None else steps
         edges, departs = self.edge[route[leaving]].tolist(), (steps[leaving] + now).tolist()
         arrives = (steps[self.arrives[route]] + now + 1).tolist()
         if len(arrives) < len(departs):

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -39,6 +39,12 @@ class Evaluator(Checker):
     def __init__(self, judge: Judge, budget: Fraction | None = None) -> None:
         super().__init__(judge)
         self.budget, self.now = budget, self.mission.past.step if self.mission.past else 0
+
+    @cached_property
+    def without_capacities(self) -> "Evaluator":
+        """What judges routes by the same formula, as if robots could not collide."""
+        world = replace(self.world, capacity=None, capacities={}, rooms=(), clearance=0)
+        return Evaluator(Judge(replace(self.mission, world=world)), self.budget)
 
     def word(self, robots: Sequence[Robot], last: int) -> list[frozenset[str]]:
         """The propositions that are read and true, at steps 0 to `last`."""

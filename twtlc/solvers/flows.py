@@ -33,7 +33,7 @@ class Flow(NamedTuple):
     """
 
 
-class Network:
+class FlowNetwork:
     """Nodes and arcs, added many at a time, through which `units` flow. No cost is negative."""
 
     def __init__(self, units: int) -> None:
@@ -60,6 +60,17 @@ class Network:
         self._columns.append(columns)
         self.count += len(columns[0])
         return slice(self.count - len(columns[0]), self.count)
+
+    def dimacs(self, comment: str = "") -> str:
+        """The circulation in the DIMACS format for minimum-cost flows, whose costs are whole."""
+        *ends, costs = (np.concatenate(x).tolist() for x in zip(*self._columns, strict=True))
+        step = unit(costs)
+        whole = {cost: exact(cost) // step for cost in set(costs)}
+        lines = [f"c {line}" for line in (*comment.splitlines(), f"A cost of 1 stands for {step}.")]
+        lines.append(f"p min {self.size} {self.count}")
+        for tail, head, least, most, cost in zip(*ends, costs, strict=True):
+            lines.append(f"a {tail + 1} {head + 1} {least} {most} {whole[cost]}")
+        return "\n".join([*lines, ""])
 
     def solve(self, moves: ArrayLike = ()) -> Flow | None:
         """The cheapest circulation, if there is any.

@@ -1,10 +1,10 @@
-"""`collisions`: takes the collisions out of other methods' plans, for any mission.
+"""`collisions`: multi-agent path finding. It takes the collisions out of other methods' plans.
 
 Where a mission sends particular robots to particular places, it also starts from routes of its
 own, and proves what collisions must cost.
 
 Plans: `repair` drives `timing`, `negotiation` and `reroute`, which work on `traffic`.
-Bounds: `shares` drives `groups`, `joint` and `cover`, which work on `events`.
+Bounds: `assignments` drives `groups`, `joint` and `cover`, which work on `events`.
 """
 
 from twtlc.engines.incumbent import Incumbent
@@ -14,7 +14,7 @@ from twtlc.engines.turns import Turns
 def objection(incumbent: Incumbent) -> str | None:
     """Why there are no collisions to mend."""
     fleet = incumbent.fleet
-    crowded = fleet.world.has_capacities() and len(fleet.robots) > 1
+    crowded = fleet.world.has_capacities() and len(fleet.robots) > 1 and fleet.starts
     return None if crowded else "no robot can be in another's way"
 
 

@@ -3,15 +3,14 @@
 from dataclasses import dataclass
 from itertools import groupby
 
-from twtlc.engines.collisions.events import Events, simple_routes
+from twtlc.engines.collisions.assignments import bounds
+from twtlc.engines.collisions.events import Events, direct_routes
+from twtlc.engines.collisions.parameters import Collisions
 from twtlc.engines.collisions.repair import Repairs
-from twtlc.engines.collisions.shares import bounds
 from twtlc.engines.incumbent import Incumbent
 from twtlc.engines.turns import IDLE, Turns
 from twtlc.ir.routes import Robot
 from twtlc.plans.answer import reaches
-
-_MOST_REPAIRS = 6
 
 
 @dataclass(eq=False)
@@ -26,12 +25,17 @@ class _Work:
 
 def turns(incumbent: Incumbent) -> Turns:
     """Share the effort among the plans that collide, the cheapest first, and the bounds."""
-    mission, fleet, repairs = incumbent.question.mission, incumbent.fleet, Repairs(incumbent)
-    proving: list[_Work] = []
-    # Like robots are a flow's job.
-    if len(fleet.squads(fleet.traits(mission.propositions))) >= min(len(fleet.starts), 2) > 0:
-        events = Events(fleet)
-        yield from _start(incumbent, events)
+    network, fleet, most = incumbent.network, incumbent.fleet, Collisions.current().most_repairs
+    events = Events(network, fleet)
+    lone = bool(network.jobs) or any(len(event.goals) == 1 for event in events.events)
+    repairs, proving = Repairs(incumbent, independent=lone), list[_Work]()
+    # A crowd of like robots is better left to `flow`.
+    alike = len(fleet.squads(fleet.traits(network.demands))) == 1 < len(fleet.starts)
+    if events.events and (network.jobs or not alike):
+        if certain := events.of(()):
+            legs = sum(len(event.goals) for event in certain.values())
+            yield 3e-7 * min(fleet.size, 1000 + fleet.size / 10) * legs
+            incumbent.offer(direct_routes(fleet, certain))
         proving.append(_Work(bounds(repairs, events)))
     mending, seen, taken = list[_Work](), set[tuple[Robot, ...]](), 0
     while True:
@@ -40,7 +44,7 @@ def turns(incumbent: Incumbent) -> Turns:
                 seen.add(routes)
                 mending.append(_Work(repairs.mend(plan), plan.cost))
         mending = [work for work in mending if not reaches(incumbent.cost, work.cost)]
-        mending = sorted(mending, key=lambda work: work.cost)[:_MOST_REPAIRS]
+        mending = sorted(mending, key=lambda work: work.cost)[:most]
         taken, patience = len(incumbent.colliding), 1 if incumbent.best else 4
         # Of equally cheap plans, one at a time. Until there is a plan, the bounds matter less.
         firsts = [next(equals) for _, equals in groupby(mending, lambda work: work.cost)]
@@ -59,14 +63,3 @@ def turns(incumbent: Incumbent) -> Turns:
             # The bounds' long pauses are for the repairs' sake, and not for other methods'.
             effort = min(effort, 0.1) if work in proving else effort
             yield effort if incumbent.best else effort / 6  # Nothing presses like the first plan.
-
-
-def _start(incumbent: Incumbent, events: Events) -> Turns:
-    """Offer simple routes for the events that every plan has."""
-    fleet, certain = incumbent.fleet, events.of(())
-    legs = sum(len(event.posts) for event in certain.values())
-    for fast in (False, True) if certain or not events.doers else ():
-        yield 3e-7 * min(fleet.size, 1000 + fleet.size / 10) * legs
-        robots = simple_routes(fleet, certain, fast=fast)
-        if robots is None or incumbent.offer(robots, fleet.mission.horizon()):
-            return

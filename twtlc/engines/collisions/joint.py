@@ -1,10 +1,12 @@
 """The exact cost of a few robots' events, with no other robot in their way.
 
-It is a search of their joint positions, a step at a time. Holds and the opening of windows are
-left out, so a state is as good as the same state at a later step, as the robots can all wait.
+It is a breadth-first heuristic search of their joint positions, which adds one robot's move at a
+time (operator decomposition, after Standley) and deepens its limit on cost iteratively. Holds and
+the opening of windows are left out. So a state is as good as the same state at a later step, as
+the robots can all wait.
 """
 
-from collections.abc import Container, Generator, Sequence
+from collections.abc import Container, Generator, Mapping, Sequence
 from math import inf, prod
 from typing import NamedTuple
 
@@ -12,48 +14,41 @@ import numpy as np
 from numpy.typing import NDArray
 
 from twtlc.engines.collisions.events import Event
+from twtlc.engines.collisions.parameters import Collisions
 from twtlc.graphs.graph import Indices, Numbers
 from twtlc.graphs.steps import StepGraph, spread
 from twtlc.limits import tick
 
-_MOST_STAGES = 256
-_MOST_EVENTS = 16
-_MOST_MOVES = 3_000_000
-"""Joint moves in one step."""
 _MOVES_A_SECOND = 4_000_000
 
 
-class Solo:
+class Agent:
     """One robot's events. A *stage* is a set of them that can be the ones that are done."""
 
-    def __init__(
-        self, graph: StepGraph, member: int, events: Sequence[Event], jobs: Container[int]
-    ) -> None:
+    def __init__(self, graph: StepGraph, member: int, events: Mapping[int, Event]) -> None:
         self.graph, self.member, self.start = graph, member, graph.fleet.starts[member]
-        stages, self.own = [frozenset[int]()], list[int]()
-        for number, event in enumerate(events):
-            if member in event.posts and (event.job is None or event.job in jobs):
-                more = [s | {number} for s in stages if event.after.intersection(self.own) <= s]
-                if len(stages) + len(more) <= min(
-                    _MOST_STAGES, _MOST_MOVES // graph.size + 2
-                ):  # Leaving one out only lowers a bound.
-                    stages, self.own = stages + more, [*self.own, number]
+        limits, stages, self.events = Collisions.current(), [frozenset[int]()], dict[int, Event]()
+        most = min(limits.most_stages, limits.widest_step // graph.size + 2)
+        for number, event in events.items():
+            more = [s | {number} for s in stages if event.after.keys() & self.events <= s]
+            if len(stages) + len(more) <= most:  # To leave an event out only lowers a bound.
+                stages, self.events[number] = stages + more, event
         self.stages = {stage: index for index, stage in enumerate(stages)}
         self.ahead = np.zeros((len(stages), graph.size))
-        """At each stage and node, the least that is left to pay."""
+        """At each stage and node, the least that is left to pay: an admissible heuristic."""
         self.latest = np.full_like(self.ahead, inf)
         """The last step after `now` from which each event that is left is in reach."""
         back = graph.arcs.backwards
-        times = {n: back.times(events[n].posts[member]) for n in self.own}
+        times = {n: back.times(events[n].goals[member]) for n in self.events}
         self.soonest = max((float(each[self.start]) for each in times.values()), default=0.0)
         for stage, index in reversed(self.stages.items()):
             sources: dict[int, float] = {}
-            for number in (left := [n for n in self.own if n not in stage]):
+            for number in (left := [n for n in self.events if n not in stage]):
                 due = events[number].closes - graph.fleet.now - times[number]
                 self.latest[index] = np.minimum(self.latest[index], due)
                 if (then := self.stages.get(stage | {number})) is not None:
-                    for post in events[number].posts[member]:
-                        sources[post] = min(sources.get(post, inf), self.ahead[then, post])
+                    for goal in events[number].goals[member]:
+                        sources[goal] = min(sources.get(goal, inf), self.ahead[then, goal])
             if left:
                 self.ahead[index] = back.distances(back.cost, sources)
         self.cost = float(self.ahead[0, self.start]) if self.latest[0, self.start] >= 0 else inf
@@ -66,20 +61,20 @@ class Outcome(NamedTuple):
     routes: Indices | None
 
 
-class Group:
-    """A few robots. A state is their nodes, and a bit for each event that is done."""
+class JointSearch:
+    """A state is some robots' nodes, and a bit for each event that is done."""
 
-    def __init__(self, solos: Sequence[Solo], events: Sequence[Event]) -> None:
-        self.solos, self._events = solos, events
-        self._numbers = sorted({number for solo in solos for number in solo.own})
-        self.least = sum(solo.cost for solo in solos)
+    def __init__(self, agents: Sequence[Agent]) -> None:
+        self.agents, self._limits = agents, Collisions.current()
+        self._events = {number: event for agent in agents for number, event in agent.events.items()}
+        self.least = sum(agent.cost for agent in agents)
         self.moves = 0
         """How many joint moves it has tried."""
-        states = prod(solo.graph.size for solo in solos) << len(self._numbers)
-        self.fits = len(self._numbers) <= _MOST_EVENTS and states < 2**63
+        states = prod(agent.graph.size for agent in agents) << len(self._events)
+        self.fits = len(self._events) <= self._limits.most_events and states < 2**63
 
-    def _bits(self, numbers: Sequence[int] | frozenset[int]) -> int:
-        return sum(1 << bit for bit, number in enumerate(self._numbers) if number in numbers)
+    def _bits(self, numbers: Container[int]) -> int:
+        return sum(1 << bit for bit, number in enumerate(self._events) if number in numbers)
 
     def solve(self, bound: float, enough: float, most: int) -> Generator[float, None, Outcome]:
         """Raise a bound until it is `enough`, or `most` moves have been tried."""
@@ -98,19 +93,19 @@ class Group:
         self, ceiling: float, bound: float, most: int
     ) -> Generator[float, None, Outcome | None]:
         """The cheapest routes up to `ceiling`, or else the least cost that was cut off."""
-        solos, paid = self.solos, self.moves
-        stages = np.zeros((len(solos), 1 << len(self._numbers)), np.intp)
-        for table, solo in zip(stages, solos, strict=True):
-            table[[self._bits(stage) for stage in solo.stages]] = list(solo.stages.values())
-            table[:] = table[np.arange(len(table)) & self._bits(solo.own)]
-        nodes, done = np.array([[solo.start] for solo in solos]), np.zeros(1, np.int64)
+        agents, paid = self.agents, self.moves
+        stages = np.zeros((len(agents), 1 << len(self._events)), np.intp)
+        for table, agent in zip(stages, agents, strict=True):
+            table[[self._bits(stage) for stage in agent.stages]] = list(agent.stages.values())
+            table[:] = table[np.arange(len(table)) & self._bits(agent.events)]
+        nodes, done = np.array([[agent.start] for agent in agents]), np.zeros(1, np.int64)
         costs, seen = np.array([self.least]), _Seen()
         seen.news(self._keys(nodes, done), costs)
         trail: list[tuple[Indices, Indices]] = []
         best, self._cut = Outcome(inf, None), inf
         while len(costs) and best.bound > bound + 1e-9 * bound:
             tick()
-            if self.moves > most or len(costs) * 3 ** len(solos) > _MOST_MOVES:
+            if self.moves > most or len(costs) * 3 ** len(agents) > self._limits.widest_step:
                 return None
             if self.moves > paid + _MOVES_A_SECOND / 50:
                 yield (self.moves - paid) / _MOVES_A_SECOND
@@ -118,7 +113,7 @@ class Group:
             parents, arcs, costs = self._step(
                 nodes, stages[:, done], costs, len(trail) + 1, ceiling
             )
-            nodes = np.array([s.graph.head[row] for s, row in zip(solos, arcs, strict=True)])
+            nodes = np.array([s.graph.head[row] for s, row in zip(agents, arcs, strict=True)])
             done = self._advanced(nodes, done[parents])
             new = seen.news(self._keys(nodes, done), costs)
             nodes, done, costs = nodes[:, new], done[new], costs[new]
@@ -135,20 +130,20 @@ class Group:
     ) -> tuple[Indices, Indices, Numbers]:
         """Each joint move with no collision: its state, its arcs, and its bound."""
         parents, taken = np.arange(len(costs), dtype=np.int32), np.zeros((0, len(costs)), np.int32)
-        for solo, tails, stage in zip(self.solos, nodes, stages, strict=True):
-            graph = solo.graph
+        for agent, tails, stage in zip(self.agents, nodes, stages, strict=True):
+            graph = agent.graph
             index, positions = spread(graph.arcs.first, tails[parents])
             arcs, stage = graph.arcs.edge[positions], stage[parents[index]]
             heads, self.moves = graph.head[arcs], self.moves + len(arcs) + 500
-            costs = costs[index] + graph.cost[arcs] + solo.ahead[stage, heads]
-            costs -= solo.ahead[stage, graph.tail[arcs]]
-            costs[solo.latest[stage, heads] < step] = inf
+            costs = costs[index] + graph.cost[arcs] + agent.ahead[stage, heads]
+            costs -= agent.ahead[stage, graph.tail[arcs]]
+            costs[agent.latest[stage, heads] < step] = inf
             self._cut = min(self._cut, costs.min(where=costs > ceiling, initial=inf))
             index, arcs, heads, costs = (x[costs <= ceiling] for x in (index, arcs, heads, costs))
             taken, crowd, clear = taken[:, index], np.zeros(len(arcs)), np.ones(len(arcs), bool)
-            for other, theirs in zip(self.solos, taken, strict=False):
+            for other, theirs in zip(self.agents, taken, strict=False):
                 crowd += (other.graph.head[theirs] == heads) & (heads < graph.fleet.size)
-                clear &= (other.graph.link[theirs] != graph.link[arcs]) | (graph.link[arcs] == 0)
+                clear &= (other.graph.lane[theirs] != graph.lane[arcs]) | (graph.lane[arcs] == 0)
             clear &= crowd < graph.capacity[heads]
             parents, costs = parents[index[clear]], costs[clear]
             taken = np.vstack([taken[:, clear], arcs[clear]])
@@ -157,18 +152,17 @@ class Group:
     def _advanced(self, nodes: Indices, done: NDArray[np.int64]) -> NDArray[np.int64]:
         """An event is done as soon as it can be, which never makes the rest dearer."""
         after = done.copy()
-        for bit, number in enumerate(self._numbers):
-            event = self._events[number]
+        for bit, (number, event) in enumerate(self._events.items()):
             ready = ~done & self._bits(event.after) == 0
-            for solo, row in zip(self.solos, nodes, strict=True):
-                if number in solo.own:
-                    ready &= solo.graph.mask(list(event.posts[solo.member]))[row]
+            for agent, row in zip(self.agents, nodes, strict=True):
+                if number in agent.events:
+                    ready &= agent.graph.mask(list(event.goals[agent.member]))[row]
             after[ready] |= 1 << bit
         return after
 
     def _keys(self, nodes: Indices, done: NDArray[np.int64]) -> NDArray[np.int64]:
-        for solo, row in zip(self.solos, nodes, strict=True):
-            done = done * solo.graph.size + row
+        for agent, row in zip(self.agents, nodes, strict=True):
+            done = done * agent.graph.size + row
         return done
 
 

@@ -1,17 +1,17 @@
-"""One robot's best route among the others: a shortest path through the time-expanded map."""
+"""One robot's best route among the others: a shortest path through the time-expanded map.
+
+It is found by dynamic programming, a step at a time, on the part of the map around the old route.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from twtlc.engines.collisions.parameters import Collisions
 from twtlc.engines.collisions.traffic import Traffic
 from twtlc.graphs.graph import Indices, Mask, Numbers
 from twtlc.graphs.steps import Index, StepGraph, spread
 from twtlc.limits import tick
-
-MOST_CELLS = 30_000_000
-"""Steps times arcs, of which one search holds a number each."""
-_USUAL_CELLS = 600_000
 
 
 class _Region(NamedTuple):
@@ -24,8 +24,8 @@ class _Region(NamedTuple):
     tails: Index
     """As positions in `nodes`."""
     costs: Numbers
-    links: Indices
-    """The links of the arcs, sorted."""
+    lanes: Indices
+    """The lanes of the arcs, sorted."""
     cells: Index
     """Where each of those arcs is in a table."""
 
@@ -41,16 +41,16 @@ def _region(graph: StepGraph, places: Mask) -> _Region:
     tails, costs = np.zeros(table.shape, np.intp), np.full(table.shape, np.inf)
     table[row, column], costs[row, column] = arcs, graph.cost[arcs]
     tails[row, column] = np.searchsorted(nodes, graph.tail[arcs])
-    order = graph.link[arcs].argsort(kind="stable")
+    order = graph.lane[arcs].argsort(kind="stable")
     return _Region(
-        nodes, table, tails, costs, graph.link[arcs[order]], (row * len(nodes) + column)[order]
+        nodes, table, tails, costs, graph.lane[arcs[order]], (row * len(nodes) + column)[order]
     )
 
 
 def _intended(traffic: Traffic, row: int) -> Index | None:
     """The edges of the route that a robot was on, if this is a replanning."""
     fleet, graph = traffic.fleet, traffic.graphs[row].graph
-    if not (past := fleet.mission.past) or not past.intended:
+    if not (past := fleet.past) or not past.intended:
         return None
     moves, start = past.intended[traffic.members[row]].moves, fleet.starts[traffic.members[row]]
     pairs = [(fleet.number.get(m.source), fleet.number.get(m.target)) for m in moves]
@@ -67,7 +67,7 @@ def _intended(traffic: Traffic, row: int) -> Index | None:
 
 
 class Router:
-    """Finds routes that keep the quotas, and pay a toll for each collision.
+    """Finds routes that keep the occupancy constraints, and pay a penalty for each collision.
 
     Ties go to the routes that the robots were on, before a replanning; then to those that wait
     out of the way; and then to chance.
@@ -75,18 +75,16 @@ class Router:
 
     def __init__(self, traffic: Traffic, random: np.random.Generator) -> None:
         self.traffic, self._random, self._homes = traffic, random, traffic.arcs.copy()
-        self._wholes: dict[int, _Region] = {}
-        self._noise = np.zeros(0)
-        graphs = {id(graph): graph.graph for graph in traffic.graphs}.values()
+        self._wholes: dict[StepGraph, _Region] = {}
+        self._noise, self._limits = np.zeros(0), Collisions.current()
+        graphs = {graph.graph for graph in traffic.graphs}
         costs = np.unique(np.concatenate([[0.0], *(graph.cost for graph in graphs)]))
-        self.fare = float(np.mean(costs[1:])) if len(costs) > 1 else 1.0
+        self.move_cost = float(np.mean(costs[1:])) if len(costs) > 1 else 1.0
         """What a move costs, roughly."""
         # All the ties on a route together weigh less than a difference in cost.
-        finest = max(float(np.diff(costs).min(initial=self.fare)), 1e-7 * self.fare)
+        finest = max(float(np.diff(costs).min(initial=self.move_cost)), 1e-7 * self.move_cost)
         self._tie = finest / 200 / traffic.length
         self._intended = [_intended(traffic, row) for row in range(len(traffic.members))]
-        self.effort = 0.0
-        """The rough seconds that it has worked."""
 
     def strays(self, row: int) -> bool:
         """Whether a robot takes an edge that was not on its route before a replanning."""
@@ -98,53 +96,53 @@ class Router:
         that is too much to search.
         """
         traffic, graph = self.traffic, self.traffic.graphs[row]
-        share = len(graph.tail) * traffic.length / graph.graph.size
-        if reach > 4 and share * graph.graph.size <= _USUAL_CELLS:
-            if id(graph) not in self._wholes:
-                self._wholes[id(graph)] = _region(graph, np.ones(graph.size, bool))
-            return self._wholes[id(graph)]
+        per_place = len(graph.tail) * traffic.length / graph.graph.size
+        if reach > 4 and per_place * graph.graph.size <= self._limits.usual_cells:
+            if graph not in self._wholes:
+                self._wholes[graph] = _region(graph, np.ones(graph.size, bool))
+            return self._wholes[graph]
         known = np.append(traffic.arcs[row], self._homes[row])
         front = np.unique(graph.origin[np.append(known, graph.head[known])])
         if (intended := self._intended[row]) is not None:
             front = np.union1d(front, graph.graph.head[intended])
         places, count = graph.mask(front), len(front)
         for done in range(reach):
-            if not len(front) or (done and count * share > _USUAL_CELLS * reach / 2):
+            if not len(front) or (
+                done and count * per_place > self._limits.usual_cells * reach / 2
+            ):
                 break
             heads = graph.graph.head[spread(graph.graph.first, front)[1]]
             front = np.unique(heads[~places[heads]])
             places[front], count = True, count + len(front)
         return _region(graph, places)
 
-    def route(self, row: int, tolls: Numbers, reach: int, ignored: Mask | None = None) -> Indices:
-        """A robot's best route, given each spot's toll. It does not mind `ignored` robots."""
+    def reroute(
+        self, row: int, penalties: Numbers, reach: int, ignored: Mask | None = None
+    ) -> float:
+        """Give a robot its best route among all but the `ignored` robots. Returns the effort."""
         tick()
         traffic, region = self.traffic, self._around(row, reach)
-        if region.arcs.size * traffic.length > MOST_CELLS:
-            return np.array(traffic.arcs[row])
+        if region.arcs.size * traffic.length > self._limits.most_cells:
+            return 1e-3
         others = np.ones(len(traffic.members), bool) if ignored is None else ~ignored
         others[row] = False
-        values = self._on_arcs(row, region, others, tolls)
-        standing = self._on_nodes(row, region, others, tolls)
+        values = self._on_arcs(row, region, others, penalties)
+        standing = self._on_nodes(row, region, others, penalties)
         start = traffic.fleet.starts[traffic.members[row]]
-        best, tails, least = (
-            np.where(region.nodes == start, 0, np.inf),
-            region.tails,
-            np.minimum.reduce,
-        )
+        best, tails = np.where(region.nodes == start, 0, np.inf), region.tails
         for value, extra in zip(values, standing, strict=True):
             value += best[tails]
-            best = least(value)
+            best = np.minimum.reduce(value)
             best += extra
         node, route = int(best.argmin()), []
         for value in values[::-1]:
             which = value[:, node].argmin()
             route.append(region.arcs[which, node])
             node = tails[which, node]
-        self.effort += 1e-3 + 1e-5 * traffic.length + 1e-8 * values.size + 1e-7 * traffic.arcs.size
-        return np.array(route[::-1], np.int32)
+        traffic.put(row, np.array(route[::-1], np.int32))
+        return 1e-3 + 1e-5 * traffic.length + 1e-8 * values.size + 1e-7 * traffic.arcs.size
 
-    def _on_arcs(self, row: int, region: _Region, others: Mask, tolls: Numbers) -> Numbers:
+    def _on_arcs(self, row: int, region: _Region, others: Mask, penalties: Numbers) -> Numbers:
         """The price of each arc at each step. By chance, a robot likes to move early or late."""
         traffic, graph = self.traffic, self.traffic.graphs[row]
         moves = (region.arcs >= graph.size) * self._tie
@@ -154,18 +152,18 @@ class Router:
         if (intended := self._intended[row]) is not None:
             values += 100 * moves * ~np.isin(graph.edge[region.arcs], intended)
         present = np.zeros(len(traffic.room), bool)
-        present[region.links] = True
+        present[region.lanes] = True
         present[0] = False
-        links = traffic.links[others]
-        robots, steps = np.nonzero(present[links])
-        links = links[robots, steps]
-        first = np.searchsorted(region.links, np.stack([links, links + 1], axis=1).ravel())
-        index, arcs = spread(first, 2 * np.arange(len(links)))
+        lanes = traffic.lanes[others]
+        robots, steps = np.nonzero(present[lanes])
+        lanes = lanes[robots, steps]
+        first = np.searchsorted(region.lanes, np.stack([lanes, lanes + 1], axis=1).ravel())
+        index, arcs = spread(first, 2 * np.arange(len(lanes)))
         flat = values.reshape(traffic.length, -1)
-        flat[steps[index], region.cells[arcs]] += tolls[traffic.nowhere + links[index]]
+        flat[steps[index], region.cells[arcs]] += penalties[traffic.nowhere + lanes[index]]
         return values
 
-    def _on_nodes(self, row: int, region: _Region, others: Mask, tolls: Numbers) -> Numbers:
+    def _on_nodes(self, row: int, region: _Region, others: Mask, penalties: Numbers) -> Numbers:
         """The price of being on each node after each step."""
         traffic, size = self.traffic, len(region.nodes)
         spots = np.minimum(region.nodes, traffic.nowhere)
@@ -177,10 +175,9 @@ class Router:
         if len(self._noise) < 2 * count.size:
             self._noise = self._random.random(3 * count.size) * self._tie
         offset = self._random.integers(len(self._noise) - count.size)
-        values: Numbers = (count >= traffic.room[spots]) * tolls[spots]
+        values: Numbers = (count >= traffic.room[spots]) * penalties[spots]
         values += self._noise[offset : offset + count.size].reshape(count.shape)
         passing = np.count_nonzero(np.diff(count, axis=0), axis=0)
         values += self._tie * 2 * passing / (passing + 2)
-        values[traffic.early(row, spots)] += 30 * self._tie
         values[traffic.barred(row, spots)] = np.inf
         return values

@@ -1,66 +1,44 @@
 """Which timetable to work on next."""
 
-from dataclasses import dataclass
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
+from twtlc.engines.branching import Frontier
 from twtlc.engines.flow.attempt import Attempt
-from twtlc.engines.flow.layers import pinned
-from twtlc.engines.flow.networks import Crowd
+from twtlc.engines.flow.layers import placed
+from twtlc.engines.flow.parameters import Flows
 from twtlc.engines.incumbent import Incumbent
-from twtlc.engines.occupancy import Occupancy, kept
 from twtlc.engines.phases import Case, Cases, Timetable, cases
 from twtlc.engines.turns import IDLE, Turns
-from twtlc.graphs.fleet import Squad
 from twtlc.graphs.graph import Numbers
 from twtlc.graphs.steps import Floor, StepGraph
 from twtlc.ir.base import total
 from twtlc.plans.answer import reaches
 from twtlc.plans.evaluator import Candidate
-
-_MOST_CLOSED = 16
-"""After so many timetables that gave no plan at their bound, the next is unlikely to."""
+from twtlc.plans.witness import Witness
 
 
-def turns(incumbent: Incumbent, squad: Squad) -> Turns:
-    """Take the mission's own timetables, and then that of each plan that collides."""
-    fleet = incumbent.fleet
-    team = _Team(incumbent, squad, Floor(fleet).steps(squad.members[0]), [])
+def turns(incumbent: Incumbent) -> Turns:
+    """Take the mission's own timetables, and then that of each plan that another method finds."""
+    fleet, taken = incumbent.fleet, 0
+    graph, own = Floor(fleet).steps(min(fleet.starts)), list[Candidate]()
     if found := cases(incumbent.network, fleet):
-        yield from _search(team, found)
-    taken = 0
+        yield from _search(incumbent, graph, found, own)
     while True:
         plans, taken = incumbent.colliding[taken:], len(incumbent.colliding)
-        plans = [plan for plan in plans if not any(plan is own for own in team.offered)]
-        plan = min(plans, key=lambda each: each.cost, default=None)
-        if plan is None:
+        plans = [plan for plan in plans if plan not in own]
+        if (plan := min(plans, key=lambda each: each.cost, default=None)) is None:
             yield IDLE
         elif plan.finish > fleet.now:
-            for effort in team.attempt(_timetable(team, plan)).turns:
+            for effort in Attempt(incumbent, graph, _timetable(incumbent, graph, plan), own).turns:
                 if reaches(incumbent.cost, plan.cost):
                     break
                 yield effort
 
 
-@dataclass
-class _Team:
-    incumbent: Incumbent
-    squad: Squad
-    graph: StepGraph
-    offered: list[Candidate]
-
-    def attempt(self, timetable: Timetable, bound: float | None = None) -> Attempt:
-        def counted(quotas: list[Occupancy]) -> list[Occupancy]:
-            return [q if self.squad.has(q.trait) else q._replace(places=()) for q in quotas]
-
-        timetable = Timetable(counted(timetable.events), counted(timetable.zones), timetable.price)
-        starts = list(self.incumbent.fleet.starts.values())
-        return Attempt(self.incumbent, Crowd(self.graph, starts, timetable), self.offered, bound)
-
-
-@dataclass
-class _Branch:
+class _Branch(NamedTuple):
     """The plans of a case that wait from `first` to `last` steps, and the attempt at the longest
     waits. Shorter ones allow no cheaper moves.
     """
@@ -70,59 +48,57 @@ class _Branch:
     last: int
     attempt: Attempt
 
-    @property
-    def bound(self) -> float:
-        return self.cost(self.first)
-
-    def cost(self, wait: int) -> float:
+    def bound(self, wait: int) -> float:
         return total([self.attempt.bound, self.case.price(wait)])
 
 
-def _search(team: _Team, found: Cases) -> Turns:
-    """Work on the branch with the least bound. Where time has a price, halve its range of waits."""
-    incumbent, ceiling, closed = team.incumbent, found.ceiling, 0
-    branches = []
-    for case in found.cases:
+def _search(incumbent: Incumbent, graph: StepGraph, found: Cases, own: list[Candidate]) -> Turns:
+    """Best-first branch and bound. Where time has a price, a range of waits is halved."""
+    frontier, failures = Frontier[_Branch](found.ceiling, newest_first=True), 0
+    effort: float | None = None
+
+    def push(branch: _Branch) -> None:
+        frontier.push(branch.bound(branch.first), branch)
+
+    for case in reversed(found.cases):
         waits = [stage.spare for stage in case.stages]
         # How to share the time among several phases is a question for `pinned`.
         last = waits[0] if len(waits) == 1 else 0
-        branches.append(_Branch(case, 0, last, team.attempt(case.timetable(waits))))
-    while True:
-        incumbent.prove(min([ceiling, *(each.bound for each in branches)]))
-        branch = min(branches, key=lambda each: each.bound, default=None)
-        if branch is None or reaches(incumbent.cost, branch.bound) or closed > _MOST_CLOSED:
+        push(_Branch(case, 0, last, Attempt(incumbent, graph, case.timetable(waits), own)))
+    while frontier:
+        bound, branch = frontier.pop()
+        case, first, last, attempt = branch
+        incumbent.solved(attempt.model)
+        incumbent.prove(min(bound, frontier.closed))
+        if reaches(incumbent.cost, bound) or failures > Flows.current().most_failures:
             return
-        if (effort := next(branch.attempt.turns, None)) is not None:
-            incumbent.prove(min([ceiling, *(each.bound for each in branches)]))
-            if not incumbent.settled:
-                yield effort
-            continue
-        case, first = branch.case, branch.first
-        if branch.bound == inf or case.price(first) == case.price(branch.last):
-            ceiling, closed = min(ceiling, branch.bound), closed + 1
-            branches.remove(branch)
-            continue
-        middle = (first + branch.last) // 2
-        while middle > first and branch.cost(middle) >= incumbent.cost:
-            middle = (first + middle) // 2
-        sooner = team.attempt(case.timetable([middle]), branch.attempt.bound)
-        branches.append(_Branch(case, first, middle, sooner))
-        branch.first = middle + 1
+        if effort is not None:
+            yield effort
+        if (effort := next(attempt.turns, None)) is not None or branch.bound(first) > bound:
+            push(branch)
+        elif bound == inf or case.price(first) == case.price(last):
+            frontier.close(bound)
+            failures += 1
+        else:
+            middle = (first + last) // 2
+            while middle > first and branch.bound(middle) >= incumbent.cost:
+                middle = (first + middle) // 2
+            sooner = Attempt(incumbent, graph, case.timetable([middle]), own, later=attempt)
+            push(branch._replace(first=middle + 1))
+            push(_Branch(case, first, middle, sooner))
+    incumbent.prove(frontier.closed)
 
 
-def _timetable(team: _Team, plan: Candidate) -> Timetable:
+def _timetable(incumbent: Incumbent, graph: StepGraph, plan: Candidate) -> Timetable:
     """What a plan relies on, with each event but the last on the very places that it has there."""
-    evaluator, fleet = team.incumbent.evaluator, team.incumbent.fleet
-    word = evaluator.word(plan.robots, plan.finish)
-    quotas = kept(fleet, evaluator.witness(plan), plan.robots, word)
-    length, graph = plan.finish - fleet.now, team.graph
+    fleet, length = incumbent.fleet, plan.finish - incumbent.fleet.now
     routes = np.array([graph.route(member, plan.robots[member], length) for member in fleet.starts])
-    nodes = graph.head[routes]
+    nodes, asked = graph.head[routes], Witness(incumbent.evaluator, fleet, plan).constraints()
 
     def standing(step: int) -> Numbers:
         return np.minimum(np.bincount(nodes[:, step - 1], minlength=graph.size), graph.capacity)
 
-    final = max((quota.first for quota in quotas), default=0)
-    events = pinned([q for q in quotas if q.least or q.first == final], standing)
-    zones = [q for q in quotas if not q.least and q.first < final]
+    final = max((each.first for each in asked), default=0)
+    events = placed([each for each in asked if each.least or each.first == final], standing)
+    zones = [each for each in asked if not each.least and each.first < final]
     return Timetable(events, zones, plan.cost - float(graph.cost[routes].sum()))

@@ -6,25 +6,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twtlc.engines.occupancy import Occupancy
 from twtlc.graphs.graph import Indices, Numbers
-from twtlc.solvers.flows import Network, Whole
+from twtlc.plans.occupancy import Occupancy
+from twtlc.solvers.flows import FlowNetwork, Whole
 
 
-class Hub(NamedTuple):
-    """Limits on the sum over some nodes."""
+class Sum(NamedTuple):
+    """Limits on the number of robots on some nodes together."""
 
     nodes: tuple[int, ...]
     least: int
     most: float
 
 
-class Room(NamedTuple):
+class Limits(NamedTuple):
     """How many robots may stand on each node at one step, and on some sets, the smallest first."""
 
     least: Numbers
     most: Numbers
-    hubs: list[Hub]
+    sums: list[Sum]
 
 
 class Layer(NamedTuple):
@@ -36,52 +36,54 @@ class Layer(NamedTuple):
     standing: slice
 
 
-def room(capacity: Numbers, quotas: Sequence[Occupancy], robots: int, *, final: bool) -> Room:
-    """The limits that some quotas set. Upper limits on a sum are kept only at the `final` step."""
+def limits_of(
+    capacity: Numbers, constraints: Sequence[Occupancy], robots: int, *, final: bool
+) -> Limits:
+    """What some constraints ask of a step. A sum's upper limit is kept only at the `final` one."""
     least, most = np.zeros(len(capacity)), np.minimum(capacity, robots)
-    sums: dict[tuple[int, ...], Hub] = {}
-    for quota in quotas:
-        places = list(quota.places)
-        most[places] = np.minimum(most[places], quota.most)
-        if quota.least == robots:
+    sums: dict[tuple[int, ...], Sum] = {}
+    for each in constraints:
+        places = list(each.places)
+        most[places] = np.minimum(most[places], each.most)
+        if each.least == robots:
             most[np.setdiff1d(np.arange(len(most)), places)] = 0
-    for quota in quotas:
-        places, fit = list(quota.places), most[list(quota.places)].sum()
-        if len(places) == 1 or quota.least == fit:
-            least[places] = np.maximum(
-                least[places], quota.least if fit != quota.least else most[places]
-            )
-        elif quota.least not in (0, robots) or (final and quota.most < fit):
-            known = sums.get(quota.places, Hub(quota.places, 0, inf))
-            limits = max(known.least, quota.least), min(known.most, quota.most)
-            sums[quota.places] = Hub(quota.places, *limits)
-    if any(quota.most < 0 for quota in quotas):
-        return Room(least, np.maximum(most, 0), [Hub((), 1, 0)])
-    return Room(least, most, list(_nested(sorted(sums.values(), key=lambda hub: len(hub.nodes)))))
+    for each in constraints:
+        places = list(each.places)
+        if each.least == (fit := most[places].sum()):
+            least[places] = np.maximum(least[places], most[places])
+        elif len(places) == 1:
+            least[places] = np.maximum(least[places], each.least)
+        elif each.least not in (0, robots) or (final and each.most < fit):
+            known = sums.get(each.places, Sum(each.places, 0, inf))
+            limits = max(known.least, each.least), min(known.most, each.most)
+            sums[each.places] = Sum(each.places, *limits)
+    if any(each.most < 0 for each in constraints):
+        return Limits(least, np.maximum(most, 0), [Sum((), 1, 0)])
+    return Limits(least, most, list(_nested(sums.values())))
 
 
-def _nested(hubs: list[Hub]) -> Iterable[Hub]:
-    """The hubs but those that overlap an earlier one in part, which no network can count."""
-    top: dict[int, Hub] = {}
-    for hub in hubs:
-        inside = {id(top[node]): top[node] for node in hub.nodes if node in top}
-        if all(set(each.nodes) <= set(hub.nodes) for each in inside.values()):
-            top.update(dict.fromkeys(hub.nodes, hub))
-            yield hub
+def _nested(sums: Iterable[Sum]) -> Iterable[Sum]:
+    """A laminar family: a network cannot count two sums that overlap in part."""
+    top: dict[int, Sum] = {}
+    for each in sorted(sums, key=lambda each: len(each.nodes)):
+        inside = {id(top[node]): top[node] for node in each.nodes if node in top}
+        if all(set(other.nodes) <= set(each.nodes) for other in inside.values()):
+            top.update(dict.fromkeys(each.nodes, each))
+            yield each
 
 
-def layer(network: Network, limits: Room, nodes: Indices) -> Layer:
+def layer(network: FlowNetwork, limits: Limits, nodes: Indices) -> Layer:
     """Add a layer with only some sorted `nodes`, among which are all that must have a robot.
 
-    The robots in a hub pass through one arc, and may leave it by any of its nodes. That is exact
+    The robots of a sum pass through one arc, and may leave it by any of its nodes. That is exact
     at the final step, and a relaxation before it.
     """
     entries, exits = network.nodes(len(nodes)), network.nodes(len(nodes))
     onward, roots = exits.copy(), np.full(len(nodes), -1)
-    for hub in limits.hubs:
+    for each in limits.sums:
         way_in, way_out = network.nodes(2)
-        network.arcs(way_in, way_out, least=hub.least, most=hub.most)
-        inside = np.isin(nodes, hub.nodes)
+        network.arcs(way_in, way_out, least=each.least, most=each.most)
+        inside = np.isin(nodes, each.nodes)
         onward[inside & (roots < 0)] = way_in
         network.arcs(np.unique(roots[inside & (roots >= 0)]), way_in)
         roots[inside] = way_out
@@ -92,15 +94,15 @@ def layer(network: Network, limits: Room, nodes: Indices) -> Layer:
     return Layer(nodes, entries, exits, network.arcs(entries, onward, least=least, most=most))
 
 
-def pinned(events: Sequence[Occupancy], standing: Callable[[int], Numbers]) -> list[Occupancy]:
+def placed(events: Sequence[Occupancy], standing: Callable[[int], Numbers]) -> list[Occupancy]:
     """The events, with each but the last on the very places where robots stand as it begins."""
-    final, found = max((quota.first for quota in events), default=0), []
-    for quota in events:
-        there = standing(quota.first)[list(quota.places)]
-        if quota.first == final or len(quota.places) == 1 or not 0 < quota.least <= there.sum():
-            found.append(quota)
+    final, found = max((each.first for each in events), default=0), []
+    for each in events:
+        there = standing(each.first)[list(each.places)]
+        if each.first == final or len(each.places) == 1 or not 0 < each.least <= there.sum():
+            found.append(each)
             continue
-        taken = np.diff(np.minimum(there.cumsum(), quota.least), prepend=0).astype(int).tolist()
-        pairs = zip(quota.places, taken, strict=True)
-        found += [quota._replace(places=(place,), least=count) for place, count in pairs if count]
+        taken = np.diff(np.minimum(there.cumsum(), each.least), prepend=0).astype(int).tolist()
+        pairs = zip(each.places, taken, strict=True)
+        found += [each._replace(places=(place,), least=count) for place, count in pairs if count]
     return found

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twtlc.engines.occupancy import Occupancy
 from twtlc.engines.phases import Case
 from twtlc.engines.pinned.parameters import Pinned
 from twtlc.engines.pinned.spans import Spans
@@ -15,6 +14,7 @@ from twtlc.graphs.fleet import Fleet, Squad
 from twtlc.graphs.graph import Numbers
 from twtlc.graphs.travel import Route, Travel
 from twtlc.limits import tick
+from twtlc.plans.occupancy import Occupancy
 from twtlc.solvers.flows import Whole
 
 
