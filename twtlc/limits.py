@@ -55,6 +55,7 @@ class Limits:
     robots: int = 100_000
     states: int = 200_000
     variables: int = 1_000_000
+    shipments: int = 100_000
 
 
 _limits = ContextVar("limits", default=Limits())  # noqa: B039 (frozen)

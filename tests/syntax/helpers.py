@@ -32,7 +32,8 @@ def said(diagnostics):
 
 def meaning(mission):
     """A mission without what only points into its text."""
-    return without_spans(replace(mission, source="", file="", closures=()))
+    shipments = {name: replace(each, span=None) for name, each in mission.shipments.items()}
+    return without_spans(replace(mission, source="", file="", closures=(), shipments=shipments))
 
 
 def offsets(source, span):

@@ -1,9 +1,7 @@
 """An edge list: a table with a row for each edge, under a header or with none."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache
 from itertools import chain, repeat
 
 from twtlc.errors import InputError
@@ -14,9 +12,8 @@ from twtlc.maps.options import GRAPH_CLAUSES, MapOptions
 from twtlc.maps.preamble import says_undirected, without_counts
 from twtlc.maps.rules import to_site
 from twtlc.maps.site import Site
-from twtlc.maps.table_data import Numbers, Row, Sheet, is_number
+from twtlc.maps.table_data import Numbers, Row, Sheet, find_header, heading, is_number
 from twtlc.sources.report import Report, code, suggest
-from twtlc.sources.text import canonical
 
 _ENDS = [
     ("from", "to"),
@@ -40,7 +37,6 @@ _LENGTH = re.compile(r"(edge_|link_)?(length|distance|dist)(_?(k?m|mi|ft|miles|m
 _FRACTION = re.compile(r"-?[0-9]+[.,]0*[1-9][0-9]*")
 
 Ends = tuple[str, str]
-Header = tuple[Sheet, int, list[str], Ends]
 
 
 def read(sheets: list[Sheet], options: MapOptions, report: Report) -> Site:
@@ -48,14 +44,14 @@ def read(sheets: list[Sheet], options: MapOptions, report: Report) -> Site:
     if (options.source is None) != (options.target is None):
         raise refusal(report, 0, "`from` and `to` come together", "name both columns")
     named = {
-        k: _heading(v)
+        k: heading(v)
         for k in ("cost", "time", "source", "target")
         if (v := vars(options)[k]) is not None
     }
     options = replace(options, **named)  # type: ignore[arg-type]
-    found = (find(sheet, options) for find in (_header, _commented_header) for sheet in sheets)
-    headed = next(filter(None, found), None)
-    sheet = headed[0] if headed else sheets[0]
+    # Numbers are no header.
+    headed = find_header(sheets, lambda row: not all(map(is_number, _ends(row, options) or ())))
+    sheet = headed.sheet if headed else sheets[0]
     rows = sheet.body() if not headed or may_head_matrix(sheet) else []
     matrix = None if options.source else as_matrix(sheet, rows, bool(headed), options)
     if not (matrix or headed) and (rest := without_counts(rows, options, report)) != rows:
@@ -64,9 +60,8 @@ def read(sheets: list[Sheet], options: MapOptions, report: Report) -> Site:
         options.allow((*GRAPH_CLAUSES, "missing"), "a distance matrix", report)
         return to_site(matrix, options, report)
     options.allow((*GRAPH_CLAUSES, "from", "to"), "an edge list", report)
-    if headed:
-        _, first, header, ends = headed
-        rows = list(_under(sheet, first, header, ends))
+    if headed and (ends := _ends(headed.columns, options)):
+        first, header, rows = headed.line, headed.columns, list(headed.rows())
         columns = _columns(header, rows, first, options, report)
     else:
         first = 0
@@ -86,35 +81,6 @@ def read(sheets: list[Sheet], options: MapOptions, report: Report) -> Site:
     return to_site(graph, options, report)
 
 
-def _heading(cell: str) -> str:
-    """A column's name with no case, and with no unit in brackets after it."""
-    name = re.split(r"[(\[]", canonical(cell).casefold())[0]
-    return "_".join(name.replace("-", " ").split())
-
-
-def _header(sheet: Sheet, options: MapOptions) -> Header | None:
-    """The header's line and columns, and the columns of an edge's ends."""
-    head = sheet.head()
-    for line, row in head:
-        header = list(map(_heading, row))
-        ends = _ends(header, options)
-        # With spaces as the separator, a title may hold these words; numbers are no header either.
-        is_prose = sheet.delimiter == " " and len(row) > len(head[-1][1]) + 1
-        if ends and not is_prose and not all(map(is_number, ends)):
-            return sheet, line, header, ends
-    return None
-
-
-def _commented_header(sheet: Sheet, options: MapOptions) -> Header | None:
-    """A header behind `#`, as NumPy and SNAP write it, right above rows of its width."""
-    for line, row in sheet.head()[:1]:
-        above = sheet.text.split("\n", line)[max(line - 2, 0)].lstrip("#% ")
-        found = _header(sheet._replace(text=above), options)
-        if found and len(found[2]) == len(row):
-            return sheet, line - 1, found[2], found[3]
-    return None
-
-
 def _ends(header: list[str], options: MapOptions) -> Ends | None:
     if options.source is not None and options.target is not None:
         ends = options.source, options.target
@@ -125,15 +91,6 @@ def _ends(header: list[str], options: MapOptions) -> Ends | None:
     bare = {_NOUNS.sub("", name): name for name in reversed(header) if _NOUNS.search(name)}
     pairs = ((bare[a], bare[b]) for a, b in _ENDS + _NUMBERED if a in bare and b in bare)
     return None if any(map(is_number, header)) else next(pairs, None)
-
-
-def _under(sheet: Sheet, first: int, header: list[str], ends: Ends) -> Iterator[Row]:
-    """The rows under the header, which a printout repeats on each page."""
-    at, heading = header.index(ends[0]), cache(_heading)
-    for line, row in sheet.rows():
-        may_repeat = len(row) == len(header) and heading(row[at]) == ends[0]
-        if line > first and not (may_repeat and list(map(_heading, row)) == header):
-            yield line, row
 
 
 def _columns(
@@ -164,7 +121,7 @@ def _numbered(
     header = [str(n) for n in range(1, max((len(row) for _, row in rows), default=0) + 1)]
     ends = options.source or "1", options.target or "2"
     if options.source is not None and not set(ends) <= set(header):
-        known = header if _is_data(first, rows) else list(map(_heading, first))
+        known = header if _is_data(first, rows) else list(map(heading, first))
         lacking = next((end for end in ends if end not in known), ends[0])
         raise refusal(report, line, f"there is no column {code(lacking)}", suggest(lacking, known))
     if options.source is None and not _is_data(first, rows):

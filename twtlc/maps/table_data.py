@@ -2,8 +2,9 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from functools import cache
 from io import StringIO
 from itertools import dropwhile, islice
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from twtlc.errors import InputError
 from twtlc.maps.foreign import refuse_text
 from twtlc.maps.graph import refusal
 from twtlc.sources.report import Report
+from twtlc.sources.text import canonical
 
 TITLE_ROWS = 20
 """How far down a header may stand."""
@@ -72,11 +74,64 @@ class Sheet(NamedTuple):
 
 
 def recognise(report: Report) -> tuple[str, list[Sheet]]:
-    """The reader for a table, and a sheet for each possible separator, the likeliest first."""
+    """The reader for a map that is a table, and its sheets."""
     refuse_text(report)
+    return "edge_list", sheets_of(report)
+
+
+def sheets_of(report: Report) -> list[Sheet]:
+    """A sheet for each possible separator, the likeliest first."""
     text = report.source.translate(_PLAIN)
     sheets = [Sheet(text, each, report) for each in _DELIMITERS if each == "," or each in text]
-    return "edge_list", sorted(sheets, key=_misfit)
+    return sorted(sheets, key=_misfit)
+
+
+def heading(cell: str) -> str:
+    """A column's name with no case, and with no unit in brackets after it."""
+    name = re.split(r"[(\[]", canonical(cell).casefold())[0]
+    return "_".join(name.replace("-", " ").split())
+
+
+class Header(NamedTuple):
+    """The row of a sheet that names its columns."""
+
+    sheet: Sheet
+    line: int
+    columns: list[str]
+
+    def rows(self) -> Iterator[Row]:
+        """The rows under it, but for itself, which a printout repeats on each page."""
+        at, known = self.columns.index(max(self.columns)), cache(heading)
+        for line, row in self.sheet.rows():
+            may_repeat = len(row) == len(self.columns) and known(row[at]) == self.columns[at]
+            if line > self.line and not (may_repeat and list(map(known, row)) == self.columns):
+                yield line, row
+
+
+def find_header(sheets: list[Sheet], fits: Callable[[list[str]], object]) -> Header | None:
+    """The first row whose headings fit, under the likeliest separator that gives one."""
+    found = (find(sheet, fits) for find in (_header, _commented_header) for sheet in sheets)
+    return next(filter(None, found), None)
+
+
+def _header(sheet: Sheet, fits: Callable[[list[str]], object]) -> Header | None:
+    head = sheet.head()
+    for line, row in head:
+        # With spaces as the separator, a title may hold the words of a header.
+        is_prose = sheet.delimiter == " " and len(row) > len(head[-1][1]) + 1
+        if fits(columns := list(map(heading, row))) and not is_prose:
+            return Header(sheet, line, columns)
+    return None
+
+
+def _commented_header(sheet: Sheet, fits: Callable[[list[str]], object]) -> Header | None:
+    """A header behind `#`, as NumPy and SNAP write it, right above rows of its width."""
+    for line, row in sheet.head()[:1]:
+        above = sheet.text.split("\n", line)[max(line - 2, 0)].lstrip("#% ")
+        found = _header(sheet._replace(text=above), fits)
+        if found and len(found.columns) == len(row):
+            return Header(sheet, line - 1, found.columns)
+    return None
 
 
 def without_margin(rows: list[Row]) -> list[Row]:

@@ -27,6 +27,10 @@ class Report:
         """A diagnostic that underlines `span`."""
         return locate(self.file, self.source, span, message, fix)
 
+    def line(self, span: Span) -> int:
+        """The number by which a message names the line on which `span` starts."""
+        return span.line
+
     def add(self, cause: Diagnostic) -> None:
         """Note an error. Give up once there are more than anyone would read."""
         if cause not in self.errors:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
+from msgspec.structs import replace
+
 from twtlc.ir.base import Span
 from twtlc.ir.counts import count, count_named, event, event_named
 from twtlc.ir.formula import By, Count, Event, Formula, Label, Task, children, walk
@@ -11,7 +13,9 @@ from twtlc.sources.report import Report, code
 
 
 def label_of(proposition: Label) -> str:
-    """The label that a proposition is, or that it counts robots at."""
+    """The label that a proposition is or counts robots at; for an event, that of any robot."""
+    if isinstance(proposition, Event):
+        return event(proposition.action, proposition.shipment).name
     return proposition.label if isinstance(proposition, Count) else proposition.name
 
 
@@ -74,7 +78,11 @@ def _check_job(
         if isinstance(node, Count | By) or (isinstance(node, Event) and node.robot is not None):
             what = {Count: "a count", By: "another `by`"}.get(type(node), "a robot's name")
             elsewhere = job.span and node.span and job.span.end_line != node.span.end_line
-            where = f" on line {job.span.end_line}" if job.span and elsewhere else ""
+            where = (
+                f" on line {report.line(replace(job.span, line=job.span.end_line))}"
+                if job.span and elsewhere
+                else ""
+            )
             message = f"{what} cannot stand inside the `by`{where}, which is about one robot"
             fix = "move it out, as in `([A]^[0,5] by one) & [2 at B]^[0,5]`"
             report.error(node.span, message, fix)
@@ -83,7 +91,7 @@ def _check_job(
             read.add(node.name)
     for name, alike in lookalikes.items():
         if isinstance(alike, Event):
-            robot, is_read = alike.robot, event(alike.action, alike.shipment).name in read
+            robot, is_read = alike.robot, label_of(alike) in read
         else:
             robot, is_read = (
                 alike.trait,

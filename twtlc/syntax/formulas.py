@@ -24,6 +24,7 @@ from twtlc.ir.formula import (
 )
 from twtlc.ir.text import quote, shorten
 from twtlc.sources.report import Report, code
+from twtlc.syntax.nesting import MOST_PARTS, too_large
 from twtlc.syntax.tree import Token, Tree, kind, parts, span_of, text_of
 from twtlc.syntax.values import is_name, name_of, real, steps, whole
 
@@ -43,6 +44,7 @@ class FormulaReader:
     spans: bool = True
     deliveries: Sequence[str] = ()
     """The shipments that are tasks."""
+    _uses: int = 0
 
     def read(self, tree: Tree, depth: int = 1) -> Formula:
         """The formula of `tree`. Its span leaves out the parentheses around it."""
@@ -84,6 +86,9 @@ class FormulaReader:
     def shipments(self, tree: Tree) -> tuple[Task, ...]:
         """The tasks that `all shipments` or `each shipment` names."""
         span = span_of(tree)
+        self._uses += len(self.deliveries)
+        if self._uses > MOST_PARTS:
+            raise too_large(self.report, span)
         if not self.deliveries:
             fix = "only a shipment with `due` is a task, as in `shipment p from A to B due 90`"
             self.report.warn(span, f"`{text_of(tree)}` names no task", fix)

@@ -5,6 +5,7 @@ from numbers import Integral, Number
 from reprlib import repr as brief
 from typing import Any
 
+from twtlc import limits
 from twtlc.errors import InputError
 from twtlc.ir.team import Group
 from twtlc.sources.report import code, suggest
@@ -12,7 +13,7 @@ from twtlc.sources.text import canonical
 from twtlc.syntax.places import PlaceReader
 from twtlc.syntax.team import TeamReader
 
-_FIELDS = ("at", "kind", "name", "count")
+_FIELDS = ("at", "kind", "name", "count", "charge")
 _ROBOTS = 'write `["base", "hall"]`, `{"scout": "base"}` or `[{"at": "base", "kind": "drone"}]`'
 
 
@@ -25,7 +26,7 @@ def add_labels(labels: Any, places: PlaceReader) -> None:
         name = _name(key, "labels", "a label")
         at = places.site.labels.setdefault(name, {})
         # A tuple is one place, such as a cell, unless it can only be a list of them.
-        several = _is_collection(value) and not (
+        several = is_collection(value) and not (
             isinstance(value, tuple) and _is_place(value, places)
         )
         for each in _ordered(value) if several else [value]:
@@ -40,7 +41,7 @@ def add_robots(robots: Any, team: TeamReader) -> None:
     """Add a list of robots, a mapping from names to robots, or one from places to numbers."""
     if isinstance(robots, Mapping):
         entries = [(key, _entry(key, value, team)) for key, value in robots.items()]
-    elif _is_collection(robots):
+    elif is_collection(robots):
         items = enumerate(_ordered(robots))
         entries = [(n, each if isinstance(each, Mapping) else {"at": each}) for n, each in items]
     else:
@@ -84,14 +85,16 @@ def _group(fields: Mapping[str, Any], places: PlaceReader, where: str) -> Group:
         None if fields.get(field) is None else _name(fields[field], where, f"a robot's {field}")
         for field in ("kind", "name")
     )
-    return Group(int(count), _place(fields["at"], places, where), kind, name)
+    if (charge := fields.get("charge")) is not None:
+        charge = limits.amount(f"{where}: a charge", charge)
+    return Group(int(count), _place(fields["at"], places, where), kind, name, charge)
 
 
 def _is_whole(value: Any) -> bool:
     return isinstance(value, Integral) and not isinstance(value, bool)
 
 
-def _is_collection(value: Any) -> bool:
+def is_collection(value: Any) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes)
 
 
@@ -110,13 +113,17 @@ def _name(value: Any, where: str, what: str) -> str:
 
 
 def _place(value: Any, places: PlaceReader, where: str) -> str:
+    name = place_name(value, where)
+    return places.site.aliases.get(name, name)
+
+
+def place_name(value: Any, where: str) -> str:
     """The name that a graph's node of this value has."""
-    items = list(value) if _is_collection(value) and not isinstance(value, Mapping) else [value]
+    items = list(value) if is_collection(value) and not isinstance(value, Mapping) else [value]
     if not items or not all(isinstance(item, str | Number) for item in items):
         message = "a place must be text, a number or a cell such as (3, 4)"
         raise TypeError(f"{where}: {message}, but is {brief(value)}")
-    name = _name(",".join(map(str, items)), where, "a place")
-    return places.site.aliases.get(name, name)
+    return _name(",".join(map(str, items)), where, "a place")
 
 
 def _is_place(value: Any, places: PlaceReader) -> bool:

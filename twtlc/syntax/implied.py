@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from twtlc.ir.formula import Count, Label
+from twtlc.ir.formula import Count, Event, Label
 from twtlc.ir.mission import Mission
 from twtlc.syntax.counts import label_of
 
@@ -60,7 +60,9 @@ def implies(given: Label, wanted: Label) -> bool:
 def _as_count(proposition: Label) -> Count:
     if isinstance(proposition, Count):
         return proposition
-    return Count(proposition.name, proposition.name)
+    # An event is as a count of the robots that act: `r1 pick p` is also `pick p`.
+    robot = proposition.robot if isinstance(proposition, Event) else None
+    return Count(proposition.name, label_of(proposition), trait=robot)
 
 
 def _follows_on_any_team(wanted: Count, given: list[Count]) -> bool:

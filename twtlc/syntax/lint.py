@@ -2,12 +2,15 @@
 
 from collections.abc import Container, Iterable, Iterator
 from functools import cached_property
+from itertools import chain
 
+from twtlc.ir.base import Span
 from twtlc.ir.formula import (
     Always,
     And,
     By,
     Count,
+    Event,
     Formula,
     Hold,
     Label,
@@ -21,11 +24,12 @@ from twtlc.ir.formula import (
     holds,
     is_condition,
     literals_in,
+    walk,
 )
 from twtlc.ir.mission import Mission
 from twtlc.ir.reach import reachable
 from twtlc.ir.rules import LateRule, Machine, Rule, StepRule
-from twtlc.ir.text import plural, shorten, show
+from twtlc.ir.text import plural, quote, shorten, show
 from twtlc.sources.report import Report, code
 from twtlc.syntax.conditions import can_hold
 from twtlc.syntax.counts import label_of
@@ -49,6 +53,7 @@ def lint(mission: Mission, report: Report) -> None:
     if possible is not None:
         _check_uses(mission, uses, possible, report)
         _check_absences(mission, uses, report)
+    _check_shipments(mission, [node for node, _ in uses], possible, report)
     useless = _UselessRules(mission, [node for node, _ in uses])
     for rule in mission.rules:
         if isinstance(rule, StepRule):
@@ -141,7 +146,12 @@ def _check_uses(
                 report.warn(node.span, message, "add such a robot")
         elif node.name not in settled and (positive or isinstance(node, Count)):
             settled.add(node.name)
-            if (why := possible.why_not(node.name)) and isinstance(node, Count):
+            why = possible.why_not(node.name)
+            if isinstance(node, Event):
+                if why and not possible.why_not_lifted(node.shipment):  # which is told apart
+                    message = f"`{shorten(node.name, 60)}` can never happen: {why}"
+                    report.warn(node.span, message, "check the shipment's places and the edges")
+            elif why and isinstance(node, Count):
                 message = f"the team can never meet `{shorten(node.name, 60)}`: {why}"
                 report.warn(
                     node.span, message, "change the count or the team, or add a rule for it"
@@ -179,7 +189,7 @@ def _check_absences(mission: Mission, uses: list[tuple[Label | By, bool]], repor
     asked, warned = {place for label in wanted for place in labels.get(label, ())}, set()
 
     def may_be_true(name: str, *, first: bool) -> bool:
-        return all(
+        return not isinstance(mission.proposition(name), Event) and all(
             sum(r.has(trait) and r.start in places for r in mission.robots) >= least
             or not (first or asked.isdisjoint(places))
             for places, trait, least in mission.demands(name)
@@ -195,6 +205,28 @@ def _check_absences(mission: Mission, uses: list[tuple[Label | By, bool]], repor
             message = f"`{text}` is met by standing still: it asks for only one such step"
             fix = f"to ask for it throughout a task, write `TASK while {ban}`"
             report.warn(window.span, message, fix)
+
+
+def _check_shipments(
+    mission: Mission, uses: list[Label | By], possible: Possible | None, report: Report
+) -> None:
+    """Warn about the shipments that nobody can lift, and once a statement about those not named."""
+    conditions = (walk(when) for rule in mission.rules for when in conditions_of(rule))
+    named = {node.shipment for node in chain(uses, *conditions) if isinstance(node, Event)}
+    unnamed: dict[Span | None, list[str]] = {}
+    for name, shipment in mission.shipments.items():
+        if name not in named:
+            unnamed.setdefault(shipment.span, []).append(name)
+        elif possible and (why := possible.why_not_lifted(name)):
+            fix = "add a robot that can: a kind says what it `has` and how much it `carries`"
+            report.warn(shipment.span, f"nobody can lift shipment {code(name)}: {why}", fix)
+    for span, (first, *rest) in unnamed.items():
+        others = f" or {len(rest):,} more" if rest else ""
+        message = f"the mission never names shipment {code(first)}{others}"
+        ask = "add `& all shipments` to the mission"
+        window = f"[drop {shorten(quote(first), 40)}]^[0,100]"
+        fix = ask if first in mission.tasks else f"ask for `{window}`, or give it `due` and {ask}"
+        report.warn(span, f"{message}, and nothing moves unasked", fix)
 
 
 class _UselessRules:

@@ -274,6 +274,8 @@ def _bracket(mistake: Mistake, _: str) -> Explanation | None:
 def _unquoted(mistake: Mistake, ahead: str) -> Explanation | None:
     token, last = mistake.token, mistake.back(1)
     if mistake.expected == {"STRING"} and token.type != END and token.text not in '"“”„':
+        if last == "shipments":
+            return token, "a table's path stands in double quotes", _example(mistake)
         return token, "a map's path stands in double quotes", 'write `map "site.yaml"`'
     if not mistake.before or mistake.starts_line():
         return None

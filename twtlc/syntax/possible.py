@@ -4,8 +4,12 @@ from collections import Counter
 from functools import cached_property
 from operator import attrgetter
 
+from twtlc.ir.base import number
+from twtlc.ir.counts import event
+from twtlc.ir.formula import Event
 from twtlc.ir.mission import Mission
 from twtlc.ir.reach import reachable
+from twtlc.ir.team import Member
 from twtlc.ir.text import plural
 from twtlc.sources.report import code
 
@@ -37,6 +41,25 @@ class Possible:
                 classes.setdefault(trait, set()).add(robot.traits & self._access)
         return classes
 
+    @cached_property
+    def _strongest(self) -> dict[str | None, Member]:
+        """For each trait, the robot that has it and carries most."""
+        robots = sorted(self.mission.robots, key=attrgetter("carries"))
+        return {trait: robot for robot in robots for trait in (None, *robot.traits)}
+
+    def why_not_lifted(self, name: str, robot: str | None = None) -> str:
+        """Why a robot, or else any, cannot lift a shipment, if it cannot."""
+        shipment = self.mission.shipments[name]
+        best, only = self._strongest.get(robot or shipment.only), shipment.only
+        if best is None or not best.has(only):
+            lack = f"{code(robot)} lacks" if robot else "no robot has"
+            return f"{lack} the trait {code(only or '')}"
+        if shipment.weight <= best.carries:
+            return ""
+        who = "no robot" + (f" with the trait {code(only)}" if only else "")
+        who = f"{code(robot)} carries no" if robot else f"{who} carries"
+        return f"it weighs {number(shipment.weight)}, and {who} more than {number(best.carries)}"
+
     def _in_reach(self, places: tuple[str, ...], trait: str | None) -> bool:
         """False only if no robot with the trait can get to any of the places."""
         if not self.walks:
@@ -59,6 +82,11 @@ class Possible:
 
     def why_not(self, name: str) -> str:
         """Why a proposition is never true, if that is plain to see."""
+        if isinstance(node := self.mission.proposition(name), Event):
+            if why := self.why_not_lifted(node.shipment, node.robot):
+                return why
+            if node.action == "drop" and event("pick", node.shipment, node.robot).name not in self:
+                return "it cannot be picked"
         demands = self.mission.demands(name)
         trait, needed = demands[0].trait, sum(demand.least for demand in demands)
         if needed > (have := self.having[trait]):

@@ -12,11 +12,12 @@ from twtlc.ir.grid import cell_of, cells
 from twtlc.ir.mission import Mission
 from twtlc.ir.rules import Edit, LateRule, Machine, ReplaceRule, Rule, StepRule
 from twtlc.ir.team import Group, Kind
-from twtlc.ir.text import quote, show
+from twtlc.ir.text import quote, shorten, show
 from twtlc.ir.world import Edge, World, grid_edges
 from twtlc.limits import deep
 from twtlc.sources.report import code
 from twtlc.syntax.mission import parse
+from twtlc.syntax.shipments import terms_of
 from twtlc.syntax.values import spelt
 
 
@@ -29,8 +30,11 @@ def unparse(mission: Mission) -> str:
     lines = list(_world(mission.world)) if mission.world else []
     lines += [_kind(name, kind) for name, kind in mission.kinds.items()]
     lines += _team(mission.team)
-    tasks = [f"task {quote(name)} = {show(task)}" for name, task in mission.tasks.items()]
-    lines += [*tasks, f"mission {show(mission.formula)}", *_rules(mission, tasks)]
+    lines += shipment_lines(mission, mission.shipments)
+    tasks = {name: f"task {quote(name)} = {show(task)}" for name, task in mission.tasks.items()}
+    due = {name for name in mission.shipments if terms_of(name, mission)}
+    lines += [line for name, line in tasks.items() if name not in due]
+    lines += [f"mission {show(mission.formula)}", *_rules(mission, list(tasks.values()))]
     if mission.weight != 1:
         lines.append(f"lambda {number(mission.weight)}")
     if mission.clock_cost:
@@ -40,18 +44,49 @@ def unparse(mission: Mission) -> str:
 
 def _kind(name: str, kind: Kind) -> str:
     has = f" has {', '.join(map(quote, kind.has))}" if kind.has else ""
-    return f"kind {quote(name)}{has}{_prices(kind)}"
+    figures = _clauses(carries=(kind.carries, 1), battery=(kind.battery, None), idle=(kind.idle, 0))
+    return f"kind {quote(name)}{has}{_prices(kind)}{figures}"
+
+
+def _clauses(**values: tuple[float | None, float | None]) -> str:
+    """Each keyword with its value, unless that is the default, which stands beside it."""
+    given = {word: value for word, (value, default) in values.items() if value != default}
+    return "".join(f" {word} {number(value or 0)}" for word, value in given.items())
+
+
+def shipment_lines(mission: Mission, names: Iterable[str]) -> Iterator[str]:
+    """The statements of some shipments."""
+    labels = mission.world.labels if mission.world else {}
+    label_at = {places: label for label, places in reversed(labels.items())}
+
+    def end(places: tuple[str, ...]) -> str:
+        # A name that is both a label and a place would mean the label.
+        if len(places) == 1 and (places[0] not in labels or cell_of(places[0])):
+            return spelt(places[0])
+        if places not in label_at:
+            where = shorten(", ".join(map(spelt, places)), 60)
+            raise InputError(f"a mission file needs a label for a shipment's places: {where}")
+        return quote(label_at[places])
+
+    for name in names:
+        shipment, (ready, due) = mission.shipments[name], terms_of(name, mission) or (0, None)
+        line = f"shipment {quote(name)} from {end(shipment.sources)} to {end(shipment.targets)}"
+        line += _clauses(weight=(shipment.weight, 1))
+        if any(times := dict.fromkeys([shipment.pick_time, shipment.drop_time])):
+            line += f" time {', '.join(map(str, times))}"
+        line += "" if shipment.only is None else f" for {quote(shipment.only)}"
+        yield line + _clauses(ready=(ready, 0), due=(due, None))
 
 
 def _prices(priced: Kind | Edge) -> str:
-    cost = f" cost {number(priced.cost)}" if priced.cost != 1 else ""
-    return cost + (f" time {priced.time}" if priced.time != 1 else "")
+    return _clauses(cost=(priced.cost, 1), time=(priced.time, 1))
 
 
 def show_group(group: Group) -> str:
     """`2 drone at base`, or `scout at base`."""
     who = str(group.count) if group.name is None else quote(group.name)
-    return f"{who}{'' if group.kind is None else ' ' + quote(group.kind)} at {spelt(group.place)}"
+    who += "" if group.kind is None else f" {quote(group.kind)}"
+    return f"{who} at {spelt(group.place)}{_clauses(charge=(group.charge, None))}"
 
 
 def _team(team: Iterable[Group]) -> Iterator[str]:
@@ -96,6 +131,11 @@ def _world(world: World) -> Iterator[str]:
         yield f"capacity {world.capacity}"
     for room, rooms in groupby(world.capacities, world.room):
         yield f"capacity {room} at {areas(rooms)}"
+    yield from (f"capacity {each.capacity} in {quote(each.label)}" for each in world.rooms)
+    if world.clearance:
+        yield f"clearance {world.clearance}"
+    for rate, chargers in groupby(world.chargers, world.chargers.__getitem__):
+        yield f"charger at {areas(chargers)} rate {number(rate)}"
     for label, at in world.labels.items():
         yield f"label {quote(label)}" + (f" at {areas(at)}" if at else "")
 

@@ -13,6 +13,7 @@ from twtlc.ir.shipments import Shipment
 from twtlc.ir.text import quote, shorten
 from twtlc.ir.world import World
 from twtlc.sources.report import Report, code, suggest
+from twtlc.syntax.counts import label_of
 from twtlc.syntax.places import PlaceReader
 from twtlc.syntax.team import check_traits, traits_of
 from twtlc.syntax.tree import Node, Token, Tree, kind, parts, span_of
@@ -50,9 +51,12 @@ def by_name(orders: Iterable[Order]) -> dict[str, Order]:
     """The orders. A name that is used again is an error."""
     found: dict[str, Order] = {}
     for order in orders:
+        count = len(found) + 1
+        order.report.require("shipments", count, f"there are at least {count:,} shipments", None)
         if (first := found.setdefault(order.name(), order)) is not order:
-            here = span_of(first.fields["name"]) if first.report is order.report else first.span
-            where = f", on line {here.line}" if here and first.span else ""
+            here = first.report.at(span_of(first.fields["name"]), "")
+            where = f", on line {here.line}" if here.line else ""
+            where += f" of {here.file}" if where and first.report is not order.report else ""
             message = f"shipment {code(order.name())} is defined already{where}"
             order.error("name", message, "rename one of the two")
     return found
@@ -62,6 +66,15 @@ def delivery(name: str, ready: int, due: int, span: Span | None = None) -> Formu
     """The task of a shipment with `due`."""
     pick = Window(event("pick", name, span=span), ready, due, span=span)
     return And((pick, Window(event("drop", name, span=span), 0, due, span=span)), span=span)
+
+
+def terms_of(name: str, mission: Mission) -> tuple[int, int] | None:
+    """A shipment's `ready` and `due`, if its task is a `delivery`."""
+    match mission.tasks.get(name):
+        case And((Window(Event(pick), ready, due), Window(Event(drop), 0, again))) if due == again:
+            if (pick, drop) == (event("pick", name).name, event("drop", name).name):
+                return ready, due
+    return None
 
 
 def deliveries(orders: Mapping[str, Order]) -> dict[str, Formula]:
@@ -142,6 +155,6 @@ def check_events(mission: Mission, uses: Iterable[Event], report: Report) -> Non
             report.error(use.span, f"unknown shipment {code(use.shipment)}", fix)
         if use.robot is not None and mission.team and use.robot not in robots:
             robots.add(use.robot)
-            anyone = shorten(event(use.action, use.shipment).name, 60)
+            anyone = shorten(label_of(use), 60)
             fix = f"for any robot with a trait, write `{anyone} by {shorten(quote(use.robot), 40)}`"
             report.error(use.span, f"there is no robot {code(use.robot)}", fix)

@@ -33,7 +33,7 @@ from twtlc.ir.text import plural, quote, shorten
 from twtlc.sources.report import Report, code, suggest
 from twtlc.sources.text import require_bytes
 from twtlc.syntax.conditions import can_hold
-from twtlc.syntax.consistency import check_past, check_world
+from twtlc.syntax.consistency import check_past, check_shipments, check_world
 from twtlc.syntax.counts import check_counts, label_of, traits_in
 from twtlc.syntax.nesting import check_nesting, meanings, tasks_in
 from twtlc.syntax.shipments import check_events
@@ -50,6 +50,7 @@ def verify(mission: Mission) -> None:
     require_bytes(len(mission.source), mission.file)
     if mission.world:
         check_world(mission, mission.world, report)
+    check_shipments(mission, report)
     _check_team(mission, report)
     check_meaning(mission, report)
     check_labels(mission, _label_uses(mission), report)
@@ -158,7 +159,9 @@ def _check_team(mission: Mission, report: Report) -> None:
     count = sum(group.count for group in mission.team)
     report.require("robots", count, f"the team has {count:,} robots", None)
     for name, kind in mission.kinds.items():
-        _check_cost(kind.cost, f"the cost factor of kind {code(name)}", None, report)
+        figures = {"cost factor": kind.cost, "load": kind.carries, "idle drain": kind.idle}
+        for what, value in (figures | {"battery": kind.battery or 0}).items():
+            _check_cost(value, f"the {what} of kind {code(name)}", None, report)
         if not 1 <= kind.time <= LARGEST_COST:
             report.error(None, f"the time factor of kind {code(name)} must be from 1 to 10^15")
     if mission.team and not mission.world:
@@ -170,6 +173,7 @@ def _check_team(mission: Mission, report: Report) -> None:
     if mission.team and (world := mission.world):
         reserved = {*map(attrgetter("only"), world.edges), *(ban.trait for ban in world.bans)}
         uses = [*traits_in(formulas_of(mission)), *traits_in(_credited(mission))]
+        uses += [(s.only, s.span) for s in mission.shipments.values() if s.only is not None]
         check_traits(mission, [*uses, *((t, None) for t in sorted(reserved - {None}))], report)
 
 

@@ -1,12 +1,14 @@
-"""Words as people type them: `A A,B - C`, or with counts `(2 at A),B (r1 at C)`."""
+"""Words as people type them: `A A,B - C`, or with counts `(2 at A),B (r1 at C) (pick p)`."""
 
 import re
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 
+from msgspec.structs import replace
+
 from twtlc.ir.base import Span
-from twtlc.ir.counts import count
-from twtlc.ir.formula import Count, Label
+from twtlc.ir.counts import count, event
+from twtlc.ir.formula import Count, Event, Label
 from twtlc.ir.mission import Mission
 from twtlc.ir.plan import Word
 from twtlc.ir.text import shorten
@@ -15,13 +17,15 @@ from twtlc.sources.text import tidy
 from twtlc.syntax.counts import label_of, traits_in
 from twtlc.syntax.grammar import END, scan
 from twtlc.syntax.implied import Implied
+from twtlc.syntax.shipments import check_events
 from twtlc.syntax.team import check_traits
 from twtlc.syntax.tree import Token, span_of
 from twtlc.syntax.values import is_name, name_of
 
 _EMPTY = ("-", "–", "—", "−", "∅")
 _SPELLING = "write a word like `A A,B - C`: spaces part the steps, and `-` is a step with no label"
-_COUNTS = "write a count in parentheses, as in `(2 at A),B (r1 at C)`"
+_COUNTS = "write a count in parentheses, as in `(2 at A),B (r1 at C)`, and an event as `(pick p)`"
+_VERBS = ("pick", "drop")
 _SHAPES = {"all": "*", "at": "@", "each": "e"}
 _COUNT = re.compile(r"([#*])?([ne])?@(e)?[n*@e]")
 """Matched against tokens coded as a character each: `#` a number, `n` a name, else `_SHAPES`."""
@@ -60,8 +64,10 @@ class _WordReader:
         self.seen: set[str] = set()
         self.implied = Implied(mission) if mission else None
         # For any other mission, `A at B` is three steps.
-        counts = self.implied and any(isinstance(each, Count) for each in self.implied.read)
-        self.bare_counts = counts and "at" not in (self.world.labels if self.world else self.read)
+        kinds = set(map(type, self.implied.read if self.implied else ()))
+        self.labels = self.world.labels if self.world else self.read
+        self.bare_counts = Count in kinds and "at" not in self.labels
+        self.bare_events = Event in kinds and not any(verb in self.labels for verb in _VERBS)
         self.known: dict[frozenset[Label], tuple[str, ...]] = {}
 
     def tokens(self) -> Iterator[Token]:
@@ -100,8 +106,13 @@ class _WordReader:
         found, length = None, 1
         if first.text == "(" and ")" in texts:
             length = texts.index(")") + 1
-            found, used = _count(tokens[1 : length - 1])
+            inside = tokens[1 : length - 1]
+            found, used = (_count if "at" in texts[:length] else _event)(inside)
             found = found if used == length - 2 else None
+        elif self.bare_events and first.text in _VERBS:
+            found, length = _event(tokens[:2])
+        elif self.bare_events and set(texts[1:2]) & set(_VERBS) and self.is_robot(first):
+            found, length = _event(tokens[:3])
         elif self.bare_counts and "at" in texts[1:3]:
             found, length = _count(tokens)
         if not found and is_name(first):
@@ -110,10 +121,17 @@ class _WordReader:
         if found and found.name not in self.seen:
             self.seen.add(found.name)
             span = span_of(first, tokens[length - 1])
-            self.check(label_of(found), span)
+            if not isinstance(found, Event):
+                self.check(label_of(found), span)
+            elif self.mission:
+                check_events(self.mission, [replace(found, span=span)], self.report)
             if self.mission and self.mission.team:
                 check_traits(self.mission, [(t, span) for t, _ in traits_in([found])], self.report)
         return found, length
+
+    def is_robot(self, token: Token) -> bool:
+        robots, name = self.mission.robots if self.mission else (), name_of(token)
+        return name not in self.labels and any(robot.name == name for robot in robots)
 
     def check(self, name: str, span: Span) -> None:
         if self.world and name not in self.world.labels:
@@ -134,6 +152,14 @@ def _count(tokens: list[Token]) -> tuple[Label | None, int]:
     least = 1 if not match[1] else None if match[1] == "*" else int(tokens[0].text)
     trait = name_of(tokens[match.start(2)]) if match[2] else None
     return count(name_of(tokens[match.end() - 1]), least, trait, each=bool(match[3])), match.end()
+
+
+def _event(tokens: list[Token]) -> tuple[Label | None, int]:
+    """The event that `tokens` are, if any, and how many of them it takes."""
+    if len(tokens) in (2, 3) and all(map(is_name, tokens)) and tokens[-2].text in _VERBS:
+        *robot, verb, shipment = map(name_of, tokens)
+        return event("pick" if verb == "pick" else "drop", shipment, *robot), len(tokens)
+    return None, 1
 
 
 def _number(token: Token) -> str:
