@@ -154,7 +154,7 @@ def test_added_statements(tmp_path):
     mission, text = added(parse(RUNNING), NEWS, 4, folder=tmp_path)
     verify(mission)
     assert show(mission.formula).endswith("& H^3 true * n & H^3 true * [Gate]^[0,2]")
-    assert {name: each.since for name, each in mission.shipments.items()} == dict(p=0, q=0, n=4)
+    assert [each.since for each in mission.shipments.values()] == [0, 0, 4]
     assert [rule.text for rule in mission.rules] == ["n late 2", "t -> true"]
     assert covered(mission, mission.shipments["n"].span) == "shipment n from (1,0) to Shelf due 5"
     assert added(parse(RUNNING), text, 4) == (mission, text)

@@ -278,7 +278,8 @@ def test_a_word_over_labels_that_are_spelt_like_events():
     ],
 )
 def test_guards_keep_events_apart_from_places(condition, letter):
-    mission = quiet(P + f"shipment q from Shelf to Shelf mission {condition}")
+    site = P.replace("at base", "at hall")
+    mission = quiet(site + f"shipment q from Shelf to Shelf mission {condition}")
     made = guards(product(dfa(mission, whole=True)))
     for artifact in (made, saved(made)):
         ((edge,),) = [automaton.transitions for automaton in artifact.automata]

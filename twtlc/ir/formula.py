@@ -130,6 +130,7 @@ Formula: TypeAlias = (
     | By
 )
 TRUE, FALSE = Constant(True), Constant(False)
+_LEAVES = frozenset([Constant, Label, Count, Event, Task])
 _LISTS, _WRAPPERS = (And, Or, Then), (Not, Hold, Window, Always, By)
 
 
@@ -149,6 +150,8 @@ class Literal(Data, frozen=True, order=True):
 
 def children(formula: Formula) -> tuple[Formula, ...]:
     """The direct subformulas. A task's use has none."""
+    if type(formula) in _LEAVES:  # most are, and this is quicker than `isinstance`
+        return ()
     if isinstance(formula, _LISTS):
         return formula.parts
     if isinstance(formula, While):
