@@ -107,6 +107,19 @@ def report_fault(what: str) -> None:
     warnings.warn(FaultWarning(cause), None, 2)
 
 
+@contextmanager
+def dispensable(what: str) -> Iterator[None]:
+    """A block that a checked plan can do without. If it crashes, `what` is reported as a fault."""
+    try:
+        yield
+    except OutOfTimeError:
+        pass
+    except Warning:  # The caller has asked for warnings to be raised.
+        raise
+    except Exception as error:
+        report_fault(f"{what} ({type(error).__name__}: {error})")
+
+
 _listener: ContextVar[Callable[[Diagnostic], object] | None] = ContextVar("listener", default=None)
 
 

@@ -5,7 +5,6 @@ from itertools import count
 from pathlib import Path
 
 import pytest
-from msgspec.structs import replace
 
 import twtlc
 from tests.support.cli import run, run_json
@@ -95,7 +94,7 @@ def test_a_loop_holds_one_robot():
     [
         "relax A -> true cost 1",
         "relax t -> true cost 1",
-        "edits e { start s accept s s -> s credit A cost 1 }",
+        "edits e { start s accept s s -> s  s -> s credit A cost 1 }",
     ],
 )
 def test_a_bound_found_without_the_rules_is_not_inherited(rule):
@@ -120,15 +119,16 @@ def test_nor_one_from_a_model_without_the_rules():
 
 def test_nor_one_that_was_found_under_a_budget():
     mission = twtlc.load(DIRECT)
-    plans = [point.plan for point in twtlc.tradeoff(mission).points]
+    plans = twtlc.tradeoff(mission).points
     assert [twtlc.replan(mission, plan, 0).cost for plan in plans] == [1, 1]
 
 
-def test_nor_one_from_edited_automata_or_an_edited_network():
-    mission, harder = twtlc.load(DIRECT), twtlc.parse(DIRECT.read_text().split("relax")[0])
-    for source in (replace(twtlc.tasks(mission), stand_ins=()),):
-        plan = twtlc.solve(source)
-        assert twtlc.replan(mission, plan, 0).cost == 1
+def test_nor_one_from_edited_automata():
+    mission = twtlc.parse(f"{world_of('direct-seal')} label S at a  mission [A | S]^[1,3]")
+    twtlc.write(twtlc.dfa(mission), path := Path("dfa.json"))
+    path.write_text(path.read_text().replace('"A | S"', '"A"').replace("!A & !S", "!A"))
+    assert run_json("solve", path, "-o", "plan.json")["cost"] == 10
+    assert twtlc.replan(mission, "plan.json", 0).cost == 0
 
 
 @pytest.mark.parametrize(

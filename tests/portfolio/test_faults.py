@@ -103,9 +103,7 @@ def test_if_the_only_method_crashes_there_is_no_answer(faulty):
     assert "`flow` crashed (ZeroDivisionError" in result.stderr
 
 
-@pytest.mark.parametrize(
-    "name", [(), *(x for x in NAMES if x not in ("resume", "collisions", "flow"))]
-)
+@pytest.mark.parametrize("name", [(), "pinned", "routing", "product", "exact"])
 @pytest.mark.parametrize("error", [ZeroDivisionError, MemoryError])
 def test_an_error_in_progress_reaches_the_caller(name, error):
     def progress(cost, bound):

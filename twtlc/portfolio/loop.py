@@ -16,7 +16,7 @@ from twtlc.errors import (
     InputError,
     Interrupted,
     OutOfTimeError,
-    report_fault,
+    dispensable,
     warn,
 )
 from twtlc.ir.plan import MethodRun, Plan, Stats
@@ -24,7 +24,6 @@ from twtlc.limits import overtime, tick, within
 from twtlc.parameters import Parameters
 from twtlc.pipeline import Pipeline, Source, mission_of, without_rules
 from twtlc.plans.answer import finished
-from twtlc.plans.evaluator import Candidate
 from twtlc.portfolio.methods import METHODS, Method
 from twtlc.portfolio.runner import Runner
 from twtlc.portfolio.seal import seal
@@ -166,7 +165,9 @@ class Search:
             plan = Plan("infeasible" if incumbent.bound == inf else "unknown")
         else:
             with incumbent.timing("decode"):
-                prompt = _polished(question, incumbent.best, incumbent.bound)
+                prompt = incumbent.best
+                with dispensable("the plan could not be made prompt"):
+                    prompt = question.evaluator.polished(prompt, incumbent.bound)
                 incumbent.turn_to(incumbent.finder[0])
                 incumbent.keep(prompt)  # Were it cheaper than a bound, that bound would be false.
                 plan = finished(prompt, incumbent.bound, question.evaluator)
@@ -184,12 +185,3 @@ class Search:
         if proof and (model := proof.model):
             size, route = (model.variables, model.constraints), model.name
         return Stats(*size, seconds, route, found_by, trace, self.question.pipeline.unused())
-
-
-def _polished(question: Question, best: Candidate, bound: float) -> Candidate:
-    """A plan made prompt. It is a plan already, so no fault in that may lose it."""
-    try:
-        return question.evaluator.polished(best, bound)
-    except Exception as error:
-        report_fault(f"the plan could not be made prompt ({type(error).__name__}: {error})")
-        return best

@@ -1,12 +1,11 @@
 """The search for a mission with a past, and what its answer changes."""
 
-from contextlib import suppress
 from math import inf
 
 from msgspec.structs import replace
 
 from twtlc.checker.capacity import first_collision
-from twtlc.errors import Interrupted, OutOfTimeError
+from twtlc.errors import Interrupted, dispensable
 from twtlc.ir.base import total
 from twtlc.ir.mission import Mission
 from twtlc.ir.plan import Plan, Replanning
@@ -39,8 +38,9 @@ def replanned(
     try:
         plan = search.run()
         try:
-            warn_of_new_tasks(mission, old, plan)
-            with suppress(OutOfTimeError):
+            with dispensable("the plan could not be searched for new tasks"):
+                warn_of_new_tasks(mission, old, plan)
+            with dispensable("the old routes could not be put back"):
                 plan = _with_old_routes(search, plan, past)
         except KeyboardInterrupt:
             raise Interrupted(plan) from None
@@ -58,8 +58,11 @@ def _with_old_routes(search: Search, plan: Plan, past: Past) -> Plan:
     if not plan.robots or not (best := incumbent.evaluator.judged(plan.robots, plan.finish or 0)):
         return plan
     with incumbent.timing("decode"):
-        incumbent.best = keeping_routes(incumbent, best, past.intended)
-    return plan if incumbent.best is best else search.answer()
+        kept = keeping_routes(incumbent, best, past.intended)
+    incumbent.turn_to("resume")
+    incumbent.keep(kept)  # Were it cheaper than a bound, that bound would be false.
+    incumbent.best = kept
+    return plan if kept is best else search.answer()
 
 
 def _last_finish(mission: Mission, past: Past) -> int:
