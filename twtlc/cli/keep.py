@@ -13,6 +13,7 @@ from twtlc.formats.artifacts import kind_name, to_json
 from twtlc.formats.outputs import decoder_path, files_for
 from twtlc.ir.automaton import Automata
 from twtlc.ir.mission import Mission
+from twtlc.ir.model import Model
 from twtlc.ir.network import Network
 from twtlc.ir.plan import Plan
 from twtlc.ir.text import listed
@@ -55,12 +56,20 @@ def keep_search(
         return
     model = kept.model if kept else None
     trace = trace_fields(plan, model.decoder.encoding if model else None)
+    if model and "emit" not in trace["unused"] and not _was_solved(model, incumbent):
+        trace["unused"] = [*trace["unused"], "emit"]
     outputs.save_extra(lambda: {folder / "trace.json": to_json(trace)})
     saved = {f"{name}.json": name for name in keep_artifacts(outputs, folder, source)}
     if model and not is_replay(model.decoder):
         saved["model.mps"] = "emit"
     if idle := [file for file, stage in saved.items() if stage in trace["unused"]]:
         note(f"note: the search did not use {listed(idle)}; trace.json says what it did")
+
+
+def _was_solved(model: Model, incumbent: Incumbent) -> bool:
+    """Whether a method solved this very model. `compile` may choose another than `exact` did."""
+    own = (account.model.milp for account in incumbent.accounts.values() if account.model)
+    return any(milp and milp[0].decoder.stamp == model.decoder.stamp for milp in own)
 
 
 def _save_models(outputs: Outputs, kept: Kept, folder: Path | None, path: Path | None) -> None:

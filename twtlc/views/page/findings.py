@@ -19,7 +19,7 @@ from twtlc.views.pictures.routes import CheckedPlan
 
 _GRACE = 2.0
 """Seconds that the passes get even if the search has used all the time."""
-_MODEL_SECONDS = 10.0
+_MODEL_SECONDS = 5.0
 """The most that the model gets, as the page shows only its size."""
 _REPLAY = "So the model that `solve --keep` saves is a replay of the plan, which proves nothing."
 
@@ -99,6 +99,8 @@ def _compile(found: Findings) -> None:
                 found.model = pipeline.emit(source).decoder
             except LimitError as error:
                 found.stopped["emit"] = f"{_past_limit(error)} {_REPLAY}"
+            except OutOfTimeError:
+                found.stopped["emit"] = "Too slow to build here; `twtlc compile` writes it."
 
 
 @contextmanager

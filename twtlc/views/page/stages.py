@@ -5,6 +5,7 @@ from twtlc.ir.mission import Mission
 from twtlc.ir.network import Network
 from twtlc.ir.plan import Stats
 from twtlc.ir.text import plural
+from twtlc.passes.emit import ENCODINGS
 from twtlc.views import FOLD
 from twtlc.views.page.figures import figure, tracked
 from twtlc.views.page.findings import Findings
@@ -54,10 +55,17 @@ def stage(name: str, found: Findings, run: Run | None) -> Markup:
         size, content = "", [tag("p", why, class_="stopped")]
     facts = [size, "" if seconds is None else duration(seconds)]
     heading: list[str] = [tag("code", name), tag("small", " · ".join(filter(None, facts)))]
-    if stats and name in (stats.unused or ()):
+    if stats and _is_unused(name, found, stats):
         heading.append(tag("small", "not used by the search", class_="unused"))
     content = [tag("h2", *heading), tag("p", STAGES[name]), *content]
     return tag("section", *content, id=name, class_="stage")
+
+
+def _is_unused(name: str, found: Findings, stats: Stats) -> bool:
+    """A search solves only the automata's model, where `compile` may choose a compact one."""
+    if name == "emit" and found.model and found.model.encoding not in (*ENCODINGS, stats.route):
+        return True
+    return name in (stats.unused or ())
 
 
 def _parsed(mission: Mission, run: Run | None) -> tuple[str, list[Markup]]:
