@@ -1,15 +1,17 @@
-"""Collisions: vertex conflicts on places with a capacity, and edge conflicts on lanes."""
+"""Collisions: too many robots on a place, on a lane, or in a shared room."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
 from twtlc.ir.routes import Robot
 from twtlc.ir.text import listed, plural, quote
-from twtlc.ir.world import World
+from twtlc.ir.world import Room, World
 
-Spot: TypeAlias = tuple[str, ...]
-"""A place, or a lane: the two places of capacity 1 that it lies between, in order of name."""
+Spot: TypeAlias = tuple[str, ...] | Room
+"""A place; a lane, as the two places of capacity 1 that it lies between, in order of name; or a
+shared room."""
+_Stay: TypeAlias = tuple[Spot, int, int]
 
 
 class Collision(NamedTuple):
@@ -22,18 +24,23 @@ class Collision(NamedTuple):
 
     def describe(self, robots: Sequence[Robot], world: World) -> str:
         """The collision as a sentence."""
-        names = [robots[member].name for member in self.members]
+        names, spot = [robots[member].name for member in self.members], self.spot
         who = listed(names if len(names) < 7 else [*names[:5], plural(len(names) - 5, "other")])
-        if len(self.spot) == 1:
-            room = f"which has room for {world.room(self.spot[0])}"
-            return f"{who} collide at step {self.step} on {quote(self.spot[0])}, {room}"
-        steps, ends = f"steps {self.step - 1} and {self.step}", listed([*map(quote, self.spot)])
-        way = f"loop at {quote(self.spot[0])}" if len({*self.spot}) == 1 else f"way between {ends}"
+        if isinstance(spot, Room) or len(spot) == 1:
+            where = f"in {quote(spot.label)}" if isinstance(spot, Room) else f"on {quote(spot[0])}"
+            where = f"at step {self.step} {where}, which has room for {room(world, spot)}"
+            if world.clearance:
+                return f"{who} are too close {where}, with a clearance of {world.clearance}"
+            return f"{who} {'are together' if isinstance(spot, Room) else 'collide'} {where}"
+        steps, ends = f"steps {self.step - 1} and {self.step}", listed([*map(quote, spot)])
+        way = f"loop at {quote(spot[0])}" if len({*spot}) == 1 else f"way between {ends}"
         return f"{who} collide between {steps} on the {way}, which has room for 1"
 
 
 def room(world: World, spot: Spot) -> int | None:
     """How many robots fit on a spot; None is any number."""
+    if isinstance(spot, Room):
+        return spot.capacity
     return world.room(spot[0]) if len(spot) == 1 else 1
 
 
@@ -44,17 +51,42 @@ def lane(world: World, source: str, target: str) -> Spot | None:
     return (source, target) if source < target else (target, source)
 
 
-def occupied(world: World, robot: Robot, finish: int) -> Iterator[tuple[Spot, int, int]]:
+def occupied(world: World, robot: Robot, finish: int) -> Iterator[_Stay]:
     """The spots with a capacity that a robot takes up, each with its first and last step.
 
     On a lane, a step stands for the time since the step before.
     """
     finish = finish if robot.lost is None else min(finish, robot.lost)
-    for place, first, last in robot.stays(finish, None if world.capacity else world.capacities):
-        yield (place,), first, last
-    for move in robot.moves:
-        if move.depart < finish and (spot := lane(world, move.source, move.target)):
+    moves = [move for move in robot.moves if move.depart < finish]
+    among = None if world.capacity or world.rooms else world.capacities
+    stays = robot.stays(finish, among)
+    if world.clearance:
+        firsts = [0, *(move.depart + 1 for move in moves)]
+        lasts = [*(min(move.arrive + world.clearance - 1, finish) for move in moves), finish]
+        stays = [*zip([robot.start, *(move.target for move in moves)], firsts, lasts, strict=True)]
+    own = (((place,), first, last) for place, first, last in stays if world.room(place))
+    yield from _joined(own) if world.clearance else own
+    for move in moves:
+        if spot := lane(world, move.source, move.target):
             yield spot, move.depart + 1, min(move.arrive, finish)
+    for shared in world.rooms:
+        inside = set(world.labels[shared.label])
+        steps = [(first, last) for place, first, last in stays if place in inside]
+        rides = (move for move in moves if move.source in inside and move.target in inside)
+        steps += [(move.depart, min(move.arrive, finish)) for move in rides]
+        yield from _joined((shared, first, last) for first, last in sorted(steps))
+
+
+def _joined(stays: Iterable[_Stay]) -> Iterator[_Stay]:
+    """Stays in order of time, with those on one spot joined where they overlap."""
+    latest: dict[Spot, tuple[int, int]] = {}
+    for spot, first, last in stays:
+        if spot in latest and first <= latest[spot][1]:
+            first, last = latest[spot][0], max(last, latest[spot][1])
+        elif spot in latest:
+            yield spot, *latest[spot]
+        latest[spot] = first, last
+    yield from ((spot, first, last) for spot, (first, last) in latest.items())
 
 
 def first_collision(world: World, robots: Sequence[Robot], finish: int) -> Collision | None:
@@ -74,4 +106,10 @@ def first_collision(world: World, robots: Sequence[Robot], finish: int) -> Colli
             if (step := next((first for first, last in pairs if first <= last), None)) is not None:
                 there = tuple(member for first, last, member in stays if first <= step <= last)
                 found.append(Collision(step, spot, there))
-    return min(found, key=lambda each: (each.step, -len(each.spot), each.spot), default=None)
+    return min(found, key=_rank, default=None)
+
+
+def _rank(collision: Collision) -> tuple[int, int, tuple[str, ...]]:
+    """Within a step, lanes come before places, and places before rooms."""
+    step, spot, _ = collision
+    return (step, 0, (spot.label,)) if isinstance(spot, Room) else (step, -len(spot), spot)

@@ -106,7 +106,8 @@ class Roads:
                 raise InvalidError(f"{leaving(robot, move)}{rest}") from None
             moves.append(move)
             place, step = move.target, move.arrive
-        return Robot(robot.name, robot.start, tuple(moves), self._team[member].kind, robot.lost)
+        kind = self._team[member].kind
+        return Robot(robot.name, robot.start, tuple(moves), kind, robot.lost, robot.actions)
 
     def _move(self, member: int, move: Move) -> Move:
         """The move on the edge that it names by its cost, else on the cheapest that fits."""
@@ -139,9 +140,10 @@ def leaving(robot: Robot, move: Move) -> str:
 def require_past(robots: Sequence[Robot], past: Past) -> None:
     """Raise `InvalidError` unless driven routes keep the past."""
 
-    def fixed(robot: Robot) -> list[tuple[str, int, int, float | None]]:
+    def fixed(robot: Robot) -> list[object]:
         before = [move for move in robot.moves if move.depart < past.step]
-        return [(m.target, m.depart, min(m.arrive, past.step + 1), m.cost) for m in before]
+        moves = [(m.target, m.depart, min(m.arrive, past.step + 1), m.cost) for m in before]
+        return [moves, [action for action in robot.actions if action.start < past.step]]
 
     for robot, done in zip(robots, past.robots, strict=True):
         if fixed(robot) != fixed(done):

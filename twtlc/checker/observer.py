@@ -1,10 +1,10 @@
-"""The observed word of some routes, by a sweep over arrivals, departures and losses."""
+"""The observed word of some routes, by a sweep over arrivals, departures, losses and actions."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from twtlc.ir.formula import Count
+from twtlc.ir.formula import Count, Event
 from twtlc.ir.mission import Mission
 from twtlc.ir.routes import Robot
 
@@ -21,8 +21,12 @@ class Observer:
     def __init__(self, mission: Mission, propositions: Iterable[str]) -> None:
         self._team, self._labels = mission.robots, mission.need_world().labels
         self._thresholds: dict[tuple[str, str | None], list[_Threshold]] = {}
+        self._events: dict[tuple[str, str], list[Event]] = {}
         for name in propositions:
             node = mission.proposition(name)
+            if isinstance(node, Event):
+                self._events.setdefault((node.action, node.shipment), []).append(node)
+                continue
             node = node if isinstance(node, Count) else Count(name, name)
             test = _Threshold(name, node.least, node.each)
             self._thresholds.setdefault((node.label, node.trait), []).append(test)
@@ -80,4 +84,10 @@ class Observer:
                         flipped.append(name)
             if flipped:
                 letter = letter.symmetric_difference(flipped)
-        return word + [letter] * (finish + 1 - len(word))
+        word += [letter] * (finish + 1 - len(word))
+        for own, robot in zip(self._team, robots, strict=True) if self._events else ():
+            for action in robot.actions:
+                if action.end <= (finish if robot.lost is None else min(finish, robot.lost)):
+                    events = self._events.get((action.action, action.shipment), ())
+                    word[action.end] |= {each.name for each in events if own.has(each.robot)}
+        return word

@@ -5,16 +5,18 @@ from collections.abc import Hashable, Iterable, Sequence
 
 from msgspec.structs import replace
 
+from twtlc.checker.batteries import first_flat
 from twtlc.checker.capacity import first_collision
+from twtlc.checker.cargo import doing, require_actions
 from twtlc.checker.driving import InvalidError, Roads, leaving, require_past
 from twtlc.checker.observer import Observer
 from twtlc.checker.words import Judge, Reading
 from twtlc.errors import warn
 from twtlc.ir.base import times, total
-from twtlc.ir.formula import By, Count, walk
+from twtlc.ir.formula import By, Count, Event, walk
 from twtlc.ir.mission import Mission
 from twtlc.ir.plan import Plan, Replanning, Validity
-from twtlc.ir.routes import Robot
+from twtlc.ir.routes import Gauge, Robot
 from twtlc.ir.rules import ReplaceRule
 from twtlc.ir.text import plural, quote
 
@@ -32,15 +34,19 @@ class Checker:
     def __init__(self, judge: Judge) -> None:
         self.judge, self.mission, self.world = judge, judge.mission, judge.mission.need_world()
         self.roads, self.observer = Roads(self.mission), Observer(self.mission, judge.propositions)
+        self.gauges = self.mission.past.charges if self.mission.past else ()
 
     def driven(self, robots: Sequence[Robot], replanned: Replanning | None = None) -> list[Robot]:
-        """Routes as `Roads.driven` gives them, which must also keep the mission's past."""
+        """Routes as `Roads.driven` gives them, with valid actions, that keep the mission's past."""
         past, closed = self.mission.past, replanned.closed if replanned else ()
-        if past is None:
-            return self.roads.driven(robots, closed)
-        robots = [replace(r, lost=done.lost) for r, done in zip(robots, past.robots, strict=True)]
-        robots = self.roads.driven(robots, (*closed, *past.closed))
-        require_past(robots, past)
+        if past:
+            robots = [
+                replace(r, lost=done.lost) for r, done in zip(robots, past.robots, strict=True)
+            ]
+        robots = self.roads.driven(robots, (*closed, *(past.closed if past else ())))
+        require_actions(self.mission, robots)
+        if past:
+            require_past(robots, past)
         return robots
 
     def routes(self, plan: Plan) -> list[Robot]:
@@ -56,16 +62,24 @@ class Checker:
             if late := next((move for move in robot.moves if move.depart > last), None):
                 after = f"after the plan finishes at step {finish}"
                 raise InvalidError(f"{leaving(robot, late)}, {after}")
+            if open_ := next((x for x in robot.actions if x.end > finish and x.start >= now), None):
+                ends = f"that ends after the plan finishes at step {finish}"
+                raise InvalidError(f"{doing(robot, open_)}, but {ends}")
             if read.moves and read.moves[-1].depart > last:  # It lingers, and so never sets off.
                 robots[member] = replace(read, moves=read.moves[:-1])
         return robots
 
-    def reading(self, robots: Sequence[Robot], finish: int) -> Reading:
+    def reading(
+        self, robots: Sequence[Robot], finish: int, gauges: Sequence[Gauge] = ()
+    ) -> Reading:
         """The cheapest edits under which routes finish at `finish`. May raise `InvalidError`."""
         if finish > self.judge.horizon:
             raise InvalidError(f"the mission cannot finish after step {self.judge.horizon}")
-        if collision := first_collision(self.world, robots, finish):
+        flat = first_flat(self.mission, robots, finish, (*gauges, *self.gauges))
+        if collision := first_collision(self.world, robots, flat.step if flat else finish):
             raise InvalidError(collision.describe(robots, self.world))
+        if flat:
+            raise InvalidError(flat.describe(robots))
         word = self.observer.word(robots, finish)
         if not (reading := self.judge.read(word, finish)):
             raise InvalidError(_why_not(self.judge, word))
@@ -78,10 +92,11 @@ class Checker:
         return Validity(True, cost, control, reading.revision_cost, reading.relaxations)
 
     def check(self, plan: Plan) -> Validity:
-        """Judge a plan by its moves and its finish, and what it says was lost or closed."""
+        """Judge a plan by its moves, actions and finish, and what it says happened on the way."""
         try:
             robots = self.routes(plan)
-            return self.costed(robots, self.reading(robots, plan.finish or 0))
+            gauges = plan.replanned.charges if plan.replanned else ()
+            return self.costed(robots, self.reading(robots, plan.finish or 0, gauges))
         except InvalidError as reason:
             return Validity(False, reason=str(reason))
 
@@ -156,7 +171,8 @@ def _without_aliases(robot: Robot, aliases: dict[str, str]) -> Robot:
         return aliases.get(place, place)
 
     moves = (replace(m, source=name(m.source), target=name(m.target)) for m in robot.moves)
-    return replace(robot, start=name(robot.start), moves=tuple(moves))
+    actions = (replace(action, place=name(action.place)) for action in robot.actions)
+    return replace(robot, start=name(robot.start), moves=tuple(moves), actions=tuple(actions))
 
 
 def _roles(judge: Judge) -> dict[str, Hashable]:
@@ -168,4 +184,9 @@ def _roles(judge: Judge) -> dict[str, Hashable]:
         formulas += [edit.when, *map(mission.condition, edit.credit)]
     read = {node.trait for f in formulas for node in walk(f) if isinstance(node, Count | By)}
     read |= {ban.trait for ban in world.bans} | {edge.only for edge in world.edges}
-    return {each.name: (each.cost, each.time, each.traits & read) for each in mission.robots}
+    read |= {shipment.only for shipment in mission.shipments.values()}
+    read |= {node.robot for f in formulas for node in walk(f) if isinstance(node, Event)}
+    return {
+        r.name: (r.cost, r.time, r.carries, r.battery, r.idle, r.charge, r.traits & read)
+        for r in mission.robots
+    }

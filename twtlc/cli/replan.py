@@ -17,6 +17,17 @@ _EXPLAINING_SECONDS = 10
 """The time for explaining why there is no plan. It is short, as robots may be waiting."""
 
 
+def _levels(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, float]:
+    levels = {}
+    for pair in pairs:
+        name, _equals, level = pair.rpartition("=")
+        try:
+            levels[name.strip()] = float(level if name else "")
+        except ValueError:
+            raise click.BadParameter(f"{pair!r} is not ROBOT=LEVEL, as in r1=40.") from None
+    return levels
+
+
 @command()
 @frame.file_argument
 @click.argument("plan_file", metavar="PLAN")
@@ -27,6 +38,14 @@ _EXPLAINING_SECONDS = 10
     "--closed", multiple=True, metavar="PLACE", help='Close a place, or an edge: "U -> V".'
 )
 @click.option("--lost", multiple=True, metavar="ROBOT", help="Go on without this robot.")
+@click.option(
+    "--charge",
+    multiple=True,
+    callback=_levels,
+    metavar="ROBOT=LEVEL",
+    help="A charge as it is now.",
+)
+@click.option("--add", multiple=True, metavar="FILE", help="More shipments, tasks or rules.")
 @click.option("--log", "log_file", metavar="FILE", help="What was really done, if not PLAN.")
 @frame.result_options
 @frame.search_options
@@ -36,6 +55,8 @@ def replan(
     at: int,
     closed: tuple[str, ...],
     lost: tuple[str, ...],
+    charge: dict[str, float],
+    add: tuple[str, ...],
     log_file: str | None,
     output: Path | None,
     as_json: bool,
@@ -51,9 +72,8 @@ def replan(
     """Plan again from the middle of a run.
 
     PLAN is a plan or a log of what the robots did. Its moves that depart before --at are kept.
-    --closed and --lost may be repeated. -o takes plan.json or plan.csv.
+    --closed, --lost, --charge and --add may be repeated. -o takes plan.json or plan.csv.
     """
-    from msgspec.structs import replace
 
     from twtlc.cli.files import Files
     from twtlc.cli.plans import Delivery, result_of
@@ -61,11 +81,12 @@ def replan(
     from twtlc.errors import OutOfTimeError
     from twtlc.portfolio.loop import Search
     from twtlc.replanning.logs import read_log
-    from twtlc.replanning.past import past_of
+    from twtlc.replanning.news import Statements
+    from twtlc.replanning.past import Events, continued
     from twtlc.replanning.replanner import replanned
     from twtlc.solvers.settings import Settings
 
-    if [file, plan_file, log_file].count("-") > 1:
+    if [file, plan_file, log_file, *add].count("-") > 1:
         raise click.UsageError("Only one input can be standard input.")
     files, to, seconds = Files(), Delivery(output, as_json, stats, keep), seconds_left()
     methods = chosen(method, scip_only=scip_only)
@@ -74,9 +95,10 @@ def replan(
         with files.pipeline.timing("parse"):
             old = read_log(files.text(plan_file), _shown(plan_file), at)
             log = read_log(files.text(log_file), _shown(log_file), at) if log_file else None
-            past = past_of(mission, old, at, closed, lost, log, _shown(log_file or plan_file))
+            added = [Statements(files.text(each), _shown(each), Path(each).parent) for each in add]
+            events = Events(closed, lost, charge, added)
+            mission = continued(mission, old, at, events, log, _shown(log_file or plan_file))
         to.reserve(files)
-        mission = replace(mission, past=past)
         with showing_progress(Settings(gap, threads=threads)) as settings:
             search = Search(mission, settings, files.pipeline, methods=methods)
             plan, interrupted = result_of(

@@ -26,7 +26,7 @@ import numpy as np
 from twtlc.encodings.roadmap import Roadmap
 from twtlc.graphs.graph import Graph
 from twtlc.graphs.travel import Route
-from twtlc.ir.model import ONE, Arc, Program, Sum, Variable
+from twtlc.ir.model import ONE, Arc, Program, Sum, Variable, add, minus
 from twtlc.limits import require
 
 Lane: TypeAlias = tuple[int, int]
@@ -55,14 +55,23 @@ class Flow:
     ) -> None:
         """`ids` numbers the nodes of all the flows of a model."""
         self._program, self._roadmap, self._squad, self._exact = program, roadmap, squad, exact
-        self._fleet, self._graph = roadmap.fleet, roadmap.squads[squad].graph
+        self._fleet, self.graph = roadmap.fleet, roadmap.squads[squad].graph
         self._size, self._earliest = len(roadmap.starts[squad]), roadmap.earliest[squad]
         first = self._fleet.done[roadmap.squads[squad].members[0]]
         self._tag = (first.name,) if len(roadmap.squads) > 1 else ()
         self._ids: dict[tuple[str, int, int], int] = defaultdict(lambda: next(ids))
         self._into: dict[int, Sum] = defaultdict(dict)
         self._out_of: dict[int, Sum] = defaultdict(dict)
-        self._waits: set[Variable] = set()
+        self.waits: dict[tuple[int, int], Variable] = {}
+        """The robots that stay at a place from a step to its next node."""
+        self._stays: set[Variable] = set()
+        self.fares: dict[int, Sum] = defaultdict(dict)
+        """What the routes cost that begin at each step."""
+        self.departures: dict[int, dict[int, Variable]] = defaultdict(dict)
+        self.entries: dict[int, dict[int, Sum]] = defaultdict(dict)
+        """For each tight edge, the robots that set off along it and that arrive, by step."""
+        self.plain = False
+        """Whether every edge is tight, so that it is known where a robot is even between places."""
         self.starts = Counter(roadmap.starts[squad])
         self.nodes: dict[int, dict[int, Variable]] = defaultdict(dict)
         """The robots at each place, by step."""
@@ -84,7 +93,17 @@ class Flow:
     def arrivals(self, place: int, step: int) -> Sum:
         """The robots that come to a place's node at `step`, and were not at its node before."""
         node = self._ids.get(("at", place, step))
-        return {} if node is None else {v: 1 for v in self._into[node] if v not in self._waits}
+        return {} if node is None else {v: 1 for v in self._into[node] if v not in self._stays}
+
+    def on_edge(self, position: int, step: int) -> Sum:
+        """The robots that are on a tight edge at a step, or at a stopping point that it leaves."""
+        tail, arrived = int(self.graph.tail[position]), self.entries[position]
+        gone: Sum = {ONE: self.starts[tail]}
+        if tail not in self._fleet.under_way:
+            if self.graph.time[position] == 1:
+                return {}
+            gone = {flow: 1 for at, flow in self.departures[position].items() if at < step}
+        return minus(gone, add(flow for at, flow in arrived.items() if at <= step))
 
     def entry(self, member: int) -> int:
         """The node at which a robot begins."""
@@ -92,7 +111,7 @@ class Flow:
 
     def close(self, last: int) -> None:
         """Add the flow up to step `last`."""
-        graph, barriers = self._graph, set()
+        graph, barriers = self.graph, set()
         if self._exact:
             barriers = {place for place in self.watched if self._earliest[place] <= last}
             size = int((last + 1 - self._earliest[list(barriers)]).sum())
@@ -149,22 +168,22 @@ class Flow:
     def watch_lanes(self) -> None:
         """A robot that waits at a stopping point on a lane is in the way, so count it."""
         stops = self.starts.keys() & self._fleet.under_way.keys()
-        self.watched.update(stop for stop in stops if self._lane(stop, stop))
+        self.watched.update(stop for stop in stops if self.plain or self._lane(stop, stop))
 
     def _lay_tight_edges(self, barriers: set[int], last: int) -> Graph:
         """Returns the graph without them."""
-        graph = self._graph
+        graph = self.graph
         tight = graph.mask(barriers)[graph.tail] & graph.mask(self.watched)[graph.head]
         for position in np.flatnonzero(tight).tolist():
             lane = self._lane(int(graph.tail[position]), int(graph.head[position]))
-            if lane or graph.time[position] == 1:
+            if self.plain or lane or graph.time[position] == 1:
                 self._lay_edge(position, lane, last)
             else:
                 tight[position] = False
         return graph.keeping(~tight)
 
     def _lay_edge(self, position: int, lane: Lane | None, last: int) -> None:
-        graph, ids, name = self._graph, self._ids, self._fleet.name
+        graph, ids, name = self.graph, self._ids, self._fleet.name
         source, target = int(graph.tail[position]), int(graph.head[position])
         time, cost = int(graph.time[position]), float(graph.cost[position])
         door = ("at", target) if time == 1 else ("lane", position)
@@ -175,6 +194,9 @@ class Flow:
             about = "go", name(source), step, name(target), step + time
             flow = self._arc(about, ends, time, [int(graph.edge[position])], cost, lands=time == 1)
             self.trips.append(Trip(flow, source, target, step + time))
+            self.fares[step][flow], self.departures[position][step] = cost, flow
+            if time == 1:
+                self.entries[position][step + 1] = {flow: 1}
             if lane:
                 for during in range(step, min(step + time, last)):
                     self.under_way[lane, during].append(flow)
@@ -190,13 +212,15 @@ class Flow:
         for step, later in pairwise(read):
             here = ids["at", place, step]
             flow = self._arc(("wait", name, step), (here, ids["at", place, later]), later - step)
-            self._waits.add(flow)
+            self._stays.add(flow)
+            self.waits[place, step] = flow
             if lane:
                 self.under_way[lane, step].append(flow)
             if way_out is not None:
                 edges, cost = [int(graph.edge[way_out])], float(graph.cost[way_out])
                 lands = bool(graph.time[way_out] == 1)
-                self._arc(("park", name, step), (here, _GONE), 1, edges, cost, lands=lands)
+                flow = self._arc(("park", name, step), (here, _GONE), 1, edges, cost, lands=lands)
+                self.fares[step][flow] = cost
 
     def _travel(
         self,
@@ -228,6 +252,7 @@ class Flow:
             about, steps = ("go", name(source), step, name(target), arrival), arrival - step - stay
             flow = self._arc(about, ends, steps, route.path(), route.cost, lands=lands, stay=stay)
             self.trips.append(Trip(flow, source, target, arrival, route))
+            self.fares[step][flow] = route.cost
 
     def _lobby(
         self, door: tuple[str, int], place: int, steps: Sequence[int], lane: Lane | None = None
@@ -237,7 +262,9 @@ class Flow:
         for step, later in zip_longest(steps, steps[1:]):
             if not self._into[here := ids[(*door, step)]]:
                 continue
-            self._arc(("enter", name, step), (here, ids["at", place, step]), 0)
+            flow = self._arc(("enter", name, step), (here, ids["at", place, step]), 0)
+            if door[0] == "lane":
+                self.entries[door[1]][step] = {flow: 1}
             if later is not None:
                 ends = here, ids[(*door, later)]
                 flow = self._arc(("queue", name, step), ends, later - step, lands=False)

@@ -11,7 +11,7 @@ import numpy as np
 from twtlc.graphs.fleet import Fleet
 from twtlc.graphs.graph import Graph, Numbers
 from twtlc.graphs.travel import Bounds, Route, routes
-from twtlc.ir.formula import Literal
+from twtlc.ir.formula import Event, Literal
 
 
 class Crowd(NamedTuple):
@@ -79,6 +79,12 @@ class Roadmap:
 
     def possible(self, literal: Literal, step: int) -> bool:
         """False if a literal cannot be observed at `step`."""
+        if step >= self.fleet.now and isinstance(
+            self.fleet.mission.proposition(literal.label), Event
+        ):
+            ((crowd, _),) = self.demands(literal.label)
+            ended = step == self.fleet.now and self.fleet.known(literal.label)[step]
+            return bool(not literal.positive or ended or self.spots(crowd, step))
         if step <= self.fleet.now:
             return bool(self.fleet.known(literal.label)[step]) == literal.positive
         demands = self.demands(literal.label)
@@ -95,7 +101,8 @@ class Roadmap:
     def places(self) -> list[int]:
         """The places that are read and in reach."""
         crowds = {crowd for name in self.propositions for crowd, _ in self.demands(name)}
-        return sorted({p for crowd in crowds for _, p in self.spots(crowd, self.horizon)})
+        read = {p for crowd in crowds for _, p in self.spots(crowd, self.horizon)}
+        return sorted(read.union(p for p in self.fleet.stations if self.soonest[p] <= self.horizon))
 
     def shortlist(self) -> None:
         """Keep only each crowd's places that are nearest to a start or to another crowd."""

@@ -9,12 +9,14 @@ from itertools import count, pairwise
 
 import numpy as np
 
+from twtlc.encodings.cargo import Cargo
 from twtlc.encodings.flow import Flow, Lane
 from twtlc.encodings.roadmap import Crowd, Roadmap
+from twtlc.encodings.room import limit_room
 from twtlc.ir.automaton import Guards
-from twtlc.ir.formula import Literal
+from twtlc.ir.formula import Event, Literal
 from twtlc.ir.mission import Mission
-from twtlc.ir.model import ONE, Decoder, Program, Sum, Variable, add
+from twtlc.ir.model import ONE, Decoder, Program, Sum, Variable, add, minus
 
 _MOST_WATCHED = 40
 """A relaxed model takes the absence of a label with more places for granted."""
@@ -36,6 +38,12 @@ class Team:
         self._thresholds: dict[tuple[Crowd, int], dict[int, Variable]] = defaultdict(dict)
         self._standing: dict[tuple[int, int], dict[int, Variable]] = defaultdict(dict)
         program.charge({ONE: 1}, self._fleet.paid)
+        self._cargo = (
+            Cargo(program, roadmap, self.flows) if "shipments" in self._fleet.features else None
+        )
+        self._shares_room = not self._fleet.features.isdisjoint(("shared room", "clearance"))
+        if self._shares_room:
+            self.watch_all()
 
     def observed(self, literal: Literal, step: int) -> Sum:
         """A whole number that can be above 0 only if `literal` is observed at `step`.
@@ -48,6 +56,12 @@ class Team:
                 value = {}
             elif not self.roadmap.possible(~literal, step):
                 value = {ONE: 1}
+            elif self._cargo and isinstance(
+                event := self._fleet.mission.proposition(literal.label), Event
+            ):
+                self._present(literal.label, step)  # The cuts count on nodes for those who may act.
+                value = self._cargo.happens(event, step)
+                value = value if literal.positive else minus({ONE: 1}, value)
             else:
                 value = (self._present if literal.positive else self._absent)(literal.label, step)
             self._values[literal, step] = value
@@ -119,13 +133,16 @@ class Team:
             for a, b in pairwise(rising):
                 program.at_most({thresholds[b]: 1}, {thresholds[a]: 1}, "fewer", step)
         steps = (step for flow in self.flows for nodes in flow.nodes.values() for step in nodes)
-        last = max(steps, default=0)
+        last = self.roadmap.horizon if self._shares_room else max(steps, default=0)
         for flow in self.flows:
+            flow.plain = self._shares_room
             if self._exact:
                 flow.watched.update(np.flatnonzero(self._tight).tolist())
                 flow.watch_lanes()
             flow.close(last)
         self._fit()
+        if self._shares_room:
+            limit_room(program, self.roadmap, self.flows, last)
 
     def _fit(self) -> None:
         program, fleet, standing = self._program, self._fleet, self._standing
@@ -162,5 +179,6 @@ class Team:
             entries=tuple(map(entries.get, range(len(self._fleet.done)))),
             opens={self._fleet.name(place): step for place, step in self.roadmap.opens.items()},
             arcs=tuple(arc for flow in self.flows for arc in flow.arcs),
+            handlings=tuple(self._cargo.handlings if self._cargo else ()),
             subject=subject,
         )

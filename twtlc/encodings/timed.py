@@ -6,6 +6,7 @@ each machine over (state, step), and they meet only in each step's letter.
 
 from collections import defaultdict
 
+from twtlc.encodings.batteries import Batteries
 from twtlc.encodings.cuts import Cuts, Step
 from twtlc.encodings.letters import Letters, flag_values, is_memoryless, propositions_read
 from twtlc.encodings.roadmap import Roadmap
@@ -26,19 +27,21 @@ def encode(source: Guards) -> Model:
     roadmap = Roadmap(Fleet(mission), propositions_read(source), horizon)
     team = Team(program, roadmap, exact=True)
     letters = Letters(program, team, source.machines, flag_values(program, source.choices))
+    batteries = Batteries(program, roadmap, team.flows) if "batteries" in mission.features else None
     cuts = Cuts(program, team, letters, source)
     reading = [
         _run_automaton(program, letters, cuts, source, automaton, number)
         for number, automaton in enumerate(source.automata)
     ]
     stateful = [(m, each) for m, each in enumerate(source.machines) if not is_memoryless(each)]
-    if stateful or mission.clock_cost:
-        running = _running(program, reading)
-        program.charge(add(running[1:]), mission.clock_cost)
-        for m, machine in stateful:
-            _run_machine(program, letters, m, machine, running)
+    running = _running(program, reading) if stateful or mission.clock_cost or batteries else []
+    program.charge(add(running[1:]), mission.clock_cost)
+    for m, machine in stateful:
+        _run_machine(program, letters, m, machine, running)
     letters.close()
     team.close()
+    if batteries:
+        batteries.close(running)
     cuts.close()
     return Model(program, team.decoder("timed", source if source.edited else mission))
 

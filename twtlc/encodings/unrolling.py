@@ -10,7 +10,8 @@ its latest repeatable letter. A run whose shadow falls in with it can be stretch
 
 This is sound only for a lone automaton, since another conjunct would see the extra step; only if
 every machine can sit the step out; and only for a guard that no edit helps to satisfy, so that
-the observed letter satisfies it unedited. The clock must be free, and the past cannot be stretched.
+the observed letter satisfies it unedited. The clock must be free, no battery may idle, no event
+can be repeated, and the past cannot be stretched.
 
 A second reduction drops attempts that fail. A transition is *free* if it asks for nothing. A node's
 *twin* is a state that every run to the node could be in instead, had it taken only free transitions
@@ -37,7 +38,10 @@ def unroll(
     """For each step, the transitions that an accepted run may take. Empty if there is no run."""
     leaving = automaton.leaving()
     can_freeze = len(source.automata) == 1 and all(m.can_idle() for m in source.machines)
-    can_freeze &= not source.mission.clock_cost
+    can_freeze &= not source.mission.clock_cost and "shipments" not in source.mission.features
+    can_freeze &= not any(
+        robot.idle and robot.battery is not None for robot in source.mission.robots
+    )
     past = source.mission.past.step if source.mission.past else -1
     credited = {x for machine in source.machines for edit in machine.edits for x in edit.credit}
     implies = cache(_implies)

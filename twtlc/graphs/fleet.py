@@ -5,6 +5,7 @@ that is then under way starts at a *stopping point*: a place of its own, with no
 free edge to where it is going. So a method that plans from `now` can replan as well.
 """
 
+from collections import Counter
 from collections.abc import Collection, Iterable
 from functools import cached_property
 from math import inf
@@ -17,9 +18,9 @@ from msgspec.structs import replace
 from twtlc.graphs.graph import Graph, Mask, Numbers
 from twtlc.graphs.travel import Travel
 from twtlc.ir.base import times, total
-from twtlc.ir.formula import Count
+from twtlc.ir.formula import Count, Event
 from twtlc.ir.mission import Mission
-from twtlc.ir.routes import Move, Robot
+from twtlc.ir.routes import Action, Move, Robot
 from twtlc.ir.team import Member
 
 _ARRIVAL = -1
@@ -60,6 +61,7 @@ class Fleet:
             mission.clock_cost,
             mission.weight,
         )
+        self.shipments, self.features = mission.shipments, mission.features
         self.number = {place: number for number, place in enumerate(self.world.places)}
         self.done: tuple[Robot, ...] = (
             past.robots
@@ -104,8 +106,37 @@ class Fleet:
 
     @cached_property
     def read(self) -> list[int]:
-        """The places that have a label which the mission reads."""
-        return self.numbers(self.world.letters(self.mission.labels))
+        """The places that have a label which the mission reads, a shipment's end or a charger."""
+        return list(
+            dict.fromkeys([*self.numbers(self.world.letters(self.mission.labels)), *self.stations])
+        )
+
+    @cached_property
+    def chargers(self) -> dict[int, float]:
+        """The rate of each charger, if any robot has a battery."""
+        rates = self.world.chargers if "batteries" in self.features else {}
+        return {self.number[place]: rate for place, rate in rates.items()}
+
+    @cached_property
+    def stations(self) -> list[int]:
+        """The places at which a robot can pick, drop or charge."""
+        shipments = self.shipments.values() if "shipments" in self.features else ()
+        ends = (place for each in shipments for place in (*each.sources, *each.targets))
+        return [*self.numbers(ends), *self.chargers]
+
+    def can_carry(self, member: int, name: str) -> bool:
+        """Whether a robot may pick a shipment, if it has nothing else aboard."""
+        robot, shipment = self.robots[member], self.shipments[name]
+        return robot.has(shipment.only) and shipment.weight <= robot.carries
+
+    def aboard(self, member: int) -> list[str]:
+        """The shipments that a robot has once the actions that it has begun are over."""
+        counts = Counter(action.shipment for action in self.done[member].actions)
+        return [name for name, count in counts.items() if count == 1]
+
+    def free(self, member: int) -> int:
+        """The first step at which a robot can set off, or start an action."""
+        return max([self.now, *(action.end for action in self.done[member].actions[-1:])])
 
     def travel(self, graph: Graph) -> Travel:
         """The best routes on a graph to the places that are read. All methods share them."""
@@ -115,17 +146,34 @@ class Fleet:
 
     def traits(self, propositions: Iterable[str]) -> set[str]:
         """The traits that some propositions read."""
-        counts = [x for x in map(self.mission.proposition, propositions) if isinstance(x, Count)]
-        return {each.trait for each in counts if each.trait is not None}
+        nodes = list(map(self.mission.proposition, propositions))
+        traits = {node.trait for node in nodes if isinstance(node, Count)}
+        traits |= {
+            x.robot or self.shipments[x.shipment].only for x in nodes if isinstance(x, Event)
+        }
+        return {trait for trait in traits if trait is not None}
 
-    def squads(self, traits: Collection[str]) -> list[Squad]:
-        """The team, split only as far as `traits` and the robots' edges demand."""
-        found: dict[tuple[int, frozenset[str]], Squad] = {}
+    def squads(self, traits: Collection[str], *, pooled: bool = False) -> list[Squad]:
+        """The team, split only as far as `traits` and the robots' edges demand.
+
+        A robot that has a load or a charge to keep track of is alone in its squad, unless like
+        robots are `pooled` for a method that follows each one's route.
+        """
+        found: dict[object, Squad] = {}
         for member in self.starts:
             graph, own = self.graph(member), self.robots[member].traits
             read = frozenset(trait for trait in own if trait in traits)
-            found.setdefault((id(graph), read), Squad([], read, graph)).members.append(member)
+            figures = (robot := self.robots[member]).carries, robot.battery, robot.idle
+            key = id(graph), read, self._stands_alone(member) and (figures if pooled else (member,))
+            found.setdefault(key, Squad([], read, graph)).members.append(member)
         return list(found.values())
+
+    def _stands_alone(self, member: int) -> bool:
+        """Flows forget identity, and so cannot hold a load, a charge, or where a robot has been."""
+        if "shipments" in self.features and any(self.can_carry(member, x) for x in self.shipments):
+            return True
+        trails = "clearance" in self.features and self.world.clearance > 1
+        return trails or self.robots[member].battery is not None
 
     def graph(self, member: int) -> Graph:
         """The edges that are open to a robot, at its cost and time. Like robots share one."""
@@ -198,7 +246,18 @@ class Fleet:
         return max(move.depart + time.min() - self.now, 1.0) if len(time) else 1.0
 
     def known(self, proposition: str) -> Mask:
-        """Whether a proposition was true at each step from 0 to `now`."""
+        """Whether a proposition was true at each step from 0 to `now`.
+
+        An event may yet come true at `now`, by an action that takes no time.
+        """
+        if proposition not in self._known and isinstance(
+            node := self.mission.proposition(proposition), Event
+        ):
+            self._known[proposition] = true = np.zeros(self.now + 1, bool)
+            for own, robot in zip(self.robots, self.done, strict=True):
+                for x in robot.actions if own.has(node.robot) else ():
+                    if (x.action, x.shipment) == (node.action, node.shipment):
+                        true[x.end : x.end + 1] = robot.lost is None or x.end <= robot.lost
         if proposition not in self._known:
             true, robots = np.ones(self.now + 1, bool), self.robots
             losses = sorted({0, *(r.lost + 1 for r in self.done if r.lost is not None)})
@@ -220,8 +279,8 @@ class Fleet:
                 stays.setdefault(place, []).append((member, first, last))
         return stays
 
-    def robot(self, member: int, hops: Iterable[Hop] = ()) -> Robot:
-        """A robot's whole route: what it has done, and then `hops`.
+    def robot(self, member: int, hops: Iterable[Hop] = (), actions: Iterable[Action] = ()) -> Robot:
+        """A robot's whole route: what it has done, and then `hops` and `actions`.
 
         One that is left at its stopping point arrives only after the mission's horizon.
         """
@@ -238,7 +297,7 @@ class Fleet:
             else:
                 ends = names[graph.tail[position]], names[graph.head[position]]
                 moves.append(Move(*ends, depart, arrive, float(graph.cost[position])))
-        return replace(robot, moves=tuple(moves))
+        return replace(robot, moves=tuple(moves), actions=(*robot.actions, *actions))
 
     def hops(self, member: int, robot: Robot) -> list[Hop] | None:
         """What a route does after `now`. None if it leaves the past, or takes a closed edge."""

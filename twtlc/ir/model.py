@@ -14,6 +14,7 @@ from twtlc.errors import LimitError
 from twtlc.ir.automaton import Guards
 from twtlc.ir.base import Data, Natural, exact, times, total, unit
 from twtlc.ir.mission import Artifact, Mission
+from twtlc.ir.routes import Action
 from twtlc.ir.text import plural
 from twtlc.limits import require, tick
 
@@ -185,6 +186,14 @@ class Arc(Data, frozen=True):
     """How long the robot then stands still."""
 
 
+class Handling(Data, frozen=True):
+    """A variable that is 1 if the robot at a position in the team does an action."""
+
+    variable: str
+    robot: Natural
+    action: Action
+
+
 class Decoder(Artifact, frozen=True, kw_only=True, tag="twtlc.decoder/1"):
     """The meaning of a model's variables: `model.json`."""
 
@@ -206,6 +215,7 @@ class Decoder(Artifact, frozen=True, kw_only=True, tag="twtlc.decoder/1"):
     wait: Literal["near", "start"] = "near"
     """Where a robot spends the steps that an arc has to spare: near its end, or at its start."""
     arcs: tuple[Arc, ...]
+    handlings: tuple[Handling, ...] = ()
     subject: Mission | Guards
     """What plans are checked against: the mission, or automata that a person edited."""
 

@@ -14,10 +14,11 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
-from twtlc.ir.base import Cost, Data, Natural, Positive, Span
+from twtlc.ir.base import Cost, Data, Natural, Positive, Span, Verb
 from twtlc.ir.counts import Demand
 from twtlc.ir.mission import Artifact, Mission
 from twtlc.ir.rules import Machine
+from twtlc.ir.shipments import Shipment
 from twtlc.ir.text import plural
 
 When: TypeAlias = tuple[Natural, Natural] | None
@@ -182,6 +183,14 @@ class StandIn(Data, frozen=True):
     edit: Natural
 
 
+class Deed(Data, frozen=True):
+    """What makes an event true: that action ends, done by `robot` if one is named."""
+
+    action: Verb
+    shipment: str
+    robot: str | None = None
+
+
 class Done(Data, frozen=True):
     """A part of the mission that finished at `step`, where all is known already."""
 
@@ -219,7 +228,11 @@ class Network(Artifact, frozen=True, kw_only=True, dict=True, tag="twtlc.tasks/1
     lags: tuple[Lag, ...] = ()
     finish: Moment
     demands: dict[str, tuple[Demand, ...]] = {}  # noqa: RUF012 (msgspec copies it)
-    """What must all be met, after `now`, for each proposition to be true."""
+    """What must all be met, after `now`, for each proposition to be true. An event needs an
+    action as well."""
+    events: dict[str, Deed] = {}  # noqa: RUF012 (msgspec copies it)
+    shipments: dict[str, Shipment] = {}  # noqa: RUF012 (msgspec copies it)
+    """Routes keep the rules for these, and for batteries, whether they fit or not."""
     mission: Mission
 
     def __repr__(self) -> str:

@@ -17,6 +17,11 @@ class Shipment(Data, frozen=True):
     """No pick starts before this step, at which it was added to the mission."""
     span: Span | None = None
 
+    @property
+    def is_instant(self) -> bool:
+        """Whether it can be picked and dropped at one step."""
+        return not (self.pick_time or self.drop_time or set(self.sources).isdisjoint(self.targets))
+
     def places(self, action: Verb) -> tuple[str, ...]:
         """Where an action on it can be done."""
         return self.sources if action == "pick" else self.targets

@@ -3,10 +3,11 @@
 from contextlib import suppress
 
 from twtlc.encodings import direct, milpe, punctual, timed
-from twtlc.errors import InputError, LimitError
+from twtlc.errors import Diagnostic, InputError, LimitError
 from twtlc.ir.automaton import Guards
 from twtlc.ir.mission import Mission
 from twtlc.ir.model import Model
+from twtlc.ir.text import listed
 from twtlc.limits import current, limited
 from twtlc.passes.guards import guards
 from twtlc.passes.product import product
@@ -20,6 +21,12 @@ def emit(source: Guards | Mission, encoding: str | None = None) -> Model:
     """Encode exactly. `direct` reads only the mission; the others need its `Guards`."""
     if encoding not in (None, *ENCODINGS):
         raise InputError(f"there is no encoding `{encoding}`; choose from {', '.join(ENCODINGS)}")
+    mission = source if isinstance(source, Mission) else source.mission
+    if mission.features and encoding not in (None, "timed"):
+        message = f"the {encoding} encoding cannot take {listed(sorted(mission.features))}"
+        raise InputError(Diagnostic(message, mission.file, fix="use the encoding `timed`"))
+    if mission.features and isinstance(source, Guards):
+        return timed.encode(source)
     if isinstance(source, Mission):
         assert encoding == "direct"
         return direct.encode(source)

@@ -6,6 +6,7 @@ from twtlc.checker.driving import InvalidError
 from twtlc.checker.observer import Observer
 from twtlc.errors import FaultError
 from twtlc.ir.asked import asked_for
+from twtlc.ir.counts import event
 from twtlc.ir.plan import Plan, Replanning
 from twtlc.limits import overtime
 from twtlc.plans.evaluator import Candidate, Evaluator
@@ -38,7 +39,10 @@ def finished(candidate: Candidate, bound: float, evaluator: Evaluator) -> Plan:
         raise FaultError("a plan failed its check: its cost is wrong")
     if refutes(verdict.cost, bound):
         raise FaultError(f"a plan costs {verdict.cost}, which is below the proven bound {bound}")
-    word = Observer(mission, {*world.labels, *evaluator.judge.propositions}).word(robots, finish)
+    events = {event(x.action, x.shipment).name for robot in robots for x in robot.actions}
+    word = Observer(mission, {*world.labels, *events, *evaluator.judge.propositions}).word(
+        robots, finish
+    )
     spelt = {letter: tuple(sorted(letter)) for letter in set(word)}
     places = {p: None for r in robots for p in (r.start, *(move.target for move in r.moves))}
     optimal, past = reaches(verdict.cost, bound), mission.past
@@ -54,6 +58,8 @@ def finished(candidate: Candidate, bound: float, evaluator: Evaluator) -> Plan:
         verdict.relaxations,
         jobs=reading.jobs,
         coordinates={place: xy for place in places if (xy := world.coordinates(place))},
-        replanned=Replanning(past.step, past.closed) if past else None,
+        replanned=Replanning(past.step, past.closed, charges=past.charges, added=past.added)
+        if past
+        else None,
         asked={task: (*(x.name for x in labels),) for task, labels in asked_for(mission).items()},
     )

@@ -7,7 +7,7 @@ from operator import is_not
 from typing import TYPE_CHECKING
 
 from twtlc.checker.capacity import Spot, occupied, room
-from twtlc.ir.routes import Move, Robot
+from twtlc.ir.routes import Action, Move, Robot
 from twtlc.limits import tick
 
 if TYPE_CHECKING:
@@ -24,13 +24,24 @@ class Draft:
         """A measure of the time spent that is the same on every run; about a microsecond each."""
         self._word = tuple(evaluator.word(candidate.robots, candidate.finish))
         self._read: dict[tuple[frozenset[str], ...], tuple[int, float] | None] = {}
-        self._crowded = self._world.has_capacities() and len(self.robots) > 1
+        self._in_full = bool(evaluator.mission.features)
+        """Whether each change is checked in full, as loads, charge and room are not local."""
+        self._crowded = self._world.has_capacities() and len(self.robots) > 1 and not self._in_full
         self._booked: dict[Spot, set[tuple[int, int, int]]] | None = None
         self._undo: list[tuple[int, Robot, set[tuple[Spot, int, int]]]] = []
         self._shows = False
 
-    def replace(self, member: int, first: int, end: int, moves: Sequence[Move]) -> bool:
-        """Put `moves` in place of a robot's moves from `first` up to `end`, if there is room."""
+    def replace(
+        self,
+        member: int,
+        first: int,
+        end: int,
+        moves: Sequence[Move],
+        actions: Sequence[Action] | None = None,
+    ) -> bool:
+        """Put `moves` in place of a robot's moves from `first` up to `end`, if there is room; and
+        `actions` in place of all its own.
+        """
         old, sees = self.robots[member], self._evaluator.observer.sees
         route = (*old.moves[:first], *moves, *old.moves[end:])
         self.work += 5 + 3 * (end - first) + len(route) // 100
@@ -43,9 +54,18 @@ class Draft:
                 return False
             self._toggle(member, differences := before ^ after)
         self._undo.append((member, old, differences))
-        self.robots[member] = Robot(old.name, old.start, route, old.kind, old.lost)
+        self.robots[member] = Robot(
+            old.name,
+            old.start,
+            route,
+            old.kind,
+            old.lost,
+            old.actions if actions is None else tuple(actions),
+        )
         ends = (place for move in old.moves[first:end] for place in (move.source, move.target))
-        self._shows = self._shows or any(sees(member, place) for place in ends)
+        self._shows = (
+            self._shows or actions is not None or any(sees(member, place) for place in ends)
+        )
         return True
 
     def _taken(
@@ -119,6 +139,10 @@ class Draft:
         dearer = new.revision_cost > old.revision_cost
         if dearer and not (at_a_price and evaluator.affords(new.revision_cost)):
             return False
+        if self._in_full:
+            self.work += 10 * sum(len(robot.moves) + len(robot.actions) for robot in new.robots)
+            if not evaluator.allows(new.robots, new.finish):
+                return False
         if new.finish != old.finish:
             self._booked = None
         self.kept, self.robots, self._word = new, list(new.robots), word[: new.finish + 1]

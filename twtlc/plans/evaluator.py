@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from twtlc.checker.batteries import charge_curve, first_flat
 from twtlc.checker.capacity import first_collision
+from twtlc.checker.cargo import require_actions
 from twtlc.checker.driving import InvalidError
 from twtlc.checker.plans import Checker, control_cost
 from twtlc.checker.reasons import Need
@@ -53,16 +55,21 @@ class Evaluator(Checker):
     def judged(self, robots: Sequence[Robot], last: int) -> Candidate | None:
         """Routes in the team's order, cut off where the mission finishes.
 
-        None if a move is illegal, or the mission does not finish by step `last`.
+        None if a move or an action is illegal, or the mission does not finish by step `last` and
+        before any battery is flat.
         """
         team, last = self.mission.robots, min(last, self.judge.horizon)
         if tuple(robot.start for robot in robots) != self.mission.starts:
             return None
-        named = [Robot(each.name, r.start, r.moves) for each, r in zip(team, robots, strict=True)]
+        named = [
+            replace(r, name=each.name, lost=None) for each, r in zip(team, robots, strict=True)
+        ]
         try:
             robots = self.driven(named)
         except InvalidError:
             return None
+        if flat := first_flat(self.mission, robots, last, self.gauges):
+            last = flat.step - 1
         readings = self.judge.readings(self.word(robots, last))
         best = self.best(robots, readings, readings.finishes)
         if not best or not (collision := first_collision(self.world, robots, best.finish)):
@@ -72,6 +79,22 @@ class Evaluator(Checker):
         if not safe or not self.affords(safe.revision_cost):
             return best
         return safe._replace(colliding=best if best.cost < safe.cost else None)
+
+    def charges(self) -> list[float]:
+        """Each robot's charge at the step at which planning begins; 0 if it has no battery."""
+        mission = self.mission
+        done = mission.past.robots if mission.past else [Robot("", x, ()) for x in mission.starts]
+        curves = (charge_curve(mission, m, x, self.now, self.gauges) for m, x in enumerate(done))
+        return [max(float(curve[-1][1]), 0.0) if curve else 0.0 for curve in curves]
+
+    def allows(self, robots: Sequence[Robot], finish: int) -> bool:
+        """Whether driven routes have valid actions, charge enough and room, up to `finish`."""
+        try:
+            require_actions(self.mission, robots)
+        except InvalidError:
+            return False
+        flat = first_flat(self.mission, robots, finish, self.gauges)
+        return not (flat or first_collision(self.world, robots, finish))
 
     def affords(self, revision_cost: float) -> bool:
         """Whether a revision cost is within the budget."""
@@ -116,6 +139,9 @@ class Evaluator(Checker):
                     soonest = last.depart + self.roads.time(member, last)
                     moves[-1] = replace(last, arrive=max(soonest, end + 1))
                 found[member] = replace(robot, moves=tuple(moves))
+            if robot.actions and robot.actions[-1].end > finish:
+                actions = (x for x in robot.actions if x.end <= finish or x.start < self.now)
+                found[member] = replace(found[member], actions=tuple(actions))
         return found
 
     def witness(self, candidate: Candidate) -> list[Need]:

@@ -1,8 +1,9 @@
 """Making a plan prompt.
 
 The semantics ask that no idle step can be cut, and that a robot waits on an edge only where waiting
-at either end would spoil the plan. Besides, robots set off as early as they can and leave out a
-last leg that serves nothing, unless they are on the routes that a replanning should keep.
+at either end would spoil the plan. Besides, robots set off and act as early as they can, and
+leave out a last leg or an action that serves nothing, unless they are on the routes that a
+replanning should keep.
 
 Changes are tried many at a time, and a batch that fails is halved. Showing that no change is left
 takes a check for each, so the work is capped: only plans with hundreds of waits get that far.
@@ -14,8 +15,10 @@ from functools import partial
 from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
+from msgspec.structs import replace
+
 from twtlc.ir.formula import Hold, Not, Window
-from twtlc.ir.routes import Move, Robot
+from twtlc.ir.routes import Action, Move, Robot
 from twtlc.plans.draft import Draft
 
 if TYPE_CHECKING:
@@ -48,7 +51,10 @@ class Polisher:
 
     def _ahead(self, robot: Robot) -> list[tuple[str, int]]:
         finish = self.draft.kept.finish
-        return [(m.target, m.depart) for m in robot.moves if self._now <= m.depart < finish]
+        moves = [(m.target, m.depart) for m in robot.moves if self._now <= m.depart < finish]
+        return moves + [
+            (x.shipment, x.start) for x in robot.actions if self._now <= x.start <= finish
+        ]
 
     def run(self) -> None:
         """Polish. It may be cut short at any time, as `draft.kept` is always a plan."""
@@ -108,6 +114,18 @@ class Polisher:
             for _, member, i, end in sorted(self._legs())
         ]
         self._make(legs, may_go_on, at_a_price=False)
+        actions = [
+            _Change(partial(self._delay, member, n), partial(self._act_sooner, member, n))
+            for member in self._free
+            for n in range(len(draft.robots[member].actions))
+        ]
+        self._make(actions, may_go_on, at_a_price=False)
+        for member in self._free:
+            for action in reversed(draft.robots[member].actions):
+                if action.start >= self._now and may_go_on():
+                    others = [each for each in draft.robots[member].actions if each != action]
+                    draft.replace(member, 0, 0, [], others)
+                    draft.keep(at_a_price=False)
         for member in sorted(self._free, key=self._last_fare):
             while may_go_on() and self._drop_last_leg(member):
                 pass
@@ -122,11 +140,29 @@ class Polisher:
     def _wait(self, member: int, i: int) -> int:
         if i >= len(moves := self.draft.robots[member].moves):
             return 0
-        return max(moves[i].depart - max(moves[i - 1].arrive if i else 0, self._now), 0)
+        ends = (x.end for x in self.draft.robots[member].actions if x.start <= moves[i].depart)
+        return max(moves[i].depart - max(moves[i - 1].arrive if i else 0, self._now, *ends), 0)
 
     def _hurry(self, member: int, i: int, end: int, steps: int) -> bool:
-        leg = self.draft.robots[member].moves[i:end]
-        return self.draft.replace(member, i, i + len(leg), [_moved(m, -steps, -steps) for m in leg])
+        robot = self.draft.robots[member]
+        leg, actions = robot.moves[i:end], None
+        if robot.actions:  # Those on the way, and at its end, come forward with it.
+            since, until = leg[0].arrive, leg[-1].arrive
+            actions = [_sooner(x, steps * (since <= x.start <= until)) for x in robot.actions]
+        moves = [_moved(move, -steps, -steps) for move in leg]
+        return self.draft.replace(member, i, i + len(leg), moves, actions)
+
+    def _delay(self, member: int, n: int) -> int:
+        """For how long a robot waits before its n-th action."""
+        if n >= len((robot := self.draft.robots[member]).actions):
+            return 0
+        start, ready = robot.actions[n].start, [self._now, *(x.end for x in robot.actions[:n])]
+        return max(start - max(ready + [m.arrive for m in robot.moves if m.arrive <= start]), 0)
+
+    def _act_sooner(self, member: int, n: int, steps: int) -> bool:
+        actions = list(self.draft.robots[member].actions)
+        actions[n] = _sooner(actions[n], steps)
+        return self.draft.replace(member, 0, 0, [], actions)
 
     def _last_fare(self, member: int) -> float:
         return sum(move.cost or 0.0 for move in self.draft.robots[member].moves[-1:])
@@ -170,6 +206,9 @@ class Polisher:
                 if move.depart + 1 < move.arrive < end:
                     slack = move.arrive - move.depart - self._time(member, move)
                     slow.append((move.arrive, move.depart, slack))
+            for action in robots[member].actions:
+                events |= {action.start, action.end}
+                slow.append((action.end, action.start - 1, 0))
         slow.sort()
         under_way: list[tuple[int, int, int]] = []
         for event in sorted((step for step in events if self._now <= step < end), reverse=True):
@@ -233,12 +272,17 @@ class Polisher:
                         arrive = min(arrive, depart + slack)
                     moves[i] = _moved(move, -depart, -arrive)
             self.draft.work += len(moves) // 2
-            robots[member] = Robot(robot.name, robot.start, tuple(moves), robot.kind)
+            actions = tuple(_sooner(x, gone[bisect_left(afters, x.start)]) for x in robot.actions)
+            robots[member] = Robot(robot.name, robot.start, tuple(moves), robot.kind, None, actions)
         return self.draft.retime(robots, finish - gone[-1])
 
 
 def _moved(move: Move, depart: int, arrive: int) -> Move:
     return Move(move.source, move.target, move.depart + depart, move.arrive + arrive, move.cost)
+
+
+def _sooner(action: Action, steps: int) -> Action:
+    return replace(action, start=action.start - steps, end=action.end - steps)
 
 
 def _most(room: Callable[[], int], make: Callable[[int], bool]) -> bool:

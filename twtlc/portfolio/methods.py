@@ -23,6 +23,7 @@ class Method(NamedTuple):
     """It stands aside from a mission that has any other of these features."""
 
 
+_ALL: "tuple[Feature, ...]" = "shipments", "batteries", "shared room", "clearance"
 # At equal effort, the earlier row goes first.
 METHODS = (
     Method("resume", "routes", None),
@@ -30,10 +31,10 @@ METHODS = (
     Method("flow", "network", "ortools"),
     Method("pinned", "network", "scip"),
     Method("visits", "network", None, delay=0.05),
-    Method("routing", "network", "ortools"),
+    Method("routing", "network", "ortools", takes=_ALL),
     Method("product", "automata", None, delay=0.5),
     Method("improve", "automata", None, delay=0.2),
-    Method("exact", "automata", "scip"),
+    Method("exact", "automata", "scip", takes=_ALL),
 )
 _INCLUDES = {"routing": "visits"}
 """A released name stands for all that it used to run."""

@@ -14,10 +14,10 @@ def seal(mission: Mission, bound: float, method: str) -> str:
     """
     facts: list[object] = [method, float(bound), replace(mission, file="", source="", past=None)]
     if past := mission.past:
-        facts += [past.step, past.closed]
+        facts += [past.step, past.closed, past.charges]
         for robot in past.robots:
             done = [move for move in robot.moves if move.depart < past.step]
             # When a move that is under way will end is not part of the past.
             moves = [(m.target, m.cost, m.depart, min(m.arrive, past.step + 1)) for m in done]
-            facts += [robot.lost, moves]
+            facts += [robot.lost, moves, [x for x in robot.actions if x.start < past.step]]
     return blake2b(msgpack.encode(facts), digest_size=12).hexdigest()

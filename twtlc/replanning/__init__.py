@@ -1,9 +1,9 @@
 """Planning again from the middle of a run. `twtlc` exports these two functions."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral
-
-from msgspec.structs import replace
+from os import PathLike
+from pathlib import Path
 
 from twtlc.arguments import Given, GivenMission, as_mission, as_names, as_seconds
 from twtlc.errors import InputError, wrong_type
@@ -11,6 +11,8 @@ from twtlc.ir.mission import Mission
 from twtlc.ir.plan import Plan
 from twtlc.limits import deep, within
 from twtlc.replanning.logs import as_log
+from twtlc.replanning.news import Statements
+from twtlc.syntax import read_text
 
 
 @deep()
@@ -22,10 +24,12 @@ def with_past(
     closed: Iterable[object] = (),
     lost: str | Iterable[str] = (),
     log: Plan | Given | None = None,
+    charge: Mapping[str, float] | None = None,
+    add: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
 ) -> Mission:
     """The mission as `replan` sees it, for `tasks`, `explain` or `tradeoff`."""
     from twtlc.replanning.names import is_cell
-    from twtlc.replanning.past import past_of
+    from twtlc.replanning.past import Events, continued
 
     mission, at = as_mission(mission), _step(at)
     plan, done = as_log(plan, "plan", at), None if log is None else as_log(log, "log", at)
@@ -36,8 +40,12 @@ def with_past(
         or is_cell(mission.need_world(), closed)
     ):
         closed = [] if closed is None else [closed]
-    past = past_of(mission, plan, at, closed, as_names(lost, "lost"), done)
-    return replace(mission, past=past)
+    if not isinstance(charge := {} if charge is None else charge, Mapping):
+        raise wrong_type("charge", "a mapping from robots' names to numbers", charge)
+    added = map(
+        _statements, add if isinstance(add, Iterable) and not isinstance(add, str) else [add]
+    )
+    return continued(mission, plan, at, Events(closed, as_names(lost, "lost"), charge, added), done)
 
 
 @deep()
@@ -49,6 +57,8 @@ def replan(
     closed: Iterable[object] = (),
     lost: str | Iterable[str] = (),
     log: Plan | Given | None = None,
+    charge: Mapping[str, float] | None = None,
+    add: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
     time_limit: float | None = None,
     gap: float = 0.0,
     progress: Callable[[float, float], None] | None = None,
@@ -60,7 +70,8 @@ def replan(
     """The cheapest whole plan that keeps what was done before step `at`.
 
     What was done is in `log`, or else in `plan`. `closed` lists places and edges, as in
-    `["hall", (3, 4), "a -> b"]`, and `lost` robots by name. The rest is as in `solve`.
+    `["hall", (3, 4), "a -> b"]`, and `lost` robots by name. `charge` has the charges that
+    robots report now, and `add` more statements, as texts or files. The rest is as in `solve`.
     """
     from twtlc.portfolio.loop import Search
     from twtlc.portfolio.methods import chosen
@@ -71,9 +82,19 @@ def replan(
         methods = chosen(as_names(method, "method"), scip_only=scip_only)
         settings = Settings(gap, progress=progress, threads=threads)
         plan = as_log(plan, "plan", _step(at))
-        mission = with_past(mission, plan, at, closed=closed, lost=lost, log=log)
+        mission = with_past(
+            mission, plan, at, closed=closed, lost=lost, log=log, charge=charge, add=add
+        )
         search = Search(mission, settings, methods=methods)
         return replanned(search, plan, verify=verify, seconds=seconds)
+
+
+def _statements(given: object) -> Statements:
+    if not isinstance(given, str | PathLike):
+        raise wrong_type("add", "statements, as text or as a path", given)
+    if isinstance(given, str) and not given.endswith(".twtl"):
+        return Statements(given, "<added>")
+    return Statements(read_text(path := Path(given)), str(path), path.parent)
 
 
 def _step(at: object) -> int:

@@ -24,7 +24,9 @@ def inherited_bound(mission: Mission, old: Plan) -> float:
     pairs = list(zip(past.robots, past.intended, strict=True))
     if old.replanned:
         robots = tuple(replace(robot, lost=before.lost) for robot, before in pairs)
-        then = Past(step, robots, old.replanned.closed)
+        then = Past(step, robots, old.replanned.closed, charges=old.replanned.charges)
+    if past.charges != (then.charges if then else ()):  # A report may raise a charge.
+        return 0.0
     if step > past.step or old.seal != seal(
         replace(mission, past=then), old.bound, old.stats.route
     ):
@@ -37,7 +39,9 @@ def _unnoticed(mission: Mission, robot: Robot, since: int) -> bool:
     """Whether losing a robot, no sooner than `since`, is the same as its waiting for ever."""
     world, step = mission.need_world(), robot.lost or 0
     counts = [x for x in map(mission.proposition, mission.propositions) if isinstance(x, Count)]
-    if step < since or world.has_capacities() or any(each.least is None for each in counts):
+    if step < since or mission.features or world.has_capacities():
+        return False
+    if any(each.least is None for each in counts):
         return False
     if robot.moves and robot.moves[-1].arrive > step:
         return True

@@ -1,11 +1,13 @@
 """From a plan or a log, and what has gone wrong, to a past that is possible in the world."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from twtlc.checker.capacity import first_collision
+from twtlc.checker.cargo import require_actions
 from twtlc.checker.driving import InvalidError, Roads
 from twtlc.checker.plans import in_team_order, warn_of_lingering
 from twtlc.checker.words import Judge
@@ -17,44 +19,57 @@ from twtlc.ir.text import listed, quote, unquote
 from twtlc.limits import require
 from twtlc.plans.evaluator import Evaluator
 from twtlc.replanning.names import closings
+from twtlc.replanning.news import Statements, gauges, with_additions
 from twtlc.sources.report import code, suggest
 
 
-def past_of(
-    mission: Mission,
-    plan: Plan,
-    at: int,
-    closed: Iterable[object] = (),
-    lost: Iterable[str] = (),
-    log: Plan | None = None,
-    file: str = "",
-) -> Past:
-    """What `log`, or else `plan`, did before step `at`. `file` is where that was read from."""
-    world = mission.need_world()
+class Events(NamedTuple):
+    """What has happened at the step of a replanning."""
+
+    closed: Iterable[object] = ()
+    lost: Iterable[str] = ()
+    charges: Mapping[str, float] = {}
+    added: Iterable[Statements] = ()
+
+
+def continued(
+    mission: Mission, plan: Plan, at: int, events: Events, log: Plan | None = None, file: str = ""
+) -> Mission:
+    """The mission with a past: what `log`, or else `plan`, did before step `at`.
+
+    `file` is where that was read from.
+    """
     if mission.past:
         fix = "give the mission as it was parsed; the plan carries what was lost or closed"
         raise InputError(Diagnostic("this mission already has a past", mission.file, fix=fix))
     require("horizon", at, f"the past has {at:,} steps")
+    before = [each.replanned for each in (plan, log) if each and each.replanned]
+    additions = max((each.added for each in before), key=len, default=())
+    earlier = [closing for each in before for closing in each.closed]
+    charges = gauges(mission, (x for each in before for x in each.charges), events.charges, at)
+    mission.need_world()
+    mission, added = with_additions(mission, additions, events.added, at)
     intended = _team(mission, plan, "" if log else file)
     written = _team(mission, log, file) if log else intended
-    earlier = [c for each in (plan, log) if each and each.replanned for c in each.replanned.closed]
-    losses = _losses(mission, [intended, written], lost, at)
-    _require_no_return(mission, earlier, losses, at, file)
+    losses = _losses(mission, [intended, written], events.lost, at)
+    steps = [(x.step, f"the charge of {x.robot} was reported") for x in charges]
+    steps += [(each.step, "the mission was added to") for each in added]
+    _require_no_return(mission, earlier, losses, steps, at, file)
     shut: dict[tuple[str, str | None], Closing] = {}
-    for closing in [*earlier, *closings(world, closed, at)]:
+    for closing in [*earlier, *closings(mission.need_world(), events.closed, at)]:
         shut.setdefault((closing.place, closing.target), closing)
     routes = [
-        Robot(each.name, each.start, robot.moves, each.kind, step)
+        Robot(each.name, each.start, robot.moves, each.kind, step, robot.actions)
         for each, robot, step in zip(mission.robots, written, losses, strict=True)
     ]
     try:
         done = _done(mission, routes, at, shut.values())
-        past = Past(at, tuple(done), tuple(shut.values()), tuple(intended))
+        past = Past(at, tuple(done), tuple(shut.values()), tuple(intended), charges, added)
         _require_no_collision(mission, past, plan.finish)
     except InvalidError as reason:
         fix = _fix(mission, routes, at)
         raise InputError(Diagnostic(f"this past is impossible: {reason}", file, fix=fix)) from None
-    return past
+    return replace(mission, past=past)
 
 
 def _team(mission: Mission, plan: Plan, file: str) -> list[Robot]:
@@ -103,9 +118,16 @@ def _losses(
 
 
 def _require_no_return(
-    mission: Mission, closed: list[Closing], losses: list[int | None], at: int, file: str
+    mission: Mission,
+    closed: list[Closing],
+    losses: list[int | None],
+    others: list[tuple[int, str]],
+    at: int,
+    file: str,
 ) -> None:
-    events = [(each.step, f"{quote(each.place)} was closed") for each in closed if not each.target]
+    events = others + [
+        (each.step, f"{quote(each.place)} was closed") for each in closed if not each.target
+    ]
     events += [(each.step, "an edge was closed") for each in closed if each.target]
     events += [
         (step, f"{r.name} was lost") for r, step in zip(mission.robots, losses, strict=True) if step
@@ -117,7 +139,7 @@ def _require_no_return(
 
 
 def _done(mission: Mission, routes: list[Robot], at: int, closed: Iterable[Closing]) -> list[Robot]:
-    """The moves that set off before `at`, each as it is read. May raise `InvalidError`."""
+    """The moves and actions that begin before `at`, as they are read. May raise `InvalidError`."""
     roads, written = Roads(mission), []
     for member, robot in enumerate(routes):
         moves = [move for move in robot.moves if move.depart < at]
@@ -133,8 +155,12 @@ def _done(mission: Mission, routes: list[Robot], at: int, closed: Iterable[Closi
         # A robot that was said to linger may not have set off at all.
         end = at if robot.lost is None else robot.lost
         waits = meant.moves and said.moves[-1].depart < end <= meant.moves[-1].depart
-        done.append(replace(robot, moves=meant.moves[:-1] if waits else meant.moves))
-    return roads.driven(done, closed)
+        actions = tuple(action for action in robot.actions if action.start < at)
+        done.append(
+            replace(robot, moves=meant.moves[:-1] if waits else meant.moves, actions=actions)
+        )
+    require_actions(mission, done := roads.driven(done, closed))
+    return done
 
 
 def _require_no_collision(mission: Mission, past: Past, finish: int | None) -> None:

@@ -4,6 +4,7 @@ from math import inf
 
 from msgspec.structs import replace
 
+from twtlc.checker.batteries import first_flat
 from twtlc.checker.capacity import first_collision
 from twtlc.errors import Interrupted, dispensable
 from twtlc.ir.base import total
@@ -29,7 +30,8 @@ def replanned(
     past = mission.past
     assert past is not None
     incumbent.turn_to("resume")
-    if (last := _last_finish(mission, past)) <= past.step:
+    # An action that takes no time can still be done at the step of the replanning.
+    if (last := _last_finish(mission, past)) <= past.step - ("shipments" in mission.features):
         with overtime(inf):
             incumbent.offer(past.robots, last)
         incumbent.prove(incumbent.cost)
@@ -68,7 +70,8 @@ def _with_old_routes(search: Search, plan: Plan, past: Past) -> Plan:
 def _last_finish(mission: Mission, past: Past) -> int:
     """No plan finishes later. If that is in the past, only the edits are left to choose."""
     collision = first_collision(mission.need_world(), past.robots, past.step)
-    return min(mission.horizon(), collision.step - 1) if collision else mission.horizon()
+    flat = first_flat(mission, past.robots, past.step, past.charges)
+    return min([mission.horizon(), *(each.step - 1 for each in (collision, flat) if each)])
 
 
 def _compared(plan: Plan, old: Plan, past: Past) -> Plan:
@@ -88,5 +91,7 @@ def _compared(plan: Plan, old: Plan, past: Past) -> Plan:
         or len(each.steps) > len(before.steps)
     ]
     extra = None if old.cost is None else total([plan.cost, -old.cost])
-    changes = Replanning(past.step, past.closed, tuple(rerouted), tuple(given_up), extra)
+    changes = Replanning(
+        past.step, past.closed, tuple(rerouted), tuple(given_up), extra, past.charges, past.added
+    )
     return replace(plan, replanned=changes)

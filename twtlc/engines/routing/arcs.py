@@ -6,13 +6,14 @@ job only asks that its services lie on one route.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache, partial
 from math import inf
 
 from twtlc.engines.routing.clock import START, Time, TimedModel
 from twtlc.engines.routing.legs import Leg
+from twtlc.engines.routing.resources import Charges, Loads
 from twtlc.engines.routing.services import Services
 from twtlc.engines.routing.sites import Sites
 from twtlc.engines.routing.stops import Arc, Stop
@@ -24,7 +25,16 @@ from twtlc.solvers.constraints import TRUE, Literal, Variable
 class Arcs:
     """The flow of every squad through the services."""
 
-    def __init__(self, model: TimedModel, fleet: Fleet, services: Services, sites: Sites) -> None:
+    def __init__(
+        self,
+        model: TimedModel,
+        fleet: Fleet,
+        services: Services,
+        sites: Sites,
+        charges: Sequence[float],
+    ) -> None:
+        """`charges` has each robot's charge at the start."""
+        self._now = charges
         self._model, self._fleet, self._services, self._sites = model, fleet, services, sites
         self._jobs = bool(services.schedule.robots)
         self._arrivals: dict[int, list[Stop]] = defaultdict(list)
@@ -39,6 +49,13 @@ class Arcs:
         self._needs_rounds: set[int] = set()
         self._zoning = Zoning(model, services)
         self.squads = list(zip(sites.squads, stops, strict=True))
+        self._loads: dict[int, Loads] = {}
+        self.charges: dict[int, Charges] = {}
+        for number, squad in enumerate(sites.squads):
+            if "shipments" in fleet.features:
+                self._loads[number] = Loads(model, fleet, services, squad)
+            if fleet.robots[squad.members[0]].battery is not None:
+                self.charges[number] = Charges(model, fleet, squad, charges)
 
     def _stops(self, number: int, squad: Squad) -> list[Stop]:
         model, stops = self._model, []
@@ -102,11 +119,12 @@ class Arcs:
         fleet, groups = self._fleet, defaultdict(list)
         for member in squad.members:
             apart = member if self._jobs and fleet.past else None
-            groups[fleet.starts[member], apart].append(member)
+            groups[fleet.starts[member], apart, self._now[member]].append(member)
         now, origins = START.after(fleet.now), []
-        for (place, _), members in groups.items():
+        for (place, _, _), members in groups.items():
             robots = self._model.integer(len(members), len(members))
-            origins.append(Stop(place, now, now, robots, len(members), number, members=members))
+            free = START.after(fleet.free(members[0]))
+            origins.append(Stop(place, now, free, robots, len(members), number, members=members))
         return origins
 
     def _link_all(self, number: int, squad: Squad, stops: list[Stop]) -> Iterator[int]:
@@ -116,13 +134,24 @@ class Arcs:
         for stop in [*origins, *stops]:
             self._name_route(stop)
             self._zoning.count_tolls(stop, zones)
+            if number in self._loads:
+                self._loads[number].add(stop)
+            if number in self.charges:
+                self.charges[number].add(stop)
         for tail in [*origins, *stops]:
-            yield len(self.arcs) * (3 if zones else 1)
+            yield len(self.arcs) * (3 if zones or self.charges else 1)
+            loads = self._loads.get(number)
             for head in stops:
-                if self._may_follow(tail.service, head.service):
+                if self._may_follow(tail.service, head.service) and (
+                    not loads or loads.allows(tail, head)
+                ):
                     self._link(number, tail, head, zones)
         for stop in [*origins, *stops]:
+            for leg in charges.parkings(stop) if (charges := self.charges.get(number)) else ():
+                self._arc(stop, None, leg, stop.most)
             self._end(number, stop, zones)
+            if charges:
+                charges.outlast(stop, self._services.schedule.finish)
             if stop.service is not None:
                 model.equal({**{arc.robots: 1 for arc in stop.into}, stop.robots: -1}, 0)
 
@@ -164,6 +193,10 @@ class Arcs:
         if room > 0 and (tail.place != head.place or rounds):
             drives = legs.driving(tail.place, head.place, zones, possible)
             found += [leg for leg in drives if leg.time <= room]
+        if charges := self.charges.get(number):
+            ways = charges.legs(tail, head, found, zoned=bool(zones))
+            together = model.gap(tail.arrive, head.arrive)[1] >= 0
+            found = [leg for leg in ways if (leg.time <= room if leg.time else together)]
         for leg in found:
             if self._sites.affords(number, tail.place, leg.cost):
                 self._time(self._arc(tail, head, leg, min(tail.most, head.most)), head)
@@ -175,6 +208,10 @@ class Arcs:
         tail.out_of.append(arc)
         if head:
             head.into.append(arc)
+            if tail.squad in self._loads:
+                self._loads[tail.squad].cross(arc, head)
+        if tail.squad in self.charges:
+            self.charges[tail.squad].cross(arc)
         return arc
 
     def _time(self, arc: Arc, head: Stop) -> None:
@@ -187,8 +224,14 @@ class Arcs:
             in_order = tail.service is None or tail.service < (head.service or 0)
             start = tail.leave if self._sites.is_slack(tail.service) else tail.arrive
             self._only_if(arc, start.after(not in_order), head.arrive)
-            if head.leave != head.arrive and not self._sites.is_slack(head.service):
+            if (
+                head.leave != head.arrive
+                and not tail.members
+                and not self._sites.is_slack(head.service)
+            ):
                 self._only_if(arc, tail.leave, head.leave)
+            if self._acts(head) and (self._acts(tail) or tail.members):
+                self._only_if(arc, tail.leave, head.arrive)
         self._zoning.cross(arc, head)
         when = [model.positive(arc.robots)] if head.route else []
         if head.route is not None and tail.route is not None:
@@ -196,6 +239,9 @@ class Arcs:
         elif head.route is not None and tail.members:
             self._routes += 1
             model.equal({head.route: 1}, self._routes, when)
+
+    def _acts(self, stop: Stop) -> bool:
+        return stop.service is not None and bool(self._services.services[stop.service].handling)
 
     def _only_if(self, arc: Arc, first: Time, second: Time) -> None:
         """Robots take an arc only if one step is not after another."""

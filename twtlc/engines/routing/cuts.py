@@ -8,6 +8,7 @@ from twtlc.engines.routing.clock import TimedModel
 from twtlc.engines.routing.parameters import Routing
 from twtlc.engines.routing.services import Services
 from twtlc.engines.routing.stops import Arc, Stop
+from twtlc.graphs.fleet import Fleet
 from twtlc.solvers.constraints import Literal, Variable
 
 
@@ -46,7 +47,7 @@ def connections(model: TimedModel, stops: Sequence[Stop]) -> None:
                 model.equal(balance[stop], 0)
 
 
-def journeys(model: TimedModel, services: Services, arcs: Sequence[Arc]) -> None:
+def journeys(model: TimedModel, fleet: Fleet, services: Services, arcs: Sequence[Arc]) -> None:
     """A job's robot gets from one of its services to a later one no sooner than by a direct leg."""
     quickest: dict[tuple[int | None, int | None], int] = {}
     for tail, head, leg, _ in arcs:
@@ -57,7 +58,10 @@ def journeys(model: TimedModel, services: Services, arcs: Sequence[Arc]) -> None
         if service.job is not None:
             jobs[service.job].append((number, service))
     for (a, first), (b, second) in (pair for own in jobs.values() for pair in permutations(own, 2)):
-        if services.precedes(first.activity, second.activity):
+        carries = first.handling and second.handling and first.handling.verb == "pick"
+        if carries and first.handling and fleet.shipments[first.handling.shipment].is_instant:
+            continue
+        if carries or services.precedes(first.activity, second.activity):
             both = [first.active, second.active]
             if (a, b) in quickest:
                 model.no_later(first.leave.after(quickest[a, b]), second.arrive, both)

@@ -22,6 +22,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from twtlc.engines.routing.charging import Detour
 from twtlc.engines.routing.parameters import Routing
 from twtlc.engines.routing.services import KeepOut
 from twtlc.graphs.graph import Graph
@@ -58,6 +59,8 @@ class Leg(NamedTuple):
     passings: tuple[Passing, ...] = ()
     toll: tuple[int, int | None] | None = None
     """A zone, and the steps in it to pay for; None is all from leaving to arriving."""
+    detour: "Detour | None" = None
+    """Its chargers, if it stays on any."""
 
     def beats(self, other: "Leg") -> bool:
         """Whether it can stand in for another."""

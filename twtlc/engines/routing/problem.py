@@ -120,7 +120,13 @@ class Problem:
     def _build(self) -> Turns:
         timing, charged = self._incumbent.timing, 0
         with timing("emit"):
-            self._arcs = Arcs(self._model, self._incumbent.fleet, self._services, self._sites)
+            self._arcs = Arcs(
+                self._model,
+                self._incumbent.fleet,
+                self._services,
+                self._sites,
+                self._incumbent.evaluator.charges(),
+            )
             steps = self._arcs.close()
         while not self.done:
             with timing("emit"):
@@ -140,7 +146,7 @@ class Problem:
             cuts.tours(model, stops, alone=len(squad.members) == 1)
             cuts.connections(model, stops)
         if not self._sites.coarse:
-            cuts.journeys(model, self._services, arcs.arcs)
+            cuts.journeys(model, fleet, self._services, arcs.arcs)
         if incumbent.budget is not None:
             penalties, unit = model.whole(model.revision)
             model.between(penalties, high=floor(incumbent.budget / unit))
@@ -241,7 +247,7 @@ class Problem:
                     return False
                 values = found[0].values
             for waiting in Waiting:
-                robots = driven(incumbent.fleet, self._services.zones, self._arcs, values, waiting)
+                robots = driven(incumbent.fleet, self._services, self._arcs, values, waiting)
                 candidate = incumbent.offer(robots)
                 least = (candidate.colliding or candidate).cost if candidate else inf
                 if reaches(least, cost * (1 + 1e-12)):

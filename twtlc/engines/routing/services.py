@@ -12,6 +12,7 @@ from enum import Enum
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
+from twtlc.engines.routing.cargo import Cargo, Handling
 from twtlc.engines.routing.clock import Time, TimedModel
 from twtlc.engines.routing.past import Past
 from twtlc.engines.routing.schedule import Schedule
@@ -47,6 +48,8 @@ class Service(NamedTuple):
     active: Variable
     resumes: bool = False
     """Whether it is the last step of the segment whose first step is the service before it."""
+    handling: Handling | None = None
+    """The pick or the drop that it is, if any."""
 
 
 class KeepOut(NamedTuple):
@@ -87,6 +90,7 @@ class Services:
         self.activities, self._tolls = list(schedule.activities), dict[int, list[_Edit]]()
         for m, machine in enumerate(self._network.machines):
             self._add_tolls(m, machine)
+        self._cargo = Cargo(model, schedule, fleet)
         # For each edit, and each activity, on how many steps it is used.
         self._uses: dict[_Edit, dict[int, list[Variable]]] = defaultdict(dict)
         self.services: list[Service] = []
@@ -100,6 +104,16 @@ class Services:
             self._meet(number, each.ways, _Segment(schedule.active(each.when), *steps))
         for m, machine in enumerate(self._network.machines):
             self._charge(m, machine)
+        for handling in self._cargo:
+            assert handling.visit
+            verb, shipment = handling.verb, fleet.shipments[handling.shipment]
+            demands, number = (
+                (Demand(shipment.places(verb), shipment.only, 1),),
+                len(self.activities),
+            )
+            stay = handling.end.after(-shipment.time(verb)), handling.end, handling.active
+            self.services.append(Service(number, handling.job, demands, *stay, handling=handling))
+            self.activities.append(handling.visit)
 
     def precedes(self, a: int, b: int) -> bool:
         """Whether one activity is over before another begins."""
@@ -207,6 +221,11 @@ class Services:
     def _serve(self, activity: int, names: list[str], segment: _Segment) -> None:
         """Ask that robots make some propositions true."""
         model, past, job = self._model, self._past, self.activities[activity].job
+        for name in (name for name in names if name in self._network.events):
+            self._cargo.require(name, segment.first, segment.last, segment.active, job)
+            self.changes[activity].append(segment.active)
+        if not (names := [name for name in names if name not in self._network.events]):
+            return
         demands = [
             demand for name in names for demand in self._network.demands[name] if demand.least
         ]
@@ -237,10 +256,19 @@ class Services:
         in_job = self.activities[activity].job is not None
         return all(
             len(places) == 1
+            and places[0] not in self._stations
             and (in_job or least >= sum(robot.has(trait) for robot in robots))
             and all(x == activity or self._apart(activity, x) for x in self._users[places[0]])
             for places, trait, least in demands
         )
+
+    @cached_property
+    def _stations(self) -> set[str]:
+        return {
+            x
+            for each in self._cargo
+            for x in self._fleet.shipments[each.shipment].places(each.verb)
+        }
 
     @cached_property
     def _users(self) -> dict[str, set[int]]:
@@ -267,6 +295,10 @@ class Services:
         if segment.steps is not None or (stay and edits):
             return
         active, first, last, _ = segment
+        if name in self._network.events:
+            if not (edits or stay or own.job is not None):
+                self._cargo.forbid(name, first, last, active)
+            return
         if not (edits or stay):
             past.require([name], False, first, last, active, own.job)
         if len(demands) > 1 or demands[0].least != 1:

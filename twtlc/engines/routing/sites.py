@@ -84,12 +84,19 @@ class Sites:
         fleet, services = self._fleet, self._services.services
         traits = {demand.trait for service in services for demand in service.demands}
         traits |= {zone.trait for zone in self._services.zones}
-        squads = fleet.squads({trait for trait in traits if trait is not None})
+        traits |= {event.robot for event in self._services.schedule.network.events.values()}
+        squads = fleet.squads({trait for trait in traits if trait is not None}, pooled=True)
         crowds = {x.activity for x in services if any(demand.least > 1 for demand in x.demands)}
         jobs = {n: x.job for n, x in enumerate(self._services.activities) if x.job is not None}
+        jobs |= {x.activity: x.job for x in services if x.job is not None}
+        count = len(set(jobs.values()))
+        if "batteries" in fleet.features:  # A charge has to be followed from the start to the end.
+            jobs, count = (
+                {x.activity: 0 for x in services if x.activity not in crowds},
+                len(fleet.done),
+            )
         if all(self._services.precedes(job, crowd) for job in jobs for crowd in crowds):
             return squads
-        count = len(set(jobs.values()))
         singles, rests, seen = [], [], Counter[tuple[int, int]]()
         for number, squad in enumerate(squads):
             rest = []
@@ -111,6 +118,8 @@ class Sites:
         fleet, squad, fares, most = self._fleet, self.squads[s], self._fares[s], dict[int, int]()
         if service.job is not None and squad in self._jobless:
             return most
+        if service.handling and not fleet.can_carry(squad.members[0], service.handling.shipment):
+            return most
         for places, trait, least in service.demands:
             for place in fleet.numbers(places) if squad.has(trait) else ():
                 if fares[place] <= self._budget:
@@ -119,6 +128,8 @@ class Sites:
         return most
 
     def _is_region(self, service: Service) -> bool:
+        if not self._fleet.features.isdisjoint(("shipments", "batteries")):
+            return False  # Slack would turn back the clock of an action, or of a battery.
         (places, _, least), *others = service.demands
         return not others and least == 1 and len(places) > Routing.current().region
 

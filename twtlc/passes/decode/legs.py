@@ -1,5 +1,6 @@
 """From the flows of a solution to a route for each robot."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -7,7 +8,8 @@ from twtlc.errors import InputError
 from twtlc.graphs.fleet import Fleet, Hop
 from twtlc.graphs.graph import Graph
 from twtlc.ir.model import Decoder
-from twtlc.ir.routes import Robot
+from twtlc.ir.routes import Action, Robot
+from twtlc.plans.actions import in_order
 from twtlc.plans.flows import decomposed
 
 
@@ -30,14 +32,16 @@ def routes(
     The first release spent it on the last `edge` regardless, which need not give legal routes.
     """
     opens = {fleet.number[place]: step for place, step in decoder.opens.items()}
-    team = []
+    team, actions = [], defaultdict[int, list[Action]](list)
+    for each in decoder.handlings:
+        actions[each.robot] += [each.action] * round(values.get(each.variable, 0))
     for member, legs in enumerate(_split_flow(decoder, values, fleet)):
         hops: list[Hop] = []
         for leg in legs:
             graph = fleet.graph(member)
             place = int(graph.head[hops[-1].position]) if hops else fleet.starts[member]
             hops += _hops(graph, list(_path(graph, place, leg)), leg, wait, opens, decoder.horizon)
-        team.append(fleet.robot(member, hops))
+        team.append(fleet.robot(member, hops, in_order(actions[member])))
     return team
 
 

@@ -6,9 +6,9 @@ that into points, lags and activities.
 
 from collections.abc import Iterator
 
-from twtlc.ir.formula import labels_in
+from twtlc.ir.formula import Event, labels_in
 from twtlc.ir.mission import Mission
-from twtlc.ir.network import START, Network, Offer, Omission, Point, StandIn, Way
+from twtlc.ir.network import START, Deed, Network, Offer, Omission, Point, StandIn, Way
 from twtlc.ir.rules import LateRule
 from twtlc.networks.clauses import MOST_WAYS, way_of, ways_of
 from twtlc.passes.tasks.layout import Layout
@@ -27,6 +27,7 @@ def tasks(mission: Mission) -> Network:
     for edit in (edit for machine in mission.machines for edit in machine.edits):
         layout.read((Way(tuple(labels_in(edit.when))), way_of(edit.credit)))
     omitted = (*layout.omitted, *_omissions(mission, rigid=shape.is_rigid))
+    read = map(mission.proposition, layout.demands if mission.shipments else ())
     return layout.network(
         exact=not omitted,
         omitted=omitted,
@@ -37,6 +38,8 @@ def tasks(mission: Mission) -> Network:
         offers={task: _offers(mission, task) for task in mission.task_rules},
         stand_ins=stand_ins,
         finish=finish,
+        events={x.name: Deed(x.action, x.shipment, x.robot) for x in read if isinstance(x, Event)},
+        shipments=mission.shipments,
     )
 
 

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from twtlc.checker.observer import Observer
 from twtlc.checker.words import Judge
 from twtlc.ir.counts import for_robot
-from twtlc.ir.formula import TRUE, And, By, Formula, Hold, Not, Or, Task, Then, While, walk
+from twtlc.ir.formula import TRUE, And, By, Event, Formula, Hold, Not, Or, Task, Then, While, walk
 from twtlc.ir.mission import Mission
 from twtlc.ir.network import Done
 from twtlc.ir.routes import Robot
@@ -95,5 +95,7 @@ class Progress:
         if not self._credited.isdisjoint(alone.propositions):
             return None
         word = Observer(mission, alone.propositions).word(self._robots, self.now)
-        reading = Judge(alone).read(word[start:])
+        # An action that takes no time can still be done at `now`.
+        acts = any(isinstance(mission.proposition(name), Event) for name in alone.propositions)
+        reading = Judge(alone).read(known) if (known := word[start : self.now + 1 - acts]) else None
         return start + reading.finish if reading else None

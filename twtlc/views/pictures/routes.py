@@ -17,6 +17,7 @@ from twtlc.ir.plan import Plan
 from twtlc.ir.routes import Robot
 from twtlc.ir.team import Group
 from twtlc.ir.text import plural, quote, shorten
+from twtlc.ir.world import Room
 from twtlc.views.phrases import disruptions, number, with_kind, with_same_route
 from twtlc.views.pictures.style import EDIT, FAILURE, MUTED, ROUTES, Line
 
@@ -98,7 +99,10 @@ class CheckedPlan:
         if (step := self.fails_at) is None:
             return set()
         if self.collision:
-            return set(self.collision.spot)
+            spot = self.collision.spot
+            return set(
+                self.mission.need_world().labels[spot.label] if isinstance(spot, Room) else spot
+            )
         return {last_place(robot, step) for robot in self.robots if robot.moves}
 
     def notes(self) -> list[Line]:
