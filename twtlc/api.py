@@ -168,6 +168,10 @@ def check(
         plan = as_plan(candidate)
         if isinstance(subject, Automata):  # A plan may use the rules, which a DFA lacks.
             subject = guards(subject) if subject.edited else subject.mission
+        if not isinstance(subject, Automata) and plan.replanned and plan.replanned.added:
+            from twtlc.replanning.news import as_planned
+
+            subject = as_planned(subject, plan)
         return Checker(Judge(subject)).check(plan)
     return Judge(subject).verdict([*map(frozenset, as_word(candidate, mission_of(subject)))])
 
