@@ -202,7 +202,16 @@ class Done(Data, frozen=True):
 class Omission(Data, frozen=True):
     """A part of the mission that routes can break and still fit."""
 
-    kind: Literal["early finish", "negation", "repetition", "condition", "machine", "capacity"]
+    kind: Literal[
+        "early finish",
+        "negation",
+        "repetition",
+        "condition",
+        "machine",
+        "capacity",
+        "load",
+        "battery",
+    ]
     text: str
     reason: str
     span: Span | None = None
@@ -232,7 +241,7 @@ class Network(Artifact, frozen=True, kw_only=True, dict=True, tag="twtlc.tasks/1
     action as well."""
     events: dict[str, Deed] = {}  # noqa: RUF012 (msgspec copies it)
     shipments: dict[str, Shipment] = {}  # noqa: RUF012 (msgspec copies it)
-    """Routes keep the rules for these, and for batteries, whether they fit or not."""
+    """Routes are made of legal moves, and of legal actions on these."""
     mission: Mission
 
     def __repr__(self) -> str:

@@ -6,6 +6,7 @@ that into points, lags and activities.
 
 from collections.abc import Iterator
 
+from twtlc.ir.base import total
 from twtlc.ir.formula import Event, labels_in
 from twtlc.ir.mission import Mission
 from twtlc.ir.network import START, Deed, Network, Offer, Omission, Point, StandIn, Way
@@ -67,3 +68,8 @@ def _omissions(mission: Mission, *, rigid: bool) -> Iterator[Omission]:
             yield Omission("condition", machine.text, reason, machine.span)
     if mission.world and mission.world.has_capacities() and len(mission.robots) > 1:
         yield Omission("capacity", "capacity", "robots may collide on their way between visits")
+    weights = total(shipment.weight for shipment in mission.shipments.values())
+    if "shipments" in mission.features and any(robot.carries < weights for robot in mission.robots):
+        yield Omission("load", "carries", "a robot may have more aboard than it carries")
+    if "batteries" in mission.features:
+        yield Omission("battery", "battery", "a battery may be flat on the way between visits")
