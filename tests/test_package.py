@@ -1,11 +1,16 @@
+import ast
 import os
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
+import pytest
 from hatchling.builders.wheel import WheelBuilder
 
+import twtlc
 from tests.support.paths import ROOT, SAMPLES
+from twtlc.portfolio.methods import METHODS
 
 
 def test_the_wheel_works_outside_the_checkout(tmp_path):
@@ -19,3 +24,14 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
     assert next(site.glob("*.dist-info/licenses/LICENSE")).read_text().startswith("MIT")
     assert shown.startswith(str(site))
     assert "Gauge stood in for Pump" in shown
+
+
+@pytest.mark.parametrize("method", [m.name for m in METHODS if m.reads != "automata"])
+def test_a_method_on_the_network_does_not_reach_for_the_mission(method):
+    """The import rules cannot see an attribute."""
+    home = Path(twtlc.__file__).parent / "engines" / method
+    files = list(home.rglob("*.py")) if home.is_dir() else [home.with_suffix(".py")]
+    for file in files:
+        nodes = ast.walk(ast.parse(file.read_text(encoding="utf-8")))
+        used = {node.attr for node in nodes if isinstance(node, ast.Attribute)}
+        assert not used & {"mission", "formula", "guards"}, file

@@ -10,12 +10,13 @@ from math import inf
 from typing import NamedTuple
 
 import numpy as np
+from msgspec.structs import replace
 
 from twtlc.engines.incumbent import Incumbent
 from twtlc.engines.turns import Turns
 from twtlc.graphs.fleet import Fleet, Hop
 from twtlc.graphs.graph import Graph
-from twtlc.ir.routes import Move, Robot
+from twtlc.ir.routes import Action, Move, Robot
 from twtlc.limits import tick
 
 
@@ -49,14 +50,14 @@ class Mender:
     """Mends the `intended` route of each robot that is not lost."""
 
     def __init__(self, fleet: Fleet, intended: Sequence[Robot]) -> None:
-        self.fleet = fleet
+        self.fleet, self._intended = fleet, intended
         self._read = np.isin(np.arange(fleet.size), fleet.read)
         self._edges = {member: self._mend(member, intended[member]) for member in fleet.starts}
 
     def teams(self) -> Iterator[list[Robot]]:
         """Three timings: late robots make up time; they stay late; all wait for the latest."""
         members, seen = range(len(self.fleet.done)), []
-        latest = max((self._timed(m, 0, stays_late=True)[1] for m in self._edges), default=0)
+        latest = max((self._timed(m, 0, stays_late=True)[2] for m in self._edges), default=0)
         for delay, stays_late in (0, False), (0, True), (latest, False):
             robots = [self.route(member, delay, stays_late=stays_late) for member in members]
             if robots not in seen:
@@ -65,12 +66,29 @@ class Mender:
 
     def route(self, member: int, delay: int = 0, *, stays_late: bool = False) -> Robot:
         """A robot's whole mended route, at least `delay` steps behind the old one."""
-        return self.fleet.robot(member, self._timed(member, delay, stays_late=stays_late)[0])
+        return self.fleet.robot(member, *self._timed(member, delay, stays_late=stays_late)[:2])
 
-    def _timed(self, member: int, delay: int, *, stays_late: bool) -> tuple[list[Hop], int]:
-        """A robot's hops, and how late it gets. If it `stays_late`, no stay is cut short."""
-        graph, step, hops = self.fleet.graph(member), self.fleet.now, []
+    def _timed(
+        self, member: int, delay: int, *, stays_late: bool
+    ) -> tuple[list[Hop], list[Action], int]:
+        """A robot's hops and actions, and how late it gets. If it `stays_late`, no stay is cut."""
+        fleet, hops, actions = self.fleet, list[Hop](), list[Action]()
+        graph, step = fleet.graph(member), fleet.free(member)
+        begun = {(each.action, each.shipment) for each in fleet.done[member].actions}
+        left = [x for x in self._intended[member].actions if (x.action, x.shipment) not in begun]
+
+        def act(place: int, before: int | None) -> None:
+            """Do the next actions, if they are here and came before the old route left."""
+            nonlocal step
+            while left and fleet.number.get(left[0].place) == place:
+                if before is not None and left[0].start > before:
+                    return
+                old = left.pop(0)
+                start = max(step, old.start + delay)
+                actions.append(replace(old, start=start, end=(step := start + old.end - old.start)))
+
         for position, depart, arrive in self._edges.get(member, ()):
+            act(int(graph.tail[position]), depart)
             step = step if depart is None else max(step, depart + delay)
             time = int(graph.time[position])
             end = step + time
@@ -80,7 +98,9 @@ class Mender:
                 delay = max(delay, end - arrive)
             hops.append(Hop(position, step, end))
             step = end
-        return hops, delay
+        if member in fleet.starts:
+            act(int(graph.head[hops[-1].position]) if hops else fleet.starts[member], None)
+        return hops, actions, delay
 
     def _mend(self, member: int, old: Robot) -> list[_Edge]:
         """The rest of the old route, cut at the places that are read, and each piece mended."""

@@ -26,7 +26,7 @@ class Method(NamedTuple):
 _ALL: "tuple[Feature, ...]" = "shipments", "batteries", "shared room", "clearance"
 # At equal effort, the earlier row goes first.
 METHODS = (
-    Method("resume", "routes", None),
+    Method("resume", "routes", None, takes=_ALL),
     Method("collisions", "network", None),
     Method("flow", "network", "ortools"),
     Method("pinned", "network", "scip"),

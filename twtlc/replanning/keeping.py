@@ -72,7 +72,11 @@ class _Keeper:
     def _with_future(self, member: int, other: int) -> Robot:
         done, future = self._fleet.done, self.best.robots[other].moves
         moves = (*done[member].moves, *future[len(done[other].moves) :])
-        return replace(done[member], moves=moves)
+        actions = (
+            *done[member].actions,
+            *self.best.robots[other].actions[len(done[other].actions) :],
+        )
+        return replace(done[member], moves=moves, actions=actions)
 
     def _try(self, changes: dict[int, Robot]) -> None:
         tick()
