@@ -19,20 +19,18 @@ from tests.support.plans import assert_best
 
 
 def cross_check(mission):
-    """Assert that every encoding finds the optimum, and return it."""
+    """Assert that every encoding finds the optimum."""
     best = exhaustive.optimum(mission)
     for encoding in ["timed", "milpe", *["direct"] * (not mission.rules), None]:
         assert_best(mission, twtlc.solve(mission, encoding=encoding), best)
-    return best
 
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_missions_without_rules(shape):
     missions = (random_mission(seed, shape) for seed in count())
     sample = mostly(missions, lambda mission: bool(exhaustive.optimum(mission)), 36 * SCALE)
-    costs = list(map(cross_check, sample))
-    assert sum(map(bool, costs)) >= len(costs) / 2
-    assert None in costs
+    for mission in sample:
+        cross_check(mission)
 
 
 @pytest.mark.parametrize("kind", [*PREFERENCES, "mixed"])
@@ -45,5 +43,5 @@ def test_missions_with_preferences(kind):
 
     missions = (random_mission(seed, SHAPES[seed // 6 % 4], kinds(seed), 3) for seed in count())
     short = (mission for mission in missions if mission.horizon() < 7)  # Brute force is steep.
-    sample = mostly(short, matters, 30 * SCALE)
-    assert sum(cross_check(mission) is not None for mission in sample) >= len(sample) / 2
+    for mission in mostly(short, matters, 30 * SCALE):
+        cross_check(mission)

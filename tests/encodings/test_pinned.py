@@ -8,7 +8,7 @@ import pytest
 import twtlc
 from tests.support import exhaustive
 from tests.support.missions import SCALE, matters, missions, random_past
-from tests.support.soundness import assert_sound, assert_valid
+from tests.support.soundness import assert_settles, assert_valid
 from twtlc.encodings import punctual
 from twtlc.encodings.pinned import pinnable
 from twtlc.engines.pinned.parameters import Pinned
@@ -27,24 +27,21 @@ def chains(features, number, **options):
     "features", [(), None, ("counts", "count_rules", "kinds"), ("counts", "capacity"), "wide_late"]
 )
 def test_pinned_alone_is_sound_and_mostly_enough(features):
-    proved = [assert_sound(mission, "pinned") for mission in chains(features, 15)]
-    assert sum(proved) > len(proved) / 3
+    hard = {None: (8,), ("counts", "capacity"): (1, 7, 8, 14)}
+    assert_settles("pinned", chains(features, 15), but=hard.get(features, ()))
 
 
 def test_pinned_replans():
-    proved = []
+    sample = list(chains(None, 15, past=True))
     for seed, mission in enumerate(chains(("counts", "count_rules"), 20, size=5)):
         plan = twtlc.solve(mission, method="pinned")
-        past = random_past(mission, seed, plan if plan.robots else None)
-        proved.append(assert_sound(past, "pinned"))
-    proved += [assert_sound(mission, "pinned") for mission in chains(None, 15, past=True)]
-    assert sum(proved) > len(proved) / 2
+        sample.append(random_past(mission, seed, plan if plan.robots else None))
+    assert_settles("pinned", sample, but=(2, 5, 11, 29))
 
 
-def test_leaving_out_what_a_first_plans_cost_rules_out(monkeypatch):
-    monkeypatch.setattr(Pinned, "current", lambda: Pinned(many_places=0))
-    sample = [*chains((), 15), *chains(("counts", "kinds"), 15)]
-    assert sum(assert_sound(mission, "pinned") for mission in sample) > len(sample) / 2
+def test_leaving_out_what_a_first_plans_cost_rules_out():
+    with Pinned(many_places=0).applied():
+        assert_settles("pinned", [*chains((), 15), *chains(("counts", "kinds"), 15)], but=(28,))
 
 
 def test_robots_that_are_counted_have_to_fit():

@@ -8,8 +8,8 @@ import pytest
 
 import twtlc
 from tests.support import exhaustive
-from tests.support.missions import SCALE, missions, telling
-from tests.support.soundness import assert_sound, described
+from tests.support.missions import SCALE, matters, missions, telling
+from tests.support.soundness import assert_each, assert_settles, described
 from twtlc.engines.routing import problem
 from twtlc.engines.routing.parameters import Routing
 from twtlc.engines.routing.services import Detail
@@ -31,23 +31,24 @@ FAMILIES = {
 @pytest.mark.parametrize("family", FAMILIES)
 def test_it_is_sound_and_proves_most_missions(family):
     options = {"features": None, **FAMILIES[family]}
-    sample = telling(options.pop("features"), count := 24 * SCALE, **options)
-    assert sum(assert_sound(mission, "routing") for mission in sample) >= 0.7 * count
+    sample = telling(options.pop("features"), 24 * SCALE, **options)
+    hard = {"rules": (11, 14, 19), "jobs": (9, 10, 21), "patrols": (0, 20), "tolls": (18, 23)}
+    assert_settles("routing", sample, but=hard.get(family, ()))
 
 
 @pytest.mark.parametrize("detail", [Detail.FIRST, Detail.ENDS])
-def test_no_bound_passes_the_optimum_without_a_plan_to_stop_at(detail, monkeypatch):
+@pytest.mark.parametrize("past", [False, True])
+def test_no_bound_passes_the_optimum_without_a_plan_to_stop_at(detail, past, monkeypatch):
+    def is_tight(mission):
+        incumbent = Search(mission).incumbent
+        with Routing(region=1).applied():
+            list(problem.Problem(incumbent, detail, {}).advance())
+        assert incumbent.bound <= exhaustive.optimum(mission) + 1e-9, described(mission)
+        return incumbent.bound == pytest.approx(exhaustive.optimum(mission))
+
     monkeypatch.setattr(problem.Problem, "_drive", lambda *_: False)
-    tight = 0
-    for past in (False, True):
-        for mission in islice(missions(past=past, seed=1), 20 * SCALE):
-            incumbent = Search(mission).incumbent
-            with Routing(region=1).applied():
-                list(problem.Problem(incumbent, detail, {}).advance())
-            if (best := exhaustive.optimum(mission)) is not None:
-                assert incumbent.bound <= best + 1e-9, described(mission)
-                tight += 0 < best <= incumbent.bound
-    assert tight >= 5 * SCALE
+    sample = islice(filter(matters, missions(past=past, seed=1)), 12 * SCALE)
+    assert_each(is_tight, sample, but=(0, 3, 10))
 
 
 def zoned(seed):
@@ -80,8 +81,7 @@ def zoned(seed):
 
 
 def test_zones_on_a_larger_floor_agree_with_product_search():
-    proved = 0
-    for mission in map(zoned, range(30 * SCALE)):
+    def agrees(mission):
         exact, search = (
             twtlc.solve(mission, method="product"),
             Search(mission, methods=chosen(["routing"])),
@@ -89,8 +89,9 @@ def test_zones_on_a_larger_floor_agree_with_product_search():
         plan, best = search.run(), inf if exact.cost is None else exact.cost
         assert exact.status in ("optimal", "infeasible")
         assert search.incumbent.bound <= best <= search.incumbent.cost, mission.source
-        proved += plan.status == exact.status
-    assert proved >= 20 * SCALE
+        return plan.status == exact.status
+
+    assert_each(agrees, map(zoned, range(30 * SCALE)), but=(10, 11, 18, 21))
 
 
 @pytest.mark.parametrize(("way_round", "cost"), [(9, 5), (4.5, 4.5)])
@@ -103,7 +104,10 @@ def test_a_robot_in_the_way_is_in_the_bound(way_round, cost):
 @pytest.mark.parametrize("past", [False, True])
 def test_robots_in_the_way_never_lift_the_bound_past_the_optimum(past):
     sample = missions(("capacity", "by", "corridor"), team=3, past=past, rules=0)
-    assert sum(assert_sound(m, "routing") for m in islice(sample, 30 * SCALE)) > 10 * SCALE
+    hard = (
+        (6, 9, 10, 18, 21, 27) if past else (1, 3, 4, 6, 7, 8, 10, 14, 16, 17, 18, 21, 23, 27, 29)
+    )
+    assert_settles("routing", islice(sample, 30 * SCALE), but=hard)
 
 
 HALL = "grid 9 x 5  label A at (8,0)  label B at (0,4)  label Z at (4,0)..(4,3) robots 1 at (0,0) "

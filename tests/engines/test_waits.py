@@ -9,12 +9,20 @@ import twtlc
 from tests.bench import shapes
 from tests.support import exhaustive
 from tests.support.missions import SCALE, random_past
-from tests.support.soundness import assert_sound, described
+from tests.support.soundness import assert_settles, described
 from twtlc.engines.pinned import forks, waits
 from twtlc.engines.pinned.parameters import Pinned
 from twtlc.portfolio.loop import Search
 
 TWISTS = "plain", "rules", "zones", "kinds", "past"
+HARD = {
+    "plain": {4, 12, 15, 16},
+    "rules": {*range(20)} - {0, 2, 4, 5, 13, 16},
+    "zones": {*range(20)} - {3, 5, 6, 9, 11, 12, 13},
+    "kinds": {4, 5, 8, 14, 18},
+    "past": {*range(20)} - {8},
+}
+"""The seeds that it does not settle."""
 
 
 def muster(twist, seed):
@@ -61,8 +69,8 @@ def muster(twist, seed):
 @pytest.mark.parametrize("twist", TWISTS)
 def test_it_is_sound_and_proves_many(twist, monkeypatch):
     monkeypatch.setattr(forks, "turns", lambda *_: iter(()))
-    proved = [assert_sound(muster(twist, seed), "pinned") for seed in range(20 * SCALE)]
-    assert sum(proved) >= len(proved) / (20 if twist == "past" else 5)
+    sample = (muster(twist, seed) for seed in range(20 * SCALE))
+    assert_settles("pinned", sample, but=HARD[twist])
 
 
 @pytest.mark.filterwarnings("ignore::twtlc.MissionWarning")

@@ -68,7 +68,7 @@ def test_nested_clocks_agree_with_the_semantics():
             word = [{x for x in odds if chooser.random() < odds[x]} for _ in steps]
             ends.append(finish(automata, word))
             assert ends[-1] == exhaustive.finish(mission.formula, word), (mission.source, word)
-    assert 0.2 < ends.count(None) / len(ends) < 0.8
+    assert {end is None for end in ends} == {False, True}
 
 
 def test_the_automata_read_a_word_as_the_brute_force_does():

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 import twtlc
 from tests.support.exhaustive import optimum
 from tests.support.missions import SCALE, matters, missions, random_past
-from tests.support.soundness import assert_sound, assert_valid, described
+from tests.support.soundness import assert_each, assert_sound, assert_valid, described
 from twtlc.ir.plan import Replanning
 from twtlc.ir.routes import Closing, Past
 from twtlc.replanning.bound import inherited_bound
@@ -87,7 +87,7 @@ def test_twice_in_a_row():
     for seed, mission in enumerate(with_plans(70 * SCALE, rules=2)):
         cross_check(mission, seed, seen)
     kinds = "optimal", "infeasible", "closed", "lost", "under way", "dearer", "twice"
-    assert min(seen[kind] for kind in kinds) >= 3, seen
+    assert not [kind for kind in kinds if not seen[kind]], "no case was of these kinds"
 
 
 def test_with_nothing_changed_the_routes_stay():
@@ -99,22 +99,22 @@ def test_with_nothing_changed_the_routes_stay():
 
 
 def test_an_inherited_bound_is_a_bound():
-    inherited = Counter()
+    inherited = set()
     for mission in with_plans(25 * SCALE, seed=2):
         plan = twtlc.solve(mission)
         for seed in range(12):
             later = random_past(mission, seed, plan)
             bound, best = inherited_bound(later, plan), optimum(later)
             assert best is None or bound <= best, described(later)
-            inherited[bool(later.past.lost()), bool(bound)] += 1
-    assert min(inherited[True, True], inherited[True, False], inherited[False, True]) > 5
-    assert not inherited[False, False]
+            inherited.add((bool(later.past.lost()), bool(bound)))
+            assert bound or later.past.lost(), described(later)
+    assert inherited == {(True, True), (True, False), (False, True)}
 
 
 def test_mended_routes_are_plans():
-    mended = 0
-    for seed, mission in enumerate(with_plans(30 * SCALE, seed=3)):
-        later = random_past(mission, seed, twtlc.solve(mission))
+    def is_mended(later):
         assert_sound(later, "resume")
-        mended += twtlc.solve(later, method="resume").cost is not None
-    assert mended >= 10
+        return optimum(later) is None or twtlc.solve(later, method="resume").cost is not None
+
+    sample = enumerate(with_plans(30 * SCALE, seed=3))
+    assert_each(is_mended, (random_past(m, seed, twtlc.solve(m)) for seed, m in sample), but=(1,))

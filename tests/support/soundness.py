@@ -8,6 +8,7 @@ from pytest import approx
 
 from tests.support import exhaustive
 from tests.support.lemma import assert_fits
+from tests.support.missions import SCALE
 from twtlc.portfolio.loop import Search
 from twtlc.portfolio.methods import chosen
 
@@ -45,7 +46,8 @@ def assert_sound(mission, method=(), **options):
     search = Search(
         mission, methods=chosen([method] if isinstance(method, str) else method), **options
     )
-    plan, best = search.run(), exhaustive.optimum(mission)
+    with naming(mission):
+        plan, best = search.run(), exhaustive.optimum(mission)
     best, bound = inf if best is None else best, search.incumbent.bound
     facts = f"{plan!r} with bound {bound}, but the optimum is {best}\n{described(mission)}"
     assert bound <= best + 1e-6, facts
@@ -55,3 +57,18 @@ def assert_sound(mission, method=(), **options):
     if proved := plan.status in ("optimal", "infeasible"):
         assert (inf if plan.cost is None else plan.cost) == approx(best), facts
     return proved
+
+
+def assert_each(test, cases, but=()):
+    """`test` is true of each mission, but for those whose numbers are listed as known to be hard.
+
+    A longer run has other missions, so there only what `test` itself asserts counts.
+    """
+    hard = {n: mission for n, mission in enumerate(cases) if not test(mission)}
+    new = [n for n in hard if n not in but and SCALE == 1]
+    assert not new, f"too hard: {list(hard)}; number {new[0]} is\n{described(hard[new[0]])}"
+
+
+def assert_settles(method, cases, but=()):
+    """A method is sound on each mission, and proves its answer, but on those that are listed."""
+    assert_each(lambda mission: assert_sound(mission, method), cases, but)

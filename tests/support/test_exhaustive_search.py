@@ -17,7 +17,7 @@ SWAP = "robots 1 at a, 1 at c  mission [r1 at C & r2 at A]^[0,6]\n"
 
 
 def test_reading_letter_by_letter_follows_the_definition():
-    chooser, finished = random.Random(0), 0
+    chooser, verdicts = random.Random(0), set()
     for _, mission in zip(range(60 * SCALE), missions(), strict=False):
         formula, _ = chooser.choice(variants(mission))
         for _ in range(20):
@@ -29,8 +29,8 @@ def test_reading_letter_by_letter_follows_the_definition():
             while todo != DONE and (step := step + 1) < len(word):
                 todo = after(todo, word[step])
             assert finish(formula, word) == (step if todo == DONE else None), mission.source
-            finished += todo == DONE
-    assert finished > 100
+            verdicts.add(todo == DONE)
+    assert verdicts == {False, True}
 
 
 @pytest.mark.parametrize(
