@@ -37,6 +37,7 @@ def with_table(folder, table):
         TABLE.replace("\n", "\r\n").encode("utf-16"),
         "Monday's orders\n\n" + TABLE + "\n# more to come\n" + TABLE.split("\n")[0],
         "# " + TABLE,
+        TABLE.replace("é", "e\u0301"),
         TABLE.replace('"(2,1)"', "(2, 1)").replace(",,\n", "\n"),
         TABLE.replace('"(2,1)"', '"2,1"').replace(",7,", ",near(5,5),").replace("1200", '"1,200"'),
         TABLE.replace(",", ";").replace("1.5", "1,5").replace(";3;", ";3,0;"),

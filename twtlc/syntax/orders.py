@@ -16,7 +16,7 @@ from twtlc.ir.text import quote, shorten
 from twtlc.maps.graph import refusal, whole_line
 from twtlc.maps.table_data import Header, Numbers, find_header, heading, is_number, sheets_of
 from twtlc.sources.report import Report, code, nearest
-from twtlc.sources.text import plain_spaces, read_text
+from twtlc.sources.text import canonical, plain_spaces, read_text
 from twtlc.syntax.given import is_collection, place_name
 from twtlc.syntax.shipments import Order
 from twtlc.syntax.tree import Node, Token, Tree
@@ -74,7 +74,8 @@ def _tree(text: str, column: str, row: int) -> Tree:
     if column in ("from", "to") and (point := _POINT.fullmatch(text)):
         words = [*(["near"] if point[1] else []), "(", point[2], ",", point[3], ")"]
         return Node(point[1] or "cell", [token("NUMBER", word) for word in words])
-    return token("STRING", quoted if (quoted := quote(text)) != text else f'"{text}"')
+    quoted = quote(name := canonical(text))
+    return token("STRING", f'"{name}"' if quoted == name else quoted)
 
 
 def _columns(headings: list[str]) -> list[str]:
