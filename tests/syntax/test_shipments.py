@@ -170,6 +170,9 @@ def test_a_shipment_may_have_any_name(word):
         ("clearance 1 clearance 2", "clearance", "a second `clearance`"),
         ("shipments orders", "orders", "a table's path stands in double quotes"),
         ("shipment p from hall to lab wieght 2", "wieght", "did you mean `weight`?"),
+        ("kind k carry 3", "carry", "did you mean `carries`?"),
+        ("robots 1 at lab battery 5", "battery", "belongs to a kind"),
+        ("mission [pickup p]^[0,4]", "pickup", "did you mean `pick`?"),
         ("mission all shipments & & Dock", "&", "expected a formula"),
     ],
 )

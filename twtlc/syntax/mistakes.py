@@ -198,7 +198,10 @@ def _count_or_by(mistake: Mistake, _: str) -> Explanation | None:
 
 def _capacity_as_load(mistake: Mistake, _: str) -> Explanation | None:
     """`capacity` starts a statement, so inside a `kind` it cuts off the clauses after it."""
+    if (word := mistake.token.text) in ("carries", "battery", "idle") and mistake.expects("charge"):
+        return mistake.token, f"`{word}` belongs to a kind", f"write `kind tug {word} 4`"
     is_clause = mistake.back(2) == "capacity" and mistake.token.text in (
+        "battery",
         "has",
         "cost",
         "time",
@@ -219,6 +222,11 @@ def _misspelt_keyword(mistake: Mistake, _: str) -> Explanation | None:
         token, keywords = mistake.before[0], list(STATEMENTS)
     elif mistake.expected == {"ARROW"} and mistake.before[0].text == "edits":
         token, keywords = mistake.before[-1], ["start", "accept", "when", "credit", "cost"]
+    elif mistake.in_formula() and token.type in ("NAME", "STRING") and not mistake.starts_line():
+        if verb := nearest(mistake.back(1), ["pick", "drop"], 0.65):
+            token, keywords = mistake.before[-1], [verb] * (verb != mistake.back(1))
+    elif not mistake.starts_line() and nearest(token.text, set(keywords) - set(STATEMENTS), 0.65):
+        keywords = [word for word in keywords if word not in STATEMENTS]  # a clause is likelier
     if token.type == "NAME" and (close := nearest(token.text, keywords, 0.65)):
         return token, f"`{shorten(token.text, 40)}` is not a keyword", f"did you mean `{close}`?"
     return None
