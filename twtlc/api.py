@@ -81,7 +81,9 @@ def guards(source: GivenSource) -> Guards:
 @deep()
 def emit(source: GivenSource, *, encoding: str | None = None) -> Model:
     """An exact model. `encoding` is `timed`, `milpe`, `direct`, or None to let twtlc pick."""
-    return Pipeline().emit(as_source(source), encoding)
+    from twtlc.portfolio.compiler import compiled
+
+    return compiled(as_source(source), Pipeline(), encoding)
 
 
 @deep()

@@ -121,11 +121,12 @@ def _compiling(name: str, summary: str) -> click.Command:
         from twtlc.cli.outputs import Outputs
         from twtlc.formats.mps import write_mps
         from twtlc.formats.outputs import decoder_path
+        from twtlc.portfolio.compiler import compiled
 
         files, source = _open(file, weight)
         open_folder(keep)
         files.reserve(output, output and decoder_path(output))
-        model = files.pipeline.emit(source, encoding)
+        model = compiled(source, files.pipeline, encoding)
         with Outputs(files) as outputs:
             outputs.save(model, output)
             if keep:

@@ -72,6 +72,10 @@ class Flow:
         """For each tight edge, the robots that set off along it and that arrive, by step."""
         self.plain = False
         """Whether every edge is tight, so that it is known where a robot is even between places."""
+        self._loose = self.graph
+        """The graph without its tight edges."""
+        self._found: dict[int, dict[int, dict[tuple[int, int], Route]]] = defaultdict(dict)
+        """By source and target, the route for each departure and arrival."""
         self.starts = Counter(roadmap.starts[squad])
         self.nodes: dict[int, dict[int, Variable]] = defaultdict(dict)
         """The robots at each place, by step."""
@@ -109,8 +113,12 @@ class Flow:
         """The node at which a robot begins."""
         return self._ids["at", self._fleet.starts[member], self._fleet.now]
 
-    def close(self, last: int) -> None:
-        """Add the flow up to step `last`."""
+    def find_trips(self, last: int, others: int) -> int:
+        """Find the arcs between the nodes up to step `last`, and return how many there are.
+
+        They get no variables yet, so that a model that is too large with its `others` is refused
+        quickly.
+        """
         graph, barriers = self.graph, set()
         if self._exact:
             barriers = {place for place in self.watched if self._earliest[place] <= last}
@@ -122,8 +130,8 @@ class Flow:
             graph = self._lay_tight_edges(barriers, last) if barriers else graph
         steps = {place: sorted(nodes) for place, nodes in self.nodes.items()}
         targets = [place for place, read in steps.items() if read[-1] > self._fleet.now]
+        self._loose, size = graph, 0
         for source, read in steps.items():
-            self._stay_or_leave(graph, source, read)
             if read[0] >= last:
                 continue
             free = range(read[0], last + 1)
@@ -133,7 +141,18 @@ class Flow:
                 found = self._roadmap.routes(self._squad, source, free)
             for target, routes in found.items():
                 if target in steps and (target != source or source in self.watched):
-                    self._travel(source, read, target, steps[target], routes)
+                    best = self._departures(source, read, steps[target], routes)
+                    self._found[source][target], size = best, size + len(best)
+            require("variables", others + size, f"the model has over {others + size:,} variables")
+        return size
+
+    def close(self) -> None:
+        """Add the flow, once `find_trips` has run."""
+        steps = {place: sorted(nodes) for place, nodes in self.nodes.items()}
+        for source, read in steps.items():
+            self._stay_or_leave(self._loose, source, read)
+            for target, best in self._found.pop(source, {}).items():
+                self._travel(source, target, best)
         for place, read in steps.items():
             if place in self.watched:
                 self._lobby(("lobby", place), place, read)
@@ -222,15 +241,12 @@ class Flow:
                 flow = self._arc(("park", name, step), (here, _GONE), 1, edges, cost, lands=lands)
                 self.fares[step][flow] = cost
 
-    def _travel(
-        self,
-        source: int,
-        departures: list[int],
-        target: int,
-        arrivals: list[int],
-        routes: list[Route],
-    ) -> None:
-        """An arc to the first node that each route reaches; robots can wait for the later ones."""
+    def _departures(
+        self, source: int, departures: list[int], arrivals: list[int], routes: list[Route]
+    ) -> dict[tuple[int, int], Route]:
+        """The cheapest route from each step to the first node that it reaches. Robots can wait for
+        the later ones.
+        """
         best: dict[tuple[int, int], Route] = {}
         for route in routes:
             reached = -1
@@ -241,6 +257,9 @@ class Flow:
                     reached, key = index, (step, arrivals[index])
                     if key not in best or route.cost < best[key].cost:
                         best[key] = route
+        return best
+
+    def _travel(self, source: int, target: int, best: dict[tuple[int, int], Route]) -> None:
         name, lands = self._fleet.name, target not in self.watched
         for (step, arrival), route in sorted(best.items()):
             ends = (

@@ -104,6 +104,20 @@ class Roadmap:
         read = {p for crowd in crowds for _, p in self.spots(crowd, self.horizon)}
         return sorted(read.union(p for p in self.fleet.stations if self.soonest[p] <= self.horizon))
 
+    def capacity_variables(self, last: int) -> int:
+        """How many variables an exact flow up to step `last` needs, at least, for the places that
+        can be too small: at each step a count, a wait, and a move to each neighbour like it.
+        """
+        scarce, size = self.fleet.capacity < len(self.fleet.starts), 0.0
+        for graph, earliest in zip(
+            (each.graph for each in self.squads), self.earliest, strict=True
+        ):
+            steps = np.where(scarce, (last - earliest).clip(0), 0)
+            size += (
+                2 * steps.sum() + steps[graph.tail[scarce[graph.head] & (graph.time == 1)]].sum()
+            )
+        return int(size)
+
     def shortlist(self) -> None:
         """Keep only each crowd's places that are nearest to a start or to another crowd."""
         wanted: dict[Crowd, int] = {}

@@ -17,6 +17,7 @@ from twtlc.ir.automaton import Guards
 from twtlc.ir.formula import Event, Literal
 from twtlc.ir.mission import Mission
 from twtlc.ir.model import ONE, Decoder, Program, Sum, Variable, add, minus
+from twtlc.limits import require
 
 _MOST_WATCHED = 40
 """A relaxed model takes the absence of a label with more places for granted."""
@@ -134,12 +135,16 @@ class Team:
                 program.at_most({thresholds[b]: 1}, {thresholds[a]: 1}, "fewer", step)
         steps = (step for flow in self.flows for nodes in flow.nodes.values() for step in nodes)
         last = self.roadmap.horizon if self._shares_room else max(steps, default=0)
+        size = len(program.names) + (self.roadmap.capacity_variables(last) if self._exact else 0)
         for flow in self.flows:
+            require("variables", size, f"the model has at least {size:,} variables")
             flow.plain = self._shares_room
             if self._exact:
                 flow.watched.update(np.flatnonzero(self._tight).tolist())
                 flow.watch_lanes()
-            flow.close(last)
+            size += flow.find_trips(last, size)
+        for flow in self.flows:
+            flow.close()
         self._fit()
         if self._shares_room:
             limit_room(program, self.roadmap, self.flows, last)

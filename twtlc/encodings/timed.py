@@ -5,32 +5,41 @@ each machine over (state, step), and they meet only in each step's letter.
 """
 
 from collections import defaultdict
+from math import inf
 
 from twtlc.encodings.batteries import Batteries
 from twtlc.encodings.cuts import Cuts, Step
 from twtlc.encodings.letters import Letters, flag_values, is_memoryless, propositions_read
 from twtlc.encodings.roadmap import Roadmap
 from twtlc.encodings.team import Team
-from twtlc.encodings.unrolling import Node, unroll
+from twtlc.encodings.unrolling import Layer, Node, unroll
 from twtlc.graphs.fleet import Fleet
-from twtlc.ir.automaton import Automaton, Guard, Guards
+from twtlc.ir.automaton import Guard, Guards
 from twtlc.ir.formula import Formula
 from twtlc.ir.model import ONE, Model, Program, Sum, add
 from twtlc.ir.rules import Machine
+from twtlc.limits import require
 
 
-def encode(source: Guards) -> Model:
-    """The model whose solutions are the mission's plans."""
+def encode(source: Guards, fleet: Fleet, most_transitions: float = inf) -> Model:
+    """The model whose solutions are the mission's plans.
+
+    Raises `LongRunsError` if the automata have more than `most_transitions` over all the steps.
+    """
     mission = source.mission
     program = Program(mission.weight)
     horizon = max(automaton.horizon() for automaton in source.automata)
-    roadmap = Roadmap(Fleet(mission), propositions_read(source), horizon)
+    roadmap = Roadmap(fleet, propositions_read(source), horizon)
     team = Team(program, roadmap, exact=True)
     letters = Letters(program, team, source.machines, flag_values(program, source.choices))
     batteries = Batteries(program, roadmap, team.flows) if "batteries" in mission.features else None
-    cuts = Cuts(program, team, letters, source)
+    cuts, runs, size = Cuts(program, team, letters, source), [], 0
+    for automaton in source.automata:
+        runs.append(unroll(source, automaton, letters.can_hold, most_transitions - size))
+        size += sum(map(len, runs[-1]))
+        require("variables", size, f"the automata need at least {size:,} variables")
     reading = [
-        _run_automaton(program, letters, cuts, source, automaton, number)
+        _run_automaton(program, letters, cuts, automaton.start, runs[number], number)
         for number, automaton in enumerate(source.automata)
     ]
     stateful = [(m, each) for m, each in enumerate(source.machines) if not is_memoryless(each)]
@@ -47,18 +56,12 @@ def encode(source: Guards) -> Model:
 
 
 def _run_automaton(
-    program: Program,
-    letters: Letters,
-    cuts: Cuts,
-    source: Guards,
-    automaton: Automaton,
-    number: int,
+    program: Program, letters: Letters, cuts: Cuts, start: int, layers: list[Layer], number: int
 ) -> list[Sum]:
     """A path from start to accept. Returns whether it reads each step."""
-    into: dict[Node, Sum] = {(automaton.start, None): {ONE: 1}}
+    into: dict[Node, Sum] = {(start, None): {ONE: 1}}
     reading = []
     steps: list[list[Step]] = []
-    layers = unroll(source, automaton, letters.can_hold)
     if not layers:
         program.at_most({ONE: 1}, {}, "no_run", number)
     for step, layer in enumerate(layers):

@@ -32,8 +32,12 @@ Node: TypeAlias = tuple[int, int | None]
 Layer: TypeAlias = list[tuple[Node, Transition, Node]]
 
 
+class LongRunsError(Exception):
+    """An automaton has more transitions, over all the steps, than the caller cares to encode."""
+
+
 def unroll(
-    source: Guards, automaton: Automaton, can_hold: Callable[[Formula, int], bool]
+    source: Guards, automaton: Automaton, can_hold: Callable[[Formula, int], bool], most: float
 ) -> list[Layer]:
     """For each step, the transitions that an accepted run may take. Empty if there is no run."""
     leaving = automaton.leaving()
@@ -79,6 +83,8 @@ def unroll(
                 twins[head] = other if twins.get(head, other) == other else None
         layers.append(layer)
         size += len(layer)
+        if size // 2 > most:  # Many of them lead nowhere, and are dropped below.
+            raise LongRunsError
         require("variables", size // 2, "the model keeps growing")
         nodes = {head: twin for head, twin in twins.items() if head[0] != automaton.accept}
     useful: set[Node] = set()

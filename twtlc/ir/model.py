@@ -181,7 +181,7 @@ class Arc(Data, frozen=True):
     lands: bool = True
     """Whether it ends at a place. If not, the robot is still on the route's last edge."""
     clock: str | None = None
-    """Only the first release's routing model has clocks."""
+    """The variable that has the step of its head, in a model with no node for each step."""
     stay: Natural = 0
     """How long the robot then stands still."""
 
@@ -202,6 +202,8 @@ class Decoder(Artifact, frozen=True, kw_only=True, tag="twtlc.decoder/1"):
     """Whether the model's solutions are exactly the plans. If not, one may fail the check."""
     bounding: bool = True
     """Whether the model's optimum is a lower bound on the cost of every plan."""
+    ceiling: float | None = None
+    """If given, the cost of a known plan. The model lacks edges that only dearer plans take."""
     stamp: str = ""
     variables: Natural = 0
     constraints: Natural = 0

@@ -2,8 +2,9 @@
 
 from contextlib import suppress
 
-from twtlc.encodings import direct, milpe, punctual, timed
+from twtlc.encodings import milpe, monitor, timed
 from twtlc.errors import Diagnostic, InputError, LimitError
+from twtlc.graphs.fleet import Fleet
 from twtlc.ir.automaton import Guards
 from twtlc.ir.mission import Mission
 from twtlc.ir.model import Model
@@ -11,42 +12,32 @@ from twtlc.ir.text import listed
 from twtlc.limits import current, limited
 from twtlc.passes.guards import guards
 from twtlc.passes.product import product
-from twtlc.passes.tasks import tasks
 
 ENCODINGS = ("timed", "milpe", "direct")
-_SMALL = 2_000
 
 
-def emit(source: Guards | Mission, encoding: str | None = None) -> Model:
-    """Encode exactly. `direct` reads only the mission; the others need its `Guards`."""
+def emit(
+    source: Guards | Mission, encoding: str | None = None, fleet: Fleet | None = None
+) -> Model:
+    """Encode exactly. `direct` reads only the mission; the others need its `Guards`.
+
+    A `fleet` may lack edges that are of no use, and `timed` then leaves those out.
+    """
     if encoding not in (None, *ENCODINGS):
         raise InputError(f"there is no encoding `{encoding}`; choose from {', '.join(ENCODINGS)}")
     mission = source if isinstance(source, Mission) else source.mission
     if mission.features and encoding not in (None, "timed"):
         message = f"the {encoding} encoding cannot take {listed(sorted(mission.features))}"
         raise InputError(Diagnostic(message, mission.file, fix="use the encoding `timed`"))
-    if mission.features and isinstance(source, Guards):
-        return timed.encode(source)
     if isinstance(source, Mission):
         assert encoding == "direct"
-        return direct.encode(source)
+        return monitor.encode(Fleet(source), contracted=False)
     if encoding == "milpe":
         return _milpe(source)
-    if encoding is None and not source.edited and _is_large(source.mission):
-        with suppress(LimitError):
-            if model := punctual.encode(tasks(source.mission)):
-                return model
-    lone = len(source.automata) == 1
+    lone = len(source.automata) == 1 and not mission.features
     if encoding is None and source.choices and lone and not milpe.lacks(source.mission):
         return _smaller(source)
-    return timed.encode(source)
-
-
-def _is_large(mission: Mission) -> bool:
-    """If not, `timed` is solved at once, and has every step for a user's own constraints."""
-    labels = mission.need_world().labels
-    read = sum(len(labels.get(label, ())) for label in mission.labels) + len(mission.team)
-    return read**2 * (mission.horizon() + 1) > _SMALL
+    return timed.encode(source, fleet or Fleet(source.mission))
 
 
 def _milpe(source: Guards) -> Model:
@@ -60,7 +51,7 @@ def _smaller(source: Guards) -> Model:
     world = source.mission.need_world()
     least = (len(world.places) + len(world.edges)) * len(source.automata[0].transitions)
     try:
-        model = timed.encode(source)
+        model = timed.encode(source, Fleet(source.mission))
     except LimitError:
         if least > current().variables:
             raise
