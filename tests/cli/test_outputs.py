@@ -179,11 +179,11 @@ def test_a_solution_file_says_optimal_only_of_a_plan_that_is(sample, flags):
         assert its["status"] == "optimal" or "optimal" not in claims, name
 
 
-def test_a_plan_that_no_model_gave_is_not_optimal_in_its_solution_file():
+def test_a_plan_that_is_not_proven_is_a_solution_of_a_model_that_can_prove_it():
     plan = run_json("solve", INSPECTION, "--method", "improve", "--keep", "k")
-    run("solve", "k/model.mps", "--solution", "again.sol")
     assert plan["status"] == "feasible"
-    assert "optimal" not in Path("k/model.sol").read_text() + Path("again.sol").read_text()
+    assert "optimal" not in Path("k/model.sol").read_text()
+    assert run_json("solve", "k/model.mps")["status"] == "optimal"
 
 
 def test_a_proven_plan_is_optimal_in_its_solution_file():

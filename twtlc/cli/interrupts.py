@@ -65,6 +65,12 @@ def handling_ctrl_c() -> Iterator[CtrlC]:
         signal.signal(signal.SIGINT, signal.SIG_IGN if handler.heard else usual)
 
 
+def ctrl_c_was_pressed() -> bool:
+    """Whether the user has asked the running command to stop."""
+    handler = signal.getsignal(signal.SIGINT)
+    return isinstance(handler, CtrlC) and handler.heard
+
+
 @contextmanager
 def undisturbed() -> Iterator[None]:
     """Let a block that writes a result finish. A first Ctrl-C changes only the exit code."""

@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from twtlc.cli.frame import note
+from twtlc.cli.interrupts import ctrl_c_was_pressed
 from twtlc.cli.outputs import Outputs
 from twtlc.engines.incumbent import Incumbent
 from twtlc.errors import Diagnostic, InputError, LimitError, OutOfTimeError, warn
@@ -17,7 +18,7 @@ from twtlc.ir.model import Model
 from twtlc.ir.network import Network
 from twtlc.ir.plan import Plan
 from twtlc.ir.text import listed
-from twtlc.limits import overtime
+from twtlc.limits import overtime, seconds_left
 from twtlc.pipeline import Source, mission_of
 from twtlc.portfolio.kept import Kept, is_replay, kept_models
 from twtlc.views import draw
@@ -47,9 +48,9 @@ def keep_search(
     solution: Path | None,
 ) -> None:
     """Save a search's `solution`; and in `folder` its models, its trace and every artifact."""
-    kept = None
+    kept, seconds = None, 0.0 if ctrl_c_was_pressed() else seconds_left()
     with outputs.attempt():
-        kept = kept_models(incumbent, plan)
+        kept = kept_models(incumbent, plan, seconds)
     if kept:
         _save_models(outputs, kept, folder, solution)
     if not folder:

@@ -1,4 +1,4 @@
-"""`replay`: a model of just one plan's routes, to save when a method found the plan without one."""
+"""`replay`: a model of just one plan's routes, to save where the mission's is too large."""
 
 from collections.abc import Sequence
 from itertools import count
@@ -19,6 +19,7 @@ def encode(
     """
     mission = subject if isinstance(subject, Mission) else subject.mission
     fleet, program, nodes = Fleet(mission), Program(mission.weight), count()
+    program.remark = "a replay of one plan, which proves nothing"
     program.charge({ONE: 1}, fleet.paid)
     program.charge({ONE: finish}, mission.clock_cost)
     program.revision[ONE] = revision_cost

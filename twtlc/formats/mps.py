@@ -22,6 +22,8 @@ def _lines(program: Program) -> Iterator[str]:
     numbers = _Numbers()
     # Every column has an entry in the objective, since MPS declares columns by their entries.
     columns = [[f" {name} cost {numbers[costs.get(v, 0)]}"] for v, name in enumerate(names)]
+    if program.remark:
+        yield f"* {program.remark}"
     # Without FREE, CBC reads short lines by their character positions.
     yield from ("NAME twtlc FREE", "ROWS", " N cost")
     for row in program.rows:

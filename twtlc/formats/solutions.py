@@ -27,14 +27,18 @@ class _Row(NamedTuple):
     value: str
 
 
-def write_solution(solution: Solution, stamp: str | None) -> str:
-    """A solution in SCIP's format. With no values, a comment names the model by its `stamp`."""
+def write_solution(solution: Solution, stamp: str | None, remark: str = "") -> str:
+    """A solution in SCIP's format. With no values, a comment names the model by its `stamp`.
+
+    The first line ends with any `remark` on the model.
+    """
     if solution.values is None:
         status = "infeasible" if solution.proven else "unknown"
         return f"solution status: {status}\nno solution available\n" + (
             f"# {stamp}\n" * bool(stamp)
         )
     status = "optimal solution found" if solution.proven else "limit reached"
+    status += f" # {remark}" if remark else ""
     lines = [f"solution status: {status}", f"objective value: {number(solution.objective or 0)}"]
     lines += [f"{name} {number(value)}" for name, value in solution.values.items()]
     return "\n".join([*lines, ""])
@@ -71,7 +75,7 @@ def read_solution(text: str, file: str, columns: Sequence[str]) -> Solution:
     """
     reader = _Reader(text, file, columns)
     status, rows = reader.read()
-    status = status.strip().lower()
+    status = status.partition("#")[0].strip().lower()
     if _NO_SOLUTION.search(status):
         return Solution(proven=True)
     if rows is None or _NO_VALUES.search(status):

@@ -62,6 +62,8 @@ class Program:
 
     def __init__(self, weight: float) -> None:
         self.weight = weight
+        self.remark = ""
+        """A comment for the first line of its file."""
         self.names = ["one"]
         self.lower: list[float] = [1]
         self.upper: list[float] = [1]

@@ -51,7 +51,7 @@ def compiled(
     """The model that `compile` writes. `known` is the cost of the best plan that a search has
     found, if one has been run.
     """
-    if encoding or (isinstance(source, Automata) and source.edited):
+    if encoding or mission_of(source).features or (isinstance(source, Automata) and source.edited):
         return pipeline.emit(source, encoding)
     with pipeline.running("emit"):
         return _Compiler(source, pipeline, known).model().stamped()
@@ -88,9 +88,10 @@ class _Compiler:
     def _over_steps(self) -> Model:
         """A model of the automata, or of the formula if those are large."""
         sizes, fleet = self._sizes, self._fleet
-        if not monitor.supports(fleet.mission):
+        # Whoever sets a lower limit on states wants to hear when it is passed.
+        if current().states < sizes.most_states or not monitor.supports(fleet.mission):
             return emit(self._pipeline.guards(self._source), fleet=fleet)
-        with limited(states=min(sizes.most_states, current().states)):
+        with limited(states=sizes.most_states):
             guards = _if_it_fits(lambda: self._pipeline.guards(self._source))
         with suppress(LongRunsError):
             if guards:

@@ -18,7 +18,7 @@ from twtlc.encodings.visits import scope
 from twtlc.encodings.visits.legs import Leg, Legs, Stop, squads_of, stops_of
 from twtlc.encodings.visits.schedule import Schedule
 from twtlc.graphs.fleet import Fleet, Squad
-from twtlc.ir.model import ONE, Arc, Decoder, Model, Program, Sum, add, minus
+from twtlc.ir.model import ONE, Arc, Decoder, Model, Program, Sum, add
 from twtlc.ir.network import Moment, Network, Visit
 from twtlc.parameters import Parameters
 
@@ -49,7 +49,7 @@ def encode(network: Network, fleet: Fleet) -> Model | None:
     network = scope.with_travel(network, fleet, squads, stops)
     legs = Legs(network, fleet, squads, stops)
     safe = network if network.exact else scope.without_early_finishes(network, stops, legs)
-    return safe and _Routing(safe, fleet, squads, stops).model(legs)
+    return _Routing(safe, fleet, squads, stops).model(legs) if safe else None
 
 
 class _Routing:

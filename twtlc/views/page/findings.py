@@ -15,6 +15,7 @@ from twtlc.ir.network import Network
 from twtlc.ir.plan import Plan
 from twtlc.limits import overtime, seconds_left, within
 from twtlc.pipeline import Pipeline, Source
+from twtlc.portfolio.compiler import compiled
 from twtlc.views.pictures.routes import CheckedPlan
 
 _GRACE = 2.0
@@ -96,7 +97,10 @@ def _compile(found: Findings) -> None:
     elif mission.world and mission.team:
         with _stage(found, "emit", pipeline), within(_MODEL_SECONDS):
             try:
-                found.model = pipeline.emit(source).decoder
+                cost = found.plan.cost if found.plan else None
+                found.model = compiled(
+                    source, pipeline, known=inf if cost is None else cost
+                ).decoder
             except LimitError as error:
                 found.stopped["emit"] = f"{_past_limit(error)} {_REPLAY}"
             except OutOfTimeError:
