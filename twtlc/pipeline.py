@@ -12,11 +12,13 @@ from typing import TypeAlias
 
 from msgspec.structs import replace
 
-from twtlc.errors import InputError, warn
+from twtlc.errors import InputError, LimitError, warn
 from twtlc.ir.automaton import Automata, Dfa, Guards, Product
+from twtlc.ir.formula import TRUE, Formula
 from twtlc.ir.mission import Mission
 from twtlc.ir.model import Model
 from twtlc.ir.network import Network
+from twtlc.limits import current
 
 log = logging.getLogger(__name__)
 
@@ -57,12 +59,8 @@ class Pipeline:
         log.info("pass %s took %.3f s", name, self.seconds[name] - before)
 
     def unused(self) -> tuple[str, ...]:
-        """The passes from `tasks` to `emit` that nothing has needed so far.
-
-        A method may build automata by itself; but a model of its own is not that of `emit`.
-        """
-        used = self.used | {name for name in ("dfa", "product", "guards") if self.seconds[name]}
-        return tuple(name for name in PASSES[1:-2] if name not in used)
+        """The passes from `tasks` to `emit` that nothing has needed so far."""
+        return tuple(name for name in PASSES[1:-2] if name not in self.used)
 
     def tasks(self, mission: Mission) -> Network:
         """The task network."""
@@ -74,13 +72,13 @@ class Pipeline:
                 self.network = tasks(mission)
         return self.network
 
-    def dfa(self, source: Source, *, whole: bool = False) -> Dfa:
-        """The formula's automata."""
+    def dfa(self, source: Source, *, whole: bool = False, possible: Formula = TRUE) -> Dfa:
+        """The formula's automata, for the letters that are `possible`."""
         if isinstance(source, Mission):
             with self.timing(None):
                 from twtlc.passes.dfa import dfa
             with self.running("dfa"):
-                source = self.made["dfa"] = dfa(source, whole=whole)
+                source = self.made["dfa"] = dfa(source, whole=whole, possible=possible)
         if not isinstance(source, Dfa):
             raise _too_late(source, "dfa")
         return source
@@ -103,12 +101,29 @@ class Pipeline:
         self.used |= {"dfa", "product", "guards"}
         if isinstance(source, Guards) and not (whole or expand):
             return source
+        if isinstance(source, Mission) and source.world and source.team and not (whole or expand):
+            source = self._dfa_for_the_team(source)
         self.made["product"] = earlier = self.product(source, whole=whole, expand=expand)
         with self.timing(None):
             from twtlc.passes.guards import guards
         with self.running("guards"):
             self.made["guards"] = made = guards(earlier)
         return made
+
+    def _dfa_for_the_team(self, mission: Mission) -> Dfa:
+        """The guards pass removes the edges that the team cannot take. Where the automata would be
+        large, those edges are never built, and nor are the states behind them.
+        """
+        with self.timing(None):
+            from twtlc.passes.dfa.size import MANY_STATES, estimated_states
+            from twtlc.passes.guards.alphabet import exclusions
+        if estimated_states(mission) < MANY_STATES:
+            try:
+                return self.dfa(mission)
+            except LimitError:  # The estimate may have been far too low.
+                if current().states <= 3 * MANY_STATES or not exclusions(mission):
+                    raise
+        return self.dfa(mission, possible=exclusions(mission) or TRUE)
 
     def emit(self, source: Source, encoding: str | None = None) -> Model:
         """An exact model."""

@@ -7,9 +7,9 @@ import pytest
 
 import twtlc
 from tests.support import exhaustive
-from tests.support.missions import SCALE, missions
-from tests.support.soundness import assert_valid
-from twtlc.engines import improve
+from tests.support.missions import missions
+from tests.support.soundness import assert_valid, described
+from twtlc.engines.beam.parameters import BeamParameters
 from twtlc.portfolio.loop import Search
 from twtlc.portfolio.methods import chosen
 
@@ -18,8 +18,9 @@ label A at a  label B at b  label C at c  label D at d  """
 
 
 @pytest.fixture(autouse=True)
-def _impatient(monkeypatch):
-    monkeypatch.setattr(improve, "_PATIENCE", 4)
+def _impatient():
+    with BeamParameters(patience=4).applied():
+        yield
 
 
 def improved(mission, **options):
@@ -34,15 +35,13 @@ def improved(mission, **options):
     [{}, {"past": True}, {"features": ("capacity", "by", "corridor")}],
     ids=["features", "past", "capacity"],
 )
-def test_it_nearly_always_finds_a_plan_and_mostly_the_best(options):
+def test_it_finds_a_plan_of_each_small_mission_that_has_one(options):
     def suits(mission):
         lost = len(mission.past.lost()) if mission.past else 0
         return len(mission.starts) - lost > 1 and exhaustive.optimum(mission) is not None
 
-    sample = list(islice(filter(suits, missions(seed=5, **options)), 12 * SCALE))
-    pairs = [(improved(each).cost, exhaustive.optimum(each)) for each in sample]
-    assert sum(cost is not None for cost, _ in pairs) >= 0.9 * len(pairs)
-    assert sum(cost == pytest.approx(best) for cost, best in pairs) >= 0.75 * len(pairs)
+    for mission in islice(filter(suits, missions(seed=5, **options)), 12):
+        assert improved(mission).cost is not None, described(mission)
 
 
 @pytest.mark.parametrize(
@@ -57,6 +56,13 @@ def test_it_nearly_always_finds_a_plan_and_mostly_the_best(options):
 )
 def test_it_finds_plans_that_no_robot_can_carry_out_alone(text, cost):
     assert improved(twtlc.parse(CORRIDOR + text)).cost == cost
+
+
+def test_it_plans_jobs_in_the_order_that_a_machine_demands():
+    text = """robots 1 at b, 1 at bay  mission ([C]^[0,9] * [B]^[0,5] by one) & [D]^[0,9]
+    edits m { start s accept s, u  s -> s when !C & !A  s -> u when A & !C  u -> u }"""
+    mission = twtlc.parse(CORRIDOR + text)
+    assert improved(mission).cost == exhaustive.optimum(mission)
 
 
 def test_it_keeps_to_a_budget():

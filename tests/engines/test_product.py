@@ -12,7 +12,8 @@ from tests.support import exhaustive
 from tests.support.missions import SCALE, missions
 from tests.support.soundness import assert_sound, assert_valid, described
 from twtlc.engines import product
-from twtlc.engines.beam import building, estimates, sweep
+from twtlc.engines.beam.parameters import BeamParameters
+from twtlc.pipeline import Pipeline
 from twtlc.portfolio.loop import Search
 from twtlc.portfolio.methods import chosen
 from twtlc.solvers.settings import Settings
@@ -48,28 +49,40 @@ def test_it_is_exact(options):
 
 
 @pytest.mark.parametrize("cells", [1, 150, 600, 3_000])
-def test_a_narrow_beam_and_coarse_estimates_change_no_answer(cells, monkeypatch):
-    monkeypatch.setattr(product, "_FIRST_WIDTH", 1)
-    monkeypatch.setattr(product, "_WIDER", 3)
-    monkeypatch.setattr(product, "_CELLS", cells)
-    monkeypatch.setattr(estimates, "_FEWEST_ROWS", 3)
-    monkeypatch.setattr(sweep, "_TURN", 0)
-    for mission in sample(15, team=1, rules=2, size=6, seed=cells):
-        assert_exact(mission)
-    for mission in sample(5, ("zones", "grid"), team=2, seed=cells):
-        assert_sound(mission, "product")
+def test_a_narrow_beam_and_a_coarse_heuristic_change_no_answer(cells):
+    narrow = BeamParameters(first_width=1, widening=3, heuristic_size=cells, fewest_rows=3, turn=0)
+    with narrow.applied():
+        for mission in sample(15, team=1, rules=2, size=6, seed=cells):
+            assert_exact(mission)
+        for mission in sample(5, ("zones", "grid"), team=2, seed=cells):
+            assert_sound(mission, "product")
 
 
-def test_it_gives_up_with_a_true_bound_when_memory_is_full(monkeypatch):
-    monkeypatch.setattr(sweep, "_ROOM", 14)
-    proved = [assert_sound(each, "product") for each in sample(30, (), team=1, rules=2, size=6)]
+def test_it_gives_up_with_a_true_bound_when_memory_is_full():
+    with BeamParameters(step_size=14).applied():
+        proved = [assert_sound(x, "product") for x in sample(30, (), team=1, rules=2, size=6)]
     assert set(proved) == {False, True}
 
 
-def test_automata_for_just_the_possible_letters_give_the_same_answers(monkeypatch):
-    monkeypatch.setattr(building, "_MODEST", 0)
+def test_automata_for_just_the_feasible_letters_give_the_same_answers(monkeypatch):
+    monkeypatch.setattr("twtlc.passes.dfa.size.MANY_STATES", 0)
     for mission in [*sample(20, rules=2, team=1, seed=3), *sample(15, "by", past=True, seed=3)]:
         assert_exact(mission)
+        assert assert_sound(mission, "exact"), described(mission)
+
+
+def test_large_automata_are_those_of_the_guards_pass(monkeypatch):
+    monkeypatch.setattr("twtlc.passes.dfa.size.MANY_STATES", 0)
+    text = "edge s <-> a  edge s <-> b  label A at a  label B at b  robots 1 at s "
+    mission, pipeline = twtlc.parse(text + "mission [[A]^[0,4] & [B]^[0,4]]^[0,6]"), Pipeline()
+    assert Search(mission, pipeline=pipeline, methods=PRODUCT).run().cost == 3
+    assert pipeline.made["guards"] == twtlc.guards(mission)
+    assert pipeline.made["dfa"] != twtlc.dfa(mission)
+
+
+def test_it_says_why_it_stands_aside_from_a_large_team():
+    mission = twtlc.parse("edge s <-> a  label A at a  robots 30 at s  mission [A]^[0,2]")
+    assert "30 robots" in product.objection(Search(mission).incumbent)
 
 
 def test_it_keeps_to_a_budget():
@@ -118,14 +131,15 @@ def test_an_edge_that_takes_for_ever_still_hides_a_robot():
     assert (plan.status, plan.cost, plan.finish) == ("optimal", 2, 4)
 
 
-def test_the_bound_rises_while_a_patrol_is_planned(monkeypatch):
-    monkeypatch.setattr(product, "_FIRST_WIDTH", 2)
+def test_the_bound_rises_while_a_patrol_is_planned():
     mission = twtlc.parse(
         """grid 4 x 3  label A at (0,0)  label B at (3,0)  label C at (3,2)  robots 1 at (1,1)
         mission always^[0,8] ([A]^[0,10] & [B]^[0,10] & [C]^[0,10])"""
     )
     bounds = []
-    plan = Search(mission, Settings(progress=lambda _, x: bounds.append(x)), methods=PRODUCT).run()
+    settings = Settings(progress=lambda _, bound: bounds.append(bound))
+    with BeamParameters(first_width=2).applied():
+        plan = Search(mission, settings, methods=PRODUCT).run()
     assert_valid(mission, plan)
     assert bounds == sorted(bounds)
     assert len(set(bounds)) > 1

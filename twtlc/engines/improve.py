@@ -1,191 +1,166 @@
-"""`improve`: plans for a team, one robot at a time, on the search behind `product`.
+"""`improve`: plans for a team by iterated best response, on the automata. It proves nothing.
 
-A robot replies to the others' routes with its best own. While the mission is not met, it may
-pretend that they help, at a price for each robot that is missing at each step. Replies then pay
-that debt off, and a reply with no debt is a plan. To improve on a plan, a few robots are planned
-afresh, the first at prices that make it leave some of the work to the rest. It proves nothing.
+One robot at a time gets its cheapest route given the others' routes, by beam search. Until the
+mission is met, guards are soft constraints: each robot that is missing from a place, or is one too
+many there, costs a penalty at each step. Routes with no penalty left are a plan. Large
+neighbourhood search then plans a few robots afresh at a time. Collisions are left to `collisions`.
+
+It finds plans where the task network is a poor guide: under negated sequences, and machines that
+forbid.
 """
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Sequence
 from itertools import cycle, islice
 from math import inf
 from random import Random
 
 import numpy as np
 
-from twtlc.engines.beam.building import goal_of
-from twtlc.engines.beam.crowd import Crowd
-from twtlc.engines.beam.replies import Replier, Reply
-from twtlc.engines.beam.scenes import Routes
-from twtlc.engines.beam.space import ordered
+from twtlc.engines.beam.goal import Goal, goal_of
+from twtlc.engines.beam.maps import Routes
+from twtlc.engines.beam.observations import Tabulator
+from twtlc.engines.beam.parameters import BeamParameters
+from twtlc.engines.beam.search import BeamSearch, Solution
+from twtlc.engines.beam.simulation import StateOrder
+from twtlc.engines.beam.space import search_space
 from twtlc.engines.incumbent import Incumbent
+from twtlc.engines.neighbourhoods import NeighbourhoodSearch
 from twtlc.engines.turns import IDLE, Turns
-from twtlc.graphs.fleet import Hop
 from twtlc.graphs.graph import Numbers
-
-_WIDTH, _RESTARTS, _PATIENCE = 100, 12, 24
-_RELUCTANCE = 3.0
+from twtlc.plans.evaluator import Candidate
 
 
 def objection(incumbent: Incumbent) -> str | None:
-    """It has none."""
-    return None
+    """It needs a team."""
+    return "it plans for two robots or more" if len(incumbent.fleet.starts) < 2 else None
 
 
 def run(incumbent: Incumbent) -> Turns:
     """Find a plan if there is none, and improve on each that another method finds."""
-    if len(incumbent.question.mission.starts) < 2 or len(incumbent.fleet.starts) < 2:
-        return
     for effort in _turns(incumbent):
-        # Once there is a plan, the methods that can prove something matter more.
-        yield effort * (_RELUCTANCE if incumbent.best else 1)
+        yield effort * (BeamParameters.current().reluctance if incumbent.best else 1)
 
 
 def _turns(incumbent: Incumbent) -> Turns:
-    budget = inf if incumbent.budget is None else float(incumbent.budget)
-    order = yield from ordered(goal := (yield from goal_of(incumbent)), None)
-    search = _Search(incumbent, Replier(goal, order, incumbent.fleet, budget))
-    yield from search.first_plan()
+    team = _Team(incumbent, (yield from goal_of(incumbent.question)))
+    yield from team.first_plan()
+    patience = min(BeamParameters.current().patience, 6 * len(incumbent.fleet.starts))
     while True:
         if incumbent.best:
-            yield from search.improvements()
+            search = NeighbourhoodSearch(incumbent.best, lambda plan: plan.cost)
+            yield from search.run(team.neighbour, patience=patience)
+            patience = max(patience // 3, 1)
         yield IDLE
 
 
-class _Search:
-    def __init__(self, incumbent: Incumbent, replier: Replier) -> None:
-        self._incumbent, self._replier, self._fleet = incumbent, replier, incumbent.fleet
-        self._crowded, self._random = self._fleet.world.has_capacities(), Random(0)
-        self._patience = min(_PATIENCE, 6 * len(self._fleet.starts))
+class _Team:
+    """Plans one robot at a time."""
 
-    def first_plan(self) -> Iterator[float]:
-        """Descend from nobody moving; again in other orders, with wider beams, if that stalls."""
-        soonest = {}
+    def __init__(self, incumbent: Incumbent, goal: Goal) -> None:
+        self._incumbent, self._goal, self._fleet = incumbent, goal, (fleet := incumbent.fleet)
+        self._tabulator, self._order = Tabulator(goal, fleet), StateOrder(goal.tables)
+        self._parameters, self._random, self._polished = BeamParameters.current(), Random(0), inf
+        travel = sum(float(fleet.graph(member).cost.max(initial=0)) for member in fleet.starts)
+        edits = sum(max([e.penalty for e in m.edits], default=0) for m in goal.machines)
+        edits += sum(float(table.penalty.max(initial=0)) for table in goal.tables)
+        step = travel + fleet.clock_cost + fleet.weight * edits
+        self._penalty = fleet.paid + (goal.horizon + 1) * step + 1
+        """The least price of a violation: more than any plan costs."""
+
+    def first_plan(self) -> Turns:
+        """Best responses from empty routes; again in other orders, with wider beams, if need be."""
+        # Dominance on a few letters is only a guess, which does no harm where nothing is proved.
+        for table in self._goal.tables:
+            yield from self._order.compare(table, table.typical_letters()[:32])
+        rank = {}  # The robots that can help with most, and soonest, go first.
         for member in self._fleet.starts:
             yield 1e-3
-            times = self._replier.stage.soonest(member)
-            soonest[member] = np.count_nonzero(times == inf), times.min(initial=inf)
-        order = sorted(soonest, key=soonest.__getitem__)
-        for attempt in range(_RESTARTS):
-            if self._incumbent.best:
-                return
-            routes: Routes = dict.fromkeys(order, ())
-            if attempt % 2:
-                routes = yield from self._shared_out(routes, order[:-1], self._typical_cost())
-            width, delay = _WIDTH << attempt // 3, self._random.random() * bool(attempt)
-            yield from self._descend(routes, order, width, delay=delay, until_any=True)
-            self._random.shuffle(order)
+            steps = self._tabulator.soonest(member)
+            rank[member] = np.count_nonzero(steps == inf), steps.min(initial=inf)
+        order = sorted(rank, key=rank.__getitem__)
+        for attempt in range(self._parameters.restarts):
+            if not self._incumbent.best:
+                width = self._parameters.response_width << attempt // 3
+                yield from self._complete(dict.fromkeys(order, ()), order, width)
+                self._random.shuffle(order)
 
-    def improvements(self) -> Iterator[float]:
-        """Replan each robot that moves, and then a few at a time, for as long as that helps."""
-        incumbent, failures, polished = self._incumbent, 0, inf
-        while failures < self._patience:
-            before, routes = incumbent.cost, self._routes()
-            movers = [member for member in routes if routes[member]] or list(routes)
-            if before < polished:
-                polished = before
-                for member in self._random.sample(movers, min(len(movers), 8)):
-                    yield from self._polish(self._routes(), [member])
-            else:
-                first = self._random.choice(movers)
-                rest = [member for member in routes if member != first]
-                few = [first, *self._random.sample(rest, min(len(rest), 1 + failures % 3))]
-                self._random.shuffle(few)
-                routes = {**routes, **dict.fromkeys(few, ())}
-                routes = yield from self._shared_out(routes, few[:-1], before)
-                if reply := (yield from self._descend(routes, few[::-1], _WIDTH)):
-                    yield from self._polish(reply.routes, few[:-1])
-            failures = 0 if incumbent.cost < before else failures + 1
-        self._patience = max(self._patience // 3, 1)
+    def neighbour(self, *_: object) -> Generator[float, None, Candidate | None]:
+        """Improve on the best plan: a new one robot by robot, an old one a few robots at once."""
+        incumbent, random = self._incumbent, self._random
+        routes = self._best_routes()
+        movers = [member for member in routes if routes[member]] or list(routes)
+        if incumbent.cost < self._polished:
+            self._polished = incumbent.cost
+            for member in random.sample(movers, min(len(movers), 8)):
+                yield from self._polish(self._best_routes(), [member])
+        else:
+            first = random.choice(movers)
+            rest = [member for member in routes if member != first]
+            few = [first, *random.sample(rest, min(len(rest), random.randint(1, 3)))]
+            random.shuffle(few)
+            cleared, width = {**routes, **dict.fromkeys(few, ())}, self._parameters.response_width
+            if found := (yield from self._complete(cleared, few, width)):
+                yield from self._polish(found.routes, few[:-1])
+        return incumbent.best
 
-    def _routes(self) -> Routes:
+    def _best_routes(self) -> Routes:
         assert self._incumbent.best
         robots = self._incumbent.best.robots
         return {n: self._fleet.hops(n, robots[n]) or () for n in self._fleet.starts}
 
-    def _typical_cost(self) -> float:
-        graph = self._fleet.graph(next(iter(self._fleet.starts)))
-        rate = graph.cost.sum() / max(graph.time.sum(), 1)
-        return float(rate * self._replier.goal.horizon) or 1.0
-
-    def _prices(self, scale: float, spread: float) -> Numbers:
-        """A random price for each proposition, from `scale` to `spread` times that."""
-        count = len(self._replier.stage.names)
-        return np.array([scale * spread ** self._random.random() for _ in range(count)])
-
-    def _shared_out(
-        self, routes: Routes, members: Sequence[int], cost: float
-    ) -> Generator[float, None, Routes]:
-        """Each of `members` takes on what is cheap for it, in a plan of about that `cost`."""
-        share = cost / max(len(self._replier.stage.names), 1) or 1.0
-        for member in members:
-            prices = self._prices(share * 8 ** self._random.uniform(-1, 0), 4)
-            if reply := (yield from self._replier.reply(routes, member, prices, _WIDTH)):
-                routes = reply.routes
-        return routes
-
-    def _descend(
-        self,
-        routes: Routes,
-        order: Sequence[int],
-        width: int,
-        *,
-        delay: float = 0,
-        until_any: bool = False,
-    ) -> Generator[float, None, Reply | None]:
-        """Let robots reply in turn, until there is a plan or a round pays off no more debt.
-
-        Collisions count once the mission is met. The robot that has met it then sets off later, by
-        a share `delay` of the time that is left, so that the others can make way.
-        """
-        dear, careful, debt, stalled = self._replier.dear, False, inf, 0
-        prices, due = self._prices(dear, 2), set(routes)
+    def _complete(
+        self, routes: Routes, order: Sequence[int], width: int
+    ) -> Generator[float, None, Solution | None]:
+        """Let robots respond in turn, until there is a plan or a round mends no violation."""
+        # Unequal penalties break the ties in which every robot leaves the same work to the rest.
+        scales = [2 ** self._random.random() for _ in self._tabulator.names]
+        penalties, fewest, stalled = self._penalty * np.array(scales), inf, 0
+        first = self._incumbent.best is None
         for member in islice(cycle(order), 8 * len(order)):
-            if stalled > len(order) or (until_any and self._incumbent.best):
+            if stalled > len(order) or (first and self._incumbent.best):
                 break
             stalled += 1
-            if member not in due:
-                continue
-            reply = yield from self._replier.reply(routes, member, prices, width, careful=careful)
-            if reply is None:
-                continue
-            routes, owed = reply.routes, reply.cost // dear
-            if not owed:
-                if self._offer(reply):
-                    return reply
-                if not self._crowded or reply.cost >= self._incumbent.cost:
-                    break
-                due = Crowd(self._fleet, routes).colliding() or set(routes)
-                if not careful:
-                    steps = int(delay * (self._replier.goal.horizon - reply.finish))
-                    routes = {**routes, member: _later(routes[member], steps)}
-                    careful, debt = True, inf
-                owed = len(due) / (len(routes) + 1)
-            else:
-                due = set(routes)
-            if owed < debt:
-                debt, stalled = owed, 1
+            if found := (yield from self._best_response(routes, member, penalties, width)):
+                routes, violations = found.routes, found.cost // self._penalty
+                if not violations:
+                    return found
+                if violations < fewest:
+                    fewest, stalled = violations, 1
         return None
 
-    def _polish(self, routes: Routes, members: Sequence[int]) -> Iterator[float]:
-        """Let each robot reply once, with no pretence, if that can lead to a better plan."""
+    def _polish(self, routes: Routes, members: Sequence[int]) -> Turns:
+        """Let each robot respond once, with no violation allowed."""
         for member in members:
             ceiling = self._incumbent.cost if member == members[-1] else inf
-            reply = yield from self._replier.reply(
-                routes, member, inf, 4 * _WIDTH, ceiling=ceiling, careful=self._crowded
-            )
-            if reply:
-                routes = reply.routes
-                self._offer(reply)
+            width = 4 * self._parameters.response_width
+            if found := (yield from self._best_response(routes, member, inf, width, ceiling)):
+                routes = found.routes
 
-    def _offer(self, reply: Reply) -> bool:
-        """Whether a reply is a plan."""
-        if reply.cost >= self._incumbent.cost:
-            return not self._crowded
-        team = [self._fleet.robot(n, reply.routes.get(n, ())) for n in range(len(self._fleet.done))]
-        candidate = self._incumbent.offer(team, reply.finish)
-        return candidate is not None and not candidate.collides
-
-
-def _later(hops: Sequence[Hop], steps: int) -> list[Hop]:
-    return [Hop(position, depart + steps, arrive + steps) for position, depart, arrive in hops]
+    def _best_response(
+        self,
+        routes: Routes,
+        member: int,
+        penalties: Numbers | float,
+        width: int,
+        ceiling: float = inf,
+    ) -> Generator[float, None, Solution | None]:
+        """The team's routes with one replaced by the best that a beam finds, and their whole cost,
+        if that is below `ceiling`. They are offered if they are a better plan.
+        """
+        incumbent, fleet = self._incumbent, self._fleet
+        others = {other: hops for other, hops in routes.items() if other != member}
+        yield 0.002 + 1e-4 * len(others)
+        own = {member: (yield from self._tabulator.map_of(member))}
+        table, size = self._tabulator.table(own, others, penalties), self._parameters.heuristic_size
+        space = yield from search_space(self._goal, table, size // 2, self._order)
+        fares = (fleet.graph(n).cost[hop.position] for n in others for hop in others[n])
+        search, paid = BeamSearch(space, width, incumbent.budget), fleet.paid + float(sum(fares))
+        search.ceiling = ceiling - paid
+        yield from search.run()
+        if (found := search.best) is None:
+            return None
+        found = Solution(paid + found.cost, found.finish, {**routes, **found.routes})
+        if found.cost < min(incumbent.cost, self._penalty):
+            team = [fleet.robot(n, found.routes.get(n, ())) for n in range(len(fleet.done))]
+            incumbent.offer(team, found.finish)
+        return found

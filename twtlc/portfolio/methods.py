@@ -36,7 +36,7 @@ METHODS = (
     Method("improve", "automata", None, delay=0.2),
     Method("exact", "automata", "scip", takes=_ALL),
 )
-_INCLUDES = {"routing": "visits"}
+_INCLUDES = {"routing": "visits", "improve": "collisions"}
 """A released name stands for all that it used to run."""
 
 

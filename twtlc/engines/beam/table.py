@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from twtlc.engines.beam.arrays import Ints
-from twtlc.engines.beam.picks import Plain
+from twtlc.engines.beam.choices import WeightedAutomaton
 from twtlc.graphs.graph import Mask, Numbers
 from twtlc.ir.formula import (
     And,
@@ -24,8 +24,8 @@ from twtlc.ir.formula import (
 )
 
 Letter: TypeAlias = tuple[float, ...]
-"""For each proposition, the price of pretending that it has the other value; negative if it is
-false. Only `improve` pretends, so every other price is infinite.
+"""For each proposition, the penalty for reading it with the other value; negative if it is false.
+Only `improve` allows such a *violation*, so every other penalty is infinite.
 """
 
 
@@ -35,7 +35,7 @@ class Outcomes(NamedTuple):
     counts: Ints
     target: Ints
     penalty: Numbers
-    pretence: Numbers
+    violation: Numbers
 
 
 class Table:
@@ -44,50 +44,48 @@ class Table:
     Arcs are sorted by their source. With `can_stop`, accepting early is as good as accepting later.
     """
 
-    def __init__(self, plain: Plain, *, can_stop: bool) -> None:
-        self.can_stop, self.conditions = can_stop, plain.conditions
-        self.labels = sorted({label for each in plain.conditions for label in labels_in(each)})
-        height, distance, earliest, latest, family = map(np.array, _measure(plain))
-        useful = np.flatnonzero((distance < inf) | (np.arange(plain.size) == 1))
+    def __init__(self, automaton: WeightedAutomaton, *, can_stop: bool) -> None:
+        self.can_stop, self.conditions = can_stop, automaton.conditions
+        self.labels = sorted({label for each in automaton.conditions for label in labels_in(each)})
+        height, distance, family = map(np.array, _measure(automaton))
+        useful = np.flatnonzero((distance < inf) | (np.arange(automaton.size) == 1))
         order = useful[np.argsort(height[useful], kind="stable")]
-        number = np.full(plain.size, -1)
+        number = np.full(automaton.size, -1)
         number[order] = np.arange(len(order))
         self.size, self.start = len(order), int(number[1])
         self.height, self._distance = height[order], distance[order]
-        self.earliest, self.latest = earliest[order], latest[order]
-        """The first and the last step that each state can be about to read."""
         self.family = family[order]
         """States that differ only in their deadlines tend to share this number."""
-        arcs = np.array(plain.arcs, float).reshape(-1, 4)
+        arcs = np.array(automaton.arcs, float).reshape(-1, 4)
         arcs[:, :2] = number[arcs[:, :2].astype(int)]
         arcs = arcs[(arcs[:, 1] >= 0) & (distance[order][arcs[:, 1].astype(int)] < inf)]
         arcs = arcs[np.argsort(arcs[:, 0], kind="stable")]
         self.source, self.target, self.condition = arcs[:, :3].T.astype(np.intp)
         self.penalty: Numbers = arcs[:, 3]
-        self.outdoes: Mask | None = None
-        """Whether one state accepts all that another does, as soon and as cheaply: see `Order`."""
+        self.dominates: Mask | None = None
+        """Whether one state dominates another, once `StateOrder` has compared them."""
         self.prices, self.outcomes = lru_cache(256)(self._prices), lru_cache(64)(self._outcomes)
 
     def _prices(self, letter: Letter) -> Numbers:
-        """What must be pretended to meet each condition."""
+        """The penalty for the violations that meet each condition."""
         values = dict(zip(self.labels, letter, strict=True))
         return np.array([_price(each, values, True) for each in self.conditions], float)
 
     def _outcomes(self, letter: Letter) -> Outcomes:
-        """The accepting state stays as it is. An outcome that an earlier one outdoes is dropped."""
-        pretence = self.prices(letter)[self.condition]
-        keys = self._distance[self.target], self.penalty, pretence, self.source
+        """The accepting state stays as it is. Dominated outcomes are dropped."""
+        violation = self.prices(letter)[self.condition]
+        keys = self._distance[self.target], self.penalty, violation, self.source
         arcs = np.lexsort(keys)
-        arcs = arcs[pretence[arcs] < inf]
-        for lag in (1, 1, 2) if self.outdoes is not None else ():
+        arcs = arcs[violation[arcs] < inf]
+        for lag in (1, 1, 2) if self.dominates is not None else ():
             a, b = arcs[:-lag], arcs[lag:]
-            assert self.outdoes is not None
+            assert self.dominates is not None
             worse = (self.source[a] == self.source[b]) & (self.penalty[a] <= self.penalty[b])
-            worse &= self.outdoes[self.target[a], self.target[b]]
+            worse &= self.dominates[self.target[a], self.target[b]]
             arcs = np.delete(arcs, np.flatnonzero(worse) + lag)
         counts = np.bincount(self.source[arcs], minlength=self.size)
         counts[0] = 1
-        columns = (np.insert(each[arcs], 0, 0) for each in (self.target, self.penalty, pretence))
+        columns = (np.insert(each[arcs], 0, 0) for each in (self.target, self.penalty, violation))
         return Outcomes(counts, *columns)
 
     def typical_letters(self) -> list[Letter]:
@@ -110,24 +108,22 @@ def _price(condition: Formula, values: Mapping[str, float], wanted: bool) -> flo
     return sum(prices) if isinstance(condition, And) == wanted else min(prices)
 
 
-def _measure(plain: Plain) -> tuple[list[int], list[float], list[float], list[int], list[int]]:
-    """Each state's height, distance from accepting, earliest and latest step, and family."""
-    leaving: list[list[tuple[int, int]]] = [[] for _ in range(plain.size)]
-    waiting = [0] * plain.size
-    for source, target, condition, _ in plain.arcs:
+def _measure(automaton: WeightedAutomaton) -> tuple[list[int], list[float], list[int]]:
+    """Each state's height, distance from accepting, and family."""
+    leaving: list[list[tuple[int, int]]] = [[] for _ in range(automaton.size)]
+    waiting, order = [0] * automaton.size, [1]
+    for source, target, condition, _ in automaton.arcs:
         leaving[source].append((target, condition))
         waiting[target] += 1
-    order, earliest, latest = [1], [inf] * plain.size, [0] * plain.size
-    earliest[1] = 0
     for state in order:
         for target, _ in leaving[state]:
-            earliest[target] = min(earliest[target], earliest[state] + 1)
-            latest[target] = max(latest[target], latest[state] + 1)
             waiting[target] -= 1
             if not waiting[target]:
                 order.append(target)
-    wanted = [frozenset(x for x in literals_in(each) if x.positive) for each in plain.conditions]
-    height, distance, family = [0] * plain.size, [inf] * plain.size, [0] * plain.size
+    wanted = [
+        frozenset(x for x in literals_in(each) if x.positive) for each in automaton.conditions
+    ]
+    height, distance, family = [0] * automaton.size, [inf] * automaton.size, [0] * automaton.size
     distance[0] = 0
     families: dict[tuple[float, frozenset[Literal]], int] = {}
     for state in reversed(order):
@@ -138,4 +134,4 @@ def _measure(plain: Plain) -> tuple[list[int], list[float], list[float], list[in
             distance[state] = least + 1
             key = least, frozenset().union(*next_up)
             family[state] = families.setdefault(key, len(families) + 1)
-    return height, distance, earliest, latest, family
+    return height, distance, family

@@ -4,12 +4,15 @@ It is over-approximated, by which places each robot can reach and by counting ro
 """
 
 from collections.abc import Collection
+from itertools import combinations
 from math import inf
 from typing import NamedTuple
 
 from twtlc.graphs.fleet import Fleet
-from twtlc.ir.formula import Count, Event
+from twtlc.ir.formula import And, Count, Event, Formula, Not, all_of
 from twtlc.ir.mission import Mission
+
+_MOST_COMPARED = 40
 
 
 class _Demand(NamedTuple):
@@ -108,3 +111,15 @@ class FeasibleAlphabet:
                 found.append(_Demand(frozenset(places), frozenset(robots), last.least, first.least))
             self._demands[name] = found
         return self._demands[name]
+
+
+def exclusions(mission: Mission) -> Formula | None:
+    """A condition that every credited letter meets: it has no pair of propositions that the team
+    cannot make true at once. None if no such pair is known.
+    """
+    edits = [edit for machine in mission.machines for edit in machine.edits]
+    credited = {literal.label for edit in edits for literal in edit.credit if literal.positive}
+    names = [name for name in mission.propositions if name not in credited][:_MOST_COMPARED]
+    alphabet = FeasibleAlphabet(mission, names, mission.horizon())
+    pairs = [pair for pair in combinations(names, 2) if alphabet.excludes(*pair)]
+    return all_of(Not(And((*map(mission.proposition, x),))) for x in pairs) if pairs else None

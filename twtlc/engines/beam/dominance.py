@@ -1,4 +1,4 @@
-"""Runs of the product that have read the same number of steps, and which outdo which."""
+"""Runs of the product that have read the same number of steps, and pruning them by dominance."""
 
 from itertools import combinations
 from typing import NamedTuple
@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from twtlc.engines.beam.arrays import Ints, grouped
+from twtlc.engines.beam.parameters import BeamParameters
 from twtlc.engines.beam.space import Space
 from twtlc.graphs.graph import Mask, Numbers
 
-STAY, ARRIVE = -1, -2
 _NODE, _MODE, _LEFT = 0x1E3779B97F4A7C15, 0x3F58476D1CE4E5B9, 0x14D049BB133111EB
-_LAGS = 48
+"""Odd multipliers that mix numbers into a hash key."""
 
 
 class Runs(NamedTuple):
@@ -19,7 +19,7 @@ class Runs(NamedTuple):
     `node`, `left` and `move`.
 
     A robot is `left` steps short of its node, and may linger if that is 1. `parent` is the run's
-    number one step earlier, and `move` the leg that the robot has set off on since.
+    number one step earlier, and `move` the edge that the robot has set off on since.
     """
 
     state: Ints
@@ -38,25 +38,23 @@ class Runs(NamedTuple):
 
 
 class Dominance:
-    """A run outdoes another if it can do all that the other can, as soon and at no greater cost.
+    """A run dominates another if it can do all that the other can, as soon and at no greater cost.
 
     Only some pairs are compared, by random keys. A clash of keys loses nothing but speed.
     """
 
     def __init__(self, space: Space, width: int, *, budgeted: bool) -> None:
         self._order, self._budgeted = space.order, budgeted
-        self._slots = (
-            min(16 * width, 2_000_000 // (len(space.starts) + 4 + 3 * len(space.scene.movers))) | 1
-        )
-        maps = [mover.legs for mover in space.scene.movers]
+        maps = [mover.map for mover in space.observations.movers]
+        self._slots = min(16 * width, 2_000_000 // (len(space.starts) + 4 + 3 * len(maps))) | 1
         self._alike = [(a, b) for a, b in combinations(range(len(maps)), 2) if maps[a] is maps[b]]
         self._earlier: Runs | None = None
 
     def survivors(self, runs: Runs, *, steady: bool) -> Ints:
-        """The rows that are not outdone.
+        """The rows that are not dominated.
 
-        Once the scene is `steady`, the step no longer matters, as the states hold every clock. So
-        a run is also outdone by one from an earlier step: this is what ends useless waiting.
+        Once the letters are `steady`, the step no longer matters, as the states hold every clock.
+        So a run is also dominated by one from an earlier step: this is what ends useless waiting.
         """
         order = self._order
         runs, where, under_way, left = self._sorted(runs), runs.mode * _MODE, 0, 0
@@ -68,11 +66,11 @@ class Dominance:
         rows = grouped(same, runs.cost, runs.revision)
         rows = self._thinned(runs, rows, same[rows], 1)
         if steady and self._earlier:
-            rows = rows[~self._outdoes(self._earlier, family[rows] % self._slots, runs, rows)]
+            rows = rows[~self._dominates(self._earlier, family[rows] % self._slots, runs, rows)]
         weakness = runs.left.sum(axis=0)[rows].astype(float)
         weakness -= order.strength[runs.state.take(rows, axis=1)].sum(axis=0)
         rows = rows[grouped(family[rows], runs.cost[rows], weakness)]
-        for lag in (1, *range(1, _LAGS)):
+        for lag in (1, *range(1, BeamParameters.current().rivals)):
             keys = family[rows]
             if not (keys[:-lag] == keys[lag:]).any():
                 break
@@ -94,13 +92,13 @@ class Dominance:
         return runs._replace(node=positions >> 32, left=positions & (1 << 32) - 1)
 
     def _thinned(self, runs: Runs, rows: Ints, keys: Ints, lag: int) -> Ints:
-        """Without each row that the one `lag` before it outdoes."""
+        """Without each row that the one `lag` before it dominates."""
         pairs = np.flatnonzero(keys[:-lag] == keys[lag:])
         kept = np.ones(len(rows), bool)
-        kept[pairs + lag] = ~self._outdoes(runs, rows[pairs], runs, rows[pairs + lag])
+        kept[pairs + lag] = ~self._dominates(runs, rows[pairs], runs, rows[pairs + lag])
         return rows[kept]
 
-    def _outdoes(self, better: Runs, i: Ints, worse: Runs, j: Ints) -> Mask:
+    def _dominates(self, better: Runs, i: Ints, worse: Runs, j: Ints) -> Mask:
         found: Mask = (better.cost[i] <= worse.cost[j]) & (better.mode[i] == worse.mode[j])
         for robot in range(len(better.node)):
             left, other = better.left[robot][i], worse.left[robot][j]
@@ -108,7 +106,7 @@ class Dominance:
             found &= (left <= other) & ((left > 0) == (other > 0))
         if self._budgeted:
             found &= better.revision[i] <= worse.revision[j]
-        found[found] = self._order.outdoes(
+        found[found] = self._order.dominates(
             better.state.take(i[found], axis=1), worse.state.take(j[found], axis=1)
         )
         return found

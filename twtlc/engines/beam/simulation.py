@@ -1,4 +1,7 @@
-"""Which states accept all that another does, as soon and as cheaply."""
+"""A simulation preorder (Milner) on each automaton's states.
+
+One state dominates another if it accepts every word that the other does, as soon and as cheaply.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
@@ -8,12 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from twtlc.engines.beam.arrays import Ints, firsts
+from twtlc.engines.beam.parameters import BeamParameters
 from twtlc.engines.beam.table import Letter, Outcomes, Table
 from twtlc.graphs.graph import Mask, Numbers
 from twtlc.limits import tick
-
-_PAIRS = 200_000_000
-"""How many pairs of states are compared in all, at a byte each. Small automata come first."""
 
 
 class _Rank(NamedTuple):
@@ -26,8 +27,8 @@ class _Rank(NamedTuple):
     worse_penalty: Numbers
 
 
-class Order:
-    """States are numbered through all the tables. Until compared, each outdoes only itself."""
+class StateOrder:
+    """States are numbered through all the tables. Until compared, each dominates only itself."""
 
     def __init__(self, tables: Sequence[Table]) -> None:
         sizes = np.array([table.size for table in tables])
@@ -35,7 +36,7 @@ class Order:
         self._first: dict[Table, int] = {}
         states = used = int(sizes.sum())  # The pairs begin with one row of False.
         for table in sorted(tables, key=lambda each: each.size):
-            if used + (table.size + 1) ** 2 <= _PAIRS:
+            if used + (table.size + 1) ** 2 <= BeamParameters.current().state_pairs:
                 self._first[table], used = used, used + (table.size + 1) ** 2
         self._pairs, self._rows = np.zeros(used, bool), np.zeros(states, np.intp)
         chance = np.random.default_rng(0)
@@ -46,17 +47,17 @@ class Order:
         )
         """A random number for each family of states."""
         self.strength = np.zeros(states)
-        """How many states each outdoes."""
+        """How many states each dominates."""
 
-    def outdoes(self, states: Ints, others: Ints) -> Mask:
-        """For each column, whether every state outdoes the other."""
+    def dominates(self, states: Ints, others: Ints) -> Mask:
+        """For each column, whether every state dominates the other."""
         better = (states == others) | self._pairs[self._rows[states] + others]
         return np.asarray(better.all(axis=0))
 
-    def comparing(self, table: Table, letters: Iterable[Letter]) -> Iterator[float]:
+    def compare(self, table: Table, letters: Iterable[Letter]) -> Iterator[float]:
         """Compare a table's states on words over `letters`. Yields efforts.
 
-        The relation is a simulation: each outcome of the worse state is outdone by the better
+        The relation is a simulation: each outcome of the worse state is dominated by the better
         state's outcome of the same rank, or its last. Rows are filled by rising height.
         """
         if table not in self._first:
@@ -66,22 +67,22 @@ class Order:
         ranks = {b"".join(each.tobytes() for each in rank): rank for rank in every}.values()
         yield sum(1e-9 * size * len(x.worse) + 1e-5 * int(table.height[-1]) for x in ranks)
         # One more state stands for rejection.
-        outdoes = self._pairs[first : first + (size + 1) ** 2].reshape(size + 1, size + 1)
-        outdoes[:, -1] = outdoes[0, 0] = True
-        outdoes[0] |= table.can_stop
+        dominates = self._pairs[first : first + (size + 1) ** 2].reshape(size + 1, size + 1)
+        dominates[:, -1] = dominates[0, 0] = True
+        dominates[0] |= table.can_stop
         ends = np.flatnonzero(np.diff(table.height, append=-1)) + 1
         for level in (slice(*pair) for pair in pairwise([1, *ends.tolist()])):
             tick()
-            rows = outdoes[level, :-1]
+            rows = dominates[level, :-1]
             rows[:, 1:] = True
             for rank in ranks:
-                matched = outdoes[rank.target[level]].take(rank.worse_target, axis=1)
+                matched = dominates[rank.target[level]].take(rank.worse_target, axis=1)
                 if rank.penalty[level].any():
                     matched &= rank.penalty[level, None] <= rank.worse_penalty
                 rows[:, rank.worse if len(rank.worse) < size else slice(None)] &= matched
         self._rows[base : base + size] = first + np.arange(size) * (size + 1) - base
-        self.strength[base : base + size] = [np.count_nonzero(row) for row in outdoes[:-1]]
-        table.outdoes = outdoes
+        self.strength[base : base + size] = [np.count_nonzero(row) for row in dominates[:-1]]
+        table.dominates = dominates
         table.outcomes.cache_clear()
 
 

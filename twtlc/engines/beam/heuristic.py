@@ -1,4 +1,8 @@
-"""A lower bound on what it still costs to finish, from each automaton alone."""
+"""An admissible heuristic: the cost of finishing each automaton alone, on an abstract map.
+
+It is a pattern database (Culberson and Schaeffer) for each automaton. The search takes their
+maximum.
+"""
 
 from collections.abc import Generator, Sequence
 from itertools import groupby
@@ -10,7 +14,8 @@ from zlib import crc32
 import numpy as np
 
 from twtlc.engines.beam.arrays import Ints, distinct, firsts
-from twtlc.engines.beam.legs import Mover
+from twtlc.engines.beam.maps import Mover
+from twtlc.engines.beam.parameters import BeamParameters
 from twtlc.engines.beam.positions import Positions, ever_coarser
 from twtlc.engines.beam.table import Table
 from twtlc.graphs.graph import Numbers
@@ -19,10 +24,11 @@ from twtlc.limits import tick
 _Arcs: TypeAlias = tuple[tuple[int, int], ...]
 """For each arc out of a state, its target or that target's row, and the number of its prices."""
 _ACCEPTED, _HOPELESS = 0, 1
-_SLICE, _COMFORT, _FEWEST_ROWS = 200_000, 0.2, 16
+_BATCH = 200_000
+"""How many numbers are worked on at once."""
 
 
-class Estimates:
+class Heuristic:
     """The cheapest way to accept from each state and position, by dynamic programming.
 
     It solves a relaxation, as the other automata are ignored, and so are the machines' states.
@@ -36,17 +42,17 @@ class Estimates:
         self._costs[_ACCEPTED], self._costs[_HOPELESS] = 0, inf
         self._by_checksum = {crc32(self._costs[row].data): row for row in range(2)}
 
-    def ahead(self, states: Ints, position: Ints) -> Numbers:
+    def cost_to_go(self, states: Ints, position: Ints) -> Numbers:
         """The least that is left to pay."""
         return self._costs.take(self._row[states] * self.positions.size + position)
 
-    def filling(
+    def fill(
         self, levels: list[list[tuple[int, _Arcs]]], prices: Numbers
     ) -> Generator[float, None, bool]:
         """Whether the rows of all states, by rising height, fit. Yields efforts."""
         row, effort = self._row.tolist(), 0.0
         known: dict[_Arcs, int] = {(): _HOPELESS}
-        step = max(int(_SLICE / self.positions.work), 1)
+        step = max(int(_BATCH / self.positions.work), 1)
         for level in levels:
             ways = [
                 tuple([(row[to], n) for to, n in arcs if row[to] != _HOPELESS]) for _, arcs in level
@@ -88,32 +94,32 @@ class Estimates:
         return self.rows - 1
 
 
-def estimated(
+def best_heuristic(
     tables: Sequence[Table], movers: Sequence[Mover], prices: Numbers, cells: int
-) -> Generator[float, None, Estimates]:
-    """Estimates with at most `cells` numbers, given the least price of each arc on each class.
+) -> Generator[float, None, Heuristic]:
+    """The finest with at most `cells` numbers, given the least price of each arc on each class.
 
     How many rows the finer positions will need is guessed from the coarsest. Yields efforts.
     """
     states = sum(table.size for table in tables)
     prices, numbers = distinct(prices)
     levels, choices, found = _levels(tables, numbers), ever_coarser(movers), None
-    positions, comfort = next(choices), int(_COMFORT * cells)
-    if _room(positions, comfort) < states:
+    positions, ample = next(choices), cells // 5
+    if _room(positions, ample) < states:
         *finer, positions = positions, *choices
-        if _room(positions, cells) >= min(states, _FEWEST_ROWS):
-            coarse = Estimates(positions, states, cells)
-            found = coarse if (yield from coarse.filling(levels, prices)) else None
+        if _room(positions, cells) >= min(states, BeamParameters.current().fewest_rows):
+            coarse = Heuristic(positions, states, cells)
+            found = coarse if (yield from coarse.fill(levels, prices)) else None
         if found is None:
-            found = Estimates(Positions((), 1, merged=True), states, 8 * states)
-            yield from found.filling(levels, prices.min(axis=1, keepdims=True))
+            found = Heuristic(Positions((), 1, merged=True), states, 8 * states)
+            yield from found.fill(levels, prices.min(axis=1, keepdims=True))
             return found
-        fit = [x for x in finer if _room(x, comfort) >= min(found.rows * (x.most + 2) / 3, states)]
+        fit = [x for x in finer if _room(x, ample) >= min(found.rows * (x.most + 2) / 3, states)]
         if not fit:
             return found
         positions = fit[0]
-    fine = Estimates(positions, states, cells // 2)
-    return fine if (yield from fine.filling(levels, prices)) or found is None else found
+    fine = Heuristic(positions, states, cells // 2)
+    return fine if (yield from fine.fill(levels, prices)) or found is None else found
 
 
 def _room(positions: Positions, cells: int) -> int:

@@ -46,7 +46,7 @@ class Edits:
             for seen, letter in enumerate(observed):
                 tick()
                 best: dict[tuple[int, int], float] = {}
-                for (after, credit), penalty in self._ways(mode, seen).items():
+                for (after, credit), penalty in self._joint_ways(mode, seen).items():
                     credited = list(letter)
                     for literal in credit:
                         if literal.label in read:
@@ -69,16 +69,12 @@ class Edits:
             [all(x in m.accept for m, (x, _) in zip(machines, mode, strict=True)) for mode in queue]
         )
 
-    def cheapest(self) -> Iterator[tuple[int, int, float]]:
-        """Each observed letter with each that it can be credited as, and the least penalty."""
+    def ways(self) -> Iterator[tuple[int, int, float]]:
+        """Each observed letter, with each that it can be credited as and the penalty."""
         seen = (np.arange(len(self.counts)) % len(self.observed)).repeat(self.counts)
-        order = np.argsort(self.penalty, kind="stable")
-        pairs = (seen * len(self.credited) + self.letter)[order]
-        best = order[np.unique(pairs, return_index=True)[1]]
-        columns = seen[best].tolist(), self.letter[best].tolist(), self.penalty[best].tolist()
-        return zip(*columns, strict=True)
+        return zip(seen.tolist(), self.letter.tolist(), self.penalty.tolist(), strict=True)
 
-    def _ways(self, mode: _Mode, seen: int) -> _Ways:
+    def _joint_ways(self, mode: _Mode, seen: int) -> _Ways:
         ways: _Ways = {((), frozenset()): 0.0}
         for number, own in enumerate(mode):
             if (key := (number, own, seen)) not in self._known:

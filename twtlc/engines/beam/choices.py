@@ -1,9 +1,9 @@
-"""Task rules without flags.
+"""Task rules as weights on transitions, in place of the flags that guards read.
 
-An automaton that alone reads a task's flags picks the option bit by bit, as its guards ask: a
+If one automaton alone reads a task's flags, the choice is put off until a guard depends on it: a
 state also holds the options that are still open, and a transition pays what it adds to the
-cheapest of them. A task that several automata read becomes an edit machine, which picks at step 0
-and credits the flags from then on.
+cheapest of them. A task that several automata read becomes an edit machine, which chooses at step
+0 and credits the flags from then on.
 """
 
 from collections import Counter
@@ -28,7 +28,7 @@ class Arc(NamedTuple):
     penalty: float
 
 
-class Plain(NamedTuple):
+class WeightedAutomaton(NamedTuple):
     """An automaton that reads no flags of its own."""
 
     size: int
@@ -79,7 +79,7 @@ _Way = tuple[dict[_Task, _Open], frozenset[str], float]
 """The options left open, the flags that are true, and the penalty."""
 
 
-def without_flags(artifact: Automata) -> tuple[list[Plain], list[Machine]]:
+def without_flags(artifact: Automata) -> tuple[list[WeightedAutomaton], list[Machine]]:
     """An artifact's automata and machines, with its task rules built into them."""
     owners = {o.flag: n for n, choice in enumerate(artifact.choices) for o in choice.options}
     readers: Counter[int] = Counter()
@@ -90,8 +90,8 @@ def without_flags(artifact: Automata) -> tuple[list[Plain], list[Machine]]:
     tasks = {n: task for n, task in tasks.items() if task.rising}
     own = {flag: tasks[n] for flag, n in owners.items() if n in tasks}
     shared = [_machine(artifact.choices[n]) for n in sorted(readers) if n not in tasks]
-    plain = [_unfolded(each, own) if own else _numbered(each) for each in artifact.automata]
-    return plain, [*artifact.machines, *shared]
+    weighted = [_unfolded(each, own) if own else _numbered(each) for each in artifact.automata]
+    return weighted, [*artifact.machines, *shared]
 
 
 def _machine(choice: Choice) -> Machine:
@@ -105,7 +105,7 @@ def _machine(choice: Choice) -> Machine:
     return Machine("open", states, tuple(edits), text=choice.task)
 
 
-def _numbered(automaton: Automaton) -> Plain:
+def _numbered(automaton: Automaton) -> WeightedAutomaton:
     """An automaton as it is, without the states that nothing leads to."""
     leaving, queue, arcs = automaton.leaving(), [automaton.accept, automaton.start], []
     numbers = {automaton.accept: 0, automaton.start: 1}
@@ -117,10 +117,10 @@ def _numbered(automaton: Automaton) -> Plain:
                 queue.append(edge.target)
             condition = guards.setdefault(edge.guard, len(guards))
             arcs.append(Arc(source, numbers[edge.target], condition, edge.penalty))
-    return Plain(len(queue), arcs, [guard.condition for guard in guards])
+    return WeightedAutomaton(len(queue), arcs, [guard.condition for guard in guards])
 
 
-def _unfolded(automaton: Automaton, tasks: dict[str, _Task]) -> Plain:
+def _unfolded(automaton: Automaton, tasks: dict[str, _Task]) -> WeightedAutomaton:
     """An automaton times the options that are still open, of the tasks that it can still read."""
     conditions: dict[Formula, int] = {}
 
@@ -166,4 +166,4 @@ def _unfolded(automaton: Automaton, tasks: dict[str, _Task]) -> Plain:
                         numbers[target] = len(queue)
                         queue.append(target)
                     arcs.append(Arc(source, numbers[target], condition, edge.penalty + penalty))
-    return Plain(len(queue), arcs, list(conditions))
+    return WeightedAutomaton(len(queue), arcs, list(conditions))
