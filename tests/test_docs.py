@@ -5,14 +5,21 @@ import re
 import shutil
 import subprocess
 import sys
+from itertools import islice
+from math import inf
 from pathlib import Path
+from types import ModuleType
 
 import pytest
 
 import twtlc
+from tests.support.exhaustive import optimum
+from tests.support.missions import missions
 from tests.support.paths import ROOT, SAMPLES
+from tests.support.withholding import assert_no_false_bound
+from twtlc.portfolio.methods import Method
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 ENVIRONMENT = os.environ | {
     "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
     "PYTHONIOENCODING": "utf-8",
@@ -93,3 +100,14 @@ def test_one_command_redraws_the_tutorials_pictures(scratch):
     assert shell(f'sh "{pictures / "draw.sh"}" .').returncode == 0
     drawn = {path.name for path in scratch.glob("*.svg")}
     assert drawn == {path.name for path in pictures.glob("*.svg")} - {"scaling.svg"}
+
+
+def test_the_guides_method_is_sound(monkeypatch):
+    module = ModuleType("twtlc.engines.farthest")
+    exec(blocks(ROOT / "CONTRIBUTING.md", "py")[0], vars(module))
+    monkeypatch.setitem(sys.modules, module.__name__, module)
+    method, bounds = Method("farthest", "network", None), []
+    for mission in islice(missions(rules=0), 20):
+        best = inf if optimum(mission) is None else optimum(mission)
+        bounds.append(assert_no_false_bound(mission, method, best, "all plans", None).bound)
+    assert any(0 < bound < inf for bound in bounds)
