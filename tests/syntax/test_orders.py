@@ -205,3 +205,14 @@ def test_only_the_addition_is_warned_about():
     with diverted_warnings(told.append):
         added(mission, "shipment n from 7 to 7", 1)
     assert [(each.line, "shipment `n`" in each.message) for each in told] == [(1, True)]
+
+
+@pytest.mark.parametrize("orders", ["shipment p from a to c due 1", 'shipments "p.csv"', ""])
+def test_explain_mends_a_due_that_is_too_soon(tmp_path, orders):
+    (tmp_path / "p.csv").write_text("name,from,to,due\np,a,c,1\n")
+    given = None if orders else {"p": {"from": "a", "to": "c", "due": 1}}
+    text = f"edge a <-> b  edge b <-> c  robots 1 at a  mission all shipments\n{orders}"
+    found = twtlc.explain(parse(text, file=str(tmp_path / "m"), folder=tmp_path, shipments=given))
+    repairs = {repair.text: repair.cost for repair in found.repairs}
+    assert repairs["extend the deadline of shipment p by 1 step"] == 2
+    assert repairs["drop shipment p"] == 0

@@ -6,6 +6,7 @@ from twtlc.ir.formula import (
     By,
     Constant,
     Count,
+    Event,
     Formula,
     Hold,
     Label,
@@ -65,6 +66,10 @@ def _condition(condition: Formula, mission: Mission, positive: bool = True) -> s
             joint = " and " if isinstance(condition, And) == positive else " or "
             texts = [(_condition(part, mission, positive), len(labels_in(part))) for part in parts]
             return joint.join(f"({text})" if labels > 1 else text for text, labels in texts)
+        case Event(action=action, shipment=shipment, robot=robot):
+            who = quote(robot) if robot else "a robot" if positive else "no robot"
+            does = f"does not {action}" if robot and not positive else f"{action}s"
+            return f"{who} {does} {quote(shipment)}"
         case Count():
             return _count(condition, mission, positive)
         case Label(name) if mission.world:

@@ -26,19 +26,33 @@ from twtlc.analysis.source import Splice, edited, quoted, splice
 from twtlc.errors import LimitError, OutOfTimeError
 from twtlc.graphs.fleet import Fleet
 from twtlc.ir.counts import count
-from twtlc.ir.formula import TRUE, Count, Formula, Task, While, Window, children, literals_in, walk
+from twtlc.ir.formula import (
+    TRUE,
+    Count,
+    Event,
+    Formula,
+    Task,
+    While,
+    Window,
+    children,
+    literals_in,
+    walk,
+)
 from twtlc.ir.mission import Mission
 from twtlc.ir.plan import Relaxation
 from twtlc.ir.rules import LateRule, Machine, ReplaceRule, Rule
-from twtlc.ir.text import listed, plural, show
+from twtlc.ir.text import listed, plural, quote, show
 from twtlc.limits import require, seconds_left, within
 from twtlc.portfolio.loop import Search
 from twtlc.syntax.counts import through_tasks
+from twtlc.syntax.shipments import terms_of
 
 _LITTLE = 4
 _FIRST_TRY = 0.4
 """The share of the time for finding the very least change."""
 _DEADLINE = re.compile(r"[0-9.eE+]+(?=(?:\s|(?://|#).*\n)*\]\Z)")
+
+_DUE = re.compile(r"\sdue\s+([0-9.eE+]+)(?=\s|\Z)")
 
 
 def _free_of_charge(mission: Mission) -> Mission:
@@ -137,15 +151,34 @@ def later_deadlines(conflict: list[Formula], mission: Mission) -> Iterator[tuple
 
 
 def _extended(mission: Mission, delays: list[tuple[Formula, int]]) -> Iterator[tuple[str, Mission]]:
-    splices, texts = [], []
+    splices, texts, rules = [], [], []
+    late: dict[str, tuple[int, int]] = {}
     for window, steps in delays:
+        if (name := _shipment_of(window, mission)) and isinstance(window, Window):
+            late[name] = max(late.get(name, (0, 0)), (steps, window.closes + steps))
+            continue
         first, end = offsets(mission.source, window.span)
         bound = _DEADLINE.search(mission.source, first, end)
         assert bound
         splices.append(Splice(*bound.span(), str(int(float(bound[0])) + steps)))
         texts.append(f"{quoted(mission, window.span)} by {plural(steps, 'step')}")
-    if splices:
-        yield f"extend the deadline of {listed(texts)}", edited(mission, splices)
+    for name, (steps, closes) in late.items():
+        texts.append(f"shipment {quote(name)} by {plural(steps, 'step')}")
+        _, due = terms_of(name, mission) or (0, 0)
+        if bound := _DUE.search(mission.source, *offsets(mission.source, mission.tasks[name].span)):
+            splices.append(Splice(*bound.span(1), str(due + steps)))
+        else:  # It is a row of a table, which a repair leaves as it is.
+            rules.append(f"relax {quote(name)} late {closes - due} cost 0")
+    if texts:
+        yield f"extend the deadline of {listed(texts)}", edited(mission, splices, rules)
+
+
+def _shipment_of(part: Formula, mission: Mission) -> str | None:
+    """The shipment whose `due` stands for this part, which then has no text of its own."""
+    node = part.body if isinstance(part, Window) else part
+    if isinstance(node, Event) and (shipment := mission.shipments.get(node.shipment)):
+        return node.shipment if node.span == shipment.span else None
+    return None
 
 
 def _enough(mission: Mission, windows: list[Formula], conflict: list[Formula]) -> int:
@@ -269,6 +302,10 @@ def dropped_parts(conflict: list[Formula], mission: Mission) -> Iterator[tuple[s
     except (LimitError, OutOfTimeError):
         cut_short()
         parts = fewest(_around(conflict, parts, base), suffice)
-    if spans := [(p.condition if isinstance(p, While) else p).span for p in parts]:
-        text = f"drop {listed([quoted(mission, span) for span in spans])}"
-        yield text, edited(mission, [splice(mission, span, "true") for span in spans])
+    orders = dict.fromkeys(quote(name) for p in parts if (name := _shipment_of(p, mission)))
+    written = [part for part in parts if not _shipment_of(part, mission)]
+    spans = [(p.condition if isinstance(p, While) else p).span for p in written]
+    if texts := [quoted(mission, span) for span in spans] + [f"shipment {x}" for x in orders]:
+        splices = [splice(mission, span, "true") for span in spans]
+        rules = [f"relax {name} -> true cost 0" for name in orders]
+        yield f"drop {listed(texts)}", edited(mission, splices, rules)
