@@ -105,12 +105,12 @@ class Mender:
     def _mend(self, member: int, old: Robot) -> list[_Edge]:
         """The rest of the old route, cut at the places that are read, and each piece mended."""
         fleet, done = self.fleet, self.fleet.done[member].moves
-        graph, place, legs = fleet.graph(member), fleet.starts[member], []
+        graph, place, edges = fleet.graph(member), fleet.starts[member], []
         begun = _progress(done, old.moves)
         if move := fleet.under_way.get(place):
             on_course = begun and old.moves[begun - 1].target == move.target
             arrive = old.moves[begun - 1].arrive if on_course else None
-            legs.append(_Edge(int(graph.first[place]), None, arrive))
+            edges.append(_Edge(int(graph.first[place]), None, arrive))
             place = fleet.number[move.target]
         rest = old.moves[begun:]
         stops = [n for n, move in enumerate(rest, 1) if self._is_stop(move) or n == len(rest)]
@@ -118,34 +118,30 @@ class Mender:
             tick()
             piece = rest[first:end]
             if found := self._followed(graph, place, piece) or self._detour(graph, place, piece):
-                legs += found
+                edges += found
                 place = int(graph.head[found[-1].position])
-        return legs
+        return edges
 
     def _is_stop(self, move: Move) -> bool:
         return move.target in self.fleet.number and self._read[self.fleet.number[move.target]]
 
     def _followed(self, graph: Graph, place: int, moves: Sequence[Move]) -> list[_Edge]:
         """The moves as they were, if they can all still be made."""
-        legs = []
+        edges = []
         for move in moves:
-            head, span = self.fleet.number.get(move.target), move.arrive - move.depart
-            leaving = range(graph.first[place], graph.first[place + 1])
-            edges = [edge for edge in leaving if graph.head[edge] == head]
-            if head is None or not edges:
+            parallel = graph.between(place, self.fleet.number.get(move.target))
+            if not parallel:
                 return []
-            # Of parallel edges, the one that can be driven as the move was, and at its cost.
-            ranks = [
-                (graph.time[e] > span, graph.cost[e] != move.cost, graph.time[e] == 1 < span)
-                for e in edges
-            ]
-            _, _, _, best = min(
-                zip(ranks, graph.cost[edges], graph.time[edges], edges, strict=True)
-            )
+            # Take the edge that can be driven as the move was, and at its cost.
+            span, ranked = move.arrive - move.depart, []
+            for edge in parallel:
+                time, cost = graph.time[edge], graph.cost[edge]
+                ranked.append((time > span, cost != move.cost, time == 1 < span, cost, time, edge))
+            best = min(ranked)[-1]
             depart = max(move.depart, move.arrive - 1) if graph.time[best] == 1 else move.depart
-            legs.append(_Edge(best, depart, move.arrive))
-            place = head
-        return legs
+            edges.append(_Edge(best, depart, move.arrive))
+            place = int(graph.head[best])
+        return edges
 
     def _detour(self, graph: Graph, place: int, moves: Sequence[Move]) -> list[_Edge]:
         """The cheapest way to where the moves led, past no place that is read if it can."""
@@ -153,12 +149,12 @@ class Mender:
             return []
         unseen = np.where(self._read[graph.head] & (graph.head != target), inf, graph.cost)
         paths = (graph.shortest_path(weight, place, [target]) for weight in (unseen, graph.cost))
-        if not (legs := [_Edge(position) for position in next(filter(None, paths), ())]):
+        if not (edges := [_Edge(position) for position in next(filter(None, paths), ())]):
             return []
         on_course = self.fleet.number.get(moves[0].source) == place
-        legs[0] = legs[0]._replace(depart=moves[0].depart if on_course else None)
-        legs[-1] = legs[-1]._replace(arrive=moves[-1].arrive)
-        return legs
+        edges[0] = edges[0]._replace(depart=moves[0].depart if on_course else None)
+        edges[-1] = edges[-1]._replace(arrive=moves[-1].arrive)
+        return edges
 
 
 def _progress(done: Sequence[Move], old: Sequence[Move]) -> int:

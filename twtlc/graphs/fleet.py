@@ -310,14 +310,10 @@ class Fleet:
             position, arrive = int(graph.first[self.starts[member]]), robot.moves[kept - 1].arrive
             hops.append(Hop(position, arrive - int(graph.time[position]), arrive))
         for move in robot.moves[kept:]:
-            tail, head = self.number.get(move.source), self.number.get(move.target)
-            edges = () if tail is None else range(graph.first[tail], graph.first[tail + 1])
+            edges = graph.between(self.number.get(move.source), self.number.get(move.target))
             span = move.arrive - move.depart
             # On an edge of time 1 a robot cannot linger.
-            fit = [
-                e for e in edges if graph.head[e] == head and min(span, 2) <= graph.time[e] <= span
-            ]
-            if not fit:
+            if not (fit := [e for e in edges if min(span, 2) <= graph.time[e] <= span]):
                 return None
             best = min(
                 fit, key=lambda e: (graph.cost[e] != move.cost, graph.cost[e], graph.time[e])

@@ -76,6 +76,11 @@ class Graph:
         first = self.first.tolist()
         return [pairs[first[place] : first[place + 1]] for place in range(self.size)]
 
+    def between(self, tail: int | None, head: int | None) -> list[int]:
+        """The positions of the edges from one place to another. None is a place off the map."""
+        edges = () if tail is None else range(self.first[tail], self.first[tail + 1])
+        return [edge for edge in edges if self.head[edge] == head]
+
     def times(self, sources: Iterable[int], limit: float = inf) -> Numbers:
         """The least time from any of `sources` to each place; infinite past `limit`."""
         return self.distances(self.time, dict.fromkeys(sources, 0.0), limit)

@@ -75,8 +75,8 @@ class Groups:
     def _turns(self, events: dict[int, Event]) -> Turns:
         """Bound the groups that have been most in each other's way, with ever more work."""
         limits, searches, count = self._limits, self._searches, len(self._agents)
-        # The repairs go first, to show which robots are in each other's way.
-        yield min(0.03 * count, 3.0) * all(event.job is None for event in events.values())
+        if all(event.job is None for event in events.values()):
+            yield min(0.03 * count, 3.0)  # The repairs go first, to show who is in whose way.
         self._offer(routes := direct_routes(self._incumbent.fleet, events), [])
         for round in range(limits.group_rounds):
             tried: set[_Rows] = set()

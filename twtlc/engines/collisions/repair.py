@@ -51,7 +51,7 @@ class Repairs:
         ways = [self._delay_all(base, timing)]
         if self.independent:
             # Robots that queue for a place must take turns, which single delays are slow to find.
-            ways.insert(timing.has_queue(), self._delay_some(plan))
+            ways.insert(1 if timing.has_queue() else 0, self._delay_some(plan))
         if (fleet.now or robots <= self.limits.large_team) and steps <= 3 * needed + 50:
             ways.insert(0, _Repair(self, plan).work(0, plan.cost))
         for way in ways:

@@ -42,28 +42,20 @@ def _region(graph: StepGraph, places: Mask) -> _Region:
     table[row, column], costs[row, column] = arcs, graph.cost[arcs]
     tails[row, column] = np.searchsorted(nodes, graph.tail[arcs])
     order = graph.lane[arcs].argsort(kind="stable")
-    return _Region(
-        nodes, table, tails, costs, graph.lane[arcs[order]], (row * len(nodes) + column)[order]
-    )
+    cells = (row * len(nodes) + column)[order]
+    return _Region(nodes, table, tails, costs, graph.lane[arcs[order]], cells)
 
 
 def _intended(traffic: Traffic, row: int) -> Index | None:
     """The edges of the route that a robot was on, if this is a replanning."""
-    fleet, graph = traffic.fleet, traffic.graphs[row].graph
-    if not (past := fleet.past) or not past.intended:
+    fleet, graph, member = traffic.fleet, traffic.graphs[row].graph, traffic.members[row]
+    if not fleet.past or not fleet.past.intended:
         return None
-    moves, start = past.intended[traffic.members[row]].moves, fleet.starts[traffic.members[row]]
-    pairs = [(fleet.number.get(m.source), fleet.number.get(m.target)) for m in moves]
-    return np.array(
-        [
-            edge
-            for tail, head in [*pairs, *([(start, None)] if start in fleet.under_way else [])]
-            if tail is not None
-            for edge in range(graph.first[tail], graph.first[tail + 1])
-            if head == graph.head[edge] or tail in fleet.under_way
-        ],
-        np.int32,
-    )
+    start = fleet.starts[member]
+    edges = [int(graph.first[start])] if start in fleet.under_way else []
+    for move in fleet.past.intended[member].moves:
+        edges += graph.between(fleet.number.get(move.source), fleet.number.get(move.target))
+    return np.array(edges, np.int32)
 
 
 class Router:
@@ -105,11 +97,9 @@ class Router:
         front = np.unique(graph.origin[np.append(known, graph.head[known])])
         if (intended := self._intended[row]) is not None:
             front = np.union1d(front, graph.graph.head[intended])
-        places, count = graph.mask(front), len(front)
+        places, count, most = graph.mask(front), len(front), self._limits.usual_cells * reach / 2
         for done in range(reach):
-            if not len(front) or (
-                done and count * per_place > self._limits.usual_cells * reach / 2
-            ):
+            if not len(front) or (done and count * per_place > most):
                 break
             heads = graph.graph.head[spread(graph.graph.first, front)[1]]
             front = np.unique(heads[~places[heads]])

@@ -50,9 +50,7 @@ class Traffic:
     def _tabulate(self) -> None:
         """Write each constraint as one *check* for each of its steps."""
         constraints, team = self.constraints, self.fleet.robots
-        sets = {
-            places: n for n, places in enumerate(dict.fromkeys(each.places for each in constraints))
-        }
+        sets = {x: n for n, x in enumerate(dict.fromkeys(each.places for each in constraints))}
         read = np.unique(np.array([place for places in sets for place in places], int))
         self._slot = np.full(self.nowhere + 1, len(read))
         self._slot[read] = np.arange(len(read))
@@ -66,10 +64,8 @@ class Traffic:
         self._least = np.array([each.least for each in constraints])[self._constraint]
         self._most = np.array([each.most for each in constraints])[self._constraint]
         self._count = np.zeros(len(self._step), int)
-        self.concerns = np.array(
-            [[team[member].has(each.trait) for each in constraints] for member in self.members],
-            bool,
-        )
+        traits = [each.trait for each in constraints]
+        self.concerns = np.array([[*map(team[m].has, traits)] for m in self.members], bool)
         """Whether each constraint counts each robot."""
 
     def _counted(self, row: int) -> Mask:

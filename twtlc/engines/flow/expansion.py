@@ -58,15 +58,11 @@ class Expansion:
 
     def limits(self, step: int) -> Limits:
         """The limits at a step."""
-        active = tuple(
-            n for n, each in enumerate(self._constraints) if each.first <= step <= each.last
-        )
-        if (key := (active, step == self.length)) not in self._limits:
-            constraints = [self._constraints[number] for number in active]
-            self._limits[key] = limits_of(
-                self.graph.capacity, constraints, len(self.starts), final=key[1]
-            )
-        return self._limits[key]
+        active = tuple(n for n, x in enumerate(self._constraints) if x.first <= step <= x.last)
+        if (active, final := step == self.length) not in self._limits:
+            asked, robots = [self._constraints[number] for number in active], len(self.starts)
+            self._limits[active, final] = limits_of(self.graph.capacity, asked, robots, final=final)
+        return self._limits[active, final]
 
     @cached_property
     def held(self) -> dict[int, int]:

@@ -6,7 +6,6 @@ its route, and none of those is negative. So a plan that passes a node at a step
 optimum plus that node's *reduced cost*: the least of any route through it.
 """
 
-from collections import defaultdict
 from math import inf
 from typing import NamedTuple
 
@@ -31,9 +30,7 @@ class Assignment(NamedTuple):
 
 def goals(flows: Expansion) -> NDArray[np.intp]:
     """The nodes on which robots are wanted at the last event."""
-    wanted = (
-        each.places for each in flows.timetable.events if each.least and each.last >= flows.length
-    )
+    wanted = (x.places for x in flows.timetable.events if x.least and x.last >= flows.length)
     return np.unique(np.array([place for places in wanted for place in places], np.intp))
 
 
@@ -65,9 +62,7 @@ def assignment(flows: Expansion) -> tuple[FlowNetwork, Assignment | None]:
         choices[start] = places[near], arcs
     if (flow := network.solve()) is None:
         return network, None
-    sent = defaultdict[int, list[int]](list)
-    for start, (ends, arcs) in choices.items():
-        sent[start] = np.repeat(ends, flow.amounts[arcs]).tolist()
+    sent = {x: np.repeat(ends, flow.amounts[arcs]).tolist() for x, (ends, arcs) in choices.items()}
     first = np.full(flows.graph.size, inf)
     first[starts] = flow.potentials[origins]
     chosen = [sent[start].pop() if sent[start] else start for start in flows.starts]
