@@ -13,6 +13,8 @@ from tests.support.paths import BENCHMARKS, REAL, SAMPLES, TARGETS
 PASSES = ("parse", "dfa", "product", "guards", "emit", "solve", "decode")
 CHAINS = ("together-12", "phases-3x3", "phases-5x2", "phases-10x3")
 ZONES = ("(10,7)..(12,8)", "(9,7)..(11,9)", "(10,15)..(22,17)", "(10,15)..(12,17)")
+COMPILED = ("everyday", "crews", "tours", "fleets", "crowds")
+PROVED_FROM_FILES = ("*-n20w*", "*-burma14.*", "*-R101.25.*", "own-goals-10.*", "doors-1.*")
 STUDIES = ("table1", "large", "edits", "growth", "start", "shapes", "compiled", "extremes", "teams")
 STUDIES += (
     "parcels",
@@ -115,6 +117,11 @@ class Bench:
     def compiled(self):
         for name in (*CHAINS[1:], "errands-8"):
             self.show(measure.compiled(BENCHMARKS / f"{name}.twtl", *self.caps))
+        runs = []
+        for path in (path for family in COMPILED for path in self.targets(f"{family}/*")):
+            solving = any(map(path.match, PROVED_FROM_FILES))
+            runs.append(self.show(measure.compiled(path, *self.caps, solving=solving)))
+        hold_to_optima(runs)
 
     def extremes(self):
         self.compare([self.file(*each) for each in families.extremes().items()], ["default"])
@@ -133,15 +140,7 @@ class Bench:
     def known(self, paths):
         """Solve, and hold each result to the cost that is known."""
         runs = self.compare(paths, ["default"]).get("default", [])
-        rows = (
-            [line.split("\t") for line in (TARGETS / "targets.tsv").read_text().splitlines()]
-            if runs
-            else []
-        )
-        optima = {Path(name).stem: cost for name, cost, kind in rows if "optimum" in kind}
-        for run in runs:
-            if run.status == "optimal" and float(optima.get(run.mission, run.cost)) != run.cost:
-                raise SystemExit(f"{run.mission}: the optimum is known as {optima[run.mission]}")
+        hold_to_optima(runs)
         return runs
 
     def everyday(self):
@@ -191,6 +190,16 @@ class Bench:
         family, sizes = families.SCALING[study]
         paths = [self.file(f"{study}-{size}", family(size)) for size in sizes]
         return sizes, self.compare(paths, ["default", "timed", "milpe", "direct"])
+
+
+def hold_to_optima(runs):
+    """Stop if a proof disagrees with the cost that is known."""
+    lines = (TARGETS / "targets.tsv").read_text().splitlines() if runs else []
+    rows = (line.split("\t") for line in lines)
+    optima = {Path(name).stem: cost for name, cost, kind in rows if "optimum" in kind}
+    for run in runs:
+        if run.status == "optimal" and float(optima.get(run.mission, run.cost)) != run.cost:
+            raise SystemExit(f"{run.mission}: the optimum is known as {optima[run.mission]}")
 
 
 def plot(curves, path):

@@ -91,16 +91,25 @@ def peer(name, path, seconds, gigabytes):
     return Run(path.stem, name, status, wall, megabytes, None if cost == "None" else float(cost))
 
 
-def compiled(path, seconds, gigabytes):
+def compiled(path, seconds, gigabytes, *, solving=True):
     """`compile`, and then `solve` on the model."""
     with tempfile.TemporaryDirectory() as folder:
         model = str(Path(folder, "model.mps"))
-        _, first, _ = execute(["compile", str(path), "-o", model], seconds, gigabytes)
-        arguments = ["solve", model, "--json", "--time-limit", str(seconds)]
+        arguments = ["compile", str(path), "-o", model, "--json"]
         output, wall, megabytes = execute(arguments, seconds, gigabytes)
-    plan = json.loads(output)
-    facts = plan.get("cost"), plan.get("bound"), plan["stats"]["variables"], plan["stats"]["route"]
-    return Run(path.stem, "compile", plan["status"], first + wall, megabytes, *facts)
+        if not output:
+            return Run(path.stem, "compile", "past a cap", wall, megabytes)
+        made = json.loads(output)
+        run = Run(path.stem, "compile", "written", wall, megabytes, passes=made["seconds"])
+        run.variables, run.proof = made["variables"], made["encoding"]
+        if solving:
+            arguments = ["solve", model, "--json", "--time-limit", str(seconds)]
+            output, wall, megabytes = execute(arguments, seconds, gigabytes)
+            plan = json.loads(output)
+            run.status, run.cost, run.bound = plan["status"], plan.get("cost"), plan.get("bound")
+            run.wall, run.megabytes = run.wall + wall, max(run.megabytes, megabytes)
+            run.passes["solve"] = plan["stats"]["seconds"]["solve"]
+    return run
 
 
 def translate(path, seconds, gigabytes):

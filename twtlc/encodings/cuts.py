@@ -1,12 +1,13 @@
-"""Rows that every plan satisfies, and that keep the LP of `timed` from sharing out a robot.
+"""Valid inequalities for `timed`: rows that every plan satisfies, and that tighten the LP.
 
 Left alone, the LP lets an automaton do a hold at ten different times, a tenth at each, and a tenth
 of a robot that stays put serves them all. So take a *need*: transitions that require one
 proposition, of which a run takes at most one. A plan meets it at one step, by one robot on one of
-a crowd's places; the crowd is the proposition's own, or one that a crediting edit requires. Then:
+a region's places; the region is the proposition's own, or one that a crediting edit requires. Then:
 
 - that robot uses up its stay, so that needs met over time are at most the arrivals;
-- it came from a start, so a unit of flow reaches the crowd along trips that are made at some time.
+- it came from a start, so a unit of flow reaches the region along trips that are made at some time,
+  as in the multi-commodity flow formulation of the travelling salesman problem (Wong).
 """
 
 from collections import defaultdict
@@ -15,16 +16,13 @@ from functools import cache
 from typing import NamedTuple
 
 from twtlc.encodings.letters import Letters, crediting_edits, required_labels
-from twtlc.encodings.roadmap import Crowd
+from twtlc.encodings.parameters import Encoding
+from twtlc.encodings.roadmap import Region
 from twtlc.encodings.team import Team
 from twtlc.encodings.unrolling import Node
 from twtlc.ir.automaton import Guard, Guards
 from twtlc.ir.formula import Formula, Literal
 from twtlc.ir.model import Program, Sum, Variable, add
-
-_MOST_NEEDS = 6
-"""For one proposition in one automaton. The rest of a long hold adds little."""
-_MOST_WAYS = 4
 
 
 class Step(NamedTuple):
@@ -43,11 +41,12 @@ class Cuts:
         self._program, self._team, self._letters = program, team, letters
         self._machines, self._crediting = source.machines, crediting_edits(source.machines)
         self._read = set(team.roadmap.propositions)
-        self._served: dict[Crowd, list[dict[int, Sum]]] = defaultdict(list)
-        """For each need that a crowd can meet, whether it does at each step."""
+        self._served: dict[Region, list[dict[int, Sum]]] = defaultdict(list)
+        """For each need that a region can meet, whether it does at each step."""
 
     def add_run(self, layers: Sequence[Sequence[Step]]) -> None:
         """Find the needs of one automaton."""
+        tuning = Encoding.current()
         required = cache(lambda guard: self._required(guard.condition))
         names = dict.fromkeys(x for layer in layers for arc in layer for x in required(arc.guard))
         for name in names:
@@ -62,14 +61,14 @@ class Cuts:
                     if requires and step > self._team.roadmap.fleet.now:
                         needs[rank][step][taken] = 1
             spread = [steps for steps in needs.values() if len(steps) > 1]
-            if spread and len(self._crediting.get(Literal(name), ())) <= _MOST_WAYS:
-                self._serve(name, spread[:_MOST_NEEDS])
+            if spread and len(self._crediting.get(Literal(name), ())) <= tuning.most_stand_ins:
+                self._serve(name, spread[: tuning.most_needs])
 
     def _required(self, condition: Formula) -> list[str]:
         return [x for x in required_labels(condition, positive=True) if x in self._read]
 
-    def _crowds(self, names: Sequence[str]) -> Iterator[Crowd]:
-        return (crowd for name in names for crowd, _ in self._team.roadmap.demands(name))
+    def _regions(self, names: Sequence[str]) -> Iterator[Region]:
+        return (region for name in names for region, _ in self._team.roadmap.demands(name))
 
     def _serve(self, name: str, needs: list[dict[int, Sum]]) -> None:
         """Split each need among the edits that credit it, and being observed."""
@@ -84,12 +83,12 @@ class Cuts:
                         share = program.variable("credited", name, step, integer=False)
                         shares[step], observed[step][share] = {share: 1}, -1
                         credits[m, number, step].append({share: 1})
-                for crowd in self._crowds(self._required(self._machines[m].edits[number].when)):
-                    self._served[crowd].append(shares)
+                for region in self._regions(self._required(self._machines[m].edits[number].when)):
+                    self._served[region].append(shares)
             for step, amount in observed.items() if edits else ():
                 program.at_most({}, amount, "share", name, step)
-            for crowd in self._crowds([name]):
-                self._served[crowd].append(observed)
+            for region in self._regions([name]):
+                self._served[region].append(observed)
         for (m, number, step), taken in credits.items():
             program.at_most(add(taken), self._letters.edit(m, number, step), "credits", name, step)
 
@@ -100,21 +99,21 @@ class Cuts:
             for trip in flow.trips:
                 trips[squad, trip.source, trip.target][trip.variable] = 1
         affordable = len(trips) * len(self._served) <= len(self._program.names)
-        for number, (crowd, needs) in enumerate(self._served.items()):
+        for number, (region, needs) in enumerate(self._served.items()):
             for need in needs:
-                self._use_up(crowd, need, number)
+                self._use_up(region, need, number)
             if affordable:
-                self._reach(crowd, needs, trips, number)
+                self._reach(region, needs, trips, number)
 
-    def _use_up(self, crowd: Crowd, need: dict[int, Sum], about: int) -> None:
+    def _use_up(self, region: Region, need: dict[int, Sum], about: int) -> None:
         """`unused` is 1 while a robot is there and the need has not been met."""
         program, flows = self._program, self._team.flows
         left: Sum | None = None
         before = 0
         for step, met in sorted(need.items()):
-            spots = [(flows[squad], p) for squad, p in self._team.roadmap.spots(crowd, step)]
+            spots = [(flows[squad], p) for squad, p in self._team.roadmap.spots(region, step)]
             if not all(step in flow.nodes.get(place, ()) for flow, place in spots):
-                # The crowd is not read, as too few can be there yet.
+                # The region is not read, as too few can be there yet.
                 program.at_most(met, {}, "served", about, step)
                 continue
             unused: Sum = {program.variable("unused", about, step, integer=False): 1}
@@ -127,19 +126,19 @@ class Cuts:
 
     def _reach(
         self,
-        crowd: Crowd,
+        region: Region,
         needs: list[dict[int, Sum]],
         trips: dict[tuple[int, int, int], Sum],
         about: int,
     ) -> None:
-        program, flows, places = self._program, self._team.flows, set(crowd.places)
-        if any(places & flows[squad].starts.keys() for squad in crowd.squads):
+        program, flows, places = self._program, self._team.flows, set(region.places)
+        if any(places & flows[squad].starts.keys() for squad in region.squads):
             return
         balance: dict[tuple[int, int], Sum] = defaultdict(dict)
         reached: Sum = {}
         for (squad, source, target), made in trips.items():
             starts = flows[squad].starts
-            if squad in crowd.squads and source not in places and target not in (*starts, source):
+            if squad in region.squads and source not in places and target not in (*starts, source):
                 path = program.variable("path", about, source, target, integer=False)
                 program.at_most({path: 1}, made, "driven", about, source, target)
                 (reached if target in places else balance[squad, target])[path] = 1

@@ -1,17 +1,19 @@
-"""One squad as an integer flow, with a node only where a place is read at a step.
+"""One squad of like robots as an integer flow on a time-expanded network.
 
+There is a node only where a place is read at a step, and an arc is a whole route between two nodes.
 Any plan gives such a flow at no greater cost: follow each robot from one node that it stands at
 to the next, along a route that is no slower and no dearer than its own. A flow gives a plan with
 at least those robots at each node.
 
-Where more robots could do harm, the place is *watched*, and the count must be exact. So robots
-arrive through a lobby, where they wait unseen; may step out and come back; and may leave for good.
+Where more robots could do harm, the place is *watched*, and its count must be exact. A robot that
+would come too soon then waits in a *queue*: nodes for being somewhere on the way, not yet counted.
+Robots may also step out of a watched place and come back, or leave it for good.
 
 In an exact flow, routes never cross a watched place, and it has a node at every step. Then a flow
-gives a plan with exactly those robots there, provided that a robot in a lobby has somewhere to
+gives a plan with exactly those robots there, provided that a robot in a queue has somewhere to
 wait: at a stopping point, or at a place on its route that is not watched. Only a route of one edge
-between two watched places can lack that, if its time is 1; and if it is a lane, waiting on it is
-in the way. Such edges are *tight*. They are laid out one by one, and all routes are found without
+between two watched places can lack that: if its time is 1, or if it is a *lane*, which holds one
+robot at a time. Such edges are *tight*. Each has its own arcs, and all routes are found without
 them, so that a route with somewhere to wait is never dropped for a faster one with nowhere.
 """
 
@@ -155,7 +157,7 @@ class Flow:
                 self._travel(source, target, best)
         for place, read in steps.items():
             if place in self.watched:
-                self._lobby(("lobby", place), place, read)
+                self._queue(("queue", place), place, read)
         for place, read in steps.items():
             self._conserve(place, read)
 
@@ -205,10 +207,10 @@ class Flow:
         graph, ids, name = self.graph, self._ids, self._fleet.name
         source, target = int(graph.tail[position]), int(graph.head[position])
         time, cost = int(graph.time[position]), float(graph.cost[position])
-        door = ("at", target) if time == 1 else ("lane", position)
+        entrance = ("at", target) if time == 1 else ("lane", position)
         departures = range(int(self._earliest[source]), last)
         for step in departures:
-            head = ids[(*door, step + time)] if step + time <= last else _GONE
+            head = ids[(*entrance, step + time)] if step + time <= last else _GONE
             ends = ids["at", source, step], head
             about = "go", name(source), step, name(target), step + time
             flow = self._arc(about, ends, time, [int(graph.edge[position])], cost, lands=time == 1)
@@ -220,7 +222,7 @@ class Flow:
                 for during in range(step, min(step + time, last)):
                     self.under_way[lane, during].append(flow)
         if time > 1:
-            self._lobby(door, target, range(departures.start + time, last + 1), lane)
+            self._queue(entrance, target, range(departures.start + time, last + 1), lane)
 
     def _stay_or_leave(self, graph: Graph, place: int, read: list[int]) -> None:
         """To leave for good, one edge will do: it ends unwatched, or has a stopping point."""
@@ -264,7 +266,7 @@ class Flow:
         for (step, arrival), route in sorted(best.items()):
             ends = (
                 self._ids["at", source, step],
-                self._ids["at" if lands else "lobby", target, arrival],
+                self._ids["at" if lands else "queue", target, arrival],
             )
             # In an exact flow the source may be watched, so spare steps are spent at the target.
             stay = arrival - step - route.time if lands and self._exact else 0
@@ -273,24 +275,24 @@ class Flow:
             self.trips.append(Trip(flow, source, target, arrival, route))
             self.fares[step][flow] = route.cost
 
-    def _lobby(
-        self, door: tuple[str, int], place: int, steps: Sequence[int], lane: Lane | None = None
+    def _queue(
+        self, entrance: tuple[str, int], place: int, steps: Sequence[int], lane: Lane | None = None
     ) -> None:
-        """Robots enter `place` from the lobby or queue on. On a lane, the flow lets none go."""
+        """Robots enter `place` from its queue, or wait on. On a lane, the flow lets none go."""
         program, ids, name = self._program, self._ids, self._fleet.name(place)
         for step, later in zip_longest(steps, steps[1:]):
-            if not self._into[here := ids[(*door, step)]]:
+            if not self._into[here := ids[(*entrance, step)]]:
                 continue
             flow = self._arc(("enter", name, step), (here, ids["at", place, step]), 0)
-            if door[0] == "lane":
-                self.entries[door[1]][step] = {flow: 1}
+            if entrance[0] == "lane":
+                self.entries[entrance[1]][step] = {flow: 1}
             if later is not None:
-                ends = here, ids[(*door, later)]
+                ends = here, ids[(*entrance, later)]
                 flow = self._arc(("queue", name, step), ends, later - step, lands=False)
                 if lane:
                     self.under_way[lane, step].append(flow)
             leave = program.equal if lane and later is not None else program.at_most
-            leave(self._out_of[here], self._into[here], "lobby", *self._tag, name, step)
+            leave(self._out_of[here], self._into[here], "queued", *self._tag, name, step)
 
     def _conserve(self, place: int, read: list[int]) -> None:
         program, watched = self._program, place in self.watched

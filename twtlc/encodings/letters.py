@@ -1,4 +1,4 @@
-"""The credited letter of each step, and the conditions that a model demands of it."""
+"""Rows that make conditions hold of each step's credited letter: what is observed, after edits."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence

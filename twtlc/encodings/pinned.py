@@ -92,10 +92,10 @@ def kept_out(network: Network, roadmap: Roadmap, *, cautious: bool = False) -> d
         )
         if zone.when or zone.longest_stay or len(demands := roadmap.demands(name)) != 1:
             continue
-        ((crowd, least),) = demands
-        if least != 1 or len(crowd.squads) < len(roadmap.squads):
+        ((region, least),) = demands
+        if least != 1 or len(region.squads) < len(roadmap.squads):
             continue
-        for place in dict.fromkeys(p for _, p in roadmap.spots(crowd, roadmap.horizon)):
+        for place in dict.fromkeys(p for _, p in roadmap.spots(region, roadmap.horizon)):
             # At `now` a robot that is about to be lost still counts, so ask what was seen.
             counts = place not in starts or fleet.known(name)[fleet.now]
             if cautious and place not in starts:

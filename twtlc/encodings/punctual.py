@@ -107,9 +107,9 @@ class _Words:
         return all(
             any(
                 self._since.get(spot, inf) <= step or step in self._crossed[spot]
-                for spot in self._roadmap.spots(crowd, step)
+                for spot in self._roadmap.spots(region, step)
             )
-            for crowd, _ in self._roadmap.demands(name)
+            for region, _ in self._roadmap.demands(name)
         )
 
     def can_succeed(self, phase: Phase, starts: Iterable[int]) -> bool:

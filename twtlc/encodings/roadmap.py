@@ -14,8 +14,8 @@ from twtlc.graphs.travel import Bounds, Route, routes
 from twtlc.ir.formula import Event, Literal
 
 
-class Crowd(NamedTuple):
-    """The robots of some squads that stand on some places."""
+class Region(NamedTuple):
+    """Some places, and the squads whose robots count there."""
 
     squads: tuple[int, ...]
     places: tuple[int, ...]
@@ -24,7 +24,8 @@ class Crowd(NamedTuple):
 class Roadmap:
     """A fleet up to `horizon`, split into as many squads as reading `propositions` takes.
 
-    A place in `opens` is shut until that step. `shortlist` and `afford` come before any model.
+    A squad is a group of interchangeable robots. A place in `opens` is shut until that step.
+    `shortlist` and `afford` come before any model.
     """
 
     def __init__(
@@ -49,16 +50,16 @@ class Roadmap:
         self.soonest: Numbers = np.min([np.full(fleet.size, inf), *self.earliest], axis=0)
         """The least of those."""
         self._spare: Numbers | None = None
-        self._demands: dict[str, list[tuple[Crowd, int]]] = {}
+        self._demands: dict[str, list[tuple[Region, int]]] = {}
         self._first: dict[str, int] = {}
         self._routes: dict[tuple[Graph, int], tuple[range, dict[int, list[Route]]]] = {}
         self._open: dict[Graph, Graph] = {}
 
-    def demands(self, proposition: str) -> list[tuple[Crowd, int]]:
-        """The crowds, each with its least size, that together make a proposition true."""
+    def demands(self, proposition: str) -> list[tuple[Region, int]]:
+        """The regions, each with the robots that it needs, that make a proposition true."""
         if proposition not in self._demands:
             self._demands[proposition] = [
-                (Crowd(self._having(trait), tuple(self.fleet.numbers(places))), least)
+                (Region(self._having(trait), tuple(self.fleet.numbers(places))), least)
                 for places, trait, least in self.fleet.mission.demands(proposition)
                 if least
             ]
@@ -67,13 +68,13 @@ class Roadmap:
     def _having(self, trait: str | None) -> tuple[int, ...]:
         return tuple(number for number, squad in enumerate(self.squads) if squad.has(trait))
 
-    def spots(self, crowd: Crowd, step: int) -> list[tuple[int, int]]:
-        """Each squad and place of a crowd where a robot can be at `step`."""
-        return [(s, p) for s in crowd.squads for p in crowd.places if self.earliest[s][p] <= step]
+    def spots(self, region: Region, step: int) -> list[tuple[int, int]]:
+        """Each squad and place of a region where a robot can be at `step`."""
+        return [(s, p) for s in region.squads for p in region.places if self.earliest[s][p] <= step]
 
-    def most(self, crowd: Crowd, step: int) -> int:
-        """The largest that a crowd can be at `step`."""
-        spots = self.spots(crowd, step)
+    def most(self, region: Region, step: int) -> int:
+        """The most robots that a region can have at `step`."""
+        spots = self.spots(region, step)
         robots = sum(len(self.starts[squad]) for squad in {squad for squad, _ in spots})
         return int(min(robots, self.fleet.capacity[list({place for _, place in spots})].sum()))
 
@@ -82,9 +83,9 @@ class Roadmap:
         if step >= self.fleet.now and isinstance(
             self.fleet.mission.proposition(literal.label), Event
         ):
-            ((crowd, _),) = self.demands(literal.label)
+            ((region, _),) = self.demands(literal.label)
             ended = step == self.fleet.now and self.fleet.known(literal.label)[step]
-            return bool(not literal.positive or ended or self.spots(crowd, step))
+            return bool(not literal.positive or ended or self.spots(region, step))
         if step <= self.fleet.now:
             return bool(self.fleet.known(literal.label)[step]) == literal.positive
         demands = self.demands(literal.label)
@@ -94,14 +95,14 @@ class Roadmap:
             self._first[literal.label] = bisect_left(
                 range(self.horizon + 1),
                 True,
-                key=lambda t: all(self.most(crowd, t) >= least for crowd, least in demands),
+                key=lambda t: all(self.most(region, t) >= least for region, least in demands),
             )
         return step >= self._first[literal.label]
 
     def places(self) -> list[int]:
         """The places that are read and in reach."""
-        crowds = {crowd for name in self.propositions for crowd, _ in self.demands(name)}
-        read = {p for crowd in crowds for _, p in self.spots(crowd, self.horizon)}
+        regions = {region for name in self.propositions for region, _ in self.demands(name)}
+        read = {p for region in regions for _, p in self.spots(region, self.horizon)}
         return sorted(read.union(p for p in self.fleet.stations if self.soonest[p] <= self.horizon))
 
     def capacity_variables(self, last: int) -> int:
@@ -119,23 +120,23 @@ class Roadmap:
         return int(size)
 
     def shortlist(self) -> None:
-        """Keep only each crowd's places that are nearest to a start or to another crowd."""
-        wanted: dict[Crowd, int] = {}
-        for crowd, least in (each for name in self.propositions for each in self.demands(name)):
-            wanted[crowd] = max(wanted.get(crowd, 0), least)
+        """Keep only each region's places that are nearest to a start or to another region."""
+        wanted: dict[Region, int] = {}
+        for region, least in (each for name in self.propositions for each in self.demands(name)):
+            wanted[region] = max(wanted.get(region, 0), least)
         for number, (squad, earliest) in enumerate(zip(self.squads, self.earliest, strict=True)):
             groups = {
-                crowd: np.array([p for p in crowd.places if earliest[p] <= self.horizon], int)
-                for crowd in wanted
-                if number in crowd.squads
+                region: np.array([p for p in region.places if earliest[p] <= self.horizon], int)
+                for region in wanted
+                if number in region.squads
             }
             kept = squad.graph.mask(self.starts[number])
             alone = [[start] for start in dict.fromkeys(self.starts[number])]
             for sources in [*alone, *(places.tolist() for places in groups.values())]:
                 near = squad.graph.times(sources, self.horizon)
-                for crowd, places in groups.items():
+                for region, places in groups.items():
                     nearest = places[np.lexsort((earliest[places], near[places]))]
-                    enough = np.searchsorted(self.fleet.capacity[nearest].cumsum(), wanted[crowd])
+                    enough = np.searchsorted(self.fleet.capacity[nearest].cumsum(), wanted[region])
                     kept[nearest[: enough + 1]] = True
             earliest[~kept] = inf
 

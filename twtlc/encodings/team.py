@@ -11,16 +11,14 @@ import numpy as np
 
 from twtlc.encodings.cargo import Cargo
 from twtlc.encodings.flow import Flow, Lane
-from twtlc.encodings.roadmap import Crowd, Roadmap
+from twtlc.encodings.parameters import Encoding
+from twtlc.encodings.roadmap import Region, Roadmap
 from twtlc.encodings.room import limit_room
 from twtlc.ir.automaton import Guards
 from twtlc.ir.formula import Event, Literal
 from twtlc.ir.mission import Mission
 from twtlc.ir.model import ONE, Decoder, Program, Sum, Variable, add, minus
 from twtlc.limits import require
-
-_MOST_WATCHED = 40
-"""A relaxed model takes the absence of a label with more places for granted."""
 
 
 class Team:
@@ -33,10 +31,10 @@ class Team:
         self.flows = [
             Flow(program, roadmap, squad, ids, exact=exact) for squad in range(len(roadmap.squads))
         ]
-        self._tight = self._fleet.capacity < len(self._fleet.starts)
+        self._scarce = self._fleet.capacity < len(self._fleet.starts)
         """Whether each place can be too small."""
         self._values: dict[tuple[Literal, int], Sum] = {}
-        self._thresholds: dict[tuple[Crowd, int], dict[int, Variable]] = defaultdict(dict)
+        self._thresholds: dict[tuple[Region, int], dict[int, Variable]] = defaultdict(dict)
         self._standing: dict[tuple[int, int], dict[int, Variable]] = defaultdict(dict)
         program.charge({ONE: 1}, self._fleet.paid)
         self._cargo = (
@@ -77,22 +75,22 @@ class Team:
             self._program.at_most(every, one, "at_each", name, step)
         return every
 
-    def _at_least(self, crowd: Crowd, least: int, name: str, step: int) -> Sum:
+    def _at_least(self, region: Region, least: int, name: str, step: int) -> Sum:
         if least == 1:
-            return self._size(crowd, step)
-        if least not in (thresholds := self._thresholds[crowd, step]):
+            return self._size(region, step)
+        if least not in (thresholds := self._thresholds[region, step]):
             thresholds[least] = self._program.variable("enough", name, step)
         return {thresholds[least]: 1}
 
-    def _size(self, crowd: Crowd, step: int) -> Sum:
-        return {self._counted(*spot, step): 1 for spot in self.roadmap.spots(crowd, step)}
+    def _size(self, region: Region, step: int) -> Sum:
+        return {self._counted(*spot, step): 1 for spot in self.roadmap.spots(region, step)}
 
     def _counted(self, squad: int, place: int, step: int) -> Variable:
         """A squad's robots at a place. A relaxed flow also has those that are only passing through
         a node, or waiting to move on; so there, no more are counted than fit.
         """
         robots = self.flows[squad].at(place, step)
-        if self._exact or not self._tight[place]:
+        if self._exact or not self._scarce[place]:
             return robots
         if squad not in (standing := self._standing[place, step]):
             about, room = (self._fleet.name(place), step), self._fleet.capacity[place]
@@ -103,13 +101,16 @@ class Team:
     def _absent(self, name: str, step: int) -> Sum:
         program, short = self._program, []
         demands = [(self.roadmap.spots(c, step), c, n) for c, n in self.roadmap.demands(name)]
-        if not self._exact and sum(len(spots) for spots, _, _ in demands) > _MOST_WATCHED:
+        if (
+            not self._exact
+            and sum(len(spots) for spots, _, _ in demands) > Encoding.current().most_watched
+        ):
             return {ONE: 1}
-        for spots, crowd, least in demands:
+        for spots, region, least in demands:
             for squad, place in spots:
                 self.flows[squad].watched.add(place)
             robots: Sum = {self.flows[squad].at(place, step): 1 for squad, place in spots}
-            most, few = self.roadmap.most(crowd, step), program.variable("empty", name, step)
+            most, few = self.roadmap.most(region, step), program.variable("empty", name, step)
             program.at_most({**robots, few: most - least + 1}, {ONE: most}, "nobody", name, step)
             short.append(few)
         if len(short) == 1:
@@ -126,11 +127,11 @@ class Team:
     def close(self) -> None:
         """Add the flows, and the capacities."""
         program = self._program
-        for (crowd, step), thresholds in self._thresholds.items():
+        for (region, step), thresholds in self._thresholds.items():
             # Each threshold adds its lead over the one below, which is as tight as can be.
             rising = sorted(thresholds)
             leads: Sum = {thresholds[b]: b - a for a, b in pairwise([0, *rising])}
-            program.at_most(leads, self._size(crowd, step), "count", step)
+            program.at_most(leads, self._size(region, step), "count", step)
             for a, b in pairwise(rising):
                 program.at_most({thresholds[b]: 1}, {thresholds[a]: 1}, "fewer", step)
         steps = (step for flow in self.flows for nodes in flow.nodes.values() for step in nodes)
@@ -140,7 +141,7 @@ class Team:
             require("variables", size, f"the model has at least {size:,} variables")
             flow.plain = self._shares_room
             if self._exact:
-                flow.watched.update(np.flatnonzero(self._tight).tolist())
+                flow.watched.update(np.flatnonzero(self._scarce).tolist())
                 flow.watch_lanes()
             size += flow.find_trips(last, size)
         for flow in self.flows:
@@ -154,7 +155,7 @@ class Team:
         lanes: dict[tuple[Lane, int], list[Variable]] = defaultdict(list)
         for squad, flow in enumerate(self.flows if self._exact else ()):
             for place, nodes in flow.nodes.items():
-                for step, robots in nodes.items() if self._tight[place] else ():
+                for step, robots in nodes.items() if self._scarce[place] else ():
                     standing[place, step][squad] = robots
             for key, variables in flow.under_way.items():
                 lanes[key] += variables

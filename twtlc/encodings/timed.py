@@ -1,4 +1,4 @@
-"""`timed`: the default exact encoding. Its size is the map plus the automata, not their product.
+"""`timed`: the general exact encoding. Its size is the map plus the automata, not their product.
 
 The team flows over (place, step) on the contracted map, a unit flows through each automaton and
 each machine over (state, step), and they meet only in each step's letter.

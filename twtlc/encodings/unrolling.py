@@ -1,4 +1,4 @@
-"""An automaton laid out over steps, without the runs that deadline dominance makes needless.
+"""An automaton unrolled over the steps, without the runs that two dominance rules make needless.
 
 The team can freeze for free, which repeats a letter. If a run is still accepted with one of its
 letters repeated, the longer run costs the same, so the shorter is not needed. Runs are of bounded

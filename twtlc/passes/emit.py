@@ -34,10 +34,11 @@ def emit(
         return monitor.encode(Fleet(source), contracted=False)
     if encoding == "milpe":
         return _milpe(source)
+    fleet = fleet or Fleet(mission)
     lone = len(source.automata) == 1 and not mission.features
     if encoding is None and source.choices and lone and not milpe.lacks(source.mission):
-        return _smaller(source)
-    return timed.encode(source, fleet or Fleet(source.mission))
+        return _smaller(source, fleet)
+    return timed.encode(source, fleet)
 
 
 def _milpe(source: Guards) -> Model:
@@ -46,12 +47,12 @@ def _milpe(source: Guards) -> Model:
     return milpe.encode(source)
 
 
-def _smaller(source: Guards) -> Model:
+def _smaller(source: Guards, fleet: Fleet) -> Model:
     """Along a chain of relaxable tasks `timed` grows with the square, and `milpe` linearly."""
     world = source.mission.need_world()
     least = (len(world.places) + len(world.edges)) * len(source.automata[0].transitions)
     try:
-        model = timed.encode(source, Fleet(source.mission))
+        model = timed.encode(source, fleet)
     except LimitError:
         if least > current().variables:
             raise

@@ -10,34 +10,23 @@ dearer than its own, and that enters no other zone. A solution gives routes that
 """
 
 from collections import defaultdict
-from dataclasses import dataclass
 from functools import cache
 from itertools import count
 
+from twtlc.encodings.parameters import Encoding
 from twtlc.encodings.visits import scope
 from twtlc.encodings.visits.legs import Leg, Legs, Stop, squads_of, stops_of
 from twtlc.encodings.visits.schedule import Schedule
 from twtlc.graphs.fleet import Fleet, Squad
 from twtlc.ir.model import ONE, Arc, Decoder, Model, Program, Sum, add
 from twtlc.ir.network import Moment, Network, Visit
-from twtlc.parameters import Parameters
-
-
-@dataclass(frozen=True)
-class VisitsModel(Parameters):
-    """How large the model may get."""
-
-    most_pairs: int = 400_000
-    """Pairs of places, over all the stops, between which legs are looked for."""
-    most_zones: int = 5
-    """Routes are found for each set of zones that they might avoid."""
 
 
 def encode(network: Network, fleet: Fleet) -> Model | None:
     """The model whose solutions are plans, with an optimal one among them. None if there is no
     such model for this network, or it would not be compact.
     """
-    sizes, squads = VisitsModel.current(), squads_of(network, fleet)
+    sizes, squads = Encoding.current(), squads_of(network, fleet)
     if len(network.zones) > sizes.most_zones or not scope.supports(network, fleet):
         return None
     stops, nodes = [], 0

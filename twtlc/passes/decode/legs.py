@@ -20,7 +20,7 @@ class _Leg(NamedTuple):
     depart: int
     arrive: int | None
     queued: bool = False
-    """Whether it ends through a lobby, so that arriving sooner would be seen."""
+    """Whether it ends at a place whose robots are counted exactly, so it must not end sooner."""
 
 
 def routes(
