@@ -38,24 +38,25 @@ class Progress:
         return {label for label, own in labels.items() if not places.isdisjoint(own)}
 
     def rest(
-        self, formula: Formula, start: int = 0, doers: tuple[str, ...] = ()
+        self, formula: Formula, start: int = 0, doers: tuple[str, ...] = (), *, leads: bool = False
     ) -> tuple[Formula, int | None]:
         """A formula with a wait in place of each part that has finished; and its own finish.
 
         Within a job, a part has finished only if it has at one step for all its possible `doers`.
+        A formula `leads` if a `*` follows it.
         """
         mission = self._mission
         if start > self.now or not (mission.world and mission.team):
             return formula, None
         if isinstance(formula, Task) and formula.name not in mission.task_rules:
-            if (key := (formula.name, start, doers)) not in self._seen:
+            if (key := (formula.name, start, doers, leads)) not in self._seen:
                 meaning = mission.resolve(formula)
-                rest, finish = self.rest(meaning, start, doers)
+                rest, finish = self.rest(meaning, start, doers, leads=leads)
                 self._seen[key] = formula if rest is meaning else rest, finish
             return self._seen[key]
         each = (for_robot(formula, robot) for robot in doers) if doers else iter([formula])
-        finish = self._finish(next(each), start)
-        if finish is not None and all(self._finish(other, start) == finish for other in each):
+        finishes = (self._finish(one, start, leads=leads) for one in each)
+        if (finish := next(finishes)) is not None and all(other == finish for other in finishes):
             self.done.append(Done(shorten(show(formula), 80), finish, formula.span))
             return Hold(finish - start, TRUE, span=formula.span), finish
         if isinstance(formula, By):
@@ -67,7 +68,8 @@ class Progress:
             return formula, None
         parts = list(formula.parts)
         for number, part in enumerate(parts):
-            parts[number], finish = self.rest(part, start, doers)
+            followed = isinstance(formula, Then) and number + 1 < len(parts)
+            parts[number], finish = self.rest(part, start, doers, leads=followed)
             if isinstance(formula, Then):
                 if finish is None:
                     break
@@ -75,7 +77,7 @@ class Progress:
         unchanged = all(new is old for new, old in zip(parts, formula.parts, strict=True))
         return formula if unchanged else replace(formula, parts=tuple(parts)), None
 
-    def _finish(self, formula: Formula, start: int) -> int | None:
+    def _finish(self, formula: Formula, start: int, *, leads: bool) -> int | None:
         """Where a formula has finished, if no rule could have changed that."""
         mission, formulas, tasks = self._mission, [formula], dict[str, Formula]()
         # A condition on step 0 is left in, so that `A * A` and `H^1 A` have one network.
@@ -88,7 +90,8 @@ class Progress:
                 formulas.append(tasks.setdefault(node.name, mission.tasks[node.name]))
         alone = replace(mission, formula=formula, tasks=tasks, rules=(), past=None)
         # To ask the checker costs time, and a part that nobody has been near is seldom done.
-        negates = any(isinstance(node, Not) for each in formulas for node in walk(each))
+        # An absence is, but at step 0 that matters only to what follows it.
+        negates = leads and any(isinstance(node, Not) for each in formulas for node in walk(each))
         unlikely = not (self.now or negates) and self._shown.isdisjoint(alone.labels)
         if unlikely or tasks.keys() & mission.task_rules:
             return None
