@@ -8,7 +8,7 @@ import twtlc
 from tests.support import exhaustive
 from tests.support.crowded import own_goals, scattered
 from tests.support.missions import SCALE, missions
-from tests.support.soundness import assert_sound, assert_valid
+from tests.support.soundness import assert_each, assert_settles, assert_valid
 from twtlc.engines.collisions.cover import covered
 from twtlc.portfolio.loop import Search
 from twtlc.portfolio.methods import chosen
@@ -32,20 +32,21 @@ def own(robots, deadline):
 
 @pytest.mark.parametrize("past", [False, True])
 def test_own_goals_agree_with_exhaustive_search(past):
-    seeds = range(20 * SCALE)
-    proved = [assert_sound(own_goals(seed, past=past), "collisions") for seed in seeds]
-    assert sum(proved) > 0.5 * len(proved)
+    sample = (own_goals(seed, past=past) for seed in range(20 * SCALE))
+    hard = (5, 9, 11, 12, 14, 15, 18, 19) if past else (9, 11, 16, 19)
+    assert_settles("collisions", sample, but=hard)
 
 
 @pytest.mark.parametrize("features", [("by", "corridor"), ("counts", "zones", "grid"), ("kinds",)])
 def test_repairs_of_any_mission_are_sound_and_mostly_best(features):
-    best = []
-    for mission in islice(missions(("capacity", *features), size=6), 12 * SCALE):
-        if (plan := repaired(mission)) and (least := exhaustive.optimum(mission)) is not None:
-            if plan.cost is not None:
-                assert_valid(mission, plan)
-            best.append(plan.cost == pytest.approx(least))
-    assert sum(best) >= 0.7 * len(best) > 0
+    def is_best(mission):
+        if not (plan := repaired(mission)):
+            return True
+        if plan.cost is not None:
+            assert_valid(mission, plan)
+        return plan.cost == pytest.approx(exhaustive.optimum(mission))
+
+    assert_each(is_best, islice(missions(("capacity", *features), size=6), 12 * SCALE))
 
 
 @pytest.mark.parametrize(

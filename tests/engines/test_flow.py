@@ -8,7 +8,7 @@ import twtlc
 from tests.support.crowded import like_robots, scattered
 from tests.support.missions import SCALE
 from tests.support.paths import REAL
-from tests.support.soundness import assert_sound, assert_valid
+from tests.support.soundness import assert_settles, assert_valid
 from twtlc.engines.flow.parameters import Flows
 from twtlc.errors import OutOfTimeError
 from twtlc.limits import within
@@ -29,9 +29,9 @@ def solved(text, **options):
 @pytest.mark.parametrize("pruned", [False, True])
 def test_miniatures_agree_with_exhaustive_search(past, pruned):
     seeds = range(pruned, 60 * SCALE, 2)
+    hard = {2, 3, 4, 9, 14, 16, 18, 20, 25, 29} if pruned else {12, 20, 21, 24, 25}
     with (Flows(small=0, large=0) if pruned else Flows()).applied():
-        proved = [assert_sound(like_robots(seed, past=past), "flow") for seed in seeds]
-    assert sum(proved) > 0.6 * len(proved)
+        assert_settles("flow", (like_robots(seed, past=past) for seed in seeds), but=hard)
 
 
 @pytest.mark.parametrize(

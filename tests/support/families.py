@@ -11,6 +11,7 @@ from tests.support.formulas import FormulaWriter
 from tests.support.missions import (
     SHAPES,
     TeamWriter,
+    Writer,
     mixed_features,
     mixed_preferences,
     random_mission,
@@ -63,6 +64,43 @@ def errands(seed):
     return twtlc.parse("\n".join([*writer.world(), *lines]))
 
 
+def tours(seed):
+    """Many stops, some of them in pairs for one robot, on a map with short cuts that cost more."""
+    writer = Writer(f"tours {seed}")
+    pick, number, places = writer.pick, writer.number, range(writer.number(4, 6))
+    pairs = [(number(0, n - 1), n) for n in places[1:]]
+    pairs += [writer.random.sample(places, 2) for _ in range(4)]
+    lines = [
+        f"edge p{a} {pick(['<->', '<->', '->'])} p{b} cost {number(0, 6)} time {pick([1, 1, 2, 3])}"
+        for a, b in pairs
+    ]
+    lines += [f"label P{n} at p{n}{pick(['', '', '', f', p{pick(places)}'])}" for n in places]
+    lines += [
+        "robots " + ", ".join(f"1 at p{pick([0, pick(places)])}" for _ in range(number(1, 2)))
+    ]
+    lines += ["clock cost 1"] * writer.chance(0.2)
+
+    def visit():
+        opens = pick([0, 0, number(1, 5)])
+        return f"[H^{pick([0, 0, 1])} P{pick(places)}]^[{opens},{opens + number(3, 8)}]"
+
+    for n in range(stops := number(2, 4)):
+        if writer.chance(0.25):
+            lines.append(f"task t{n} = {visit()} * {visit()} {pick(['by one', 'by one', ''])}")
+        else:
+            rule = pick(["-> true cost 4", "late 2 cost 1", f"-> {visit()} cost 1"])
+            lines += [f"task t{n} = {visit()}", *[f"relax t{n} {rule}"] * writer.chance(0.25)]
+    return twtlc.parse("\n".join([*lines, "mission " + " & ".join(f"t{n}" for n in range(stops))]))
+
+
+def crossings(seed):
+    """Robots that are in each other's way, with any rules."""
+    chooser = random.Random(f"crossings {seed}")
+    features = "capacity", *chooser.sample(["by", "counts", "kinds", "zones", "clock", "while"], 2)
+    floor = chooser.choice(["corridor", "grid"])
+    return random_mission(seed, SHAPES[seed % 4], mixed_preferences(seed, 1), 5, (*features, floor))
+
+
 def losses(seed):
     """`all`, with a robot lost at the very step of the replanning, at which it still counts."""
     writer = TeamWriter(seed, 4, ("counts",))
@@ -99,9 +137,8 @@ def loops(seed):
     return twtlc.parse("\n".join([mission.source, *edges]))
 
 
-FAMILIES = {
-    x.__name__: x for x in (mixed, chains, nested, errands, losses, loops, like_robots, own_goals)
-}
+_ROOMY, _CROWDED = (mixed, chains, nested, errands, tours), (crossings, like_robots, own_goals)
+FAMILIES = {each.__name__: each for each in (*_ROOMY, *_CROWDED, losses, loops)}
 
 
 def case(family, seed, *, past=False):
