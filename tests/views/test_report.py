@@ -135,6 +135,25 @@ def centre(locator):
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 
+def test_stepping_shows_loads_and_charge(visit):
+    page = visit(
+        report(
+            "grid 3 x 1  kind tug battery 4  robots 1 tug at (0,0)"
+            ' shipment "<b>" from (1,0) to (2,0) due 2  mission all shipments'
+        )
+    )
+    seen = []
+    for _ in range(3):
+        level = page.locator(".robot .charge").get_attribute("width")
+        seen.append((page.inner_text("#state"), page.locator(".robot .load").count(), level))
+        page.keyboard.press("ArrowRight")
+    assert seen == [
+        ("r1 (tug): charge 4 of 4", 0, "20"),
+        ("r1 (tug): <b> aboard, charge 3 of 4", 1, "15"),
+        ("r1 (tug): charge 2 of 4", 0, "10"),
+    ]
+
+
 def test_stepping_moves_robots_states_and_the_cursor_together(visit):
     page = visit(report(SURVEY))
     robot, cursor = page.locator(".robot").first, page.locator(".cursor")

@@ -1,12 +1,15 @@
 """A robot's charge along its route, in exact arithmetic."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise
+from operator import itemgetter
 from typing import NamedTuple
 
 from twtlc.ir.base import exact, number
 from twtlc.ir.mission import Mission
+from twtlc.ir.plan import Curve
 from twtlc.ir.routes import Gauge, Robot
 
 
@@ -45,6 +48,43 @@ def charge_curve(
             curve += [(first + steps, charge + rate * steps), (first + steps + 1, full)]
         curve.append((last, min(charge + rate * (last - first), full)))
     return curve + ([(finish, reported[finish])] if finish in reported else [])
+
+
+def charge_curves(
+    mission: Mission, robots: Sequence[Robot], finish: int, gauges: Sequence[Gauge] = ()
+) -> dict[str, Curve]:
+    """The curve of each driven route that has a battery, with only the points where it bends."""
+    found = {}
+    for member, robot in enumerate(robots if "batteries" in mission.features else ()):
+        kept: list[tuple[int, Fraction]] = []
+        for step, charge in charge_curve(mission, member, robot, finish, gauges):
+            if len(kept) > 1:
+                (a, x), (b, y) = kept[-2:]
+                if (y - x) * (step - b) == (charge - y) * (b - a):
+                    kept.pop()
+            kept.append((step, charge))
+        if kept:
+            found[robot.name] = tuple((step, float(charge)) for step, charge in kept)
+    return found
+
+
+def charge_at(curve: Curve, step: int) -> float:
+    """The charge at a step. Beyond its ends a curve stays level."""
+    passed = bisect_right(curve, step, key=itemgetter(0))
+    first, charge = curve[max(passed - 1, 0)]
+    if passed in (0, len(curve)) or first == step:
+        return charge
+    last, then = curve[passed]
+    return float(exact(charge) + (exact(then) - exact(charge)) * (step - first) / (last - first))
+
+
+def charging(curve: Curve) -> list[tuple[int, int]]:
+    """The first and the last step of each stretch in which a charge rises."""
+    found: list[tuple[int, int]] = []
+    for (first, charge), (last, then) in pairwise(curve):
+        if then > charge and last > first:
+            found.append((found.pop()[0] if found and found[-1][1] == first else first, last))
+    return found
 
 
 def _stretches(

@@ -13,6 +13,14 @@ from twtlc.ir.text import listed, plural, quote
 _FOR_EVER = 2**62
 
 
+class ActionError(InvalidError):
+    """A pick or a drop that cannot be done."""
+
+    def __init__(self, robot: Robot, action: Action, why: str) -> None:
+        super().__init__(f"{doing(robot, action)}, but {why}")
+        self.robot, self.action = robot, action
+
+
 def doing(robot: Robot, action: Action) -> str:
     """`r1 picks p at step 3`."""
     return f"{robot.name} {action.action}s {quote(action.shipment)} at step {action.start}"
@@ -24,6 +32,14 @@ def loads(robot: Robot) -> Iterator[tuple[Action, list[str]]]:
     for action in robot.actions:
         others = [name for name in aboard if name != action.shipment]
         yield action, (aboard := [*others, action.shipment] if action.action == "pick" else others)
+
+
+def rides(robot: Robot, finish: int) -> list[tuple[str, int, int | None]]:
+    """Each shipment aboard by `finish`, with the steps at which its pick and any drop end."""
+    finish = finish if robot.lost is None else min(finish, robot.lost)
+    done = [action for action in robot.actions if action.end <= finish]
+    drops = {each.shipment: each.end for each in done if each.action == "drop"}
+    return [(x.shipment, x.end, drops.get(x.shipment)) for x in done if x.action == "pick"]
 
 
 def require_actions(mission: Mission, robots: Sequence[Robot]) -> None:
@@ -57,7 +73,7 @@ def require_actions(mission: Mission, robots: Sequence[Robot]) -> None:
                     load = f"{cargo} weigh{'s' * (len(aboard) == 1)} {number(float(weight))}"
                     why = f"it is then overloaded: {load}, and it carries {number(member.carries)}"
             if why:
-                raise InvalidError(f"{doing(robot, action)}, but {why}")
+                raise ActionError(robot, action, why)
 
 
 def _forbidden(mission: Mission, member: Member, robot: Robot, action: Action) -> str | None:

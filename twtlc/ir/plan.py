@@ -13,6 +13,9 @@ from twtlc.ir.routes import Addition, Closing, Gauge, Robot
 from twtlc.ir.text import plural
 
 Word: TypeAlias = tuple[tuple[str, ...], ...]
+Curve: TypeAlias = tuple[tuple[int, float], ...]
+"""Steps, each with a charge. Between two it changes evenly. A reported charge follows the one that
+it replaces, at the same step."""
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
 Outcome: TypeAlias = Literal[
     "finished", "ran", "stood aside", "not reached", "not chosen", "dropped"
@@ -119,6 +122,8 @@ class Plan(Artifact, frozen=True, forbid_unknown_fields=False, tag="twtlc.plan/1
     jobs: tuple[Job, ...] = ()
     coordinates: dict[str, tuple[float, float]] = {}  # noqa: RUF012 (msgspec copies it)
     """Where each place on a route is, in the map's own coordinates."""
+    batteries: dict[str, Curve] = {}  # noqa: RUF012 (msgspec copies it)
+    """The charge of each robot that has a battery, by its name."""
     replanned: Replanning | None = None
     seal: str | None = None
     """A digest of the mission and the bound, by which `replan` knows that the bound still holds."""

@@ -2,6 +2,7 @@
 
 from math import inf, isclose
 
+from twtlc.checker.batteries import charge_curves
 from twtlc.checker.driving import InvalidError
 from twtlc.checker.observer import Observer
 from twtlc.errors import FaultError
@@ -58,6 +59,7 @@ def finished(candidate: Candidate, bound: float, evaluator: Evaluator) -> Plan:
         verdict.relaxations,
         jobs=reading.jobs,
         coordinates={place: xy for place in places if (xy := world.coordinates(place))},
+        batteries=charge_curves(mission, robots, finish, evaluator.gauges),
         replanned=Replanning(past.step, past.closed, charges=past.charges, added=past.added)
         if past
         else None,

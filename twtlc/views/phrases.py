@@ -1,12 +1,12 @@
 """What the terminal, the pictures and the report all say in the same words."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 
 from twtlc.ir import base
 from twtlc.ir.grid import cell_of
 from twtlc.ir.network import Network
-from twtlc.ir.plan import Job, Plan
-from twtlc.ir.routes import Closing, Robot
+from twtlc.ir.plan import Curve, Job, Plan, Replanning
+from twtlc.ir.routes import Action, Closing, Robot
 from twtlc.ir.text import listed, plural, quote, shorten
 from twtlc.ir.world import World
 
@@ -56,12 +56,23 @@ def with_kind(name: str, robot: Robot) -> str:
     return f"{name} ({shorten(robot.kind, 16)})" if robot.kind else name
 
 
-def with_same_route(robots: Iterable[Robot]) -> list[list[Robot]]:
-    """The robots in groups that cannot be told apart: of one kind, on one route."""
+def with_same_route(robots: Iterable[Robot], curves: Mapping[str, Curve]) -> list[list[Robot]]:
+    """The robots in groups that cannot be told apart: alike in kind, route, actions and charge."""
     groups: dict[Hashable, list[Robot]] = {}
     for robot in robots:
-        groups.setdefault((robot.start, robot.moves, robot.kind, robot.lost), []).append(robot)
+        route = robot.start, robot.moves, robot.actions, robot.lost
+        groups.setdefault((robot.kind, route, curves.get(robot.name)), []).append(robot)
     return list(groups.values())
+
+
+def action_name(action: Action) -> str:
+    """`pick p`."""
+    return f"{action.action} {shorten(quote(action.shipment), 40)}"
+
+
+def steps(first: int, last: int) -> str:
+    """`3`, or `3–7`."""
+    return f"{first}–{last}" if last > first else str(first)
 
 
 def job_name(job: Job, width: int) -> str:
@@ -76,15 +87,19 @@ def closing_name(closing: Closing, world: World | None) -> str:
 
 
 def disruptions(plan: Plan, world: World | None) -> list[tuple[str, str]]:
-    """The places that were closed and the robots that were lost, as headings with their text."""
+    """What a replanning was told, as headings with their text."""
+    told = plan.replanned or Replanning(0)
     closed: dict[int, list[str]] = {}
-    for closing in plan.replanned.closed if plan.replanned else ():
+    for closing in told.closed:
         closed.setdefault(closing.step, []).append(closing_name(closing, world))
     shut = [f"{some(names)} from step {step}" for step, names in sorted(closed.items())]
     lost = [f"{r.name} after step {r.lost}" for r in plan.robots or () if r.lost is not None]
-    return [
-        (name, text) for name, text in (("closed", "; ".join(shut)), ("lost", some(lost))) if text
-    ]
+    charges = [f"{x.robot} had {number(x.charge)} at step {x.step}" for x in told.charges]
+    found = [("closed", "; ".join(shut)), ("lost", some(lost)), ("charge", some(charges))]
+    for each in told.added:
+        statements = filter(None, (" ".join(line.split()) for line in each.text.split("\n")))
+        found.append(("added", f"`{shorten('; '.join(statements), 70)}` at step {each.step}"))
+    return [(name, text) for name, text in found if text]
 
 
 def changes(plan: Plan, world: World | None) -> list[tuple[str, str]]:
@@ -104,6 +119,8 @@ def capacities(world: World) -> str:
     for place, room in world.capacities.items():
         places.setdefault(room, []).append(place_name(place, world))
     facts = [f"{plural(room, 'robot')} on {some(names, 4)}" for room, names in places.items()][:4]
+    facts += [f"{plural(x.capacity, 'robot')} in {shorten(x.label, 40)}" for x in world.rooms[:4]]
     if world.capacity:
         facts.append(f"{plural(world.capacity, 'robot')} on each {'other ' * bool(facts)}place")
-    return f"There is room for {'; '.join(facts)}." if facts else ""
+    clearance = f", with a clearance of {world.clearance}" * bool(world.clearance)
+    return f"There is room for {'; '.join(facts)}{clearance}." if facts else ""

@@ -16,6 +16,7 @@ from twtlc.ir.plan import Plan
 from twtlc.limits import overtime, seconds_left, within
 from twtlc.pipeline import Pipeline, Source
 from twtlc.portfolio.compiler import compiled
+from twtlc.replanning.news import as_planned
 from twtlc.views.pictures.routes import CheckedPlan
 
 _GRACE = 2.0
@@ -48,6 +49,7 @@ def examine(
     mission: Mission, time_limit: float | None = None, plan: Plan | None = None
 ) -> Findings:
     """Solve first, as the plan matters most; then run the passes, which solving may skip."""
+    mission = as_planned(mission, plan) if plan else mission
     found = Findings(mission, plan, given=plan is not None)
     with within(time_limit):
         if plan:

@@ -2,6 +2,7 @@
 
 from functools import cache
 
+from twtlc.checker.cargo import rides
 from twtlc.ir.automaton import Automata
 from twtlc.ir.text import shorten
 from twtlc.views.head_counts import written_propositions
@@ -22,7 +23,7 @@ def run_of(checked: CheckedPlan, product: Automata | None) -> Run | None:
 def script_data(
     checked: CheckedPlan, run: Run | None, world: Map, dfa: Automata | None
 ) -> dict[str, object]:
-    """Each convoy's moves, where their places are drawn, and each step's letter and edits."""
+    """Each convoy's moves, loads and charge, where places are drawn, and each step's letter."""
     team, finish, replanning = checked.convoys[:_CONVOYS], checked.finish, checked.plan.replanned
     places = [convoy.robot.start for convoy in team]
     places += [move.target for convoy in team for move in convoy.robot.moves]
@@ -33,6 +34,7 @@ def script_data(
             edits.setdefault(step, []).append(shorten(used.rule, 80))
     shown = {*checked.world.labels, *written_propositions(checked.mission)}
     spelt = cache(lambda letter: shorten(spell(letter & shown), 160))
+    batteries = {robot.name: robot.battery for robot in checked.mission.robots}
     small = dfa and len(dfa.automata) * finish <= _TEXTS
     return {
         "finish": finish,
@@ -47,6 +49,9 @@ def script_data(
                 "start": index[convoy.robot.start],
                 "moves": [(m.depart, m.arrive, index[m.target]) for m in convoy.robot.moves],
                 "lost": convoy.robot.lost,
+                "loads": rides(convoy.robot, finish),
+                "charge": convoy.charge,
+                "battery": batteries.get(convoy.robot.name),
             }
             for convoy in team
         ],

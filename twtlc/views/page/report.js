@@ -125,6 +125,8 @@ function robotsOn(viewer, plan) {
     addShape(marker, "title", {}, convoy.name);
     addShape(marker, "circle", { r: crowded || badge.length < 4 ? radius : 13, fill: convoy.colour });
     addShape(marker, "text", { y: size * 0.35, "font-size": size * 0.95 }, badge);
+    const gauge = { x: -radius, y: -radius * 1.6, width: 2 * radius, height: radius * 0.45 };
+    if (convoy.charge.length) for (const part of ["gauge", "charge"]) addShape(marker, "rect", { class: part, ...gauge });
     marker.onpointerenter = marker.onpointerleave = ({ type }) => {
       const picked = type === "pointerenter";
       viewer.graph.classList.toggle("picking", picked);
@@ -137,6 +139,7 @@ function robotsOn(viewer, plan) {
     plan.convoys.forEach((convoy, index) => {
       const [from, to, share] = whereabouts(convoy, Math.min(step, convoy.lost ?? step));
       markers[index].classList.toggle("lost", step > (convoy.lost ?? step));
+      showWork(markers[index], convoy, step, radius);
       const [a, b] = [points[from], points[to]];
       markers[index].style.display = a && b ? "" : "none";
       markers[index].dataset.place = from === to ? plan.places[from].name : "";
@@ -154,6 +157,40 @@ function robotsOn(viewer, plan) {
       });
     }
   };
+}
+
+/** The shipments that a convoy has aboard once the actions that end at a step are over. */
+function aboard(convoy, step) {
+  return convoy.loads.filter(([, on, off]) => on <= step && (off === null || step < off)).map(([name]) => name);
+}
+
+/** The charge changes evenly between the points of its curve. */
+function chargeOf({ charge }, step) {
+  const next = charge.findIndex(([at]) => at > step);
+  if (next < 0) return charge.at(-1)[1];
+  const [[first, from], [last, to]] = [charge[next - 1], charge[next]];
+  return from + (to - from) * (step - first) / (last - first);
+}
+
+/** `r1: p, q aboard, charge 4 of 9`; empty if there is nothing to say. */
+function stateOf(convoy, step) {
+  const loads = aboard(convoy, step);
+  const facts = loads.length ? [`${loads.join(", ")} aboard`] : [];
+  if (convoy.charge.length) facts.push(`charge ${Number(chargeOf(convoy, step).toFixed(3))} of ${convoy.battery}`);
+  return facts.length ? `${convoy.name}: ${facts.join(", ")}` : "";
+}
+
+/** A box beside a robot for each of its first few loads, and the level of its gauge. */
+function showWork(marker, convoy, step, radius) {
+  if (!convoy.loads.length && !convoy.charge.length) return;
+  marker.querySelector("title").textContent = stateOf(convoy, step) || convoy.name;
+  for (const box of marker.querySelectorAll(".load")) box.remove();
+  const side = radius * 0.7;
+  aboard(convoy, step).slice(0, 4).forEach((_, n) => {
+    addShape(marker, "rect", { class: "load", x: radius * 0.8, y: radius - (n + 1) * side, width: side, height: side });
+  });
+  const level = marker.querySelector(".charge");
+  level?.setAttribute("width", 2 * radius * clamp(chargeOf(convoy, step) / (convoy.battery || 1), 0, 1));
 }
 
 /** The places that a convoy is between at a step, and the share of the way that it has gone. */
@@ -222,6 +259,8 @@ function startPlayer(plan, viewers) {
     byId("player").classList.toggle("past", plan.now !== null && step <= plan.now);
     byId("letter").textContent = plan.letters[step];
     byId("edits").textContent = (plan.edits[step] ?? []).map((rule) => `relax ${rule}`).join("; ");
+    const states = plan.convoys.map((convoy) => stateOf(convoy, step)).filter(Boolean);
+    byId("state").textContent = byId("state").title = states.join(" · ") || "nothing aboard";
     byId("left").textContent = byId("left").title = plan.left[step] ?? "";
     for (const display of displays) display(step, follow);
     if (step === plan.finish) pause();
@@ -264,6 +303,7 @@ const viewers = new Map([...document.querySelectorAll("figure")].map((f) => [f, 
 const plan = JSON.parse(byId("data").textContent);
 byId("player").hidden = !plan;
 byId("left").parentElement.hidden = !plan?.left.length;
+byId("state").parentElement.hidden = !plan?.convoys.some((each) => each.loads.length || each.charge.length);
 
 function resetAll() {
   const dashboard = document.querySelector(".dashboard");

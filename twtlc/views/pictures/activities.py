@@ -6,14 +6,9 @@ from collections.abc import Sequence
 from twtlc.formats.networks import spell_way
 from twtlc.ir.network import Activity, Clause, Hold, Lag, Network, Repeat, Visit, Way, Zone
 from twtlc.ir.text import plural, quote, quote_trait, shorten
-from twtlc.views.phrases import contents, number, some
+from twtlc.views.phrases import contents, number, place_name, some, steps
 from twtlc.views.pictures import style
 from twtlc.views.pictures.style import Line
-
-
-def steps(first: int, last: int) -> str:
-    """`3`, or `3–7`."""
-    return f"{first}–{last}" if last > first else str(first)
 
 
 def length(activity: Activity) -> int | None:
@@ -29,6 +24,19 @@ class Wording:
         self.network = network
         self.activities: list[Visit | Zone | Repeat]
         self.activities = [*network.visits, *network.zones, *network.repeats]
+        self.deeds = {
+            visit: deed
+            for visit in network.visits
+            if len(visit.needs) == 1 and (deed := network.events.get(visit.needs[0]))
+        }
+        """The visits that are a pick or a drop, each with that action."""
+        # They fill the same slots, but each shipment's together, with its pick first.
+        rank = {name: n for n, name in enumerate(network.shipments)}
+        keys = {x: (rank[deed.shipment], deed.action == "drop") for x, deed in self.deeds.items()}
+        paired = iter(sorted((x for x in network.visits if x in keys), key=keys.__getitem__))
+        self.activities[: len(network.visits)] = (
+            next(paired) if each in keys else each for each in network.visits
+        )
         self.lags_into: dict[int, list[Lag]] = defaultdict(list)
         for lag in network.lags:
             self.lags_into[lag.target].append(lag)
@@ -57,6 +65,21 @@ class Wording:
         if stay := activity.longest_stay:
             return f"{where} for at most {plural(stay, 'step')} in a row"
         return self._clause(activity.ways)
+
+    def handling(self, activity: Visit | Zone | Repeat) -> str:
+        """Where a pick or a drop is done, and what it takes. Empty for any other activity."""
+        if not isinstance(activity, Visit) or (deed := self.deeds.get(activity)) is None:
+            return ""
+        shipment, world = self.network.shipments[deed.shipment], self.network.mission.world
+        places = [place_name(place, world) for place in shipment.places(deed.action)]
+        facts = [f"at {places[0]}" if len(places) == 1 else f"at any of {len(places):,} places"]
+        if time := shipment.time(deed.action):
+            facts.append(f"takes {plural(time, 'step')}")
+        if deed.action == "pick" and shipment.weight != 1:
+            facts.append(f"weighs {number(shipment.weight)}")
+        if deed.action == "pick" and shipment.only:
+            facts.append(f"for {shorten(quote_trait(shipment.only), 24)}")
+        return ", ".join(facts)
 
     def rhythm(self, repeat: Repeat) -> str:
         """How often a repeat comes round."""

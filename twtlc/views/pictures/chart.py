@@ -22,7 +22,9 @@ class Bar(NamedTuple):
 class Row(NamedTuple):
     """Bars, over a line along `track`, and a mark at the step `met`.
 
-    An `inset` is drawn on top of the bars, and a `note` to their right.
+    An `inset` is drawn on top of the bars, and a `note` to their right. `between` bars run from the
+    middle of their first step to the middle of their last. A `curve` has a height from 0 to 1 at
+    some steps.
     """
 
     name: str
@@ -32,6 +34,8 @@ class Row(NamedTuple):
     met: int | None = None
     inset: Bar | None = None
     note: str = ""
+    between: bool = False
+    curve: Sequence[tuple[int, float]] = ()
 
 
 class Chart:
@@ -97,8 +101,13 @@ class Chart:
         if row.note:
             colour = style.EDIT if "+" in row.note else style.MUTED
             canvas.text(((self._finish + 1) * step + 6, middle), Line(row.note, colour, 10), "left")
+        if row.curve:
+            low, tall = top + self._height - 1, self._height - 3
+            canvas.line([(0, low), ((self._finish + 1) * step, low)], style.WALL, penwidth="0.5")
+            points = [((at + 0.5) * step, low - share * tall) for at, share in row.curve]
+            canvas.line([points[0], *points], row.colour, False, penwidth="1.8", **marked("curve"))
         inset = [row.inset] if row.inset else []
-        for bar, left, width in (*self._visible(row.bars), *self._visible(inset)):
+        for bar, left, width in (*self._visible(row.bars, row.between), *self._visible(inset)):
             tip = f"{row.name}, steps {bar.first} to {bar.last} {bar.text}".strip()
             dashes = "filled,dashed" if bar.pen == style.EDIT else "filled"
             corner, size = (left, top + self._gap), (width, self._height - 2 * self._gap)
@@ -111,12 +120,16 @@ class Chart:
             at = (row.met + 0.5) * step, middle
             canvas.dot(at, 12, style.RUN, "white", f"met at step {row.met}", shape="diamond")
 
-    def _visible(self, bars: Sequence[Bar]) -> Iterator[tuple[Bar, float, float]]:
+    def _visible(
+        self, bars: Sequence[Bar], between: bool = False
+    ) -> Iterator[tuple[Bar, float, float]]:
         """Each bar's left edge and width, without those too fine to tell from the one before."""
         covered = -1.0
         for bar in sorted(bars):
             left, right = bar.first * self._step, (min(bar.last, self._finish) + 1) * self._step
             gap = min(1.0, self._step / 8)
             if left < right and right > covered + 2:
+                if between:
+                    left, right = left + self._step / 2, right - self._step / 2
                 covered = max(right, left + 4) if self._step < 2 else left
                 yield bar, left + gap, max(right - left - 2 * gap, 1.5)

@@ -17,6 +17,7 @@ from twtlc.ir.plan import Plan
 from twtlc.ir.rules import Rule
 from twtlc.ir.text import listed, plural, shorten
 from twtlc.pipeline import Pipeline, Source, mission_of
+from twtlc.replanning.news import as_planned
 from twtlc.views import VIEWS
 from twtlc.views.pictures.automata import draw_automata, draw_rules
 from twtlc.views.pictures.precedences import draw_precedences
@@ -114,6 +115,8 @@ def _default_view(source: Source, request: Request) -> str:
 
 def _of_source(source: Source, view: str, request: Request) -> Picture:
     mission, plan, fold = mission_of(source), request.plan, request.fold
+    if plan and (grown := as_planned(mission, plan)) is not mission:
+        source = mission = grown
     if view == "syntax":
         return draw_syntax(mission, fold)
     if view in _NETWORK_VIEWS:

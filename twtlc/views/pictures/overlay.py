@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,13 +11,21 @@ from twtlc.ir.routes import Move
 from twtlc.ir.text import plural, shorten
 from twtlc.views.pictures import style
 from twtlc.views.pictures.canvas import Canvas, Point
-from twtlc.views.pictures.routes import CheckedPlan, Convoy, last_place
+from twtlc.views.pictures.fixtures import fixtures
+from twtlc.views.pictures.routes import CheckedPlan, Convoy
 from twtlc.views.pictures.style import Line, text_width
 
 Box = tuple[Point, Point]
 """A top left corner and a size."""
 MARKS = 300
 """The most marks of one kind that are drawn."""
+_NAMED_FIXTURES = 40
+_CORNERS = {
+    "pick": ("triangle", -1, -1),
+    "drop": ("invtriangle", 1, 1),
+    "charger": ("diamond", 1, -1),
+}
+"""The shape of each fixture, and the corner of its place that it has."""
 
 
 class Tag(NamedTuple):
@@ -52,12 +61,13 @@ class Overlay:
         """Draw routes, starts and disruptions, and the names last so that nothing covers them."""
         replanning = checked and checked.plan.replanned
         tags = [*(self._closures(checked) if checked else ()), *tags]
+        tags += self._fixtures(mission, checked)
         for index, convoy in enumerate(team):
             # Side by side, so that routes that share a corridor can all be seen.
             shift = (index % 5 - min(len(team) - 1, 4) / 2) * min(3.0, self._size / 6)
             self._route(convoy, index, shift, replanning.step if replanning else 0)
         self._starts(mission)
-        tags = [*(self._losses(checked) if checked else ()), *tags]
+        tags = [*(self._casualties(checked) if checked else ()), *tags]
         for place in sorted(checked.failing)[:MARKS] if checked else ():
             self._canvas.text(self._centre(place), Line("✗", style.FAILURE, 22))
         self._name(tags)
@@ -101,12 +111,31 @@ class Overlay:
                 tags.append(Tag(at, f"closed @{closing.step}", style.FAILURE))
         return list({tag.text: tag for tag in tags}.values())
 
-    def _losses(self, checked: CheckedPlan) -> list[Tag]:
-        tags = []
-        for robot in [robot for robot in checked.robots if robot.lost is not None][:MARKS]:
-            at = self._centre(last_place(robot, robot.lost or 0))
-            text = f"{shorten(robot.name, 12)} lost @{robot.lost}"
-            self._canvas.dot(at, 14, style.FAILURE, "white", text, shape="octagon")
+    def _fixtures(self, mission: Mission, checked: CheckedPlan | None) -> list[Tag]:
+        """Mark the fixtures. If there are many, their names are left to the tooltips."""
+        found, side, tags = fixtures(mission, checked.robots if checked else ()), self._size, []
+        marks = [(each, place) for each in found for place in each.places[:MARKS]]
+        for (kind, _, text, colour), place in marks[: 4 * MARKS]:
+            with suppress(KeyError):  # A large world is drawn only in part.
+                x, y = at = self._centre(place)
+                if kind == "room":
+                    box = _around(at, side, side)
+                    self._canvas.box(*box, colour + "20", colour, text, style="filled,dashed")
+                else:
+                    shape, dx, dy = _CORNERS[kind]
+                    at, size = (x + dx * side / 4, y + dy * side / 4), max(side / 3, 9)
+                    self._canvas.dot(at, size, colour, "white", text, shape=shape, penwidth="0.5")
+                    self._taken.append(_around(at, size, size))
+                tags.append(Tag(at, text, colour))
+        named = list({tag.text: tag for tag in tags}.values())
+        return named if len(named) <= _NAMED_FIXTURES else []
+
+    def _casualties(self, checked: CheckedPlan) -> list[Tag]:
+        tags, crossed = [], checked.failing
+        for place, text in checked.casualties()[:MARKS]:
+            at = self._centre(place)
+            if place not in crossed:
+                self._canvas.dot(at, 14, style.FAILURE, "white", text, shape="octagon")
             tags.append(Tag(at, text, style.FAILURE))
         return tags
 
@@ -121,13 +150,16 @@ class Overlay:
         for (x, y), full, pen in tags:
             text = shorten(full, 24)
             w, h = text_width(text, 11) + 4, 14
-            spots = [
-                (x + dx * (reach + w / 2), y + dy * (reach + h / 2))
-                for reach in (gap, gap + 5)
-                for dx, dy in sides
-            ]
-            spots = [at for at in spots if at[0] >= w / 2 and at[1] >= h / 2]
-            if free := [at for at in spots if not _overlaps(_around(at, w, h), taken)]:
+            for reaches in (gap, gap + 5), (gap + h,):
+                spots = [
+                    (x + dx * (reach + w / 2), y + dy * (reach + h / 2))
+                    for reach in reaches
+                    for dx, dy in sides
+                ]
+                spots = [at for at in spots if at[0] >= w / 2 and at[1] >= h / 2]
+                if free := [at for at in spots if not _overlaps(_around(at, w, h), taken)]:
+                    break
+            if free:
                 at = min(free, key=lambda at: _overlaps(_around(at, w, h), self._routes))
                 taken.append(_around(at, w, h))
                 self._canvas.box(*taken[-1], "white", pen, full, penwidth="0.6")

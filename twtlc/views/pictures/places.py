@@ -12,8 +12,9 @@ from twtlc.ir.text import shorten
 from twtlc.ir.world import Edge, World
 from twtlc.views.phrases import number
 from twtlc.views.pictures import style
+from twtlc.views.pictures.fixtures import fixtures
 from twtlc.views.pictures.overlay import robots_at_starts
-from twtlc.views.pictures.routes import CheckedPlan, Convoy, last_place
+from twtlc.views.pictures.routes import CheckedPlan, Convoy
 from twtlc.views.pictures.style import Line, Picture, figure, label, marked, tooltip, wrapped
 
 CUT = "Cut: only what lies near the routes, starts and labels is drawn. Raise --fold."
@@ -160,7 +161,7 @@ def _positions(world: World, places: Iterable[str], named: set[str]) -> dict[str
 
 
 def _remarks(mission: Mission, checked: CheckedPlan | None) -> dict[str, list[Line]]:
-    """What is written under a place's name: who starts, who may not come, and disruptions."""
+    """What is written under a place's name: who starts, who may not come, mishaps, fixtures."""
     found: dict[str, list[Line]] = defaultdict(list)
     for place, who in robots_at_starts(mission).items():
         found[place] += wrapped(", ".join(who), 22, 3, style.RUN, 11)
@@ -172,17 +173,18 @@ def _remarks(mission: Mission, checked: CheckedPlan | None) -> dict[str, list[Li
         (each for each in replanning.closed if each.target is None) if replanning else ()
     ):
         found[closing.place].append(Line(f"closed @{closing.step}", style.FAILURE, 11, bold=True))
-    for robot in checked.robots if checked else ():
-        if robot.lost is not None:
-            text = f"{shorten(robot.name, 12)} lost @{robot.lost}"
-            found[last_place(robot, robot.lost)].append(Line(text, style.FAILURE, 11, bold=True))
+    for place, text in checked.casualties() if checked else ():
+        found[place].append(Line(text, style.FAILURE, 11, bold=True))
+    for fixture in fixtures(mission, checked.robots if checked else ()):
+        for place in fixture.places:
+            found[place] += wrapped(fixture.text, 22, 2, fixture.colour, 11)
     return found
 
 
 def _place(place: str, letter: frozenset[str], remarks: list[Line], fails: bool) -> dict[str, str]:
     lines = [] if letter == {place} else wrapped(place, 18, 2)
     lines += [each._replace(bold=True) for each in wrapped(", ".join(sorted(letter)), 18, 2)]
-    lines += remarks[:6]
+    lines += remarks[:8]
     look = {"shape": "box", "style": "rounded,filled", "width": "0.5", "height": "0.35"}
     look["fillcolor"] = style.LABEL_FILL if letter else style.PAPER
     if fails:

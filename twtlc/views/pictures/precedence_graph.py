@@ -7,8 +7,9 @@ from typing import Literal, TypeAlias
 
 from twtlc.ir.network import START, Moment, Repeat, Visit, When, Zone
 from twtlc.ir.text import plural, shorten
+from twtlc.views.phrases import steps
 from twtlc.views.pictures import style
-from twtlc.views.pictures.activities import Wording, length, steps
+from twtlc.views.pictures.activities import Wording, length
 from twtlc.views.pictures.style import Line, wrapped
 
 Kind: TypeAlias = Literal["visit", "zone", "repeat", "choice", "event", "done"]
@@ -60,6 +61,7 @@ class PrecedenceGraph:
                     tail: self._option(tail, when) for tail in self._tails(moment, when)
                 }
         self._add_lags()
+        self._add_carrying()
         self._prune()
 
     def _add(self, node: Node) -> Node:
@@ -83,11 +85,13 @@ class PrecedenceGraph:
     def _lines(self, activity: Visit | Zone | Repeat) -> Iterator[Line]:
         words, lasts = self._words, length(activity)
         yield from wrapped(words.name(activity), 26, 3)
+        yield from wrapped(words.handling(activity), 36, 2, style.MUTED, 10)
         if isinstance(activity, Repeat):
             yield from wrapped(words.rhythm(activity), 40, 2, style.MUTED, 10)
         first, last = activity.window
         how = "throughout, in " if lasts is None else f"{plural(lasts, 'step')} in "
         how = "in " if isinstance(activity, Repeat) else "at " if lasts == last - first + 1 else how
+        how = "ends in " if words.handling(activity) and last > first else how
         yield Line(how + steps(first, last), style.MUTED, 10)
         yield from (Line(shorten(x, 36), style.EDIT, 11) for x in words.stand_ins(activity)[:2])
 
@@ -166,6 +170,20 @@ class PrecedenceGraph:
                 for tail in tails or [source]:
                     arrow = (node.before if tails else node.deadlines).setdefault(tail, [])
                     arrow.append(Line(f"within {most - tail.end.offset}", style.MUTED, 10))
+
+    def _add_carrying(self) -> None:
+        """An arrow from each pick to its drop, where no option and no edit can stand in for one."""
+        ends = {}
+        for node in (node for node in self.nodes if node.kind == "visit" and node.when is None):
+            for visit in (each for each in node.activities if isinstance(each, Visit)):
+                deed = self._words.deeds.get(visit)
+                if deed and not self._network.credits(visit.needs[0]):
+                    ends[deed.shipment, deed.action] = node
+        for (shipment, action), drop in ends.items():
+            pick = ends.get((shipment, "pick"), drop)
+            if action == "drop" and pick is not drop and [*drop.before] == [self.start]:
+                drop.before = {pick: [Line("carry", style.MUTED, 10)]}
+                drop.end = max(drop.end, pick.end.after(1))  # So that it sorts after.
 
     def _prune(self) -> None:
         """Take out the bare points that nothing follows."""

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 from twtlc.ir.network import START, Network
 from twtlc.ir.text import plural, shorten
+from twtlc.views.phrases import steps
 from twtlc.views.pictures import style
-from twtlc.views.pictures.activities import Wording, steps
+from twtlc.views.pictures.activities import Wording
 from twtlc.views.pictures.precedence_graph import Node, PrecedenceGraph, abridged
 from twtlc.views.pictures.style import Line, Picture, columns, figure, label, tooltip
 

@@ -49,6 +49,8 @@ def draw_time_windows(network: Network, fold: int) -> Picture:
 def _row(words: Wording, activity: Visit | Zone | Repeat, *, named: bool) -> Row:
     """If it is `named`, its note also says which job and which option it belongs to."""
     (first, last), notes = activity.window, []
+    if named and (handling := words.handling(activity)):
+        notes.append(handling)
     if named and activity.job is not None:
         notes.append(words.job(activity.job))
     if named and activity.when:

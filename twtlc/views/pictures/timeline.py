@@ -1,14 +1,17 @@
-"""A plan against time: robots, labels, windows and edits, one row each."""
+"""A plan against time: robots, loads, charge, labels, windows and edits, one row each."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
+from twtlc.checker.batteries import charging
+from twtlc.checker.cargo import rides
+from twtlc.ir.counts import event
 from twtlc.ir.formula import Count
 from twtlc.ir.plan import Job, Plan, Relaxation, Word
-from twtlc.ir.text import plural, shorten
+from twtlc.ir.text import plural, quote, shorten
 from twtlc.views.head_counts import head_counts, written_propositions
-from twtlc.views.phrases import job_name, number, some
+from twtlc.views.phrases import action_name, job_name, number, some
 from twtlc.views.pictures import style
 from twtlc.views.pictures.canvas import Canvas, runs
 from twtlc.views.pictures.chart import Bar, Chart, Row
@@ -36,16 +39,23 @@ def draw_timeline(
         used, jobs = (reading.relaxations, reading.jobs) if reading else ((), ())
         labels, windows = _observation_rows(checked), windows_of(checked)
         shown = checked.world.letters(mission.labels)
-    team = checked.convoys if checked else convoys(plan.robots)
+    team = checked.convoys if checked else convoys(plan.robots, plan.batteries)
+    # The loads show the events, but for those that were edited.
+    events = {event(x.action, x.shipment).name for robot in plan.robots for x in robot.actions}
+    labels = [row for row in labels if row.name not in events or _is_edited(row)]
+    full = {robot.name: robot.battery for robot in checked.mission.robots} if checked else {}
     sections = {
         "robots": [_robot_row(convoy, finish, shown) for convoy in team],
+        "aboard": [row for convoy in team for row in _load_rows(convoy, finish)],
+        "charge": [_charge_row(x, full.get(x.robot.name), finish) for x in team if x.charge],
         "jobs": _job_rows(jobs, team),
         "labels": labels,
         "windows": [_window_row(each, finish) for each in windows],
         "edits": [_edit_row(each) for each in used],
     }
     if len(team) > _FEW:  # A crowd would push all else out of sight.
-        sections["robots"] = sections.pop("robots")
+        for name in ("robots", "aboard", "charge"):
+            sections[name] = sections.pop(name)
     cost = "" if plan.cost is None or checked else f", cost {number(plan.cost)}"
     title = f"Timeline: {plural(len(plan.robots), 'robot')}, steps 0 to {finish}{cost}"
     canvas = Canvas(title, [Line(_KEY, style.MUTED), *(checked.notes()[:1] if checked else ())])
@@ -62,17 +72,46 @@ def windows_of(checked: CheckedPlan) -> list[Interval]:
 
 
 def _robot_row(convoy: Convoy, finish: int, shown: dict[str, frozenset[str]]) -> Row:
-    robot, bars = convoy.robot, []
+    robot, bars, charges = convoy.robot, [], charging(convoy.charge)
     end = finish if robot.lost is None else min(robot.lost, finish)
     for place, first, last in robot.stays(finish):
         labels = sorted(x for x in shown.get(place, ()) if x.casefold() != place.casefold())
+        work = [action_name(each) for each in robot.actions if first <= each.start <= last]
+        work += ["charge"] * any(first <= start < last for start, _ in charges)
         # Where steps are narrow, places that are only passed through would blot out the stops.
-        if finish < 25 or first < last or last == end or place in shown:
-            text = f"{place}: {', '.join(labels)}" if labels else place
-            bars.append(Bar(first, last, style.PAPER, convoy.colour, text))
+        if finish < 25 or first < last or last == end or place in shown or work:
+            text = f"{place}: {', '.join(work or labels)}" if work or labels else place
+            fill = style.CARGO_FILL if work and work != ["charge"] else style.PAPER
+            bars.append(Bar(first, last, fill, convoy.colour, text))
     if end < finish:
         bars.append(Bar(end + 1, finish, style.FAILURE_FILL, style.FAILURE, "lost"))
     return Row(convoy.name, bars, convoy.colour, (0, end))
+
+
+def _load_rows(convoy: Convoy, finish: int) -> list[Row]:
+    """As many rows as the robot has shipments aboard at once."""
+    lanes: list[list[Bar]] = []
+    end = finish if convoy.robot.lost is None else min(convoy.robot.lost, finish)
+    for name, first, last in rides(convoy.robot, finish):
+        if not (lane := next((each for each in lanes if each[-1].last <= first), [])):
+            lanes.append(lane)
+        lane.append(
+            Bar(first, end if last is None else last, style.CARGO_FILL, style.CARGO, quote(name))
+        )
+    return [Row(convoy.name, lane, convoy.colour, between=True) for lane in lanes]
+
+
+def _charge_row(convoy: Convoy, full: float | None, finish: int) -> Row:
+    levels = [charge for _, charge in convoy.charge]
+    top = max(full or 0, *levels) or 1
+    note = f"least {number(min(levels))}" + (f" of {number(full)}" if full else "")
+    note = "goes flat" if min(levels) < 0 else note
+    curve = [(min(max(step, 0), finish), max(charge / top, 0)) for step, charge in convoy.charge]
+    return Row(convoy.name, [], convoy.colour, note=note, curve=curve)
+
+
+def _is_edited(row: Row) -> bool:
+    return any(bar.pen == style.EDIT for bar in row.bars)
 
 
 def _job_rows(jobs: Sequence[Job], team: Sequence[Convoy]) -> list[Row]:
@@ -100,7 +139,7 @@ def _observation_rows(checked: CheckedPlan) -> list[Row]:
             bars += [Bar(first, step - 1, style.LABEL_FILL, style.LABEL, str(value))] * bool(value)
         rows.append(Row(name, bars))
     plain = list(_label_rows(seen, credited))
-    edited = [r for r in plain if r.name in counts and any(b.pen == style.EDIT for b in r.bars)]
+    edited = [row for row in plain if row.name in counts and _is_edited(row)]
     return [row for row in plain if row.name not in counts] + rows + edited
 
 

@@ -9,6 +9,7 @@ from twtlc.checker.circuit import YES, Circuit
 from twtlc.checker.edits import CreditedWord, Rules
 from twtlc.checker.finishes import FormulaReader
 from twtlc.ir.formula import (
+    TRUE,
     Always,
     And,
     By,
@@ -25,6 +26,7 @@ from twtlc.ir.mission import Mission
 from twtlc.ir.plan import Relaxation, Word
 from twtlc.ir.rules import ReplaceRule
 from twtlc.ir.text import quote, show
+from twtlc.syntax.shipments import terms_of
 
 
 class Interval(NamedTuple):
@@ -73,6 +75,8 @@ def intervals(mission: Mission, credited: Word, used: tuple[Relaxation, ...]) ->
             case Window(_, opens, closes):
                 written = replace(formula, closes=closes - late)
                 yield Interval(title + show(written), start + opens, start + closes - late, finish)
+            case Hold(_, condition) if condition == TRUE:  # An addition waits so for its step.
+                pass
             case Hold() | Always():
                 opens = formula.opens if isinstance(formula, Always) else 0
                 due = start + settled.horizon(formula)
@@ -83,6 +87,9 @@ def intervals(mission: Mission, credited: Word, used: tuple[Relaxation, ...]) ->
                 yield from walk(body, start, late)
                 if (ended := end(body, start)) is not None:
                     yield Interval(f"while {show(condition)}", start, ended, finish)
+            case And() if task in mission.shipments and (terms := terms_of(task, settled)):
+                ready, due = terms
+                yield Interval(f"shipment {quote(task)}", start + ready, start + due - late, finish)
             case And(parts):
                 for part in parts:
                     yield from walk(part, start, late)

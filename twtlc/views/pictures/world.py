@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from twtlc.errors import Diagnostic, InputError
 from twtlc.ir.mission import Mission
-from twtlc.ir.text import plural, shorten
+from twtlc.ir.text import plural, quote, shorten
 from twtlc.ir.world import World
-from twtlc.views.phrases import capacities, job_name, place_name
+from twtlc.views.phrases import capacities, job_name, place_name, some
 from twtlc.views.pictures.canvas import Canvas, Point
 from twtlc.views.pictures.grid import Grid
 from twtlc.views.pictures.overlay import Overlay
@@ -17,6 +17,7 @@ from twtlc.views.pictures.streets import Streets
 from twtlc.views.pictures.style import FAILURE, MUTED, Line, Picture
 
 _LISTED = 10
+_ENDS = "▲: a shipment is picked. ▼: it is dropped."
 _STREETS = (
     "Yellow places have a label that the mission reads. A circle counts the robots that start."
 )
@@ -39,6 +40,9 @@ def draw_world(mission: Mission, checked: CheckedPlan | None, fold: int) -> Map:
     moving = [convoy for convoy in checked.convoys if convoy.robot.moves] if checked else []
     team = moving[: (5 if world.grid or to_scale else 2) * fold]
     notes = [Line(room, MUTED)] if (room := capacities(world)) else []
+    if world.grid or to_scale:
+        marks = [_ENDS] * bool(mission.shipments) + ["◆: a charger."] * bool(world.chargers)
+        notes += [Line(" ".join(marks), MUTED)] if marks else []
     notes += _notes(checked, moving, len(team)) if checked else []
     size = plural(len(world.places), "place")
     title = f"{'Plan' if checked else 'World'}: {size}, {plural(len(mission.starts), 'robot')}"
@@ -84,5 +88,7 @@ def _legend(convoy: Convoy, world: World, jobs: list[str]) -> Line:
     stroke = {"solid": "▬▬", "dashed": "▪ ▪ ▪", "dotted": "······"}[convoy.dashes]
     ends = " to ".join(place_name(p, world) for p in (convoy.robot.start, moves[-1].target))
     does = shorten(f"; does {', '.join(jobs)}", 60) if jobs else ""
+    if cargo := [quote(each.shipment) for each in convoy.robot.actions if each.action == "pick"]:
+        does += shorten(f"; carries {some(cargo)}", 60)
     steps = f"steps {moves[0].depart} to {moves[-1].arrive}"
     return Line(f"{stroke} {convoy.name}: {ends}, {steps}{does}", convoy.colour)

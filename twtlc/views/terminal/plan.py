@@ -1,20 +1,23 @@
 """A plan for people: what it costs, what it gives up, who goes where, and what is seen when."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Collection, Iterator, Sequence
 
+from twtlc.checker.batteries import charge_at, charging
 from twtlc.ir.base import times, total
 from twtlc.ir.mission import Mission
-from twtlc.ir.plan import Job, Plan
+from twtlc.ir.plan import Curve, Job, Plan
 from twtlc.ir.routes import Robot
 from twtlc.ir.text import listed, plural, shorten
 from twtlc.views.head_counts import head_counts, written_propositions
 from twtlc.views.phrases import (
+    action_name,
     changes,
     job_name,
     number,
     place_name,
     some,
+    steps,
     with_kind,
     with_same_route,
 )
@@ -52,7 +55,7 @@ def describe_plan(plan: Plan, mission: Mission) -> str:
         text += ["", "given up", *given_up(plan.relaxations)]
     if plan.jobs:
         text += ["", "jobs", *_jobs(plan.jobs)]
-    text += ["", "routes (place@steps)", *_routes(plan.robots, plan.finish, mission)]
+    text += ["", "routes (place@steps)", *_routes(plan, mission)]
     return lines([*text, "", *_timeline(plan, mission)])
 
 
@@ -65,20 +68,22 @@ def _jobs(jobs: Sequence[Job]) -> list[str]:
     return table(rows, "  ") + more * (len(jobs) > _MOST_ROWS)
 
 
-def _routes(robots: Collection[Robot], finish: int, mission: Mission) -> Iterator[str]:
-    groups = with_same_route(robot for robot in robots if robot.moves or robot.lost is not None)
+def _routes(plan: Plan, mission: Mission) -> Iterator[str]:
+    robots, finish, curves = plan.robots or (), plan.finish or 0, plan.batteries
+    busy = {r.name: r for r in robots if r.moves or r.actions or r.lost is not None}
+    groups = with_same_route(busy.values(), curves)
     labelled = mission.need_world().letters(mission.labels)
     names = [with_kind(_names(group), group[0]) for group in groups]
     margin = max(map(len, names), default=0)
     for name, group in zip(names, groups, strict=True):
         line = f"  {name:{margin}} "
-        for word in _stops(group[0], finish, labelled, mission):
+        for word in _stops(group[0], curves.get(group[0].name, ()), finish, labelled, mission):
             if len(line) + len(word) >= WIDTH and line.strip():
                 yield line
                 line = " " * (margin + 3)
             line += f" {word}"
         yield line
-    if idle := Counter((r.kind, r.start) for r in robots if not r.moves and r.lost is None):
+    if idle := Counter((r.kind, r.start) for r in robots if r.name not in busy):
         where = [
             f"{count} {f'{kind} ' * bool(kind)}at {place_name(place, mission.world)}"
             for (kind, place), count in idle.items()
@@ -93,23 +98,40 @@ def _names(group: list[Robot]) -> str:
     return ", ".join(robot.name for robot in group)
 
 
-def _stops(robot: Robot, finish: int, labelled: Collection[str], mission: Mission) -> Iterator[str]:
-    """Each stay. A long stretch of places that the robot only passes is counted instead."""
-    stays = robot.stays(finish)
+def _stops(
+    robot: Robot, curve: Curve, finish: int, labelled: Collection[str], mission: Mission
+) -> Iterator[str]:
+    """Each stay, and what is done there. A long stretch of places only passed is counted."""
+    stays, work = robot.stays(finish), deque(_work(robot, curve))
     passed: list[str] = []
     for index, (place, first, last) in enumerate(stays):
-        steps = f"{first}–{last}" if last > first else first
-        stop = f"{'→ ' * bool(index)}{place_name(place, mission.world)}@{steps}"
-        if first == last and place not in labelled and 0 < index < len(stays) - 1:
+        done = []
+        while work and work[0][0] <= last:
+            start, end, text = work.popleft()
+            done.append(text if (start, end) == (first, last) else f"{text} @{steps(start, end)}")
+        stop = f"{'→ ' * bool(index)}{place_name(place, mission.world)}@{steps(first, last)}"
+        if first == last and not done and place not in labelled and 0 < index < len(stays) - 1:
             passed.append(stop)
             continue
         yield from passed if len(passed) < 3 else [f"→ [{len(passed)} places]"]
-        yield stop
+        if done:  # A line may break between two actions, but not before the first.
+            done = [*(f"{text}," for text in done[:-1]), f"{done[-1]})"]
+            stop += f" ({done.pop(0)}"
+        yield from (stop, *done)
         passed = []
     if len(stays) <= len(robot.moves):
         yield f"→ on the way to {place_name(robot.moves[-1].target, mission.world)}"
     if robot.lost is not None:
         yield "→ lost"
+
+
+def _work(robot: Robot, curve: Curve) -> list[tuple[int, int, str]]:
+    """A robot's actions and its charging, each with its first and last step, in order of time."""
+    work = [(action.start, action.end, action_name(action)) for action in robot.actions]
+    for first, last in charging(curve):
+        low, high = charge_at(curve, first), next(x for step, x in curve if step == last)
+        work.append((first, last, f"charge {number(low)} to {number(high)}"))
+    return sorted(work, key=lambda each: each[0])
 
 
 def _timeline(plan: Plan, mission: Mission) -> list[str]:
@@ -121,21 +143,21 @@ def _timeline(plan: Plan, mission: Mission) -> list[str]:
     for step, letter in enumerate(word):
         for label in seen.keys() & letter:
             seen[label][step] = 1
-    rows = [(label, "█", steps) for label, steps in seen.items()]
+    rows = [(label, "█", when) for label, when in seen.items()]
     for name, numbers in head_counts(mission, plan.robots or (), len(word) - 1).items():
         rows.append((name, "", {step: n for step, n in enumerate(numbers) if n}))
     rows += [(used.rule, "+", dict.fromkeys(used.steps, 1)) for used in plan.relaxations or ()]
     rows = [row for row in rows if row[2]]
     if not rows:
         return []
-    digits = len(str(max(max(steps.values()) for _, _, steps in rows)))
+    digits = len(str(max(max(when.values()) for _, _, when in rows)))
     width = digits + (digits > 1 or len(word) <= _COLUMNS // 2)
     per_column = -(-len(word) // (_COLUMNS // width))
     columns, every = -(-len(word) // per_column), 10 if width == 1 else 5
     ruler = "".join(f"{c * per_column:<{every * width}}" for c in range(0, columns, every))
     drawn = [["step" if per_column == 1 else f"step (×{per_column})", ruler]]
-    for name, mark, steps in rows[:_MOST_ROWS]:
-        most = {step // per_column: n for step, n in sorted(steps.items(), key=lambda x: x[1])}
+    for name, mark, when in rows[:_MOST_ROWS]:
+        most = {step // per_column: n for step, n in sorted(when.items(), key=lambda x: x[1])}
         cells = ((mark * width or str(most[c])) if c in most else "·" for c in range(columns))
         drawn.append([f"  {shorten(name, 24)}", "".join(cell.ljust(width) for cell in cells)])
     more = [f"  and {len(rows) - _MOST_ROWS} more rows; --json has them all"]
