@@ -29,9 +29,11 @@ def turns(incumbent: Incumbent) -> Turns:
     events = Events(network, fleet)
     lone = bool(network.jobs) or any(len(event.goals) == 1 for event in events.events)
     repairs, proving = Repairs(incumbent, independent=lone), list[_Work]()
-    # A crowd of like robots is better left to `flow`.
-    alike = len(fleet.squads(fleet.traits(network.demands))) == 1 < len(fleet.starts)
-    if events.events and (network.jobs or not alike):
+    squads = fleet.squads(fleet.traits(network.demands))
+    alike = not network.jobs and len(squads) == 1 < len(fleet.starts)
+    # Nothing presses like the first plan, but for like robots `flow` is quicker to find it.
+    haste = 1 / 3 if alike else 6
+    if events.events and not alike:
         if certain := events.of(()):
             legs = sum(len(event.goals) for event in certain.values())
             yield 3e-7 * min(fleet.size, 1000 + fleet.size / 10) * legs
@@ -62,4 +64,4 @@ def turns(incumbent: Incumbent) -> Turns:
             work.spent += effort
             # The bounds' long pauses are for the repairs' sake, and not for other methods'.
             effort = min(effort, 0.1) if work in proving else effort
-            yield effort if incumbent.best else effort / 6  # Nothing presses like the first plan.
+            yield effort if incumbent.best else effort / haste
