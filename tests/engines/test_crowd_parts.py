@@ -83,6 +83,7 @@ def test_the_dimacs_file_has_the_bound_that_flow_proved(deadline, cost):
     mission = twtlc.parse(f"{text} mission [all at Ends]^[0,{deadline}]")
     search = Search(mission, methods=chosen(["flow"]))
     assert search.run().cost == cost
+    assert cost is None or search.incumbent.finder[1] is search.incumbent.proof.model
     model, graph = search.incumbent.proof.model, nx.MultiDiGraph()
     lines = [line.split() for line in model.text().splitlines()]
     assert ["p", "min", str(model.constraints), str(model.variables)] in lines

@@ -45,6 +45,7 @@ class Attempt:
         self.bound: float = later.bound if later else 0.0
         self.model: SolvedModel | None = later.model if later else None
         """The network that gave the bound."""
+        self._network: FlowNetwork | None = None
         self._paid = inf
         """The least that one of its plans costs beyond the timetable's price."""
         self.turns = self._turns(timeless=not later)
@@ -133,6 +134,7 @@ class Attempt:
     def _raise(self, bound: float, network: FlowNetwork) -> None:
         if bound > self.bound or not self.model:
             self.bound, self.model = max(bound, self.bound), self._named(network)
+            self._network = network
 
     def _named(self, network: FlowNetwork) -> SolvedModel:
         price = number(self._flows.timetable.price)
@@ -168,7 +170,7 @@ class Attempt:
         timetable says brings the next one's deadline forward, so no one timing always does.
         """
         fleet = self._incumbent.fleet
-        self._incumbent.solved(self._named(network))
+        self._incumbent.solved(self.model if network is self._network else self._named(network))
         for timing in dict.fromkeys(map(tuple, timings)):
             robots, steps = list(fleet.done), np.array(timing, np.int32)
             for member, route in zip(fleet.starts, routes, strict=True):
