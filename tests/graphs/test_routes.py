@@ -8,7 +8,7 @@ import pytest
 
 from tests.support.missions import SCALE
 from twtlc.graphs import graph as graphs
-from twtlc.graphs import routes as routing
+from twtlc.graphs import travel as routing
 from twtlc.graphs.travel import Bounds, routes
 
 
