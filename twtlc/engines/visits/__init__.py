@@ -11,7 +11,7 @@ It ignores collisions, which other methods mend, and the checker has the last wo
 | `driving` | their schedule, and the moves on the map |
 """
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from itertools import product
 from math import inf
 
@@ -42,33 +42,40 @@ def run(incumbent: Incumbent) -> Turns:
     yield len({stop.place for stop in relaxed.stops}) * len(fleet.world.edges) * 5e-8
     entries = entry_costs(relaxed)
     incumbent.prove(relaxed.fixed_cost + sum(entries))
-    solved = _enumerate(incumbent, relaxed, entries, tuning.labels[0])
-    share = tuning.shares[not solved and _is_entwined(relaxed)]
-    searches = list(_searches(incumbent))
-    for moves, search in product(tuning.moves, searches):
-        yield from (effort * share for effort in _improve(incumbent, search, moves))
-    if not solved and relaxed.size <= tuning.subset_visits:
-        yield share * tuning.labels[1] * 2e-8
+    few = 0 < relaxed.size <= tuning.subset_visits
+    solved = few and _enumerate(incumbent, relaxed, entries, tuning.labels[0])
+    share = 1 if not solved and _is_entwined(relaxed) else tuning.deference
+    early, searches = tuning.urgency if few and share == 1 else share, []
+    for rounds in (Rounds.PARKED, Rounds.STEADY) if network.repeats else (Rounds.FREE,):
+        problem = Problem(Requests(incumbent, unrolled(network, rounds)[0], relaxed=False))
+        searches += [Search(problem, pace) for pace in _paces(incumbent)]
+        # Long routes that are packed tight leave no time to get out of each other's way.
+        if not few and fleet.world.has_capacities():
+            roomy = Search(problem, Pace(margin=tuning.margin))
+            yield from _improve(incumbent, [roomy], tuning.moves[:2], share)
+    yield from _improve(incumbent, searches, tuning.moves, early)
+    if few and not solved:
+        yield early * tuning.labels[1] * 2e-8
         _enumerate(incumbent, relaxed, entries, tuning.labels[1])
     moves, stale = tuning.moves[-1], 0
     while stale < tuning.patience:
         moves, cost = moves * tuning.growth, incumbent.lenient_cost
-        for search in searches:
-            yield from _improve(incumbent, search, moves)
+        yield from _improve(incumbent, searches, [moves], share * tuning.deference**stale)
         stale = 0 if incumbent.lenient_cost < cost else stale + 1
 
 
 def _is_entwined(problem: Problem) -> bool:
-    """Whether many calls have several places, or follow others as drops follow pick-ups."""
-    followers = {second for _, second, _ in problem.lags}
+    """Whether many calls have several places, or follow others as drops follow pick-ups.
+
+    The linear relaxations of other methods are weak there.
+    """
+    followers = {b for a, b, _ in problem.lags if problem.follows(a, b)}
     places = sum(len(call.places) for call in problem.calls[: problem.size])
     return places > 2 * problem.size or 4 * len(followers) > problem.size
 
 
 def _enumerate(incumbent: Incumbent, problem: Problem, entries: list[float], labels: int) -> bool:
     """Prove the least cost of the relaxed problem and try its routes, if `labels` are enough."""
-    if not 0 < problem.size <= Tuning.current().subset_visits:
-        return False
     try:
         # No bound that ignores collisions can pass a plan that only collides.
         cost, routes, options = Subsets(problem, entries, labels).solve(incumbent.lenient_cost)
@@ -87,33 +94,25 @@ def _paces(incumbent: Incumbent) -> list[Pace]:
     return [Pace(), Pace(hurried=True)] if uneven else [Pace()]
 
 
-def _searches(incumbent: Incumbent) -> Iterator[Search]:
-    network, tuning = incumbent.network, Tuning.current()
-    for rounds in (Rounds.PARKED, Rounds.STEADY) if network.repeats else (Rounds.FREE,):
-        problem = Problem(Requests(incumbent, unrolled(network, rounds)[0], relaxed=False))
-        # Long routes that are packed tight leave no time to get out of each other's way.
-        if problem.size > tuning.subset_visits and incumbent.fleet.world.has_capacities():
-            yield Search(problem, Pace(margin=tuning.margin))
-        yield from (Search(problem, pace) for pace in _paces(incumbent))
-
-
-def _improve(incumbent: Incumbent, search: Search, moves: int) -> Turns:
-    """Give a search one round, and offer what it finds."""
-    if search.pace.margin:
-        moves //= 10
-    if moves and reaches(incumbent.lenient_cost, incumbent.bound):
-        return
-    before = search.best
-    draft = yield from search.anneal(moves)
-    if draft and draft is not before and not reaches(incumbent.cost, draft.cost):
-        routes = [route.stops for route in draft.routes]
-        driver = Driver(search.problem, routes, draft.served.values(), search.pace)
-        if driver.steps:
-            _offer(incumbent, driver, draft.cost)
-            yield search.problem.size * 1e-3
-        elif not search.careful:
-            search.careful, search.best = True, None
-            yield from _improve(incumbent, search, moves)
+def _improve(
+    incumbent: Incumbent, searches: list[Search], rounds: Sequence[int], share: float
+) -> Turns:
+    """Give each search some rounds of so many moves, and offer what it finds."""
+    for moves, search in product(rounds, searches):
+        if moves and reaches(incumbent.lenient_cost, incumbent.bound):
+            return
+        before = search.best
+        yield from (effort * share for effort in search.anneal(moves))
+        draft = search.best
+        if draft and draft is not before and draft.is_whole and draft.cost < incumbent.cost:
+            routes = [route.stops for route in draft.routes]
+            driver = Driver(search.problem, routes, draft.served.values(), search.pace)
+            if driver.steps:
+                _offer(incumbent, driver, draft.cost)
+                yield search.problem.size * 1e-3 * share
+            elif not search.careful:
+                search.careful, search.best = True, None
+                yield from _improve(incumbent, [search], [moves], share)
 
 
 def _offer(incumbent: Incumbent, driver: Driver, cost: float) -> None:

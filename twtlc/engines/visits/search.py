@@ -12,6 +12,7 @@ from random import Random
 from typing import NamedTuple
 
 from twtlc.engines.neighbourhoods import NeighbourhoodSearch
+from twtlc.engines.turns import Turns
 from twtlc.engines.visits.driving import Driver
 from twtlc.engines.visits.itineraries import Itineraries, Itinerary, Pace
 from twtlc.engines.visits.problem import Problem
@@ -29,6 +30,7 @@ class Draft(NamedTuple):
     cost: float
     routes: list[Itinerary]
     served: dict[int, Option]
+    is_whole: bool = False
 
 
 class Search:
@@ -51,15 +53,15 @@ class Search:
         """The price of a request that is not served."""
         self.best: Draft | None = None
 
-    def anneal(self, moves: int) -> Generator[float, None, Draft | None]:
-        """Make some moves for each request. Returns the best draft, if it serves them all."""
+    def anneal(self, moves: int) -> Turns:
+        """Make some moves for each request, from the `best` draft or else a first one."""
         if not self.best:
             idle = [self._itineraries.through((origin,)) for origin in self.problem.origins]
             if all(idle):
                 empty = Draft(inf, [route for route in idle if route], {})
                 self.best = yield from self._recreate(empty, list(range(len(self._options))), inf)
         if not self.best:
-            return None
+            return
         routes, (hot, cold) = self.best.routes, self._tuning.temperatures
         leg = sum(r.cost for r in routes) / max(sum(len(r.stops) - 1 for r in routes), 1)
         search = NeighbourhoodSearch(self.best, lambda draft: draft.cost, self._random)
@@ -67,7 +69,6 @@ class Search:
         self.best = yield from search.run(
             self._move, moves=moves, temperatures=(hot * leg, cold * leg)
         )
-        return self.best if len(self.best.served) == len(self._options) else None
 
     def _move(self, draft: Draft, ceiling: float) -> Generator[float, None, Draft | None]:
         pick, stops, most = self._random, self.problem.stops, self._tuning.ruined
@@ -98,7 +99,7 @@ class Search:
     ) -> Generator[float, None, Draft | None]:
         """Insert some requests in a random order. None as soon as that costs over `ceiling`."""
         self._random.shuffle(requests)
-        _, routes, served = draft
+        _, routes, served, _ = draft
         unserved = len(self._options) - len(served) - len(requests)
         fees = sum(option.price for option in served.values()) + unserved * self._dear
         cost = self._cost(routes, served)
@@ -117,12 +118,12 @@ class Search:
             fees += served[request].price if request in served else self._dear
             if cost + fees > ceiling:
                 return None
-        return Draft(cost + fees, routes, served)
+        return Draft(cost + fees, routes, served, len(served) == len(self._options))
 
     def _cost(self, routes: list[Itinerary], served: dict[int, Option]) -> float:
         problem, finish = self.problem, max(route.finish for route in routes)
         if self.careful:
-            self._itineraries.work += 5 * len(problem.network.points)
+            self._itineraries.work += 8 * (len(problem.network.points) + problem.size)
             driver = Driver(problem, [route.stops for route in routes], served.values(), self.pace)
             if not driver.steps:
                 return inf

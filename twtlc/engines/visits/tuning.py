@@ -24,14 +24,16 @@ class Tuning(Parameters):
     """The most stops. Each table has a row and a column for each."""
     subset_visits: int = 24
     """The most visits for the dynamic program."""
-    labels: tuple[int, int] = 60_000, 12_000_000
+    labels: tuple[int, int] = 150_000, 12_000_000
     """How many labels it may make at first, and once there is a good plan to prune by."""
     cells: int = 16_000_000
     """The most numbers that it holds at once, which keeps it under 400 MB."""
     batch: int = 100_000
     """How many extensions of labels it looks at in one go."""
-    shares: tuple[float, float] = 3, 0.15
-    """How much of an early effort counts, where linear relaxations are strong and where not."""
+    urgency: float = 0.15
+    """How much of an effort counts, where the dynamic program is the likeliest proof."""
+    deference: float = 3
+    """How many times it counts where other methods do well, or after a round that was in vain."""
     moves: tuple[int, ...] = 0, 2, 8
     """The moves for each request in the first rounds of search. Each later round has `growth`
     times as many, until `patience` of them in a row bring nothing."""
