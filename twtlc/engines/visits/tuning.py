@@ -45,5 +45,7 @@ class Tuning(Parameters):
     """How many positions on a route for one visit of a job are tried with the next."""
     temperatures: tuple[float, float] = 2, 0.1
     """The usual worsening at the start and at the end of a round, as a share of a leg's cost."""
-    margin: int = 2
+    margins: tuple[int, ...] = 4, 2
     """The steps to spare on each leg of the first routes, where robots can collide."""
+    pauses: int = 20
+    """How many times the method pauses for those routes to be mended."""
