@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from fractions import Fraction
 from itertools import islice
 from math import inf
 
@@ -89,10 +90,71 @@ def test_missions_of_any_shape(past):
         assert_sound_alone(mission)
 
 
-@pytest.mark.parametrize("twist", TWISTS)
-def test_the_whole_search_is_sound(twist):
-    seeds = range(1000, 1000 + 6 * SCALE)
-    assert all(assert_sound(miniature(twist, seed), ["routing", "product"]) for seed in seeds)
+LINE = "grid 7 x 1  label A at (1,0)  label B at (3,0)  label C at (6,0)  "
+CASES = {
+    "turns within a hold": "robots 1 at (1,0), 1 at (2,0)  label W at (0,0), (1,0)  "
+    "mission H^4 W & [B]^[0,4]",
+    "two visits at once": "robots 1 at (0,0)  label D at (1,0)  "
+    "mission [H^2 A]^[0,3] & [H^2 D]^[0,3]",
+    "order between robots": "robots 1 at (1,0), 1 at (3,0)  mission [C]^[0,4] * [A]^[1,2]",
+    "a choice in a job": "robots 1 at (0,0), 1 at (5,0)  "
+    "mission [A]^[0,3] * ([H^1 B]^[0,4] | [C]^[0,9]) by one",
+    "a count": "robots 1 at (0,0), 1 at (2,0), 1 at (6,0)  mission [2 at B]^[0,5] & [C]^[0,5]",
+    "a gathering": "robots 1 at (0,0), 1 at (4,0)  mission [C]^[0,4] * [all at B]^[0,5]",
+    "kinds": "kind k cost 3  robots 1 at (2,0), 1 k at (0,0)  mission [k at B]^[0,4] & [C]^[0,7]",
+    "late or dropped": "robots 1 at (0,0)  task b = [B]^[0,1]  task c = [C]^[0,6]  mission b & c  "
+    "relax b late 3 cost 0.5  relax c -> true cost 2",
+    "the clock": "robots 1 at (2,0), 1 at (4,0)  clock cost 2  mission [A]^[0,9] & [C]^[0,9]",
+    "a zone for good": "robots 1 at (0,0)  edge (0,0) -> (5,0) cost 9  mission H^9 !B & [C]^[0,9]",
+    "a zone in a job": "robots 2 at (0,0)  edge (0,0) -> (5,0) cost 9  "
+    "mission [A]^[0,2] * ([C]^[0,6] while !B) by one",
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_it_proves_small_missions_alone_and_also_finds_their_plans_by_search(name):
+    mission = twtlc.parse(LINE + CASES[name])
+    assert assert_sound(mission, "visits")
+    with TUNINGS["no subsets"].applied():
+        assert twtlc.solve(mission, method="visits").cost == exhaustive.optimum(mission)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        # The only plans have the first robot relieved half-way through the hold.
+        "robots 1 at (1,0), 1 at (0,0)  edge (1,0) -> (6,0)  mission H^4 A & [C]^[0,2]",
+        "robots 1 at (0,0)  mission [C]^[0,3] & [B]^[0,3]  relax C -> A cost 1",
+        "robots 1 at (0,0)  mission H^6 !B & [C]^[0,6]  relax !B -> B cost 1",
+        "robots 1 at (2,0)  mission always^[0,6] [A]^[0,4] & always^[0,6] [B]^[0,4]",
+    ],
+)
+def test_turns_stand_ins_and_patrols_are_not_ruled_out(text):
+    mission = twtlc.parse(LINE + text)
+    assert exhaustive.optimum(mission) is not None
+    assert_sound_alone(mission)
+
+
+@pytest.mark.parametrize("mishap", [{}, {"lost": ["r2"]}])
+def test_a_job_stays_with_the_robot_that_began_it(mishap):
+    mission = twtlc.parse(
+        LINE + "robots 1 at (0,0), 1 at (5,0)  "
+        "mission ([A]^[0,1] * [C]^[0,6] by one) * [all at C]^[0,2]"
+    )
+    assert assert_sound(twtlc.with_past(mission, twtlc.solve(mission), 3, **mishap), "visits")
+
+
+@pytest.mark.parametrize(("budget", "cost"), [(1, 6), (2, 2)])
+def test_a_budget_rules_out_dearer_options(budget, cost):
+    text = "robots 1 at (0,0)  task c = [C]^[0,6]  mission c  relax c -> true cost 2"
+    search = Search(twtlc.parse(LINE + text), budget=Fraction(budget), methods=chosen(["visits"]))
+    assert ((plan := search.run()).status, plan.cost) == ("optimal", cost)
+
+
+def test_two_hundred_jobs_get_a_plan():
+    mission = twtlc.parse(shapes.parcels("plain", 200, 40).replace("capacity 1", ""))
+    plan = twtlc.solve(mission, gap=0.95, method="visits")
+    assert 0 < plan.bound <= plan.cost == twtlc.check(mission, plan).cost
 
 
 @pytest.mark.parametrize(

@@ -50,9 +50,9 @@ def run(incumbent: Incumbent) -> Turns:
         problem = Problem(Requests(incumbent, unrolled(network, rounds)[0], relaxed=False))
         searches += [Search(problem, pace) for pace in _paces(incumbent)]
         # Long routes that are packed tight leave no time to get out of each other's way.
-        for margin in tuning.margins if not few and fleet.world.has_capacities() else ():
-            roomy = Search(problem, Pace(margin=margin))
-            yield from _improve(incumbent, [roomy], tuning.moves, share)
+        if not few and fleet.world.has_capacities():
+            roomy = Search(problem, Pace(margin=tuning.margin))
+            yield from _improve(incumbent, [roomy], tuning.moves, share / 2)
     yield from _improve(incumbent, searches, tuning.moves, early)
     if few and not solved:
         yield early * tuning.labels[1] * 2e-8
@@ -108,11 +108,8 @@ def _improve(
             routes = [route.stops for route in draft.routes]
             driver = Driver(search.problem, routes, draft.served.values(), search.pace)
             if driver.steps:
-                cost = incumbent.cost
                 _offer(incumbent, driver, draft.cost)
-                # Cheaper routes would draw the mending away from these, which are easier.
-                for _ in range(Tuning.current().pauses if search.pace.margin else 1):
-                    yield search.problem.size * 1e-3 * share * (incumbent.cost == cost)
+                yield search.problem.size * 1e-3 * share
             elif not search.careful:
                 search.careful, search.best = True, None
                 yield from _improve(incumbent, [search], [moves], share)

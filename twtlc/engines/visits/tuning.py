@@ -45,7 +45,5 @@ class Tuning(Parameters):
     """How many positions on a route for one visit of a job are tried with the next."""
     temperatures: tuple[float, float] = 2, 0.1
     """The usual worsening at the start and at the end of a round, as a share of a leg's cost."""
-    margins: tuple[int, ...] = 4, 2
+    margin: int = 3
     """The steps to spare on each leg of the first routes, where robots can collide."""
-    pauses: int = 20
-    """How many times the method pauses for those routes to be mended."""
