@@ -22,7 +22,7 @@ from tests.support.withholding import (
 from twtlc.errors import FaultWarning
 from twtlc.portfolio.methods import METHODS
 
-CASES = [(family, seed) for seed in range(12 * SCALE) for family in FAMILIES]
+CASES = [(family, seed) for seed in range(10 * SCALE) for family in FAMILIES]
 HEURISTICS = {"resume", "improve"}
 """The methods that prove nothing."""
 

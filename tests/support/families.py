@@ -101,6 +101,56 @@ def crossings(seed):
     return random_mission(seed, SHAPES[seed % 4], mixed_preferences(seed, 1), 5, (*features, floor))
 
 
+def muster(twist, seed):
+    """Phases that want two or three robots at once, against the clock, on six cells."""
+    pick = random.Random(f"{twist} {seed}")
+    cells = [f"({x},{y})" for x in range(3) for y in range(2)]
+    lines = ["grid 3 x 2", f"clock cost {pick.choice([0.5, 1, 3])}"]
+    for _ in range(2):
+        a, b = pick.sample(cells, 2)
+        lines.append(f"edge {a} -> {b} time {pick.randint(1, 3)} cost {pick.choice([0, 0.5, 4])}")
+    lines += [f"label {x} at {', '.join(pick.sample(cells, pick.randint(1, 3)))}" for x in "ABC"]
+    lines += [f"label Z at {pick.choice(cells)}", *["capacity 2"] * (pick.random() < 0.3)]
+    lines += ["kind slow has arm time 2"] * (twist == "kinds")
+    for n, cell in enumerate(pick.sample(cells, pick.choice([2, 2, 3]))):
+        lines.append(f"robots 1 {'slow' * (twist == 'kinds' and not n)} at {cell}")
+    counts = ["2 at A", "2 at B", "A", "B", "C", "!C", *["arm at B"] * 2 * (twist == "kinds")]
+    phases = []
+    for n in range(pick.randint(1, 3)):
+        first = pick.choice(counts if n else counts[:2])
+        holds = [first, *pick.sample(counts[2:], pick.randint(0, 1))]
+        body = pick.choice([" & ", " & ", " * "]).join(
+            f"H^{pick.choice([0, 0, 1, 2])} ({each})" for each in holds
+        )
+        phase = f"[{body}]^[{pick.choice([0, 0, 1])},{pick.randint(4, 7)}]"
+        phases.append(f"({phase} while !Z)" if twist == "zones" and pick.random() < 0.6 else phase)
+    steady = f" & H^{pick.randint(1, 6)} !Z" * (twist == "zones" and pick.random() < 0.4)
+    rules = [
+        "(2 at A) -> A",
+        "(2 at B) -> C",
+        "C -> true",
+        "!C -> Z",
+        "!A -> true",
+        "H^1 B -> H^1 A",
+    ]
+    for rule in pick.sample(rules, pick.randint(1, 2)) if twist in ("rules", "past") else ():
+        lines.append(
+            f"relax {rule} cost {pick.choice([0.5, 2])}{pick.choice(['', '', ' limit 1'])}"
+        )
+    mission = twtlc.parse("\n".join([*lines, f"mission ({' * '.join(phases)}){steady}"]))
+    return random_past(mission, seed) if twist == "past" else mission
+
+
+def musters(seed):
+    return muster(random.Random(seed).choice(["plain", "plain", "rules", "zones", "kinds"]), seed)
+
+
+def races(seed):
+    """Like robots on a crowded floor, against the clock."""
+    source = like_robots(seed).source
+    return twtlc.parse(source + "\nclock cost 1" * ("clock" not in source))
+
+
 def losses(seed):
     """`all`, with a robot lost at the very step of the replanning, at which it still counts."""
     writer = TeamWriter(seed, 4, ("counts",))
@@ -138,7 +188,7 @@ def loops(seed):
 
 
 _ROOMY, _CROWDED = (mixed, chains, nested, errands, tours), (crossings, like_robots, own_goals)
-FAMILIES = {each.__name__: each for each in (*_ROOMY, *_CROWDED, losses, loops)}
+FAMILIES = {each.__name__: each for each in (*_ROOMY, *_CROWDED, musters, races, losses, loops)}
 
 
 def case(family, seed, *, past=False):
