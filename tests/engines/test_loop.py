@@ -11,12 +11,12 @@ from twtlc.portfolio.methods import METHODS
 ERRANDS = BENCHMARKS / "errands-8.twtl"
 
 
-@pytest.mark.parametrize("method", ["pinned", "routing", "product", "exact"])
+@pytest.mark.parametrize("method", ["pinned", "visits", "routing", "product", "exact"])
 def test_one_method_can_be_run_alone(method):
     text = "grid 4 x 2  label A at (3,1)  robots 1 at (0,0)  mission [H^1 A]^[0,6]"
     plan = run_json("solve", "-", "--method", method, stdin=text)
     assert (plan["status"], plan["cost"]) == ("optimal", 4)
-    assert plan["stats"]["route"] == {"exact": "timed"}.get(method, method)
+    assert plan["stats"]["route"] == {"exact": "timed", "routing": "visits"}.get(method, method)
 
 
 def test_a_method_that_does_not_suit_says_so():
