@@ -1,6 +1,7 @@
 """The semantics by brute force. It shares nothing with twtlc but the parsed mission.
 
-`meaning` says what formulas and rules mean, and `floor` what robots can do. Here they meet.
+`meaning` says what formulas and rules mean, and `floor` and `yard` what robots can do. Here they
+meet.
 """
 
 from fractions import Fraction
@@ -9,8 +10,8 @@ from heapq import heapify, heappop, heappush
 from itertools import count
 from math import inf
 
-from tests.support.floor import Floor
 from tests.support.meaning import DONE, FAILED, Editor, after, duty, exact, finish, variants
+from tests.support.yard import floor_of
 
 __all__ = ["cheapest_reading", "exact", "finish", "frontier", "optimum", "plan_costs", "readings"]
 _UNIT = 10**9
@@ -70,13 +71,13 @@ def cheapest_reading(mission, word):
 
 def word_of(mission, plan):
     """The observed word of a plan, in every label and in the counts that the mission reads."""
-    floor = Floor(mission, [f for f, _ in variants(mission)], every_label=True)
+    floor = floor_of(mission, [f for f, _ in variants(mission)], every_label=True)
     return [floor.letter(floor.team_at(plan.robots, step)) for step in range(plan.finish + 1)]
 
 
 def plan_costs(mission, plan):
     """Assert that a plan is valid, and return its true control cost and revision cost."""
-    travel = Floor(mission, []).travel(plan.robots, plan.finish)
+    travel = floor_of(mission, []).travel(plan.robots, plan.finish)
     found = readings(mission, word_of(mission, plan))
     assert plan.finish in found, f"the mission does not finish at step {plan.finish}"
     return travel + exact(mission.clock_cost) * plan.finish, found[plan.finish]
@@ -88,7 +89,7 @@ def _search(mission, weight):
     With a `weight`, the revision cost is added to the control cost instead.
     """
     reader, order = _Reader(mission), count()
-    floor = Floor(mission, [f for f, _ in reader.variants])
+    floor = floor_of(mission, [f for f, _ in reader.variants])
     tick = _units(exact(mission.clock_cost))
 
     @cache
@@ -103,7 +104,8 @@ def _search(mission, weight):
     def choices(step, team):
         """Where the team can be at `step`, and what getting there costs, by the letter."""
         found = {}
-        options = floor.team_steps(team) if step > floor.now else {floor.history(step): 0}
+        is_past = step <= floor.now
+        options = dict.fromkeys(floor.histories(step), 0) if is_past else floor.team_steps(team)
         for later, cost in options.items():
             paid = _units(cost) + (tick if step else 0)
             found.setdefault(floor.letter(later), []).append((paid, later))

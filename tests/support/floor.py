@@ -155,6 +155,10 @@ class Floor:
             return self.team_at(self.past.robots, step)
         return tuple((robot.start, 0, None) for robot in self.crew)
 
+    def histories(self, step):
+        """Each way for the team to be at a step up to `now`."""
+        return [self.history(step)]
+
     def travel(self, robots, finish):
         """Assert that routes are legal up to `finish` and keep the past. Returns their cost."""
         assert [(r.name, r.start) for r in robots] == [(r.name, r.start) for r in self.crew]

@@ -15,6 +15,7 @@ from twtlc.ir.formula import (
     By,
     Constant,
     Count,
+    Event,
     Hold,
     Label,
     Not,
@@ -173,6 +174,8 @@ def _without_by(f, team, doer=None):
         case By(body, every, trait):
             parts = [_without_by(body, team, r.name) for r in team if trait in r.traits]
             return (And if every else Or)(tuple(parts)) if parts else Constant(every)
+        case Event(name, action, shipment) if doer:
+            return Event(f"{doer} {name}", action, shipment, doer)
         case Label(name) if doer:
             return Count(f"{doer} at {name}", name, 1, doer)
     return _rebuilt(f, lambda part: _without_by(part, team, doer))

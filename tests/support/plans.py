@@ -27,7 +27,13 @@ def without_step(plan, step):
             arrive=move.arrive - (move.arrive >= step),
         )
 
-    robots = tuple(replace(robot, moves=tuple(map(earlier, robot.moves))) for robot in plan.robots)
+    def sooner(x):
+        return replace(x, start=x.start - (x.start >= step), end=x.end - (x.end >= step))
+
+    robots = tuple(
+        replace(x, moves=tuple(map(earlier, x.moves)), actions=tuple(map(sooner, x.actions)))
+        for x in plan.robots
+    )
     return replace(plan, robots=robots, finish=plan.finish - 1)
 
 
