@@ -132,7 +132,9 @@ class Schedule:
         able = [robot.name for robot in crew(self.network.mission) if trait in robot.traits]
         robot, letter = self._value(("job", job), able), self.observed[step]
         names = (name for way in clause for name in (*way.present, *way.absent))
-        return meets(clause, {name for name in names if count(name, 1, robot).name in letter})
+        events = self.network.events
+        own = {x: f"{robot} {x}" if x in events else count(x, 1, robot).name for x in names}
+        return meets(clause, {name for name, spelling in own.items() if spelling in letter})
 
     def _does(self, activity, shift=0):
         start, end = self.step(activity.start) + shift, self.step(activity.end) + shift

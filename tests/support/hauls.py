@@ -30,9 +30,10 @@ class HaulWriter(Writer):
         super().__init__(seed)
         self.has, pick = set(features), self.pick
         self.is_crowded = bool(self.has & {"shared room", "clearance"})
-        self.team = pick([2, 2, 2, 3] if len(self.has) == 1 else [2]) if self.is_crowded else 0
+        self.team = pick([2, 2, 2, 2, 2, 3] if len(self.has) == 1 else [2]) if self.is_crowded else 0
         self.team = self.team or pick([1, 1, 2])
         self.size = self.number(4, 8 if self.team == 1 else 6)
+        self.size += pick([0, 3, 6]) * (self.has == {"batteries"} and self.team == 1)
         self.places = "abcde"[: self.number(3 + self.is_crowded, 4 + (len(self.has) == 1))]
         loads = pick([1, 2, 2, 3] if self.team == 1 else [1, 2, 2]) * ("shipments" in self.has)
         self.loads, self.orders, self.is_plain = "pqs"[:loads], [], self.chance(0.55)
@@ -62,7 +63,7 @@ class HaulWriter(Writer):
             kind = "van" if n and self.chance(0.4) else "tug"
             is_low = "batteries" in self.has and kind == "tug" and self.chance(0.4)
             yield f"robots 1 {kind} at {start}" + f" charge {pick([0, 1, 1.5, 2])}" * is_low
-        for place in self.random.sample(places, pick([0, 1, 1, 2]) * ("batteries" in self.has)):
+        for place in self.random.sample(places, pick([0, 1, 1, 2, 3]) * ("batteries" in self.has)):
             yield f"charger at {place} rate {pick([0, 0.5, 1, 1, 2, 9])}"
         if "shared room" in self.has:
             yield f"label L at {self.some(2, 3)}  capacity {pick([1, 1, self.team - 1])} in L"
@@ -116,7 +117,7 @@ class HaulWriter(Writer):
             *(visit(), visit(), f"({visit()} | {visit()})", f"({visit()} while !{pick('BC')})"),
             f"([{pick('AB')}]^[0,{half}] * [{pick('BC')}]^[0,{half}]{pick(['', ' by one'])})",
             f"(always^[0,{half}] [{pick('ABC')}]^[0,{self.number(1, 3)}])",
-            *(visit(pick(["r1 at ", "all at ", "arm at "])), f"![{pick('ABC')}]^[1,{half}]"),
+            *(visit(pick(["r1 at ", "all at ", "arm at ", f"{self.team} at "])), f"![{pick('ABC')}]^[1,{half}]"),
         ]
         return pick(forms)
 
@@ -212,7 +213,7 @@ def haul(family, seed):
         if seed % 7 == 6:
             return mission
         best = optimum(mission)
-        if best and (attempt > 12 or best != optimum(without(mission, features[0]))):
+        if best and (attempt > 8 or best != optimum(without(mission, features[0]))):
             return mission
     raise AssertionError
 

@@ -2,8 +2,8 @@
 
 from tests.support.exhaustive import word_of
 from tests.support.fitting import Schedule, meets, price
-from tests.support.floor import Floor
 from tests.support.meaning import DONE, FAILED, Editor, after, duty, revisions
+from tests.support.yard import floor_of
 from twtlc.networks.repeats import Rounds, unrolled
 from twtlc.passes.tasks import tasks
 
@@ -29,7 +29,7 @@ def assert_fits(mission, plan):
     """The lemma holds of a valid plan, and the network's demands say what its word does."""
     network, word = tasks(mission), word_of(mission, plan)
     assert_reading_fits(network, *_cheapest_reading(mission, word))
-    floor = Floor(mission, map(mission.proposition, network.demands))
+    floor = floor_of(mission, map(mission.proposition, network.demands))
     for step in range(network.now + 1, plan.finish + 1):
         team = floor.team_at(plan.robots, step)
         standing = [
@@ -40,7 +40,8 @@ def assert_fits(mission, plan):
                 sum(place in places and trait in traits for place, traits in standing) >= least
                 for places, trait, least in demands
             )
-            assert met == (name in floor.letter(team)), f"the demands of {name}, at step {step}"
+            true, why = name in floor.letter(team), f"the demands of {name}, at step {step}"
+            assert met >= true if name in network.events else met == true, why  # It must act too.
 
 
 def _cheapest_reading(mission, word):

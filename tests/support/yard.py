@@ -51,6 +51,7 @@ class Yard(Floor):
         super().__init__(mission, formulas, **options)
         groups = [group for group in mission.team for _ in range(group.count)]
         self.shipments, self.acts = mission.shipments, cache(self._acts)
+        self.seen = cache(super()._letter)
         self.kinds = [mission.kinds.get(group.kind, Kind()) for group in groups]
         self.charges = [group.charge for group in groups]
         self.done = self.past.robots if self.past else ()
@@ -115,6 +116,8 @@ class Yard(Floor):
     def _fits(self, team):
         team = [state for state in team if state]
         claims = [name for state in team for name in state.claimed]
+        if not self.world.has_capacities():
+            return len(set(claims)) == len(claims)
         if self.world.clearance:
             taken = [{x.place, x.source, *(place for place, _ in x.trail)} - {None} for x in team]
         else:
@@ -139,7 +142,7 @@ class Yard(Floor):
         }
         events = (x for x in self.read.values() if isinstance(x, Event))
         true = {x.name for x in events if (x.action, x.shipment, x.robot) in done}
-        return super()._letter(tuple(state and state[:3] for state in team)) | true
+        return self.seen(tuple(state and state[:3] for state in team)) | true
 
     def reports(self, r):
         gauges = self.past.charges if self.past else ()
