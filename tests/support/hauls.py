@@ -7,10 +7,13 @@ from functools import cache
 from itertools import count, pairwise
 
 from msgspec.structs import replace
+from pytest import approx
 
 import twtlc
 from tests.support.exhaustive import optimum
 from tests.support.missions import Writer
+from tests.support.plans import assert_prompt
+from tests.support.soundness import assert_valid
 from tests.support.yard import Yard
 from twtlc.ir.routes import Action, Closing, Gauge, Move, Past, Robot
 
@@ -30,7 +33,9 @@ class HaulWriter(Writer):
         super().__init__(seed)
         self.has, pick = set(features), self.pick
         self.is_crowded = bool(self.has & {"shared room", "clearance"})
-        self.team = pick([2, 2, 2, 2, 2, 3] if len(self.has) == 1 else [2]) if self.is_crowded else 0
+        self.team = (
+            pick([2, 2, 2, 2, 2, 3] if len(self.has) == 1 else [2]) if self.is_crowded else 0
+        )
         self.team = self.team or pick([1, 1, 2])
         self.size = self.number(4, 8 if self.team == 1 else 6)
         self.size += pick([0, 3, 6]) * (self.has == {"batteries"} and self.team == 1)
@@ -72,7 +77,7 @@ class HaulWriter(Writer):
             yield f"clearance {pick([1, 1, 2, 3])}"
             if "shared room" not in self.has:
                 yield pick(["capacity 1", "capacity 1", f"capacity 1 at {self.some(1, 2)}"])
-                yield maybe(0.15, "capacity 2 at e" if "e" in places else "")
+                yield maybe(0.15, "capacity 2 at f  edge a <-> f  edge f <-> c")
         yield maybe(0.5 if self.is_crowded else 0.3, f"clock cost {pick([0.5, 1, 0.1])}")
         yield from map(self.shipment, self.loads)
 
@@ -117,7 +122,10 @@ class HaulWriter(Writer):
             *(visit(), visit(), f"({visit()} | {visit()})", f"({visit()} while !{pick('BC')})"),
             f"([{pick('AB')}]^[0,{half}] * [{pick('BC')}]^[0,{half}]{pick(['', ' by one'])})",
             f"(always^[0,{half}] [{pick('ABC')}]^[0,{self.number(1, 3)}])",
-            *(visit(pick(["r1 at ", "all at ", "arm at ", f"{self.team} at "])), f"![{pick('ABC')}]^[1,{half}]"),
+            *(
+                visit(pick(["r1 at ", "all at ", "arm at ", f"{self.team} at "])),
+                f"![{pick('ABC')}]^[1,{half}]",
+            ),
         ]
         return pick(forms)
 
@@ -302,3 +310,13 @@ def interrupted(mission, seed, plan=None):
         if optimum(later) is not None:
             break
     return later
+
+
+def assert_answers(mission, plan):
+    """A plan is proved best, valid and prompt, or rightly says that there is none."""
+    best = optimum(mission)
+    status = "infeasible" if best is None else "optimal"
+    assert (plan.status, plan.cost) == (status, approx(best)), f"{plan!r}, but {best} is best"
+    if best is not None:
+        assert_valid(mission, plan)
+        assert_prompt(mission, plan)

@@ -118,3 +118,6 @@ def _decoder_faults(decoder: Decoder) -> Iterator[str]:
         yield "`opens` names a place that the world does not have"
     if any(edge >= edges for arc in decoder.arcs for edge in arc.route):
         yield "a route names an edge that the world does not have"
+    for each in decoder.handlings:
+        if each.robot >= len(mission.starts) or each.action.shipment not in mission.shipments:
+            yield "a handling names a robot or a shipment that the mission does not have"

@@ -1,0 +1,99 @@
+"""Shipments, batteries, shared room and clearance: every way to a plan, against the brute force."""
+
+import random
+from contextlib import nullcontext
+from functools import cache
+from math import inf
+
+import pytest
+
+import twtlc
+from tests.formats.test_solvers import cbc, highs
+from tests.support.cli import run, run_json
+from tests.support.exhaustive import frontier, optimum
+from tests.support.hauls import FAMILIES, FEATURES, assert_answers, haul, interrupted
+from tests.support.missions import SCALE
+from tests.support.soundness import naming
+from tests.support.withholding import WITHHELD, assert_no_false_bound, lowered
+from twtlc.portfolio.methods import METHODS
+
+pytestmark = pytest.mark.filterwarnings("ignore::twtlc.MissionWarning")
+
+
+def cases(size):
+    return pytest.mark.parametrize(
+        ("family", "seed"), [(family, seed) for seed in range(size * SCALE) for family in FAMILIES]
+    )
+
+
+@cache
+def case(family, seed):
+    return interrupted(haul(family, seed), seed) if seed % 5 in (1, 3) else haul(family, seed)
+
+
+@cases(12)
+def test_no_method_proves_more_than_the_optimum(family, seed):
+    mission, withheld = case(family, seed), WITHHELD[seed % 3]
+    best = inf if optimum(mission) is None else optimum(mission)
+    for method in (each for each in METHODS if mission.features <= set(each.takes)):
+        with (
+            lowered(random.Random(f"{seed} {family}")) if seed % 2 else nullcontext() as low,
+            naming(mission, f"`{method.name}` without {withheld}, and with {low}"),
+        ):
+            assert_no_false_bound(mission, method, best, withheld)
+
+
+@cases(12)
+@pytest.mark.parametrize("encoding", [None, "timed"])
+def test_the_answer_is_proved_and_prompt(family, seed, encoding):
+    with naming(mission := case(family, seed)):
+        assert_answers(mission, twtlc.solve(mission, encoding=encoding))
+
+
+@cases(4)
+def test_the_trade_off(family, seed):
+    with naming(mission := case(family, seed)):
+        found = twtlc.tradeoff(mission)
+        costs = [(point.revision_cost, point.control_cost) for point in found.points]
+        assert (found.complete, costs) == (True, [(*map(float, x),) for x in frontier(mission)])
+
+
+@cases(2)
+def test_another_solver_solves_the_model(family, seed, tmp_path):
+    solver, model = [(highs, tmp_path / "m.mps"), (cbc, tmp_path / "m.lp")][seed % 2]
+    with naming(mission := case(family, seed)):
+        twtlc.write(mission, tmp_path / "mission.json")
+        run("compile", tmp_path / "mission.json", "-o", model)
+        solver(model, tmp_path / "m.sol")
+        code = int(optimum(mission) is None)
+        run("decode", model, tmp_path / "m.sol", "-o", tmp_path / "plan.json", code=code)
+        if not code:
+            plan = twtlc.read(tmp_path / "plan.json")
+            assert plan.cost == pytest.approx(optimum(mission))
+            assert run_json("check", tmp_path / "mission.json", tmp_path / "plan.json")["valid"]
+
+
+@cases(2)
+def test_each_kept_artifact_gives_the_answer(family, seed, tmp_path):
+    with naming(mission := case(family, seed)):
+        twtlc.write(mission, tmp_path / "given.json")
+        code = int(optimum(mission) is None)
+        run("solve", tmp_path / "given.json", "--keep", tmp_path, code=code)
+        assert_answers(mission, twtlc.read(tmp_path / "plan.json"))
+        for name in "mission", "tasks", "guards":
+            assert_answers(mission, twtlc.solve(twtlc.read(tmp_path / f"{name}.json")))
+        if not code:
+            plan = run_json("decode", tmp_path / "model.mps", tmp_path / "model.sol")
+            assert plan["cost"] == pytest.approx(optimum(mission))
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+def test_what_cannot_take_a_feature_says_so(feature):
+    mission = haul(feature, 0)
+    for encoding in "milpe", "direct":
+        with pytest.raises(twtlc.InputError, match=f"{encoding} encoding cannot take {feature}"):
+            twtlc.solve(mission, encoding=encoding)
+    for method in (each.name for each in METHODS if feature not in each.takes):
+        plan = twtlc.solve(mission, method=method)
+        reasons = {each.method: each.reason for each in plan.stats.methods}
+        assert (plan.status, reasons[method]) == ("unknown", f"it cannot take {feature}")
