@@ -12,7 +12,7 @@ from twtlc.checker.driving import InvalidError, Roads, leaving, require_past
 from twtlc.checker.observer import Observer
 from twtlc.checker.words import Judge, Reading
 from twtlc.errors import warn
-from twtlc.ir.base import times, total
+from twtlc.ir.base import number, times, total
 from twtlc.ir.formula import By, Count, Event, walk
 from twtlc.ir.mission import Mission
 from twtlc.ir.plan import Plan, Replanning, Validity
@@ -91,11 +91,23 @@ class Checker:
         cost = total([control, times(self.mission.weight, reading.revision_cost)])
         return Validity(True, cost, control, reading.revision_cost, reading.relaxations)
 
+    def _reported(self, replanned: Replanning) -> tuple[Gauge, ...]:
+        """The charges that a plan says were reported. Raises `InvalidError` if one cannot be."""
+        batteries = {robot.name: robot.battery for robot in self.mission.robots}
+        for each in replanned.charges:
+            said = f"a charge of {number(each.charge)} is reported for {quote(each.robot)}"
+            if (full := batteries.get(each.robot)) is None or each.charge > full:
+                raise InvalidError(f"{said}, but the team has no such battery")
+            if each.step > replanned.step:
+                later = f"after the replanning at step {replanned.step}"
+                raise InvalidError(f"{said} at step {each.step}, {later}")
+        return replanned.charges
+
     def check(self, plan: Plan) -> Validity:
         """Judge a plan by its moves, actions and finish, and what it says happened on the way."""
         try:
             robots = self.routes(plan)
-            gauges = plan.replanned.charges if plan.replanned else ()
+            gauges = self._reported(plan.replanned) if plan.replanned else ()
             return self.costed(robots, self.reading(robots, plan.finish or 0, gauges))
         except InvalidError as reason:
             return Validity(False, reason=str(reason))

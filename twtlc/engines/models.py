@@ -13,11 +13,16 @@ from twtlc.solvers.scip import solve
 
 
 def attempt(
-    incumbent: Incumbent, model: Model, others: float = inf, nodes: int | None = None
+    incumbent: Incumbent,
+    model: Model,
+    others: float = inf,
+    nodes: int | None = None,
+    *,
+    strict: bool = False,
 ) -> Solution:
     """Solve a model, in at most `nodes` nodes, and hand in what it gives.
 
-    `others` bounds the plans that it leaves out.
+    `others` bounds the plans that it leaves out. If `strict`, SCIP has its finest tolerance.
     """
     decoder, program, cutoff = model.decoder, model.program, incumbent.cost
     if incumbent.budget is not None:
@@ -26,11 +31,12 @@ def attempt(
     def progress(cost: float, bound: float) -> None:
         incumbent.show(cost if decoder.exact else inf, min(bound, others))
 
+    own = {"limits/nodes": nodes, "numerics/feastol": 1e-9 * strict}
     settings = replace(
         incumbent.settings,
         progress=incumbent.settings.progress and progress,
         cutoff=cutoff,
-        parameters={**({"limits/nodes": nodes} if nodes else {}), **incumbent.settings.parameters},
+        parameters={**{name: x for name, x in own.items() if x}, **incumbent.settings.parameters},
         floor=incumbent.bound if decoder.exact else 0.0,
     )
     solution, sizes = solve(model, settings), (len(program.names), len(program.rows))
@@ -39,16 +45,27 @@ def attempt(
         SolvedModel(decoder.encoding, ".mps", lambda: write_mps(program), *sizes, milp)
     )
     with incumbent.timing("decode"):
-        _hand_in(incumbent, model, solution)
+        is_plan = _hand_in(incumbent, model, solution)
+    if not is_plan and incumbent.fleet.features.isdisjoint(("shipments", "batteries")):
+        raise FaultError(f"a solution of the {decoder.encoding} model failed its check")
     incumbent.prove(min(solution.bound, others, cutoff))
     if solution.interrupted:
         raise KeyboardInterrupt
-    return solution
+    if is_plan:
+        return solution
+    # Weights and charges are checked exactly, and SCIP lets a row be missed by a millionth.
+    if strict:
+        raise FaultError(
+            f"a solution of the {decoder.encoding} model failed its check: if a load or a charge"
+            " misses its limit by less than a billionth, round the mission's numbers"
+        )
+    return attempt(incumbent, model, others, nodes, strict=True)
 
 
-def _hand_in(incumbent: Incumbent, model: Model, solution: Solution) -> None:
+def _hand_in(incumbent: Incumbent, model: Model, solution: Solution) -> bool:
+    """Offer a solution's plans. False if the model is exact, and yet no plan is as cheap."""
     if solution.values is None or solution.objective is None:
-        return
+        return True
     evaluator = incumbent.evaluator
     for candidate in candidates(model.decoder, solution.values, evaluator, incumbent.fleet):
         incumbent.keep(candidate)
@@ -56,6 +73,5 @@ def _hand_in(incumbent: Incumbent, model: Model, solution: Solution) -> None:
         if incumbent.fleet.clock_cost and not (model.decoder.exact or candidate.collides):
             incumbent.keep(candidate := evaluator.polished(candidate))
         if reaches(incumbent.cost if candidate.collides else candidate.cost, solution.objective):
-            return
-    if model.decoder.exact and not reaches(incumbent.cost, solution.objective):
-        raise FaultError(f"a solution of the {model.decoder.encoding} model failed its check")
+            return True
+    return not model.decoder.exact or reaches(incumbent.cost, solution.objective)

@@ -161,8 +161,9 @@ class Mission(Artifact, frozen=True, dict=True, tag="twtlc.mission/1"):
     def features(self) -> frozenset[Feature]:
         """What it has that not every method or encoding can take."""
         world, events = self.world, (n for each in self._formulas() for n in walk(each))
+        acted = self.past and any(robot.actions for robot in self.past.robots)
         has: dict[Feature, object] = {
-            "shipments": self.shipments and any(isinstance(node, Event) for node in events),
+            "shipments": acted or (self.shipments and any(isinstance(x, Event) for x in events)),
             "batteries": any(robot.battery is not None for robot in self.robots),
             "shared room": world and world.rooms,
             "clearance": world and world.clearance and world.has_capacities(),

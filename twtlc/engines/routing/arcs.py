@@ -194,7 +194,7 @@ class Arcs:
             drives = legs.driving(tail.place, head.place, zones, possible)
             found += [leg for leg in drives if leg.time <= room]
         if charges := self.charges.get(number):
-            ways = charges.legs(tail, head, found, zoned=bool(zones))
+            ways = charges.legs(tail, head, found, zoned=bool(zones), rounds=bool(rounds))
             together = model.gap(tail.arrive, head.arrive)[1] >= 0
             found = [leg for leg in ways if (leg.time <= room if leg.time else together)]
         for leg in found:

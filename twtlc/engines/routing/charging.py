@@ -89,6 +89,17 @@ class Charging:
             for way in ways
         )
 
+    def rounds(self, place: int) -> list[Detour]:
+        """The ways off a charger and back, for a robot that has to arrive afresh.
+
+        Staying beats them all, so `detours` has only those by way of a faster charger. They ask
+        for no charge, as they stand for the walks by way of a slower one too.
+        """
+        routes = self._travel.routes(place).get(place, []) if place in self._rates else []
+        return [
+            Detour((_STILL, x), (place,), x.time, x.cost, self._rates[place], 0) for x in routes
+        ]
+
     def hops(self, detour: Detour, charge: float, step: int, due: int) -> Iterator[Hop]:
         """Drive a detour, from `step` with some `charge`, so that it ends by the step `due`.
 

@@ -99,9 +99,16 @@ class Charges:
         gained = rate * (stop.leave.at(values) - stop.arrive.at(values))
         return min(charge + gained, float(self._full * self._scale.unit))
 
-    def legs(self, tail: Stop, head: Stop, direct: list[Leg], *, zoned: bool) -> list[Leg]:
-        """The detours between two stops, and the direct legs that may stay on no charger."""
+    def legs(
+        self, tail: Stop, head: Stop, direct: list[Leg], *, zoned: bool, rounds: bool
+    ) -> list[Leg]:
+        """The detours between two stops, and the direct legs that may stay on no charger.
+
+        With `rounds`, a robot may need to leave its place and come back.
+        """
         detours = [_leg(each) for each in self.charging.detours(tail.place, head.place)]
+        if tail.place == head.place and rounds:
+            detours += map(_leg, self.charging.rounds(tail.place))
         rates, most = self._fleet.chargers, self._model.high[self._charges[tail]]
         if tail.place in rates or head.place in rates:
             direct = direct if zoned else []  # But for the zones, they are detours already.
