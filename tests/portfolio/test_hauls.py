@@ -1,5 +1,6 @@
 """Shipments, batteries, shared room and clearance: every way to a plan, against the brute force."""
 
+import json
 import random
 from contextlib import nullcontext
 from functools import cache
@@ -97,3 +98,53 @@ def test_what_cannot_take_a_feature_says_so(feature):
         plan = twtlc.solve(mission, method=method)
         reasons = {each.method: each.reason for each in plan.stats.methods}
         assert (plan.status, reasons[method]) == ("unknown", f"it cannot take {feature}")
+
+
+LINE = "edge a <-> b  edge b <-> c  label A at a  label B at b  label C at c\n"
+BY_HAND = [
+    ("robots 1 at a  shipment p from a to c due 9  shipment q from a to c due 9  ORDERS", 6),
+    ("kind k carries 0.3  robots 1 k at a  shipment p from a to c weight 0.1 due 9"
+     "  shipment q from a to c weight 0.2 due 9  ORDERS", 2),
+    ("robots 1 at a  shipment p from a to c time 2, 1 due 4  ORDERS", None),
+    ("robots 1 at a  shipment p from a to a  mission pick p & drop p", 0),
+    ("robots 1 at a, 1 at c  shipment p from a to b for r2 due 9  ORDERS", 3),
+    ("kind k battery 1  robots 1 k at a  mission [C]^[0,9]", None),
+    ("kind k battery 1  robots 1 k at a  charger at b rate 0.5  clock cost 1  mission [C]^[0,9]", 6),
+    ("kind k battery 3 idle 1  robots 1 k at a  charger at b rate 0  mission [A]^[9,9]", None),
+    ("kind k battery 4 idle 1  robots 1 k at a  charger at b rate 0  mission [A]^[9,9]", 2),
+    # On a charger, r1 still has to step out, so that it is first at A when r2 is about to reach D.
+    ("kind k battery 9  charger at a rate 1  edge s -> d time 5  label D at d"
+     "  robots 1 k at a, 1 at s  mission [A]^[1,6] * [D]^[0,1]", 3),
+    ("edge a -> d time 3  label L at a, d  label D at d  capacity 1 in L  robots 1 at a, 1 at b"
+     "  mission [r1 at D & r2 at A]^[0,9]", None),
+    ("capacity 1  clock cost 1  robots 1 at a, 1 at b  mission [r1 at B]^[0,9]", 3),
+    ("capacity 1  clearance 2  clock cost 1  robots 1 at a, 1 at b  mission [r1 at B]^[0,9]", 5),
+]  # fmt: skip
+
+
+@pytest.mark.parametrize(("text", "cost"), BY_HAND)
+def test_costs_worked_out_by_hand(text, cost):
+    mission = twtlc.parse(LINE + text.replace("ORDERS", "mission all shipments"))
+    assert optimum(mission) == cost
+    for method in (each for each in METHODS if mission.features <= set(each.takes)):
+        assert_no_false_bound(mission, method, inf if cost is None else cost, "all plans")
+    assert_answers(mission, twtlc.solve(mission))
+
+
+def test_a_battery_that_lacks_a_ten_millionth_is_flat():
+    way = "edge a <-> d cost 0.1  edge d -> c cost 1.95  charger at d rate 1  mission [C]^[0,9]"
+    mission = twtlc.parse(f"{LINE} kind k battery 1.9999999  robots 1 k at a  {way}")
+    plan = twtlc.solve(mission, encoding="timed")
+    assert (plan.status, plan.cost) == ("optimal", 2.05)
+
+
+@pytest.mark.parametrize(("old", "new"), [('"robot": 0', '"robot": 1'), ('"p", "pl', '"x", "pl')])
+def test_a_wrongly_edited_handling_is_named(tmp_path, old, new):
+    text = LINE + "robots 1 at a  shipment p from a to c due 3  mission all shipments"
+    run("compile", "-", "-o", tmp_path / "m.mps", stdin=text)
+    highs(tmp_path / "m.mps", tmp_path / "m.sol")
+    decoder = tmp_path / "m.json"
+    decoder.write_text(json.dumps(json.loads(decoder.read_text())).replace(old, new))
+    assert (
+        "a handling names" in run("decode", tmp_path / "m.mps", tmp_path / "m.sol", code=2).stderr
+    )

@@ -83,10 +83,11 @@ def plan_costs(mission, plan):
     return travel + exact(mission.clock_cost) * plan.finish, found[plan.finish]
 
 
-def _search(mission, weight):
+def _search(mission, weight, most=inf):
     """Dijkstra on two costs, over all that the team can do. Yields (control, revision) pairs.
 
-    With a `weight`, the revision cost is added to the control cost instead.
+    With a `weight`, the revision cost is added to the control cost instead. Past `most` states, it
+    raises OverflowError.
     """
     reader, order = _Reader(mission), count()
     floor = floor_of(mission, [f for f, _ in reader.variants])
@@ -122,6 +123,8 @@ def _search(mission, weight):
         if revision >= min(least.get(state, inf), least.get(DONE, inf)):
             continue
         least[state] = revision
+        if len(pushed) > most:
+            raise OverflowError
         if state == DONE:
             yield Fraction(control, _UNIT), Fraction(revision, _UNIT)
             continue
@@ -145,10 +148,10 @@ def frontier(mission):
 _optima = {}
 
 
-def optimum(mission):
+def optimum(mission, most=inf):
     """The least cost, or None if there is no plan."""
     if id(mission) not in _optima:
-        best = next(_search(mission, exact(mission.weight)), None)
+        best = next(_search(mission, exact(mission.weight), most), None)
         # The mission is kept too, so that no other can come to have its id.
         _optima[id(mission)] = mission, best and float(best[0])
     return _optima[id(mission)][1]

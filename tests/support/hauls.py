@@ -19,6 +19,7 @@ from twtlc.ir.routes import Action, Closing, Gauge, Move, Past, Robot
 
 FEATURES = ("shipments", "batteries", "shared room", "clearance")
 FAMILIES = (*FEATURES, "mixed")
+MOST_STATES = 4_000
 
 
 def parsed(text):
@@ -121,6 +122,8 @@ class HaulWriter(Writer):
         forms = [
             *(visit(), visit(), f"({visit()} | {visit()})", f"({visit()} while !{pick('BC')})"),
             f"([{pick('AB')}]^[0,{half}] * [{pick('BC')}]^[0,{half}]{pick(['', ' by one'])})",
+            f"([{pick('AB')}]^[1,{self.size}] * [{pick('BC')}]^[0,{pick([0, 1])}])",
+            f"([A]^[1,{self.size}] * {pick(['', '!'])}{pick('BC')} & {visit()})",
             f"(always^[0,{half}] [{pick('ABC')}]^[0,{self.number(1, 3)}])",
             *(
                 visit(pick(["r1 at ", "all at ", "arm at ", f"{self.team} at "])),
@@ -218,11 +221,10 @@ def haul(family, seed):
             if "start" not in str(error):
                 raise
             continue
-        if seed % 7 == 6:
-            return mission
-        best = optimum(mission)
-        if best and (attempt > 8 or best != optimum(without(mission, features[0]))):
-            return mission
+        with suppress(OverflowError):
+            best, plain = optimum(mission, MOST_STATES), without(mission, features[0])
+            if seed % 7 == 6 or (best and (attempt > 8 or best != optimum(plain, MOST_STATES))):
+                return mission
     raise AssertionError
 
 
