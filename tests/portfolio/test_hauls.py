@@ -109,7 +109,8 @@ BY_HAND = [
     ("robots 1 at a  shipment p from a to a  mission pick p & drop p", 0),
     ("robots 1 at a, 1 at c  shipment p from a to b for r2 due 9  ORDERS", 3),
     ("kind k battery 1  robots 1 k at a  mission [C]^[0,9]", None),
-    ("kind k battery 1  robots 1 k at a  charger at b rate 0.5  clock cost 1  mission [C]^[0,9]", 6),
+    ("kind k battery 1  robots 1 k at a  charger at b rate 0.5  clock cost 1"
+     "  mission [C]^[0,9]", 6),
     ("kind k battery 3 idle 1  robots 1 k at a  charger at b rate 0  mission [A]^[9,9]", None),
     ("kind k battery 4 idle 1  robots 1 k at a  charger at b rate 0  mission [A]^[9,9]", 2),
     # On a charger, r1 still has to step out, so that it is first at A when r2 is about to reach D.

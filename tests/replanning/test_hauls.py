@@ -161,7 +161,7 @@ def test_bad_news_is_refused(followed, tmp_path, flag, value, error):
     "given", [{"charge": 3}, {"charge": {"r1": "3"}}, {"charge": {1: 3}}, {"add": 3}, {"add": [3]}]
 )
 def test_arguments_of_the_wrong_type_are_refused(followed, given):
-    with pytest.raises(twtlc.InputError):
+    with pytest.raises(TypeError, match=f"{next(iter(given))} must be"):
         twtlc.replan(*followed, 1, **given)
 
 

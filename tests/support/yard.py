@@ -17,7 +17,8 @@ from twtlc.ir.team import Kind
 @cache
 def fine(number):
     """A charge or a weight in millionths, as fractions are slow."""
-    assert (scaled := exact(number) * 10**6).denominator == 1
+    scaled = exact(number) * 10**6
+    assert scaled.denominator == 1
     return int(scaled)
 
 
@@ -69,7 +70,7 @@ class Yard(Floor):
         return sum(fine(self.shipments[x].weight) for x in names) <= fine(self.kinds[r].carries)
 
     def charged(self, r, charge, stays_at, cost):
-        """A robot's charge a step later, if it stands at one place at both (or None) and pays a cost."""
+        """The charge a step later. `stays_at` is where the robot stands at both steps, or None."""
         if charge is None:
             return None
         if stays_at in self.world.chargers:

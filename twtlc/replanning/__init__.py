@@ -42,6 +42,7 @@ def with_past(
         closed = [] if closed is None else [closed]
     if not isinstance(charge := {} if charge is None else charge, Mapping):
         raise wrong_type("charge", "a mapping from robots' names to numbers", charge)
+    as_names(list(charge), "charge")
     added = map(
         _statements, add if isinstance(add, Iterable) and not isinstance(add, str) else [add]
     )
