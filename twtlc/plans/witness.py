@@ -7,7 +7,8 @@ from math import inf
 
 from twtlc.checker.reasons import Need
 from twtlc.graphs.fleet import Fleet
-from twtlc.ir.formula import And, Formula, Label, Literal, Not, Or, holds
+from twtlc.ir.counts import Demand
+from twtlc.ir.formula import And, Event, Formula, Label, Literal, Not, Or, holds
 from twtlc.ir.routes import Robot
 from twtlc.plans.evaluator import Candidate, Evaluator
 from twtlc.plans.occupancy import Occupancy, occupancies
@@ -18,6 +19,9 @@ class Witness:
 
     They do not say that a part finishes no sooner. So routes that keep the constraints may yet
     fail, and then `refine` adds one, as in counterexample-guided refinement.
+
+    Each robot keeps its picks and drops, so events are true when they were. It also keeps its stays
+    on chargers, unless it can do without them all.
     """
 
     def __init__(self, evaluator: Evaluator, fleet: Fleet, plan: Candidate) -> None:
@@ -28,7 +32,7 @@ class Witness:
 
     def constraints(self) -> list[Occupancy]:
         """Constraints that imply the reasons, and that the plan keeps, by their first step."""
-        fleet, found = self._fleet, []
+        fleet, found = self._fleet, list(self._duties())
         for condition, first, last in self._needs:
             steps = range(max(first, fleet.now + 1), last + 1)
             for letter, run in groupby(steps, self._word.__getitem__):
@@ -41,6 +45,20 @@ class Witness:
                     else:
                         found += [self._one_kept(options, step) for step in span]
         return _joined(found)
+
+    def _duties(self) -> Iterator[Occupancy]:
+        """Where each robot must stand to act and to charge."""
+        fleet, finish = self._fleet, self._plan.finish
+        charges = self._evaluator.charges() if fleet.chargers else []
+        for member in fleet.starts:
+            own, robot = fleet.robots[member], self._plan.robots[member]
+            stays = [(each.place, each.start, min(each.end, finish)) for each in robot.actions]
+            if charges and own.battery is not None:
+                fares = sum(move.cost or 0.0 for move in robot.moves if move.depart >= fleet.now)
+                if fares + own.idle * (finish - fleet.now) > charges[member]:
+                    stays += [x for x in robot.stays(finish, fleet.world.chargers) if x[1] < x[2]]
+            for place, first, last in stays:
+                yield from occupancies(fleet, [Demand((place,), own.name, 1)], first, last)
 
     def _one_kept(self, options: list[Occupancy], step: int) -> Occupancy:
         """One of some upper limits that the plan keeps at a step of the mission."""
@@ -89,9 +107,10 @@ class Witness:
 
 
 def _deciding(condition: Formula, letter: Set[str]) -> Iterator[tuple[str, bool]]:
-    """Propositions whose values in a letter decide a condition."""
+    """Labels and counts whose values in a letter decide a condition, given its events."""
     if isinstance(condition, Label):
-        yield condition.name, condition.name in letter
+        if not isinstance(condition, Event):
+            yield condition.name, condition.name in letter
     elif isinstance(condition, Not):
         yield from _deciding(condition.body, letter)
     elif isinstance(condition, And | Or):

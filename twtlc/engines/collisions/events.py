@@ -65,7 +65,7 @@ class Events:
     def _goals(self, visits: list[Visit]) -> dict[int, frozenset[int]]:
         """Where robots must be as some visits start. Empty if that may be in the past."""
         network, fleet, job = self._network, self._fleet, visits[0].job
-        names = [name for visit in visits for name in visit.needs]
+        names = [name for visit in visits for name in visit.needs if name not in network.events]
         names = [name for name in names if job is not None or not network.credits(name)]
         goals: dict[int, frozenset[int]] = {}
         for member, places in (each for name in names for each in self._sent(name, job)):

@@ -208,7 +208,7 @@ def _shifted(stay: _Stay, delays: Sequence[_Delay]) -> _Stay:
 
 
 def _delayed(robot: Robot, waits: list[tuple[int, int]]) -> Robot:
-    """The route with a wait of some steps at each of some steps."""
+    """The route and its actions, with a wait of some steps at each of some steps."""
     moves = (
         replace(
             move,
@@ -217,4 +217,9 @@ def _delayed(robot: Robot, waits: list[tuple[int, int]]) -> Robot:
         )
         for move in robot.moves
     )
-    return replace(robot, moves=tuple(moves)) if waits else robot
+    lags = (sum(steps for step, steps in waits if step < each.start) for each in robot.actions)
+    actions = (
+        replace(each, start=each.start + lag, end=each.end + lag)
+        for each, lag in zip(robot.actions, lags, strict=True)
+    )
+    return replace(robot, moves=tuple(moves), actions=tuple(actions)) if waits else robot

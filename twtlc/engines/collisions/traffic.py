@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from msgspec.structs import replace
 from numpy.typing import NDArray
 
 from twtlc.graphs.graph import Indices, Mask
@@ -43,6 +44,7 @@ class Traffic:
         """The spot at the end of each arc."""
         self.lanes = np.zeros_like(self.arcs)
         self.costs = np.zeros(len(self.members))
+        self._actions = [robot.actions for robot in robots]
         self._tabulate()
         for row, member in enumerate(self.members):
             self.put(row, self.graphs[row].route(member, robots[member], length))
@@ -107,8 +109,9 @@ class Traffic:
         return Conflicts(robot[order][full], step[full], spot[full], number[full])
 
     def robots(self) -> list[Robot]:
-        """The whole team's routes."""
+        """The whole team's routes, with the actions that they had."""
         robots = list(self.fleet.done)
         for member, graph, route in zip(self.members, self.graphs, self.arcs, strict=True):
-            robots[member] = graph.robot(member, route, self.fleet.now + self.length)
+            robot = graph.robot(member, route, self.fleet.now + self.length)
+            robots[member] = replace(robot, actions=self._actions[member])
         return robots
