@@ -13,7 +13,7 @@ from tests.support.missions import SCALE, missions
 from tests.support.plans import assert_best
 from tests.support.soundness import assert_valid, naming
 from twtlc.encodings import monitor, timed, visits
-from twtlc.encodings.detours import Detours
+from twtlc.encodings.detours import Detours, reduce_costs
 from twtlc.formats.mps import write_mps
 from twtlc.graphs.fleet import Fleet
 from twtlc.ir.model import Solution
@@ -137,7 +137,8 @@ def test_a_known_cost_rules_out_no_plan_that_is_as_cheap():
                     yield mission, fleet
 
     for mission, fleet in islice(narrowed(), 10 * SCALE):
-        assert_exact(mission, timed.encode(twtlc.guards(mission), fleet))
+        reduce_costs(model := timed.encode(twtlc.guards(mission), fleet), fleet)
+        assert_exact(mission, model)
 
 
 def cost(text, encoding):

@@ -5,10 +5,12 @@ known cost leaves over the sum of those is the *slack*. A robot whose route is l
 the slack would make the plan dearer than the known one.
 """
 
+from collections import defaultdict
 from math import inf
 
 from twtlc.graphs.fleet import Fleet
 from twtlc.graphs.graph import Graph, Numbers
+from twtlc.ir.model import Arc, Model
 from twtlc.ir.network import Network
 
 
@@ -46,6 +48,31 @@ class Detours:
             for member, through in self._through.items()
         }
         return _Narrowed(self._fleet, graphs)
+
+
+def reduce_costs(model: Model, fleet: Fleet) -> None:
+    """Charge each arc only its detour, and the rest of a route's cost on its last step.
+
+    Such reduced costs (Edmonds and Karp) change no solution's cost, as long as all robots that
+    enter a node before the last step also leave it. That is so if every place is watched and every
+    edge takes one step. Most arcs are then free, and the simplex method need not price them.
+    """
+    graphs, program = list(map(fleet.graph, fleet.starts)), model.program
+    plain = all((graph.time == 1).all() and not (graph.cost % 1).any() for graph in graphs)
+    if not plain or (fleet.capacity >= len(fleet.starts)).any():
+        return
+    number, leaving = {x: v for v, x in enumerate(program.names)}, defaultdict[int, list[Arc]](list)
+    for arc in model.decoder.arcs:
+        leaving[arc.tail].append(arc)
+    layer = {node: 0.0 for node in model.decoder.entries if node is not None}
+    while layer:
+        arcs = [(number[arc.variable], arc) for node in layer for arc in leaving.get(node, ())]
+        paid = {v: layer[arc.tail] + program.control.get(v, 0) for v, arc in arcs}
+        layer = {}
+        for v, arc in arcs:
+            if arc.head in leaving:
+                layer[arc.head] = min(layer.get(arc.head, inf), paid[v])
+        program.control.update({v: paid[v] - layer.get(arc.head, 0) for v, arc in arcs})
 
 
 class _Narrowed(Fleet):

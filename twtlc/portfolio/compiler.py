@@ -10,7 +10,7 @@ from typing import TypeVar
 from msgspec.structs import replace
 
 from twtlc.encodings import monitor, punctual, timed, visits
-from twtlc.encodings.detours import Detours
+from twtlc.encodings.detours import Detours, reduce_costs
 from twtlc.encodings.roadmap import Roadmap
 from twtlc.encodings.unrolling import LongRunsError
 from twtlc.errors import InputError, LimitError, OutOfTimeError
@@ -77,6 +77,8 @@ class _Compiler:
         size = _capacity_variables(self._fleet)
         require("variables", size, f"the capacities need about {size:,} variables")
         model = self._over_steps()
+        if ceiling is not None:
+            reduce_costs(model, self._fleet)
         return Model(model.program, replace(model.decoder, ceiling=ceiling))
 
     def _automata_within(self, size: int) -> Model | None:
