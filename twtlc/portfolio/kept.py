@@ -24,7 +24,7 @@ class Keeping(Parameters):
 
     least_seconds: float = 3.0
     """Even if the search has used all of the time limit."""
-    most_seconds: float = 120.0
+    most_seconds: float = 60.0
 
 
 class Kept(NamedTuple):
