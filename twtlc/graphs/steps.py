@@ -92,6 +92,15 @@ class StepGraph:
         numbers = np.arange(count, dtype=np.int32)
         return Graph(self.size, self.tail, self.head, np.ones(count), self.cost, numbers)
 
+    def ends(self) -> tuple[Indices, Indices]:
+        """The places at both ends of the edge that each arc is on, or twice the one it waits at."""
+        fleet, sources = self.fleet, np.arange(self.fleet.size, dtype=np.int32)
+        targets = np.append(self.head[: self.size], self.graph.head[self.edge[self.size :]])
+        targets[fleet.size : self.size] = targets[self.size :][~self.arrives[self.size :]]
+        for stop, move in fleet.under_way.items():
+            sources[stop], targets[stop] = fleet.numbers([move.source, move.target])
+        return sources[self.origin], targets
+
     def slots(self, length: int) -> Mask:
         """Whether each node is reached at each step up to `length` by a robot that never waits on
         an edge, and sets off only at multiples of its time.

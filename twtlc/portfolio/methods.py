@@ -27,7 +27,7 @@ _ALL: "tuple[Feature, ...]" = "shipments", "batteries", "shared room", "clearanc
 # At equal effort, the earlier row goes first.
 METHODS = (
     Method("resume", "routes", None, takes=_ALL),
-    Method("collisions", "network", None, takes=("shipments", "batteries")),
+    Method("collisions", "network", None, takes=_ALL),
     Method("flow", "network", "ortools"),
     Method("pinned", "network", "scip"),
     Method("visits", "network", None, delay=0.05),

@@ -32,6 +32,7 @@ def turns(incumbent: Incumbent) -> Turns:
     repairs, proving = Repairs(incumbent, independent=lone), list[_Work]()
     squads = fleet.squads(fleet.traits(network.demands))
     alike = not network.jobs and len(squads) == 1 < len(fleet.starts)
+    alike = alike and not fleet.features
     # Nothing presses like the first plan, but for like robots `flow` is quicker to find it.
     haste = 1 / 3 if alike else 6
     if events.events and not alike:

@@ -52,7 +52,7 @@ class Searches:
     def search(self, group: tuple[Agent, ...], enough: float, most: int) -> Turns:
         """Raise a group's bound in `found`, if `most` moves are more than it has had."""
         apart = Outcome(sum(self.found[agent,].bound for agent in group), None)
-        known, joint = self.found.setdefault(group, apart), JointSearch(group)
+        known, joint = self.found.setdefault(group, apart), JointSearch(group, self.repairs.areas)
         if known.routes is None and self._tried.get(group, 0) < most and joint.fits:
             self.found[group] = yield from joint.solve(known.bound, enough, most)
             self._tried[group] = most if self.found[group].bound < enough else 0

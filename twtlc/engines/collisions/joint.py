@@ -1,9 +1,9 @@
 """The exact cost of a few robots' events, with no other robot in their way.
 
 It is a breadth-first heuristic search of their joint positions, which adds one robot's move at a
-time (operator decomposition, after Standley) and deepens its limit on cost iteratively. Holds and
-the opening of windows are left out. So a state is as good as the same state at a later step, as
-the robots can all wait.
+time (operator decomposition, after Standley) and deepens its limit on cost iteratively. Holds,
+the opening of windows, handling times and batteries are left out, and any clearance counts as 1.
+So a state is as good as the same state at a later step, as the robots can all wait.
 """
 
 from collections.abc import Container, Generator, Mapping, Sequence
@@ -13,9 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from twtlc.engines.collisions.areas import Areas
 from twtlc.engines.collisions.events import Event
 from twtlc.engines.collisions.parameters import Collisions
-from twtlc.graphs.graph import Indices, Numbers
+from twtlc.graphs.graph import Indices, Mask, Numbers
 from twtlc.graphs.steps import StepGraph, spread
 from twtlc.limits import tick
 
@@ -64,8 +65,8 @@ class Outcome(NamedTuple):
 class JointSearch:
     """A state is some robots' nodes, and a bit for each event that is done."""
 
-    def __init__(self, agents: Sequence[Agent]) -> None:
-        self.agents, self._limits = agents, Collisions.current()
+    def __init__(self, agents: Sequence[Agent], areas: Areas) -> None:
+        self.agents, self._areas, self._limits = agents, areas, Collisions.current()
         self._events = {number: event for agent in agents for number, event in agent.events.items()}
         self.least = sum(agent.cost for agent in agents)
         self.moves = 0
@@ -145,9 +146,20 @@ class JointSearch:
                 crowd += (other.graph.head[theirs] == heads) & (heads < graph.fleet.size)
                 clear &= (other.graph.lane[theirs] != graph.lane[arcs]) | (graph.lane[arcs] == 0)
             clear &= crowd < graph.capacity[heads]
+            if self._areas:
+                clear &= self._have_room(graph, arcs, taken)
             parents, costs = parents[index[clear]], costs[clear]
             taken = np.vstack([taken[:, clear], arcs[clear]])
         return parents, taken, costs
+
+    def _have_room(self, graph: StepGraph, arcs: Indices, taken: Indices) -> Mask:
+        """Whether each arc's areas hold one more robot than those that have `taken` theirs."""
+        own = self._areas.of(graph)[:, arcs]
+        room = self._areas.room[own]
+        for other, theirs in zip(self.agents, taken, strict=False):
+            for areas in self._areas.of(other.graph)[:, theirs]:
+                room -= own == areas
+        return np.asarray((room > 0).all(axis=0))
 
     def _advanced(self, nodes: Indices, done: NDArray[np.int64]) -> NDArray[np.int64]:
         """An event is done as soon as it can be, which never makes the rest dearer."""

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from twtlc.engines.collisions.areas import Areas
 from twtlc.engines.collisions.negotiation import Negotiation
 from twtlc.engines.collisions.parameters import Collisions
 from twtlc.engines.collisions.timing import Retiming
@@ -23,6 +24,7 @@ class Repairs:
     def __init__(self, incumbent: Incumbent, *, independent: bool) -> None:
         self.incumbent, self.independent = incumbent, independent
         self.random, self.limits = np.random.default_rng(0), Collisions.current()
+        self.areas = Areas(incumbent.fleet)
         self.conflicts = Counter[tuple[int, int]]()
         """How often each two robots have been in each other's way."""
 
@@ -114,7 +116,8 @@ class _Repair:
 
     def _restart(self) -> None:
         plan, length = self.plan, self.plan.finish - self._incumbent.fleet.now
-        self.traffic = Traffic(self._shared.floor, plan.robots, self._witness.constraints(), length)
+        shared, constraints = self._shared, self._witness.constraints()
+        self.traffic = Traffic(shared.floor, shared.areas, plan.robots, constraints, length)
         self._fixed, self._offered = plan.cost - self.traffic.costs.sum(), np.inf
         self._negotiation: Negotiation | None = None
 

@@ -3,6 +3,7 @@
 It is found by dynamic programming, a step at a time, on the part of the map around the old route.
 """
 
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -117,6 +118,8 @@ class Router:
         others = np.ones(len(traffic.members), bool) if ignored is None else ~ignored
         others[row] = False
         values = self._on_arcs(row, region, others, penalties)
+        if traffic.areas:
+            values += self._in_areas(row, region, others, penalties)
         standing = self._on_nodes(row, region, others, penalties)
         start = traffic.fleet.starts[traffic.members[row]]
         best, tails = np.where(region.nodes == start, 0, np.inf), region.tails
@@ -152,6 +155,23 @@ class Router:
         flat = values.reshape(traffic.length, -1)
         flat[steps[index], region.cells[arcs]] += penalties[traffic.nowhere + lanes[index]]
         return values
+
+    def _in_areas(self, row: int, region: _Region, others: Mask, penalties: Numbers) -> Numbers:
+        """The penalty of each arc at each step, for areas that are full while it takes them up."""
+        traffic, length = self.traffic, self.traffic.length
+        claims = np.concatenate([np.zeros(0, int), *compress(traffic.claims, others)])
+        keys, counts = np.unique(claims, return_counts=True)
+        areas, steps = np.divmod(keys[counts >= traffic.areas.room[keys // length]], length)
+        crowded = np.union1d(areas, [0])
+        column = np.zeros(len(traffic.areas.room), np.intp)
+        column[crowded] = np.arange(len(crowded))
+        prices = np.zeros((length, len(crowded)))
+        for sooner in range(min(traffic.areas.linger + 1, length)):
+            prices[np.maximum(steps - sooner, 0), column[areas]] = penalties[
+                traffic.outside + areas
+            ]
+        taken = column[traffic.areas.of(traffic.graphs[row])[:, region.arcs]]
+        return np.asarray(sum(prices[:, each] for each in taken))
 
     def _on_nodes(self, row: int, region: _Region, others: Mask, penalties: Numbers) -> Numbers:
         """The price of being on each node after each step."""

@@ -46,6 +46,7 @@ class Retiming:
         self._evaluator, self._original, self.plan = evaluator, plan, plan
         self._delays: list[_Delay] = []
         self._everyone, now = frozenset(traffic.members), traffic.fleet.now
+        self._clearance = traffic.fleet.world.clearance
         self._effort = 2e-3 + 2e-5 * sum(len(robot.moves) for robot in plan.robots)
         pauses, stays = set[_Pause](), defaultdict[int, list[_Stay]](list)
         for rows in _coalitions(traffic, independent=independent):
@@ -81,7 +82,7 @@ class Retiming:
             options = []
             for spare in dict.fromkeys([margin, margin // 2, 0]):
                 for stay, other in pair, pair[::-1]:
-                    steps = _shifted(other, self._delays).last + spare + 1
+                    steps = _shifted(other, self._delays).last + self._clearance + spare + 1
                     steps -= _shifted(stay, self._delays).first
                     own = (x for x in self.pauses if x.coalition == stay.coalition)
                     pause = next((x for x in own if x.step < stay.first), None)
@@ -161,7 +162,7 @@ class Retiming:
         for pair in self.rivals:
             a, b = stays[pair[0]], stays[pair[1]]
             step = max(a.first, b.first)
-            if (overlap := min(a.last, b.last) + margin + 1 - step) > 0:
+            if (overlap := min(a.last, b.last) + self._clearance + margin + 1 - step) > 0:
                 yield step, overlap, pair
 
     def _overlap(self, margin: int, more: Sequence[_Delay] = ()) -> int:

@@ -7,6 +7,7 @@ import numpy as np
 from msgspec.structs import replace
 from numpy.typing import NDArray
 
+from twtlc.engines.collisions.areas import Areas
 from twtlc.graphs.graph import Indices, Mask
 from twtlc.graphs.steps import Floor
 from twtlc.ir.routes import Robot
@@ -28,21 +29,36 @@ class Conflicts(NamedTuple):
 class Traffic:
     """A route of `length` arcs for each robot that is not lost. Robots are numbered by row.
 
-    A *spot* is a place; or `nowhere`, which is any stopping point; or `nowhere` plus a lane.
+    A *spot* is a place; or `nowhere`, which is any stopping point; or `nowhere` plus a lane; or
+    `outside` plus an area.
     """
 
     def __init__(
-        self, floor: Floor, robots: Sequence[Robot], constraints: Sequence[Occupancy], length: int
+        self,
+        floor: Floor,
+        areas: Areas,
+        robots: Sequence[Robot],
+        constraints: Sequence[Occupancy],
+        length: int,
     ) -> None:
         self.fleet, self.constraints, self.length = floor.fleet, constraints, length
         self.members, self.nowhere = list(self.fleet.starts), self.fleet.size
         self.graphs = [floor.steps(member) for member in self.members]
-        self.room = np.concatenate([self.fleet.capacity, [np.inf], np.ones(floor.lanes)])
+        self.areas, self.outside = areas, self.nowhere + 1 + floor.lanes
+        self.room = np.concatenate(
+            [self.fleet.capacity, [np.inf], np.ones(floor.lanes), areas.room]
+        )
         """How many robots fit on each spot."""
         self.arcs = np.zeros((len(self.members), length), np.int32)
         self.places = np.full_like(self.arcs, self.nowhere)
         """The spot at the end of each arc."""
         self.lanes = np.zeros_like(self.arcs)
+        self.claims = [np.zeros(0, np.int64) for _ in self.members]
+        """When each robot takes up which areas, as area * `length` + step."""
+        self._trails = [
+            [area * length + n for area, steps in areas.trail(m) for n in range(min(steps, length))]
+            for m in (self.members if areas else ())
+        ]
         self.costs = np.zeros(len(self.members))
         self._actions = [robot.actions for robot in robots]
         self._tabulate()
@@ -82,6 +98,12 @@ class Traffic:
         self.places[row] = np.minimum(graph.head[route], self.nowhere)
         self.costs[row] = graph.cost[route].sum()
         self._count += self._counted(row)
+        if self.areas:
+            later = np.arange(min(self.areas.linger + 1, self.length))[:, None, None]
+            steps = np.minimum(np.arange(self.length) + later, self.length - 1)
+            keys = self.areas.of(graph)[:, route].astype(np.int64) * self.length + steps
+            keys = np.union1d(keys, np.array(self._trails[row], np.int64))
+            self.claims[row] = keys[keys >= self.length]
 
     def serves(self, row: int) -> list[int]:
         """The constraints that ask for robots where this one stands."""
@@ -102,6 +124,10 @@ class Traffic:
         spots = np.hstack([self.places, self.lanes + self.nowhere])
         robot, column = np.nonzero(self.room[spots] < len(self.members))
         keys = spots[robot, column].astype(np.int64) * self.length + column % self.length
+        if self.areas:
+            rows = np.repeat(np.arange(len(self.members)), [len(each) for each in self.claims])
+            robot = np.append(robot, rows)
+            keys = np.append(keys, np.concatenate(self.claims) + self.outside * self.length)
         order = keys.argsort(kind="stable")
         number = np.diff(keys[order], prepend=-1).astype(bool).cumsum()
         spot, step = np.divmod(keys[order], self.length)
