@@ -62,7 +62,9 @@ def test_random_plans_are_judged_as_by_brute_force(family):
         for _ in range(8):
             finish = chooser.randint(0, 6)
             lasting = replace(real, formula=parsed(f"H^{finish} true").formula)
-            free = replace(real.world, clearance=0, rooms=(), chargers=dict.fromkeys("abcde", 9))
+            free = replace(
+                real.world, clearance=0, rooms=(), chargers=dict.fromkeys(real.world.places, 9)
+            )
             robots, _ = wander(replace(real, world=free), chooser, finish + chooser.randint(0, 1))
             plan = twtlc.Plan("feasible", finish=finish, robots=robots)
             own = replace(plan, finish=min(readings(real, word_of(real, plan)), default=finish))

@@ -113,6 +113,8 @@ BY_HAND = [
      "  mission [C]^[0,9]", 6),
     ("kind k battery 3 idle 1  robots 1 k at a  charger at b rate 0  mission [A]^[9,9]", None),
     ("kind k battery 4 idle 1  robots 1 k at a  charger at b rate 0  mission [A]^[9,9]", 2),
+    ("kind k battery 1.001  robots 1 k at a  charger at b rate 1e12  clock cost 1"
+     "  mission [C]^[0,9]", 5),
     # On a charger, r1 still has to step out, so that it is first at A when r2 is about to reach D.
     ("kind k battery 9  charger at a rate 1  edge s -> d time 5  label D at d"
      "  robots 1 k at a, 1 at s  mission [A]^[1,6] * [D]^[0,1]", 3),

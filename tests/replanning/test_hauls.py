@@ -9,7 +9,7 @@ from msgspec.structs import replace
 import twtlc
 from tests.support.cli import run, run_json
 from tests.support.exhaustive import optimum
-from tests.support.hauls import FAMILIES, MOST_STATES, assert_answers, haul, news, parsed, wander
+from tests.support.hauls import FAMILIES, MOST_TRIES, assert_answers, haul, news, parsed, wander
 from tests.support.missions import SCALE
 from tests.support.soundness import naming
 from twtlc.ir.formula import TRUE, And, Hold, Then
@@ -22,16 +22,22 @@ pytestmark = pytest.mark.filterwarnings("ignore::twtlc.MissionWarning")
 def addition(mission, chooser, name):
     """Statements to add, their formula, and that formula with `all shipments` written out."""
     pick, due = chooser.choice, chooser.randint(2, 4)
-    ends = [pick([*mission.world.places, "A"]) for _ in range(2)]
+    label = pick([*mission.world.labels])
+    ends = [
+        pick([label, *(f"({x})" if "," in x else x for x in mission.world.places)]) for _ in "ab"
+    ]
     order = f"shipment {name} from {ends[0]} to {ends[1]} time {pick(['0', '0', '1, 0'])}"
-    event = f"drop {pick([*mission.shipments])}" if mission.shipments else "B"
+    event = f"drop {pick([*mission.shipments])}" if mission.shipments else label
     forms = [
         (f"{order} due {due}", "all shipments"),
         (f"{order} due {due}  relax {name} -> true cost 6", "all shipments"),
         (order, f"[pick {name}]^[0,{due}]"),
-        (f"task {name} = [{pick('ABC')}]^[0,2]  relax {name} late 2 cost 1", name),
+        (f"task {name} = [{label}]^[0,2]  relax {name} late 2 cost 1", name),
         (f"task {name} = [{event}]^[0,{due}]  relax {name} -> true cost 5", name),
-        ("relax t -> true cost 1.5", None),
+        (
+            "relax t -> true cost 1.5" if "t" in mission.tasks else f"relax {label} -> true cost 1",
+            None,
+        ),
     ]
     return pick(forms if len(mission.shipments) < 3 else forms[3:])
 
@@ -80,7 +86,7 @@ def test_twice_in_a_row(family, seed, tmp_path):
             given["add"] = statements + f"  mission {formula}" * bool(formula)
             expected = joined(expected, statements, formula, name, now)
         try:
-            optimum(expected := replace(expected, past=past), 3 * MOST_STATES)
+            optimum(expected := replace(expected, past=past), 2 * MOST_TRIES)
         except OverflowError:
             pytest.skip("too large for the brute force")
         with naming(expected, given, plan.robots):

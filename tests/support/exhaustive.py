@@ -86,7 +86,7 @@ def plan_costs(mission, plan):
 def _search(mission, weight, most=inf):
     """Dijkstra on two costs, over all that the team can do. Yields (control, revision) pairs.
 
-    With a `weight`, the revision cost is added to the control cost instead. Past `most` states, it
+    With a `weight`, the revision cost is added to the control cost instead. Past `most` tries, it
     raises OverflowError.
     """
     reader, order = _Reader(mission), count()
@@ -123,14 +123,14 @@ def _search(mission, weight, most=inf):
         if revision >= min(least.get(state, inf), least.get(DONE, inf)):
             continue
         least[state] = revision
-        if len(pushed) > most:
-            raise OverflowError
         if state == DONE:
             yield Fraction(control, _UNIT), Fraction(revision, _UNIT)
             continue
         step, stage, team = state
         step_after = min(step, floor.now) + 1
         for letter, options in choices(step, team).items():
+            if (most := most - len(options)) < 0:
+                raise OverflowError
             for target, extra, price in read(stage, letter):
                 for cost, later in options[:1] if target == DONE else options:
                     new = DONE if target == DONE else (step_after, target, later)

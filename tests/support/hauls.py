@@ -10,16 +10,20 @@ from msgspec.structs import replace
 from pytest import approx
 
 import twtlc
+from tests.support import families
 from tests.support.exhaustive import optimum
 from tests.support.missions import Writer
 from tests.support.plans import assert_prompt
 from tests.support.soundness import assert_valid
 from tests.support.yard import Yard
 from twtlc.ir.routes import Action, Closing, Gauge, Move, Past, Robot
+from twtlc.ir.team import Kind
+from twtlc.ir.world import Room
+from twtlc.syntax.printer import unparse
 
 FEATURES = ("shipments", "batteries", "shared room", "clearance")
-FAMILIES = (*FEATURES, "mixed")
-MOST_STATES = 4_000
+FAMILIES = (*FEATURES, "mixed", "borrowed")
+MOST_TRIES = 30_000
 
 
 def parsed(text):
@@ -185,7 +189,7 @@ class HaulWriter(Writer):
             parts.append(f"({self.formula(self.size, 2)})" if is_odd else self.errand())
         self.tasks = parts[:1]
         formula = " & ".join(["t", *parts[1:], *["all shipments"] * bool(self.orders)])
-        if self.chance(0.12):
+        if self.chance(0.15) and len(self.orders) + len(parts) < 4:  # More make a vast automaton.
             formula = f"({formula}) * [{pick(['all at ', ''])}{pick('ABC')}]^[0,2]"
         lines += [f"task t = {parts[0]}", f"mission {formula}"]
         lines += dict.fromkeys(self.rule() for _ in range(pick([0, 0, 1, 1, 2])))
@@ -207,6 +211,25 @@ def without(mission, feature):
     return replace(mission, world=replace(mission.world, **change))
 
 
+def borrowed(seed):
+    """A mission of the older families, with their richer formulas, and a battery or less room."""
+    chooser = random.Random(seed)
+    pick, plain = chooser.choice, families.FAMILIES
+    mission = plain[pick([name for name in plain if name != "losses"])](chooser.randrange(10**6))
+    world, kinds, team = mission.world, mission.kinds, mission.team
+    if chooser.random() < 0.7:
+        figures = {"battery": pick([2, 3, 4, 6, 99]), "idle": pick([0, 0, 0.5, 1])}
+        kinds = {name: replace(x, **figures) for name, x in {**kinds, "cart": Kind()}.items()}
+        team = tuple(replace(group, kind=group.kind or "cart") for group in team)
+        places = [*mission.starts, *world.labels.get("A", ()), *world.places]
+        world = replace(world, chargers={x: pick([0, 1, 2]) for x in chooser.sample(places, 2)})
+    else:
+        room = Room("Lift", 1)
+        labels = {**world.labels, "Lift": tuple(chooser.sample(world.places, 2))}
+        world = replace(world, labels=labels, rooms=(room,), clearance=pick([0, 1, 2]))
+    return unparse(replace(mission, world=world, kinds=kinds, team=team))
+
+
 @cache
 def haul(family, seed):
     """A mission of one of `FAMILIES`. Most have a plan, whose cost one of the features changes."""
@@ -216,14 +239,20 @@ def haul(family, seed):
     )
     for attempt in count():
         try:
-            mission = parsed(HaulWriter(f"{family} {seed} {attempt}", features).whole())
+            own = f"{family} {seed} {attempt}"
+            mission = parsed(
+                borrowed(own) if family == "borrowed" else HaulWriter(own, features).whole()
+            )
         except twtlc.InputError as error:
             if "start" not in str(error):
                 raise
             continue
         with suppress(OverflowError):
-            best, plain = optimum(mission, MOST_STATES), without(mission, features[0])
-            if seed % 7 == 6 or (best and (attempt > 8 or best != optimum(plain, MOST_STATES))):
+            if not (best := optimum(mission, MOST_TRIES)) and seed % 7 != 6:
+                continue
+            # A feature that does not bind can still mislead a bound.
+            is_any = seed % 7 > 4 or attempt > 8 or family == "borrowed"
+            if is_any or best != optimum(without(mission, features[0]), MOST_TRIES):
                 return mission
     raise AssertionError
 
@@ -304,14 +333,16 @@ def news(mission, chooser, now, robots, earlier=None):
 
 
 def interrupted(mission, seed, plan=None):
-    """The mission with a random past, which most likely leaves a plan."""
-    chooser = random.Random(f"past {seed}")
+    """The mission with a random past, which most likely leaves a plan, if that is not too large."""
+    chooser, found = random.Random(f"past {seed}"), mission
     for _ in range(1 + seed % 4):
         robots, now = wander(mission, chooser, chooser.choice([0, 1, 1, 2, 2, 3, 4]), plan)
         later = replace(mission, past=news(mission, chooser, now, robots))
-        if optimum(later) is not None:
-            break
-    return later
+        with suppress(OverflowError):
+            best, found = optimum(later, MOST_TRIES), later
+            if best is not None:
+                break
+    return found
 
 
 def assert_answers(mission, plan):

@@ -18,8 +18,7 @@ from twtlc.ir.team import Kind
 def fine(number):
     """A charge or a weight in millionths, as fractions are slow."""
     scaled = exact(number) * 10**6
-    assert scaled.denominator == 1
-    return int(scaled)
+    return int(scaled) if scaled.denominator == 1 else scaled
 
 
 class State(NamedTuple):

@@ -42,10 +42,10 @@ class Batteries:
             charge: Sum = {ONE: max(float(curve[-1][1]), 0)}
             for step in range(fleet.now, len(running) - 1):
                 gains = [add([running[step + 1]], -robot.idle), add([flow.fares[step]], -1)]
+                about, full = (robot.name, step + 1), robot.battery or 0.0
                 for place in chargers:
                     if waits := flow.waits.get((place, step)):
-                        gains.append({waits: fleet.chargers[place] + robot.idle})
-                about, full = (robot.name, step + 1), robot.battery or 0.0
+                        gains.append({waits: min(fleet.chargers[place], full) + robot.idle})
                 then: Sum = {program.variable("charge", *about, upper=full, integer=False): 1}
                 program.at_most(minus(then, charge), add(gains), "drain", *about)
                 charge = then

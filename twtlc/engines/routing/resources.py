@@ -137,7 +137,11 @@ class Charges:
         self._keeps(tail, ZERO, down(detour.needs), [stay], when)
         if head:
             self._model.between({after: 1}, high=self._full - down(detour.uses), when=when)
-            spare = begins.after(detour.time), head.arrive, self._scale.up(detour.rate)
+            spare = (
+                begins.after(detour.time),
+                head.arrive,
+                min(self._scale.up(detour.rate), self._full),
+            )
             self._keeps(tail, after, down(leg.cost + idle * leg.time), [stay, spare], when)
 
     def outlast(self, stop: Stop, finish: Time) -> None:
