@@ -122,6 +122,25 @@ def test_a_reported_charge_replaces_the_one_worked_out(followed, at, charge, fin
     assert twtlc.replan(*followed, at, charge={"r1": charge}).finish == finish
 
 
+def test_a_past_that_flattens_a_battery_asks_for_a_report():
+    mission = twtlc.parse(FLOOR.replace("battery 4", "battery 4 idle 2"))
+    log = {
+        "robots": [
+            {
+                "name": "r1",
+                "start": "a",
+                "moves": [{"from": "a", "to": "b", "depart": 0, "arrive": 1}],
+            }
+        ]
+    }
+    with pytest.warns(twtlc.MissionWarning, match=r"(?s)flat at step 2.*--charge r1="):
+        assert twtlc.replan(mission, log, 3, lost="r1").status == "infeasible"
+    plan = twtlc.replan(mission, log, 3, lost="r1", charge={"r1": 0})
+    assert twtlc.check(mission, plan).cost == 5
+    with pytest.raises(twtlc.InputError, match="it was lost at step 3"):
+        twtlc.replan(mission, plan, 4, charge={"r1": 1})
+
+
 def test_an_action_is_finished_even_on_a_shipment_that_nobody_asks_for_now(followed):
     edited = twtlc.parse(FLOOR.replace(" due 9", "").replace("all shipments", "[r1 at C]^[0,9]"))
     edited = replace(edited, kinds={"k": replace(edited.kinds["k"], battery=None)}, clock_cost=1)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from twtlc.checker.batteries import first_flat
 from twtlc.checker.capacity import first_collision
 from twtlc.checker.cargo import require_actions
 from twtlc.checker.driving import InvalidError, Roads
@@ -69,7 +70,21 @@ def continued(
     except InvalidError as reason:
         fix = _fix(mission, routes, at)
         raise InputError(Diagnostic(f"this past is impossible: {reason}", file, fix=fix)) from None
+    _check_charges(mission, past, file)
     return replace(mission, past=past)
+
+
+def _check_charges(mission: Mission, past: Past, file: str) -> None:
+    """Refuse a report from a robot that was gone, and warn of a battery that has gone flat."""
+    lost = {robot.name: robot.lost for robot in past.robots if robot.lost is not None}
+    for each in past.charges:
+        if each.step > (step := lost.get(each.robot, each.step)):
+            cannot = f"cannot set the charge of {code(each.robot)}"
+            raise InputError(f"{cannot}: it was lost at step {step}")
+    if flat := first_flat(mission, past.robots, past.step, past.charges):
+        message = f"in this past {flat.describe(past.robots)}, so a plan has to finish sooner"
+        fix = f"report its charge, even if it is 0: --charge {past.robots[flat.member].name}=LEVEL"
+        warn(Diagnostic(message, file, fix=fix))
 
 
 def _team(mission: Mission, plan: Plan, file: str) -> list[Robot]:
