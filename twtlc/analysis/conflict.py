@@ -25,6 +25,7 @@ from twtlc.ir.formula import (
     TRUE,
     And,
     By,
+    Event,
     Formula,
     Hold,
     Label,
@@ -74,8 +75,14 @@ def timetable(mission: Mission) -> dict[int, list[int]]:
 
     A network merges like parts, so here each has a label of its own, unless it is met already.
     """
-    done, parts = [each.span for each in Pipeline().tasks(mission).done], parts_of(mission)
-    met = [part for part in parts if overlaps(part, done, mission)]
+    done, parts = Pipeline().tasks(mission).done, parts_of(mission)
+
+    def is_met(part: Formula) -> bool:
+        # The events of a shipment, and of a whole table, share one span.
+        own = (each for each in done if not isinstance(part, Event) or part.name in each.text)
+        return overlaps(part, [each.span for each in own], mission)
+
+    met = [*filter(is_met, parts)]
     held = [mission.horizon(part) * is_demand(part) for part in parts]
     network = Pipeline().tasks(keeping(mission, met))
     due = (deadlines(network, unused_name(mission, n), steps) for n, steps in enumerate(held))

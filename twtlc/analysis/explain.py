@@ -15,6 +15,7 @@ from twtlc.analysis.wording import in_words
 from twtlc.errors import InputError, diverted_warnings
 from twtlc.graphs.fleet import Fleet
 from twtlc.ir.analysis import Explanation, Part
+from twtlc.ir.base import Span
 from twtlc.ir.formula import Formula
 from twtlc.ir.mission import Mission
 from twtlc.ir.rules import Machine
@@ -37,9 +38,12 @@ def explain(mission: Mission) -> Explanation:
         found = repairs(mission, parts)
     blamed = [Blamed(part.span, in_words(part, mission, due.get(id(part), []))) for part in parts]
     blamed += why.blamed
+    said: dict[Span, list[str]] = {}  # All that a shipment or a table asks for has one span.
+    for at, words in sorted((span, words) for span, words in blamed if span):
+        said.setdefault(at, []).append(words)
     underlined = tuple(
-        Part(text_at(mission, at), at.line, at.column, at.end_line, at.end_column, words)
-        for at, words in sorted((span, words) for span, words in blamed if span)
+        Part(text_at(mission, at), at.line, at.column, at.end_line, at.end_column, "; ".join(words))
+        for at, words in said.items()
     )
     return Explanation(
         False, underlined, why.text, tuple(found), record.complete, mission.source, bare

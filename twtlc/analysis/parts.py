@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from twtlc.analysis.completeness import best_effort
 from twtlc.checker.words import Judge
+from twtlc.errors import OutOfTimeError
 from twtlc.ir.base import Span
 from twtlc.ir.formula import (
     And,
@@ -25,8 +26,10 @@ from twtlc.ir.formula import (
     map_children,
 )
 from twtlc.ir.mission import Mission
+from twtlc.ir.routes import Robot
 from twtlc.ir.rules import Edit, Machine
 from twtlc.portfolio.loop import Search
+from twtlc.solvers.settings import Settings
 from twtlc.syntax.counts import label_of, through_tasks
 from twtlc.syntax.implied import implies
 
@@ -36,6 +39,14 @@ T = TypeVar("T")
 def has_plan(mission: Mission, *, doubt: bool = False) -> bool:
     """Whether any plan exists; with no world, whether any word satisfies the mission."""
     return Search(mission).has_plan(doubt=doubt) if mission.world else has_word(mission)
+
+
+def any_routes(mission: Mission) -> tuple[Robot, ...]:
+    """The routes of some plan; none if there is no plan."""
+    plan = Search(mission, Settings(gap=1.0)).run()
+    if plan.status == "unknown":
+        raise OutOfTimeError
+    return plan.robots or ()
 
 
 def has_word(mission: Mission) -> bool:

@@ -3,20 +3,21 @@
 Something is blamed if the same parts have a plan without it.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from twtlc.analysis.completeness import cut_short
 from twtlc.analysis.conflict import demanding, focused, keeping, without
+from twtlc.analysis.dials import Dial, Dials, least_turns
 from twtlc.analysis.parts import fewest, has_plan, has_word, rewritten
 from twtlc.analysis.shortfalls import Shortfalls
 from twtlc.analysis.source import edited, splice, statements
 from twtlc.errors import InputError, LimitError
 from twtlc.graphs.fleet import Fleet
-from twtlc.ir.base import Span
-from twtlc.ir.counts import count_named
+from twtlc.ir.base import Span, number
+from twtlc.ir.counts import count_named, event_named
 from twtlc.ir.formula import By, Formula, children
 from twtlc.ir.mission import Mission
 from twtlc.ir.routes import Closing, Past, Robot
@@ -26,8 +27,8 @@ from twtlc.ir.world import World
 from twtlc.pipeline import Pipeline
 from twtlc.syntax.counts import through_tasks
 from twtlc.syntax.possible import Possible
-from twtlc.syntax.tree import Node, span_of
-from twtlc.syntax.values import real, spelt
+from twtlc.syntax.tree import Node, kind, span_of
+from twtlc.syntax.values import name_of, real, spelt
 
 FALSE_ON_EVERY_WORD = "this formula is false on every word"
 
@@ -71,6 +72,8 @@ def reason(mission: Mission, conflict: list[Formula]) -> Reason:
         if count_named(name) and (why := possible.why_not(name)):
             text = f"the team can never meet `{name}`: {why}{despite}"
             return Reason(text, _capacities(mission, loose) if "room for" in why else ())
+        if (act := event_named(name)) and (why := possible.why_not_lifted(act.shipment, act.robot)):
+            return Reason(f"{quote(act.shipment)} cannot be lifted: {why}{despite}")
     if not has_word(unbound):
         return Reason(FALSE_ON_EVERY_WORD)
     shortfall = next((each.text for each in shortfalls), None)
@@ -80,14 +83,46 @@ def reason(mission: Mission, conflict: list[Formula]) -> Reason:
     if shortfall:
         return Reason(shortfall + despite)
     if mission.world.has_capacities() and has_plan(uncapped(loose)):
-        text = "the robots are in each other's way: with no capacity there would be a plan"
-        return Reason(text, _capacities(mission, loose))
+        text, tight = "the robots are in each other's way", _capacities(mission, loose)
+        close = _figures(mission, loose, Dials(mission).clearance())
+        why = close.text or "with no capacity there would be a plan"
+        return Reason(f"{text}: {why}", (*tight, *close.blamed))
+    if mission.features & {"shipments", "batteries"} and (weak := _too_weak(mission, loose)).text:
+        return weak
     if mission.past and has_plan(replace(loose, past=None)):
         return Reason(f"after what was done up to step {mission.past.step:,}, {_unmet(conflict)}")
     if isinstance(alone, By) and has_plan(_shared_out(loose)):
         who = "not every robot can do it" if alone.every else "no one robot can do all of it"
         return Reason(f"the team could share this job out, but {who}")
     return Reason(_unmet(conflict))
+
+
+def _too_weak(mission: Mission, loose: Mission) -> Reason:
+    """The batteries or the load limits, if they are the cause, with all else that would do."""
+    dials = Dials(mission)
+    if (flat := _figures(mission, loose, [*dials.reports(), *dials.batteries()])).text:
+        others = [_figures(mission, loose, sort).blamed for sort in (dials.drains(), dials.rates())]
+        none = ", and there is no charger" * (not mission.need_world().chargers)
+        return Reason(f"the charge runs out{none}: {flat.text}", sum(others, flat.blamed))
+    return _figures(mission, loose, [*dials.loads(), *dials.batteries()])
+
+
+def _figures(mission: Mission, loose: Mission, dials: Iterable[Dial]) -> Reason:
+    """What some dials are, and what they would have to be for `loose` to have a plan."""
+    values = least_turns(mission, dials, lambda turned: has_plan(_given(loose, turned)))
+    texts = {
+        dial: f"{dial.name} is {number(dial.value)}, where these parts need {number(new)}"
+        for dial, new in values.items()
+    }
+    return Reason(
+        "; ".join(texts.values()), (*(Blamed(x.span, text) for x, text in texts.items()),)
+    )
+
+
+def _given(loose: Mission, other: Mission) -> Mission:
+    """What `loose` asks for, of the team and in the world of another mission."""
+    world = replace(other.need_world(), labels=loose.need_world().labels)
+    return replace(loose, world=world, kinds=other.kinds, team=other.team, past=other.past)
 
 
 def _unmet(conflict: list[Formula]) -> str:
@@ -104,7 +139,8 @@ def _shared_out(mission: Mission) -> Mission:
 
 def uncapped(mission: Mission) -> Mission:
     """The mission with room for any number of robots everywhere."""
-    return replace(mission, world=replace(mission.need_world(), capacity=None, capacities={}))
+    world = replace(mission.need_world(), capacity=None, capacities={}, rooms=())
+    return replace(mission, world=world)
 
 
 def _capacities(mission: Mission, loose: Mission) -> tuple[Blamed, ...]:
@@ -113,13 +149,14 @@ def _capacities(mission: Mission, loose: Mission) -> tuple[Blamed, ...]:
     def suffice(lifted: list[Node]) -> bool:
         room = str(len(mission.robots))
         roomy = edited(mission, [splice(mission, span_of(s.children[1]), room) for s in lifted])
-        rooms = roomy.need_world()
-        world = replace(loose.need_world(), capacity=rooms.capacity, capacities=rooms.capacities)
-        return has_plan(replace(loose, world=world))
+        return has_plan(_given(loose, roomy))
 
     def words(statement: Node) -> str:
-        where = "each place that it names" if statement.children[2:] else "a place"
-        return f"at most {plural(int(real(statement.children[1])), 'robot')} on {where}"
+        _, most, *rest = statement.children
+        where = "on each place that it names" if rest else "on a place"
+        if rest and kind(rest[0]) == "IN":
+            where = f"in all of {quote(name_of(rest[1]))}, on its edges too"
+        return f"at most {plural(int(real(most)), 'robot')} {where}"
 
     tight = [
         s for s in statements(mission, "capacity") if real(s.children[1]) < len(mission.robots)

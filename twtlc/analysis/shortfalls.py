@@ -11,7 +11,7 @@ from typing import NamedTuple
 from twtlc.analysis.requirements import is_compulsory, is_waived, trait_in
 from twtlc.graphs.fleet import Fleet
 from twtlc.graphs.graph import Graph, Numbers
-from twtlc.ir.counts import count_named
+from twtlc.ir.counts import count_named, event, event_named
 from twtlc.ir.network import Moment, Network, Visit, Zone
 from twtlc.ir.text import listed, plural, quote
 from twtlc.networks.order import Order
@@ -41,6 +41,8 @@ class Stop(NamedTuple):
     @property
     def label(self) -> str:
         """The name of its places."""
+        if act := event_named(self.proposition):
+            return f"the {act.action} of {quote(act.shipment)}"
         return quote(count.label if (count := count_named(self.proposition)) else self.proposition)
 
 
@@ -65,7 +67,7 @@ class Shortfalls:
     def __iter__(self) -> Iterator[Shortfall]:
         """The plainest come first."""
         for stop in self.stops:
-            if text := self._out_of_reach(stop):
+            if text := self._undeliverable(stop) or self._out_of_reach(stop):
                 yield Shortfall(text, [stop.visit])
         yield from self._broken_at_the_start()
         yield from self._too_many()
@@ -115,6 +117,35 @@ class Shortfalls:
             return f"{due}, and {when}{'it ' * bool(now)}is {away}"
         return f"{when}{label} is {away}, but the window closes at step {closes:,}"
 
+    def _undeliverable(self, stop: Stop) -> str | None:
+        """A drop of a shipment that is lost, or that cannot be fetched and carried in time."""
+        fleet, deed = self._fleet, self._network.events.get(stop.proposition)
+        if deed is None or deed.action != "drop":
+            return None
+        shipment, name = fleet.shipments[deed.shipment], quote(deed.shipment)
+        for member, robot in enumerate(fleet.done):
+            if deed.shipment in fleet.aboard(member) and robot.lost is not None:
+                return f"{quote(robot.name)} had picked {name}, so nobody else can drop it"
+            if any(action.shipment == deed.shipment for action in robot.actions):
+                return None
+        picks = (x for x in self.stops if x.proposition == event("pick", deed.shipment).name)
+        ready = max((pick.visit.window[0] for pick in picks), default=0)
+        able = [n for n in self._able(stop.trait) if fleet.can_carry(n, deed.shipment)]
+        ways = []
+        for graph in {fleet.graph(n) for n in able}:
+            there = graph.times(fleet.starts[n] for n in able if fleet.graph(n) is graph)
+            onward = graph.backwards.times(fleet.numbers(shipment.targets))
+            for place in fleet.numbers(shipment.sources):
+                picked = max(fleet.now + there[place] + shipment.pick_time, ready)
+                ways.append((picked + onward[place] + shipment.drop_time, picked))
+        if not ways or (best := min(ways))[0] <= (closes := stop.visit.window[1]):
+            return None
+        if best[0] == inf:
+            return f"no robot that can lift {name} can both get to it and take it where it goes"
+        dropped, picked = map(int, best)
+        soonest = f"picked at step {picked:,} and dropped at step {dropped:,}"
+        return f"at the soonest {name} is {soonest}, but the window closes at step {closes:,}"
+
     def _broken_at_the_start(self) -> Iterator[Shortfall]:
         network = self._network
         for zone in (each for each in network.zones if is_compulsory(network, each.when)):
@@ -122,7 +153,7 @@ class Shortfalls:
             name = zone.proposition
             if shut and self._fleet.known(name)[0] and not is_waived(network, name, true=False):
                 text = f"a robot starts at {quote(name)}, which must be clear from step 0"
-                if count_named(name):
+                if _is_spelt(name):
                     text = f"`{name}` is true at the start, and must be false from step 0"
                 yield Shortfall(text, [zone])
 
@@ -137,7 +168,7 @@ class Shortfalls:
             pairs = combinations(stops, 2)
             if needed > have > 0 and all(set(a.places).isdisjoint(b.places) for a, b in pairs):
                 names = dict.fromkeys(stop.proposition for stop in stops)
-                what = listed([name if count_named(name) else quote(name) for name in names])
+                what = listed([name if _is_spelt(name) else quote(name) for name in names])
                 text = f"{what} need{'s' * (len(names) == 1)} {needed:,} robots{_having(trait)}"
                 text += f" at once, and there {'is' if have == 1 else 'are'} {have:,}"
                 yield Shortfall(text, [stop.visit for stop in stops])
@@ -176,6 +207,11 @@ class Shortfalls:
                     there = self._fleet.numbers(before.places)
                     far = min((x[there].min(initial=inf) for x in tables.values()), default=0)
                     yield from [(before, stop, int(far))] if 1 < far < inf else ()
+
+
+def _is_spelt(proposition: str) -> bool:
+    """Whether it is a count or an event, whose name is its own spelling, and so not a label."""
+    return bool(count_named(proposition) or event_named(proposition))
 
 
 def _having(trait: str | None) -> str:

@@ -27,7 +27,9 @@ class Splice(NamedTuple):
 def reparsed(mission: Mission, text: str) -> Mission:
     """The mission of another text, with what the text does not say kept."""
     found = parse(text, file=mission.file, folder=Path(mission.file).parent)
-    return replace(found, weight=mission.weight, past=mission.past)
+    since = {name: each.since for name, each in mission.shipments.items()}
+    shipments = {name: replace(s, since=since.get(name, 0)) for name, s in found.shipments.items()}
+    return replace(found, weight=mission.weight, past=mission.past, shipments=shipments)
 
 
 def splice(mission: Mission, span: Span | None, text: str) -> Splice:

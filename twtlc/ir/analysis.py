@@ -8,7 +8,20 @@ from twtlc.ir.mission import Pictured
 from twtlc.ir.plan import Plan
 
 RepairKind: TypeAlias = Literal[
-    "deadline", "capacity", "reopen", "access", "trait", "count", "robots", "drop"
+    "deadline",
+    "capacity",
+    "clearance",
+    "load",
+    "charge",
+    "battery",
+    "idle",
+    "charger",
+    "reopen",
+    "access",
+    "trait",
+    "count",
+    "robots",
+    "drop",
 ]
 
 

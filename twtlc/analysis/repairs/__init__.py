@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from twtlc.analysis.completeness import best_effort, cut_short
+from twtlc.analysis.dials import Dial, Dials
 from twtlc.analysis.parts import has_word
-from twtlc.analysis.repairs import formula, team, world
+from twtlc.analysis.repairs import figures, formula, team, world
 from twtlc.errors import InputError, OutOfTimeError
 from twtlc.ir.analysis import Repair, RepairKind
+from twtlc.ir.base import Feature
 from twtlc.ir.formula import Formula
 from twtlc.ir.mission import Mission
 from twtlc.limits import within
@@ -18,6 +20,13 @@ _SECONDS_EACH = 30
 _SECONDS_FOR_A_PROOF = 5
 _Finder = Callable[[Mission], Iterator[tuple[str, Mission]]]
 """Gives candidates, the best first: what was done, and the mission after it."""
+_DIALS: list[tuple[RepairKind, Feature, Callable[[Dials], Iterator[Dial]]]] = [
+    ("clearance", "clearance", Dials.clearance),
+    ("load", "shipments", Dials.loads),
+    ("charge", "batteries", Dials.reports),
+    ("battery", "batteries", Dials.batteries),
+    ("idle", "batteries", Dials.drains),
+]
 
 
 def repairs(mission: Mission, conflict: list[Formula]) -> list[Repair]:
@@ -26,7 +35,11 @@ def repairs(mission: Mission, conflict: list[Formula]) -> list[Repair]:
         ("deadline", partial(formula.later_deadlines, conflict))
     ]
     if mission.world:
-        finders += [("capacity", world.more_room), ("reopen", world.reopened)]
+        finders.append(("capacity", world.more_room))
+        for kind, feature, sort in _DIALS:
+            finders += [(kind, partial(figures.least_change, sort))] * (feature in mission.features)
+        finders += [("charger", figures.more_chargers)] * ("batteries" in mission.features)
+        finders.append(("reopen", world.reopened))
         finders += [("access", world.unreserved), ("reopen", world.closings_lifted)]
     finders.append(("count", partial(formula.lower_counts, conflict)))
     if mission.world and not mission.past:  # in the middle of a run, the team is what it is

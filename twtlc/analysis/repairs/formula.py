@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
-from math import inf
+from math import ceil, inf
 
 from msgspec.structs import replace
 
@@ -28,6 +28,7 @@ from twtlc.graphs.fleet import Fleet
 from twtlc.ir.counts import count
 from twtlc.ir.formula import (
     TRUE,
+    And,
     Count,
     Event,
     Formula,
@@ -36,6 +37,7 @@ from twtlc.ir.formula import (
     Window,
     children,
     literals_in,
+    map_children,
     walk,
 )
 from twtlc.ir.mission import Mission
@@ -45,30 +47,35 @@ from twtlc.ir.text import listed, plural, quote, show
 from twtlc.limits import require, seconds_left, within
 from twtlc.portfolio.loop import Search
 from twtlc.syntax.counts import through_tasks
-from twtlc.syntax.shipments import terms_of
 
 _LITTLE = 4
 _FIRST_TRY = 0.4
 """The share of the time for finding the very least change."""
-_DEADLINE = re.compile(r"[0-9.eE+]+(?=(?:\s|(?://|#).*\n)*\]\Z)")
-
+_DEADLINE = re.compile(r"([0-9.eE+]+)(?=(?:\s|(?://|#).*\n)*\]\Z)")
 _DUE = re.compile(r"\sdue\s+([0-9.eE+]+)(?=\s|\Z)")
 
 
-def _free_of_charge(mission: Mission) -> Mission:
-    world, past = mission.world, mission.past
-    rules = tuple(
+def _priced(mission: Mission, added: list[Rule]) -> Mission:
+    """The mission with more rules, whose penalties are all that a plan has to keep down."""
+    free = (
         replace(r, edits=tuple(replace(edit, penalty=0.0) for edit in r.edits))
         if isinstance(r, Machine)
         else replace(r, penalty=0.0)
         for r in mission.rules
     )
+    mission = replace(mission, rules=(*free, *added), weight=1.0, clock_cost=0.0)
+    world, past = mission.world, mission.past
+    if world and "batteries" in mission.features:
+        # Costs are what drains a battery, so they stay, and one penalty outweighs them all.
+        dearest = max((edge.cost for edge in world.edges), default=0)
+        most = dearest * sum(robot.cost for robot in mission.robots) * (mission.horizon() + 1)
+        return replace(mission, weight=ceil(most) + 1.0)
     if past:
         done = [replace(r, moves=(*(replace(m, cost=0.0) for m in r.moves),)) for r in past.robots]
         past = replace(past, robots=tuple(done), intended=())
     if world:
         world = replace(world, edges=tuple(replace(edge, cost=0.0) for edge in world.edges))
-    return replace(mission, rules=rules, world=world, past=past, weight=1.0, clock_cost=0.0)
+    return replace(mission, world=world, past=past)
 
 
 def _cheapest_rules(
@@ -83,9 +90,10 @@ def _cheapest_rules(
         return Task(name)
 
     changes = {id(formula): partial(named, name) for name, formula in names.items()}
-    free = _free_of_charge(rewritten(mission, changes))
-    rules = (*free.rules, *(rule(name, tasks[name]) for name in names))
-    priced = replace(free, tasks=free.tasks | tasks, rules=rules)
+    whole = rewritten(mission, changes)
+    priced = _priced(
+        replace(whole, tasks=whole.tasks | tasks), [rule(name, tasks[name]) for name in names]
+    )
     with within(seconds_left() * 0.7):
         return [(names[used.task], used) for used in _rules_used(priced) if used.task in names]
 
@@ -106,7 +114,8 @@ def _widened(mission: Mission, steps: Mapping[int, int]) -> Mission:
     """The mission with some windows, given by their `id`, closing later."""
 
     def later(by: int, window: Formula) -> Formula:
-        assert isinstance(window, Window)
+        if not isinstance(window, Window):  # A shipment's two windows move together.
+            return map_children(window, partial(later, by))
         return replace(window, closes=window.closes + by)
 
     return rewritten(mission, {window: partial(later, by) for window, by in steps.items()})
@@ -135,7 +144,7 @@ def _around(conflict: list[Formula], formulas: list[Formula], mission: Mission) 
 def later_deadlines(conflict: list[Formula], mission: Mission) -> Iterator[tuple[str, Mission]]:
     """The least total extension of deadlines; if that is too hard to find, a small one."""
     base = _without_lateness(mission)
-    windows: list[Formula] = [each for each in outer_formulas(base) if isinstance(each, Window)]
+    windows = [x for x in _outer(base) if isinstance(x, Window) or _shipment_of(x, base)]
     try:
         with within(seconds_left() * _FIRST_TRY):
             delays = _cheapest_delays(base, windows, _enough(base, windows, conflict))
@@ -152,33 +161,31 @@ def later_deadlines(conflict: list[Formula], mission: Mission) -> Iterator[tuple
 
 def _extended(mission: Mission, delays: list[tuple[Formula, int]]) -> Iterator[tuple[str, Mission]]:
     splices, texts, rules = [], [], []
-    late: dict[str, tuple[int, int]] = {}
     for window, steps in delays:
-        if (name := _shipment_of(window, mission)) and isinstance(window, Window):
-            late[name] = max(late.get(name, (0, 0)), (steps, window.closes + steps))
-            continue
-        first, end = offsets(mission.source, window.span)
-        bound = _DEADLINE.search(mission.source, first, end)
-        assert bound
-        splices.append(Splice(*bound.span(), str(int(float(bound[0])) + steps)))
-        texts.append(f"{quoted(mission, window.span)} by {plural(steps, 'step')}")
-    for name, (steps, closes) in late.items():
-        texts.append(f"shipment {quote(name)} by {plural(steps, 'step')}")
-        _, due = terms_of(name, mission) or (0, 0)
-        if bound := _DUE.search(mission.source, *offsets(mission.source, mission.tasks[name].span)):
-            splices.append(Splice(*bound.span(1), str(due + steps)))
+        name, stretch = _shipment_of(window, mission), offsets(mission.source, window.span)
+        what = f"shipment {quote(name)}" if name else quoted(mission, window.span)
+        texts.append(f"{what} by {plural(steps, 'step')}")
+        if bound := (_DUE if name else _DEADLINE).search(mission.source, *stretch):
+            splices.append(Splice(*bound.span(1), str(int(float(bound[1])) + steps)))
         else:  # It is a row of a table, which a repair leaves as it is.
-            rules.append(f"relax {quote(name)} late {closes - due} cost 0")
+            assert name
+            late = mission.horizon(window) + steps - mission.horizon(mission.tasks[name])
+            rules.append(f"relax {quote(name)} late {late} cost 0")
     if texts:
         yield f"extend the deadline of {listed(texts)}", edited(mission, splices, rules)
 
 
 def _shipment_of(part: Formula, mission: Mission) -> str | None:
-    """The shipment whose `due` stands for this part, which then has no text of its own."""
-    node = part.body if isinstance(part, Window) else part
-    if isinstance(node, Event) and (shipment := mission.shipments.get(node.shipment)):
-        return node.shipment if node.span == shipment.span else None
+    """The shipment whose task this is. Its two windows have no text but the one `due`."""
+    match part:
+        case And((Window(Event(shipment=name)), Window())) if name in mission.shipments:
+            return name if part.span == mission.shipments[name].span else None
     return None
+
+
+def _outer(mission: Mission) -> Iterator[Formula]:
+    """The subformulas down to the demands and the tasks of shipments."""
+    return outer_formulas(mission, lambda x: is_demand(x) or bool(_shipment_of(x, mission)))
 
 
 def _enough(mission: Mission, windows: list[Formula], conflict: list[Formula]) -> int:
@@ -204,7 +211,10 @@ def _ample(mission: Mission) -> list[int]:
         journey += 2 * int(max((steps[steps < inf].max() for steps in reach), default=0))
         now = fleet.now
         if fleet.world.has_capacities():  # robots may have to queue
-            journey += len(fleet.starts)
+            journey += len(fleet.starts) * (1 + fleet.world.clearance)
+        journey += max((s.pick_time + s.drop_time for s in mission.shipments.values()), default=0)
+        if rates := [rate for rate in fleet.chargers.values() if rate]:
+            journey += ceil(max(robot.battery or 0 for robot in mission.robots) / min(rates))
     still = now + sum(map(mission.horizon, demands))
     turns = max(len(demands), 2)
     return sorted(
@@ -278,12 +288,13 @@ def lower_counts(conflict: list[Formula], mission: Mission) -> Iterator[tuple[st
 def dropped_parts(conflict: list[Formula], mission: Mission) -> Iterator[tuple[str, Mission]]:
     """The fewest demands to replace by `true`. The condition of a `while` goes as a whole."""
     base = _without_lateness(mission)
-    outer = list(outer_formulas(base))
+    outer = list(_outer(base))
     guarded = {id(n) for each in outer if isinstance(each, While) for n in walk(each.condition)}
     parts = [
         each
         for each in outer
         if isinstance(each, While)
+        or _shipment_of(each, base)
         or (is_demand(each) and not is_true(each) and id(each) not in guarded)
     ]
 

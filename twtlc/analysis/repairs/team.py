@@ -28,10 +28,11 @@ _MOST_ADDED = 256
 
 
 def _wanted_traits(mission: Mission) -> list[str]:
-    """The traits that the mission reads, or that open an edge."""
+    """The traits that the mission reads, or that open an edge or a shipment."""
     read = [trait for trait, _ in traits_in(through_tasks(mission.formula, mission))]
     opening = [edge.only for edge in mission.need_world().edges if edge.only is not None]
-    return list(dict.fromkeys([*read, *opening]))
+    carrying = [each.only for each in mission.shipments.values() if each.only is not None]
+    return list(dict.fromkeys([*read, *opening, *carrying]))
 
 
 def _kinds_with(trait: str | None, mission: Mission) -> list[str]:
@@ -75,16 +76,17 @@ def _swaps(mission: Mission, kinds: list[str]) -> Iterator[tuple[str, Mission]]:
     groups = [g for s in written for g in ([s] if s.kind == "robot" else s.children[1::2])]
     for group, name in product(groups, kinds):
         named = kind(group) == "robot"
-        who, *sort, at, start = parts(group)[named:]
+        words = parts(group)[named:]
+        who, *sort, at, start = words[:-2] if kind(words[-2]) == "CHARGE" else words
         if [name] == [*map(name_of, sort)]:
             continue
         place = text_at(mission, span_of(at, start))
         text = f"{token_at(who).text if named else 1} {quote(name)} {place}"
         if not named and (others := int(real(who)) - 1):
-            text += f", {others} {text_at(mission, span_of(parts(group)[1], start))}"
+            text += f", {others} {text_at(mission, span_of(words[1], group))}"
         one = token_at(who).text if named else f"one robot {quoted(mission, span_of(at, start))}"
         with suppress(InputError):  # the place may be closed for that kind
-            swapped = edited(mission, [splice(mission, span_of(who, start), text)])
+            swapped = edited(mission, [splice(mission, span_of(who, group), text)])
             yield f"make {one} of kind {quote(name)}", swapped
 
 

@@ -3,14 +3,11 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from twtlc.analysis.parts import fewest, has_plan, least
+from twtlc.analysis.parts import any_routes, fewest, has_plan, least
 from twtlc.analysis.reasons import show_closings, uncapped, undone
 from twtlc.analysis.source import Splice, edited, quoted, splice, statements, text_at
-from twtlc.errors import OutOfTimeError
 from twtlc.ir.mission import Mission
 from twtlc.ir.text import listed
-from twtlc.portfolio.loop import Search
-from twtlc.solvers.settings import Settings
 from twtlc.syntax.tree import Node, Tree, kind, span_of, token_at
 from twtlc.syntax.values import real, spelt
 
@@ -19,13 +16,10 @@ def more_room(mission: Mission) -> Iterator[tuple[str, Mission]]:
     """Room for as few more robots on a place as will do, and then on as few places."""
     if not (world := mission.need_world()).has_capacities():
         return
-    plan = Search(uncapped(mission), Settings(gap=1.0)).run()
-    if plan.status == "unknown":
-        raise OutOfTimeError
-    if plan.robots is None:
+    if not (routes := any_routes(uncapped(mission))):
         return
     # That plan stands if each place that several robots use has room for them all.
-    visits = Counter(p for r in plan.robots for p in {r.start, *(m.target for m in r.moves)})
+    visits = Counter(p for r in routes for p in {r.start, *(m.target for m in r.moves)})
     crowded = [p for p in world.places if world.capacity and visits[p] > world.capacity]
     options: list[Node | str] = [s for s in statements(mission, "capacity") if s.children[2:]]
     options += [place for place in crowded if place not in world.capacities]
@@ -35,7 +29,7 @@ def more_room(mission: Mission) -> Iterator[tuple[str, Mission]]:
         for each in (each for each in chosen if isinstance(each, Node)):
             room = int(real(each.children[1])) + by
             splices.append(splice(mission, span_of(each.children[1]), str(room)))
-            texts.append(f"{room} at {quoted(mission, span_of(each.children[3], each))}")
+            texts.append(f"{room} {quoted(mission, span_of(each.children[2], each))}")
         if places := [spelt(each) for each in chosen if isinstance(each, str)]:
             added = [f"capacity {(world.capacity or 0) + by} at {', '.join(places)}"]
             texts.append(added[0].removeprefix("capacity "))
