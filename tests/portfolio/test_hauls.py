@@ -107,6 +107,8 @@ BY_HAND = [
      "  shipment q from a to c weight 0.2 due 9  ORDERS", 2),
     ("robots 1 at a  shipment p from a to c time 2, 1 due 4  ORDERS", None),
     ("robots 1 at a  shipment p from a to a  mission pick p & drop p", 0),
+    ("robots 1 at a  shipment p from a to a  clock cost 1"
+     "  mission [drop p]^[0,4] & ![drop p]^[0,2]", 3),
     ("robots 1 at a, 1 at c  shipment p from a to b for r2 due 9  ORDERS", 3),
     ("kind k battery 1  robots 1 k at a  mission [C]^[0,9]", None),
     ("kind k battery 1  robots 1 k at a  charger at b rate 0.5  clock cost 1"

@@ -22,7 +22,7 @@ from twtlc.ir.world import Room
 from twtlc.syntax.printer import unparse
 
 FEATURES = ("shipments", "batteries", "shared room", "clearance")
-FAMILIES = (*FEATURES, "mixed", "borrowed")
+FAMILIES = (*FEATURES, "mixed", "events", "borrowed")
 MOST_TRIES = 30_000
 
 
@@ -197,6 +197,34 @@ class HaulWriter(Writer):
         return "\n".join(filter(None, map(str.strip, lines)))
 
 
+class EventWriter(HaulWriter):
+    """Events, often negated, under every operator and in rules. A clock makes their steps count."""
+
+    def __init__(self, seed, features):
+        super().__init__(seed, features)
+        self.places, self.loads, self.size = "abc", self.loads[:2], min(self.size, 5)
+        self.is_plain = False
+
+    def maybe(self, p, text):
+        return super().maybe(0.8 if text.startswith("clock") else p, text)
+
+    def literal(self, labels="ABC", negative=0.2):
+        atom = f"({self.event()})" if self.chance(0.75) else self.pick("ABC")
+        return "!" * self.chance(0.4) + atom
+
+    def whole(self):
+        lines, event, soon = [*self.world()], self.event(), self.number(0, 3)
+        forms = [self.formula(self.size), self.formula(self.size), self.haul(self.loads[0])]
+        forms += [f"H^{soon} !({event})", f"[{self.event()}]^[0,{self.size}] while !({event})"]
+        parts = [f"({self.pick(forms)}){self.maybe(0.2, 'by one')}" for _ in range(2)]
+        self.tasks = parts[:1]
+        lines += [f"task t = {parts[0]}", f"mission t & [{event}]^[0,{self.size}]"]
+        lines[-1] += self.maybe(0.5, f"{self.pick('&&*')} ({parts[1]})")
+        self.orders.clear()
+        lines += dict.fromkeys(self.rule() for _ in range(self.number(0, 2)))
+        return "\n".join(filter(None, map(str.strip, lines)))
+
+
 def without(mission, feature):
     """A mission in which a feature binds no more. Shipments weigh nothing and take no time."""
     match feature:
@@ -234,15 +262,14 @@ def borrowed(seed):
 def haul(family, seed):
     """A mission of one of `FAMILIES`. Most have a plan, whose cost one of the features changes."""
     chooser = random.Random(f"{family} {seed}")
-    features = (
-        chooser.sample(FEATURES, chooser.choice([2, 2, 3])) if family == "mixed" else [family]
-    )
+    mix = chooser.sample(FEATURES, chooser.choice([2, 2, 3]))
+    features = {"mixed": mix, "events": ["shipments"]}.get(family, [family])
+    writer = EventWriter if family == "events" else HaulWriter
     for attempt in count():
+        own = f"{family} {seed} {attempt}"
         try:
-            own = f"{family} {seed} {attempt}"
-            mission = parsed(
-                borrowed(own) if family == "borrowed" else HaulWriter(own, features).whole()
-            )
+            text = borrowed(own) if family == "borrowed" else writer(own, features).whole()
+            mission = parsed(text)
         except twtlc.InputError as error:
             if "start" not in str(error):
                 raise
@@ -251,7 +278,7 @@ def haul(family, seed):
             if not (best := optimum(mission, MOST_TRIES)) and seed % 7 != 6:
                 continue
             # A feature that does not bind can still mislead a bound.
-            is_any = seed % 7 > 4 or attempt > 8 or family == "borrowed"
+            is_any = seed % 7 > 4 or attempt > 8 or family in ("events", "borrowed")
             if is_any or best != optimum(without(mission, features[0]), MOST_TRIES):
                 return mission
     raise AssertionError

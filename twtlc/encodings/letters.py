@@ -172,7 +172,7 @@ class Letters:
             return
         helps = [self.edit(m, number, step) for m, number in self._crediting.get(literal, ())]
         supply = add([self._team.observed(literal, step), *helps])
-        if supply.get(ONE, 0) < 1:
+        if supply.get(ONE, 0) < 1 or min(supply.values()) < 0:  # A negated event is 1 - a sum.
             program.at_most(amount, supply, "need", *about)
         for m, number in self._crediting.get(~literal, ()):
             program.at_most(add([amount, self.edit(m, number, step)]), {ONE: 1}, "keep", *about)
