@@ -60,7 +60,7 @@ def test_a_replanning_keeps_the_model_of_the_mission_with_its_past():
 
 
 def test_past_the_limits_a_replay_is_kept_and_says_so():
-    result = run("solve", "crossing.twtl", "--keep", "k", "--max-variables", 500)
+    result = run("solve", "crossing.twtl", "--keep", "k", "--max-variables", 20)
     assert "replay" in result.stderr
     for name in ("k/model.mps", "k/model.sol"):
         assert "replay" in Path(name).read_text().partition("\n")[0]

@@ -174,6 +174,12 @@ def test_a_tour_is_routed_unless_an_early_finish_could_make_it_late_home():
     assert twtlc.emit(twtlc.parse(tour(12))).decoder.encoding != "visits"
 
 
+def test_capacities_that_need_too_many_variables_are_refused_before_anything_is_built():
+    text = "grid 60 x 60  capacity 1  label A at (9,9)  robots 1 at (0,0), 1 at (5,5)"
+    with pytest.raises(twtlc.LimitError, match="the capacities need"):
+        twtlc.emit(twtlc.parse(f"{text}  mission [A]^[0,900]"))
+
+
 def test_large_automata_give_way_to_the_monitor():
     text = f"{FLOOR} robots 1 at (3,6) mission [[C]^[0,3] * [A]^[0,10]]^[0,16]"
     with Compiling(most_transitions=10, small=10**6).applied():

@@ -9,7 +9,7 @@ finish. No gate depends on another conjunct, which is what makes automata grow.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -40,8 +40,10 @@ _TRUE: Sum = {ONE: 1}
 
 
 def supports(mission: Mission) -> bool:
-    """Whether all of a mission's rules are step rules of one step."""
-    return not mission.task_rules and all(map(is_memoryless, mission.machines))
+    """Whether a mission has no shipments or the like, and only step rules of one step."""
+    return not (mission.features or mission.task_rules) and all(
+        map(is_memoryless, mission.machines)
+    )
 
 
 def encode(fleet: Fleet, *, contracted: bool = True) -> Model:
@@ -52,9 +54,11 @@ def encode(fleet: Fleet, *, contracted: bool = True) -> Model:
     mission, horizon = fleet.mission, fleet.horizon
     program, roadmap = Program(mission.weight), Roadmap(fleet, mission.propositions, horizon)
     team = Team(program, roadmap, exact=True)
+    # Each place that is watched has a count and a wait at each step, and a way in and out.
+    places = roadmap.places() if contracted else slice(None)
+    size = 4 * sum(int((horizon - steps[places]).clip(0).sum()) for steps in roadmap.earliest)
+    require("variables", size, f"the model has at least {size:,} variables")
     if not contracted:
-        size = sum(int((horizon + 1 - steps).clip(0).sum()) for steps in roadmap.earliest)
-        require("variables", size, f"the direct model has at least {size:,} variables")
         team.watch_all()
     letters = Letters(program, team, mission.machines, {})
     done = _Circuit(program, letters, mission).from_step(mission.formula, 0)
@@ -161,10 +165,19 @@ class _Circuit:
                 return _Event(steps[-1], [held])
             case Always(body, opens, closes):
                 steps = range(start + opens, start + closes + 1)
-                return self._joined([self.from_step(body, t) for t in steps], every=True)
+                return self._joined([*self._from_each(body, steps).values()], every=True)
             case Task():  # Through the cache, as a task can be named many times.
                 return self.from_step(self._mission.meanings(formula)[0], start)
         return self._finish(formula, _Event(start, [_TRUE]))
+
+    def _from_each(self, formula: Formula, starts: Sequence[int]) -> dict[int, _Event]:
+        """The finish from each of some steps. Too many gates are foreseen, for a quick refusal."""
+        ends: dict[int, _Event] = {}
+        for start in starts:
+            ends[start] = end = self.from_step(formula, start)
+            size = len(self._program.names) + (len(end.steps) - 1) * (len(starts) - len(ends))
+            require("variables", size, f"the model would have about {size:,} variables")
+        return ends
 
     def _joined(self, parts: list[_Event], *, every: bool) -> _Event:
         """The last of some events, or else the first."""
@@ -223,10 +236,9 @@ class _Circuit:
                 starts = {t + 1: end for t, end in self._finishes(part, starts).items()}
             return {t - 1: end for t, end in starts.items()}
         ways = defaultdict(list)
-        for first, started in starts.items():
-            end = self.from_step(formula, first) if started else _Event(first, [])
+        for first, end in self._from_each(formula, [t for t in starts if starts[t]]).items():
             for step in end.steps:
-                ways[step].append(self._all([started, end.at(step)], step))
+                ways[step].append(self._all([starts[first], end.at(step)], step))
         return {step: self._any(own, step) for step, own in ways.items()}
 
 

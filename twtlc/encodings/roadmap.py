@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twtlc.graphs.fleet import Fleet
+from twtlc.graphs.fleet import Fleet, Squad
 from twtlc.graphs.graph import Graph, Numbers
 from twtlc.graphs.travel import Bounds, Route, routes
 from twtlc.ir.formula import Event, Literal
+from twtlc.limits import current
 
 
 class Region(NamedTuple):
@@ -19,6 +20,22 @@ class Region(NamedTuple):
 
     squads: tuple[int, ...]
     places: tuple[int, ...]
+
+
+def capacity_variables(fleet: Fleet, squads: Iterable[Squad], last: int) -> int:
+    """How many variables exact flows up to step `last` need, at least, for the places that can be
+    too small: at each step a count, a wait, and a move to each neighbour like it.
+
+    It stops counting once it is past the limit on variables.
+    """
+    scarce, size, span = fleet.capacity < len(fleet.starts), 0, last - fleet.now
+    for members, _, graph in squads if scarce.any() else ():
+        soonest = graph.times((fleet.starts[member] for member in members), span)
+        steps = np.where(scarce, (span - soonest).clip(0), 0)
+        moves = steps[graph.tail[scarce[graph.head] & (graph.time == 1)]]
+        if (size := size + int(2 * steps.sum() + moves.sum())) > current().variables:
+            break
+    return size
 
 
 class Roadmap:
@@ -104,20 +121,6 @@ class Roadmap:
         regions = {region for name in self.propositions for region, _ in self.demands(name)}
         read = {p for region in regions for _, p in self.spots(region, self.horizon)}
         return sorted(read.union(p for p in self.fleet.stations if self.soonest[p] <= self.horizon))
-
-    def capacity_variables(self, last: int) -> int:
-        """How many variables an exact flow up to step `last` needs, at least, for the places that
-        can be too small: at each step a count, a wait, and a move to each neighbour like it.
-        """
-        scarce, size = self.fleet.capacity < len(self.fleet.starts), 0.0
-        for graph, earliest in zip(
-            (each.graph for each in self.squads), self.earliest, strict=True
-        ):
-            steps = np.where(scarce, (last - earliest).clip(0), 0)
-            size += (
-                2 * steps.sum() + steps[graph.tail[scarce[graph.head] & (graph.time == 1)]].sum()
-            )
-        return int(size)
 
     def shortlist(self) -> None:
         """Keep only each region's places that are nearest to a start or to another region."""

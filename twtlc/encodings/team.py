@@ -12,7 +12,7 @@ import numpy as np
 from twtlc.encodings.cargo import Cargo
 from twtlc.encodings.flow import Flow, Lane
 from twtlc.encodings.parameters import Encoding
-from twtlc.encodings.roadmap import Region, Roadmap
+from twtlc.encodings.roadmap import Region, Roadmap, capacity_variables
 from twtlc.encodings.room import limit_room
 from twtlc.ir.automaton import Guards
 from twtlc.ir.formula import Event, Literal
@@ -136,7 +136,9 @@ class Team:
                 program.at_most({thresholds[b]: 1}, {thresholds[a]: 1}, "fewer", step)
         steps = (step for flow in self.flows for nodes in flow.nodes.values() for step in nodes)
         last = self.roadmap.horizon if self._shares_room else max(steps, default=0)
-        size = len(program.names) + (self.roadmap.capacity_variables(last) if self._exact else 0)
+        size = len(program.names) + (
+            capacity_variables(self._fleet, self.roadmap.squads, last) if self._exact else 0
+        )
         for flow in self.flows:
             require("variables", size, f"the model has at least {size:,} variables")
             flow.plain = self._shares_room

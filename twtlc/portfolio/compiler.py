@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from twtlc.encodings import monitor, punctual, timed, visits
 from twtlc.encodings.detours import Detours, reduce_costs
-from twtlc.encodings.roadmap import Roadmap
+from twtlc.encodings.roadmap import capacity_variables
 from twtlc.encodings.unrolling import LongRunsError
 from twtlc.errors import InputError, LimitError, OutOfTimeError
 from twtlc.graphs.fleet import Fleet
@@ -35,12 +35,18 @@ class Compiling(Parameters):
     small: int = 2_000
     """A model of the automata with no more variables is always chosen. It is solved at once, and
     has every step for a user's own constraints."""
+    premium: int = 2
+    """Its LP is tighter than that of `visits`, which is worth this many times more variables."""
+    most_premium: int = 20_000
+    """But not more than so many."""
     most_states: int = 30_000
     """Automata with more states give way to the `monitor`."""
     most_transitions: int = 100_000
     """So do those with more transitions, summed over the steps."""
     large_flow: int = 100_000
     """If capacities need more variables, a known plan's cost is used to rule out edges."""
+    most_detours: int = 2_000_000
+    """Unless the robots times the edges are more than this: then too many would be left."""
     seconds_for_plan: float = 10.0
     """How long that plan is looked for."""
 
@@ -51,7 +57,7 @@ def compiled(
     """The model that `compile` writes. `known` is the cost of the best plan that a search has
     found, if one has been run.
     """
-    if encoding or mission_of(source).features or (isinstance(source, Automata) and source.edited):
+    if encoding or (isinstance(source, Automata) and source.edited):
         return pipeline.emit(source, encoding)
     with pipeline.running("emit"):
         return _Compiler(source, pipeline, known).model().stamped()
@@ -68,14 +74,18 @@ class _Compiler:
     def model(self) -> Model:
         """Each encoding in turn, until one applies and fits."""
         fleet, small = self._fleet, self._sizes.small
-        if (len(fleet.read) + len(fleet.mission.team)) ** 2 * (fleet.horizon + 1) > small:
+        tiny = (len(fleet.read) + len(fleet.mission.team)) ** 2 * (fleet.horizon + 1) <= small
+        crowded = len(fleet.starts) > 1 and fleet.world.has_capacities()
+        if not (tiny or crowded or fleet.features):
             if chain := _if_it_fits(lambda: punctual.encode(self._network())):
                 return chain
             if compact := _if_it_fits(lambda: visits.encode(self._network(), fleet)):
-                return self._automata_within(max(len(compact.program.names), small)) or compact
+                size = len(compact.program.names)
+                size += min(size * self._sizes.premium, self._sizes.most_premium)
+                return self._automata_within(max(size, small)) or compact
         ceiling = self._narrow()
         size = _capacity_variables(self._fleet)
-        require("variables", size, f"the capacities need about {size:,} variables")
+        require("variables", size, f"the capacities need over {size:,} variables")
         model = self._over_steps()
         if ceiling is not None:
             reduce_costs(model, self._fleet)
@@ -102,7 +112,10 @@ class _Compiler:
 
     def _narrow(self) -> float | None:
         """Rule out edges by a plan's cost, if that is needed and can help. Returns the cost."""
-        if _capacity_variables(self._fleet) <= self._sizes.large_flow:
+        fleet, sizes = self._fleet, self._sizes
+        if fleet.features or len(fleet.starts) * len(fleet.world.edges) > sizes.most_detours:
+            return None
+        if _capacity_variables(fleet) <= min(sizes.large_flow, current().variables):
             return None
         detours = _if_it_fits(lambda: Detours(self._network(), self._fleet))
         if not detours or not detours.bound:
@@ -124,11 +137,8 @@ class _Compiler:
 
 
 def _capacity_variables(fleet: Fleet) -> int:
-    if not fleet.world.has_capacities():
-        return 0
-    return Roadmap(fleet, fleet.mission.propositions, fleet.horizon).capacity_variables(
-        fleet.horizon
-    )
+    squads = fleet.squads(fleet.traits(fleet.mission.propositions))
+    return capacity_variables(fleet, squads, fleet.horizon)
 
 
 def _if_it_fits(build: Callable[[], T | None]) -> T | None:
