@@ -6,7 +6,7 @@ import twtlc
 
 MISSION = """
 capacity 1
-task parcel  = [H^1 Pick]^[0,14] * [Drop]^[0,6] by one
+shipment parcel from Pick to Drop due 20
 task inspect = [H^1 Shelf]^[0,7]
 mission parcel & inspect
 relax inspect late 6 cost 1
@@ -27,6 +27,22 @@ class Floor:
     def __init__(self):
         self.cells = dict(STARTS)
         self.moves = {name: [] for name in STARTS}
+        self.actions = {name: [] for name in STARTS}
+
+    def work(self, step, plan):
+        """Do the picks and drops that a plan has for this step. They take no time."""
+        for robot in plan.robots:
+            self.actions[robot.name] += [
+                {
+                    "action": x.action,
+                    "shipment": x.shipment,
+                    "place": x.place,
+                    "start": step,
+                    "end": step,
+                }
+                for x in robot.actions
+                if x.start == step
+            ]
 
     def drive(self, step, wanted):
         """Send each robot to its wanted cell. One that stalls holds up those behind it."""
@@ -41,7 +57,10 @@ class Floor:
 
     def log(self):
         """What the robots have done."""
-        robots = [{"name": n, "start": STARTS[n], "moves": self.moves[n]} for n in STARTS]
+        robots = [
+            {"name": n, "start": STARTS[n], "moves": self.moves[n], "actions": self.actions[n]}
+            for n in STARTS
+        ]
         return {"robots": robots}
 
 
@@ -58,6 +77,7 @@ def run():
     plan, floor, step = twtlc.solve(mission), Floor(), 0
     print(f"step 0: cost {plan.cost:g}")
     while step < plan.finish:
+        floor.work(step, plan)
         floor.drive(step, cells(plan, step + 1))
         step += 1
         late = [name for name, cell in cells(plan, step).items() if cell != floor.cells[name]]
@@ -73,6 +93,7 @@ def run():
                 print(f"  {name} is rerouted")
             for relaxation in plan.replanned.given_up:
                 print(f"  {relaxation.text}")
+    floor.work(step, plan)
     print(f"step {step}: done")
     return mission, plan, floor
 
