@@ -90,3 +90,8 @@ TARGET_COSTS |= {"fleets/solomon-R201.25": 4633, "crowds/empty-16-16-64-by-5": 1
 @pytest.mark.parametrize("name", TARGET_COSTS)
 def test_a_mission_of_each_family_that_speed_is_measured_on(name):
     assert_optimum(TARGETS / f"{name}.twtl", TARGET_COSTS[name])
+
+
+@pytest.mark.parametrize(("name", "cost"), [("warehouse", 71), ("hotel", 13), ("patrol", 12)])
+def test_samples_that_carry_or_charge(name, cost):
+    assert_optimum(SAMPLES / f"{name}.twtl", cost)

@@ -46,7 +46,7 @@ def test_the_terminal_says_what_is_left_out_and_where():
 
 def test_stats():
     stats = run_json("tasks", SAMPLES / "warehouse.twtl", "--stats")
-    assert (stats["exact"], stats["visits"], stats["jobs"]) == (False, 6, 2)
+    assert (stats["exact"], stats["visits"], stats["jobs"]) == (False, 6, 0)
     assert run("tasks", "-", "--stats", stdin=MISSION).stdout.split()[:2] == ["exact", "yes"]
 
 

@@ -32,3 +32,21 @@ def test_every_formula_parses():
 def test_a_recipe_means_what_it_says(wish, good, bad):
     mission = twtlc.parse(RECIPES[wish])
     assert [twtlc.check(mission, word).verdict for word in (good, bad)] == ["satisfied", "violated"]
+
+
+@pytest.mark.filterwarnings("ignore:.*never names shipment")
+@pytest.mark.parametrize(
+    ("wish", "cost", "finish"),
+    [
+        ("a parcel delivered between steps 20 and 30", 1, 20),
+        ("soup that is aboard for at most 10 steps", 1, 1),
+        ("p delivered before q", 2, 2),
+        ("the same robot to bring both", 3, 3),
+        ("a camera on hand at the drop", 1, 1),
+    ],
+)
+def test_a_recipe_carries_what_it_says(wish, cost, finish):
+    world = "edge a <-> b  label Dock at b  kind k has camera  robots 2 k at a"
+    orders = "shipment p from a to Dock  shipment q from a to Dock"
+    plan = twtlc.solve(twtlc.parse(f"{world}  {orders}  mission {RECIPES[wish]}"))
+    assert (plan.cost, plan.finish) == (cost, finish)

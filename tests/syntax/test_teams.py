@@ -169,7 +169,7 @@ def test_runs_of_plain_edges_read_as_single_ones_do():
     assert (found.line, "at least 1" in said([found])) == (len(lines) + 1, True)
 
 
-@pytest.mark.parametrize("name", ["warehouse", "farm", "rescue", "patrol"])
+@pytest.mark.parametrize("name", ["warehouse", "farm", "rescue", "patrol", "hotel"])
 def test_the_samples_are_clean(name):
     assert warnings_of((SAMPLES / f"{name}.twtl").read_text()) == []
 
