@@ -13,7 +13,7 @@ from tests.bench import shapes
 from tests.support import exhaustive
 from tests.support.missions import SCALE, missions, random_past
 from tests.support.soundness import assert_sound, assert_valid, naming
-from twtlc.engines.visits.tuning import Tuning
+from twtlc.engines.visits.parameters import Visits
 from twtlc.portfolio.loop import Search
 from twtlc.portfolio.methods import chosen
 
@@ -50,7 +50,7 @@ def miniature(twist, seed):
     return twtlc.parse("\n".join([*lines, f"mission ({' & '.join(tasks)}){pick.choice(endings)}"]))
 
 
-QUICK = Tuning(moves=(0, 3), patience=0)
+QUICK = Visits(moves=(0, 3), patience=0)
 TUNINGS = {
     "usual": QUICK,
     "entrances": replace(QUICK, few_places=1, exact_stops=0),

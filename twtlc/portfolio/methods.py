@@ -30,7 +30,7 @@ METHODS = (
     Method("collisions", "network", None, takes=_ALL),
     Method("flow", "network", "ortools"),
     Method("pinned", "network", "scip"),
-    Method("visits", "network", None, delay=0.05),
+    Method("visits", "network", None, delay=0.05, takes=_ALL),
     Method("routing", "network", "ortools", takes=_ALL),
     Method("product", "automata", None, delay=0.5),
     Method("improve", "automata", None, delay=0.2),

@@ -4,6 +4,7 @@ It ignores collisions, which other methods mend, and the checker has the last wo
 
 | module | what it makes |
 | --- | --- |
+| `cargo` | a job for each shipment |
 | `requests` | the network as calls for single robots, and the options for making them |
 | `problem` | those as stops and tables, and why they bound every plan |
 | `subsets` | a bound, by dynamic programming over a few calls |
@@ -19,11 +20,11 @@ from twtlc.engines.incumbent import Incumbent
 from twtlc.engines.turns import Turns
 from twtlc.engines.visits.driving import Driver
 from twtlc.engines.visits.itineraries import Pace
+from twtlc.engines.visits.parameters import Visits
 from twtlc.engines.visits.problem import Problem
 from twtlc.engines.visits.requests import Requests
 from twtlc.engines.visits.search import Search
 from twtlc.engines.visits.subsets import Subsets, TooLargeError, entry_costs
-from twtlc.engines.visits.tuning import Tuning
 from twtlc.networks.repeats import Rounds, unrolled
 from twtlc.plans.answer import reaches
 from twtlc.plans.driving import Waiting
@@ -37,30 +38,30 @@ def objection(incumbent: Incumbent) -> str | None:
 
 def run(incumbent: Incumbent) -> Turns:
     """Bound a few visits at once. Else find good routes first, as their cost prunes the labels."""
-    tuning, fleet, network = Tuning.current(), incumbent.fleet, incumbent.network
+    parameters, fleet, network = Visits.current(), incumbent.fleet, incumbent.network
     relaxed = Problem(Requests(incumbent, unrolled(network, Rounds.SPARSE)[0], relaxed=True))
     yield len({stop.place for stop in relaxed.stops}) * len(fleet.world.edges) * 5e-8
     entries = entry_costs(relaxed)
     incumbent.prove(relaxed.fixed_cost + sum(entries))
-    few = 0 < relaxed.size <= tuning.subset_visits
-    solved = few and _enumerate(incumbent, relaxed, entries, tuning.labels[0])
-    share = 1 if not solved and _is_entwined(relaxed) else tuning.deference
-    early, searches = tuning.urgency if few and share == 1 else share, []
+    few = 0 < relaxed.size <= parameters.subset_visits
+    solved = few and _enumerate(incumbent, relaxed, entries, parameters.labels[0])
+    share = 1 if not solved and _is_entwined(relaxed) else parameters.deference
+    early, searches = parameters.urgency if few and share == 1 else share, []
     for rounds in (Rounds.PARKED, Rounds.STEADY) if network.repeats else (Rounds.FREE,):
         problem = Problem(Requests(incumbent, unrolled(network, rounds)[0], relaxed=False))
         searches += [Search(problem, pace) for pace in _paces(incumbent)]
         # Long routes that are packed tight leave no time to get out of each other's way.
         if not few and fleet.world.has_capacities():
-            roomy = Search(problem, Pace(margin=tuning.margin))
-            yield from _improve(incumbent, [roomy], tuning.moves, share / 2)
-    yield from _improve(incumbent, searches, tuning.moves, early)
+            roomy = Search(problem, Pace(margin=parameters.margin))
+            yield from _improve(incumbent, [roomy], parameters.moves, share / 2)
+    yield from _improve(incumbent, searches, parameters.moves, early)
     if few and not solved:
-        yield early * tuning.labels[1] * 2e-8
-        _enumerate(incumbent, relaxed, entries, tuning.labels[1])
-    moves, stale = tuning.moves[-1], 0
-    while stale < tuning.patience:
-        moves, cost = moves * tuning.growth, incumbent.lenient_cost
-        yield from _improve(incumbent, searches, [moves], share * tuning.deference**stale)
+        yield early * parameters.labels[1] * 2e-8
+        _enumerate(incumbent, relaxed, entries, parameters.labels[1])
+    moves, stale = parameters.moves[-1], 0
+    while stale < parameters.patience:
+        moves, cost = moves * parameters.growth, incumbent.lenient_cost
+        yield from _improve(incumbent, searches, [moves], share * parameters.deference**stale)
         stale = 0 if incumbent.lenient_cost < cost else stale + 1
 
 

@@ -8,13 +8,14 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from twtlc.engines.visits.cargo import Handling
 from twtlc.engines.visits.itineraries import Pace, Stops
 from twtlc.engines.visits.problem import Problem, Stop
 from twtlc.engines.visits.requests import Option
 from twtlc.graphs.fleet import Hop
 from twtlc.graphs.travel import Route
 from twtlc.ir.network import START, Moment
-from twtlc.ir.routes import Robot
+from twtlc.ir.routes import Action, Robot
 from twtlc.plans.driving import Shut, Waiting, drive
 
 
@@ -39,7 +40,10 @@ class Driver:
         self._ordered = list(self._network_order())
         """Pairs of moments, of which the first is not after the second."""
         self._homes = Counter[int]()
+        self._actions: list[tuple[int, Handling, int, Moment]] = []
+        """Each with its robot, its place and its end."""
         drivable = all(self._follow(robot, stops) for robot, stops in enumerate(routes))
+        self._ordered += self._event_order()
         self.steps = self._schedule() if drivable else []
 
     def step(self, moment: Moment) -> int:
@@ -60,6 +64,14 @@ class Driver:
                 if (point.choice, n) in self._taken:
                     yield Moment(number, 0), moment
 
+    def _event_order(self) -> Iterator[tuple[Moment, Moment]]:
+        """An action happens once, however many visits need its event."""
+        network, ends = self._problem.network, {x[:2]: end for _, x, _, end in self._actions}
+        for visit in (visit for visit in network.visits if ends and visit.when in self._taken):
+            for deed in filter(None, map(network.events.get, visit.needs)):
+                if (end := ends.get((deed.action, deed.shipment), visit.start)) != visit.start:
+                    yield from ((end, visit.start), (visit.start, end))
+
     def _follow(self, robot: int, stops: Stops) -> bool:
         """Add a robot's legs, and the one to the nearest place at home that has room."""
         problem, fleet, pace = self._problem, self._problem.fleet, self._pace
@@ -67,7 +79,8 @@ class Driver:
         goals = [[problem.stops[s]] for s in stops[1:]]
         if problem.goes_home(stops[0]):
             goals.append([problem.stops[s] for s in problem.stops_of[problem.size]])
-        leaves, arrived = [START.after(fleet.now)], START
+        free, arrived = START.after(fleet.free(robot)), START
+        leaves = [free]
         for own, barriers in zip(goals, problem.barriers_along(stops), strict=False):
             ways = travel.routes(place, barriers) if place >= 0 else {}
 
@@ -78,15 +91,19 @@ class Driver:
             if not (near := [stop for stop in own if stop.place == place or stop.place in ways]):
                 return False
             stop = min(near, key=rank) if near[1:] else near[0]
-            visit = problem.calls[stop.call].visit
+            visit, handling = problem.calls[stop.call].visit, problem.calls[stop.call].handling
+            there = visit.start.after(-stop.lead)
             if stop.place != place:
                 route = ways[stop.place][0 if pace.hurried else -1]
-                self._legs.append(_Leg(robot, route, leaves, visit.start))
-                self._ordered += [(x.after(route.time + pace.margin), visit.start) for x in leaves]
-                place, leaves, arrived = stop.place, [], visit.start
-            self._ordered += [(arrived, visit.start), (START.after(stop.opens), visit.start)]
+                self._legs.append(_Leg(robot, route, leaves, there))
+                self._ordered += [(x.after(route.time + pace.margin), there) for x in leaves]
+                place, leaves, arrived = stop.place, [], there
+            self._ordered += [(arrived, there), (START.after(stop.opens), visit.start)]
             self._ordered.append((visit.start, START.after(stop.closes)))
             leaves.append(visit.end)
+            if handling:
+                self._ordered.append((free, there))
+                self._actions.append((robot, handling, place, free := visit.start))
         self._homes[place] += problem.goes_home(stops[0])
         return True
 
@@ -123,7 +140,7 @@ class Driver:
             for robot, stops in enumerate(self._routes)
             for s in stops[1:]
         }
-        for zone in network.zones:
+        for zone in (zone for zone in network.zones if zone.proposition not in network.events):
             names, trait, least = network.demands[zone.proposition][0]
             if least == 1 and zone.when in self._taken and not zone.longest_stay:
                 shut = Shut(set(fleet.numbers(names)), self.step(zone.start), self.step(zone.end))
@@ -133,4 +150,8 @@ class Driver:
         for n, route, leaves, arrives in self._legs:
             steps = max(map(self.step, leaves)), self.step(arrives)
             hops[n] += drive(fleet.graph(n), route.path(), *steps, waiting, read, zones[n])
-        return [fleet.robot(n, own) for n, own in enumerate(hops)]
+        actions: list[list[Action]] = [[] for _ in fleet.robots]
+        for n, (verb, name, time, *_), place, moment in self._actions:
+            end = self.step(moment)
+            actions[n].append(Action(verb, name, fleet.name(place), end - time, end))
+        return [fleet.robot(n, own, actions[n]) for n, own in enumerate(hops)]

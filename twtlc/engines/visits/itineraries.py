@@ -3,7 +3,9 @@
 Whether a call fits is told from each stop's latest step, as with Savelsbergh's forward slack.
 """
 
+from collections.abc import Sequence
 from functools import cache, lru_cache
+from itertools import accumulate
 from math import inf
 from typing import NamedTuple, TypeAlias
 
@@ -34,13 +36,14 @@ class Itineraries:
 
     def __init__(self, problem: Problem, pace: Pace) -> None:
         self._problem, self._pace = problem, pace
-        self._precedes: list[list[bool]] = (problem.gaps > 0).tolist()
+        self._precedes: list[list[bool]] = problem.precedes.tolist()
         self._lags: dict[int, list[tuple[int, int]]] = {}
         for first, second, most in problem.lags:
             self._lags.setdefault(second, []).append((first, most))
         self._lists: dict[int, tuple[list[list[float]], list[list[float]]]] = {}
         self.table, self._endings = cache(self._table), cache(self._endings_of)
         self._open_to, self._limits = cache(problem.open_to), lru_cache(1_000)(self._limits_of)
+        self.loads = lru_cache(1_000)(self._loads)
         self.through = lru_cache(10_000)(self._through)
         self.positions = lru_cache(30_000)(self._positions)
         self.work = 0
@@ -66,7 +69,7 @@ class Itineraries:
             self.work += len(stops) + 5
             cost, steps, driven, index, waits = 0.0, [0.0], [0.0], dict[int, int](), False
             for tail, head, (costs, times) in zip(stops, stops[1:], tables, strict=False):
-                call, _, opens, closes, _, _ = problem.stops[head]
+                call, _, opens, closes, _, _, _ = problem.stops[head]
                 time, (due, fine) = times[tail][head], problem.dues[call]
                 if (step := max(steps[-1] + time, opens, held.get(call, 0))) > closes:
                     return None
@@ -98,6 +101,27 @@ class Itineraries:
                     spare[leg + 1] = min(spare[leg + 1], most - driven[at] + driven[since])
         return itinerary, calls, latest, spare
 
+    def _loads(self, stops: Stops) -> list[float]:
+        """How much the load has grown after each stop. A pick counts once its drop is there too."""
+        loads, drops = self._problem.loads, self._problem.drops
+        calls = [self._problem.stops[s].call for s in stops]
+        made = set(calls)
+        return list(accumulate(loads[c] * (drops.get(c, c) in made) for c in calls))
+
+    def _with_room(self, stops: Stops, call: int, first: int, last: int) -> Sequence[int]:
+        """The positions from `first` to `last` at which an action overloads no robot."""
+        problem, load = self._problem, self._problem.loads[call]
+        loads, room = self.loads(stops), problem.room(stops[0]) - abs(load)
+        if call in problem.drops:
+            return [at for at in range(first, last + 1) if loads[at - 1] <= room]
+        full = [at for at, own in enumerate(loads) if own > room]
+        if load > 0:  # It stays aboard.
+            return range(max(first, full[-1] + 2 if full else 0), last + 1)
+        for pick, other in enumerate(self._limits(stops)[1]):
+            if problem.drops.get(other) == call:
+                last = min([last, *(at for at in full if at >= pick)])
+        return range(first, last + 1)
+
     def _positions(self, stops: Stops, call: int) -> list[tuple[float, int, int]]:
         """Each detour, position and stop at which a call may fit, the shortest detour first."""
         (*_, steps, driven), calls, latest, spare = self._limits(stops)
@@ -111,10 +135,13 @@ class Itineraries:
                 first = at + 1
             if self._precedes[call][calls[at]]:
                 last = min(last, at)
+        free: Sequence[int] = range(first, last + 1)
+        if problem.loads[call]:
+            free = self._with_room(stops, call, first, last)
         for stop in self._open_to(origin, call):
             opens, closes = problem.stops[stop][2:4]
             self.work += len(stops) + 3
-            for at in range(first, last + 1):
+            for at in free:
                 tail = stops[at - 1]
                 if (step := max(steps[at - 1] + times[tail][stop], opens)) > closes:
                     continue

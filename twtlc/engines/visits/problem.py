@@ -9,6 +9,8 @@ and takes no less than the tables say, because:
 - A zone bars a leg only if it is surely in force for that robot on all the leg's steps after `now`.
 - Where a call is cut down to entrances, it is moved back along the robot's walk to where that came
   in, or to the stop before. It keeps its step, so the next leg is taken to need no time.
+- An action's call is at its end. Those of one step are sorted as the robot does them.
+- Batteries, like collisions, only rule plans out.
 """
 
 from collections import defaultdict
@@ -19,9 +21,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from twtlc.engines.turns import StandAsideError
+from twtlc.engines.visits.parameters import Visits
 from twtlc.engines.visits.requests import Call, Requests
-from twtlc.engines.visits.tuning import Tuning
-from twtlc.graphs.graph import Graph, Numbers
+from twtlc.graphs.graph import Graph, Mask, Numbers
 from twtlc.ir.network import Zone
 
 Places: TypeAlias = frozenset[int]
@@ -40,6 +42,8 @@ class Stop(NamedTuple):
     closes: int
     stay: int
     robot: int | None = None
+    lead: int = 0
+    """How many steps before the start it has to be there, for an action."""
 
 
 class Table(NamedTuple):
@@ -56,7 +60,7 @@ class Problem:
 
     def __init__(self, requests: Requests) -> None:
         self.requests, self.calls, self.fleet = requests, requests.calls, requests.fleet
-        self.relaxed, self.network, order = requests.relaxed, requests.network, requests.order
+        self.relaxed, self.network = requests.relaxed, requests.network
         self.size = len(self.calls) - bool(requests.home)
         """How many calls there are, without the one at home."""
         self.stops: list[Stop] = []
@@ -66,15 +70,22 @@ class Problem:
         self.stops_of: dict[int, list[int]] = defaultdict(list)
         for s, stop in enumerate(self.stops):
             self.stops_of[stop.call].append(s)
+        self.loads = [x.handling.load if x.handling else 0.0 for x in self.calls] + [0.0]
+        """What each call adds to a robot's load; and last, an origin."""
+        self.drops = self._drops()
+        """The drop of each pick that has one."""
         self.gaps = self._gaps()
         """The least by which the second of two calls starts after the first."""
+        self.precedes = self.gaps > 0
+        """Whether the second of two calls never comes before the first on a route."""
+        self.precedes[list(self.drops), list(self.drops.values())] = True
         self.lags = self._lags()
         """Two calls, and the most by which the second starts after the first."""
         self.spans: list[tuple[int, int, Places]] = []
         """Two calls that are on one route, and the places that it keeps off between them."""
         self._barred = self._zones()
         self.dues, finish = requests.dues(), self.network.finish
-        self.tails = [max(order.gap(x.visit.start, finish, x.visit.when), 0) for x in self.calls]
+        self.tails = [max(requests.gap(x.visit, x.handling, finish), 0) for x in self.calls]
         """From each call's start to the mission's finish, at least."""
         self.soonest = self.network.range(finish)[0]
         self.fixed_cost = self.fleet.paid + self.fleet.clock_cost * self.soonest
@@ -86,18 +97,19 @@ class Problem:
         traits |= {job.trait for job in self.network.jobs}
         for n, robot in enumerate(fleet.robots):
             place = fleet.starts.get(n, ~n)
-            key = n if fleet.past else (place, fleet.graph(n), robot.traits & traits)
+            figures = robot.carries, robot.battery, robot.idle, robot.charge
+            key = n if fleet.past else (place, fleet.graph(n), robot.traits & traits, figures)
             if key not in known:
                 known[key] = len(self.stops)
-                self.stops.append(Stop(-1, place, 0, 0, fleet.now, n))
+                self.stops.append(Stop(-1, place, 0, 0, fleet.free(n), n))
             origins.append(known[key])
         return origins
 
     def _add_stops(self) -> bool:
         """Returns whether any call was cut down to its entrances."""
-        fleet, tuning, calls = self.fleet, Tuning.current(), self.calls
-        exact = self.relaxed and sum(len(x.places) for x in calls) <= tuning.exact_stops
-        regions = {x.places for x in calls[: self.size] if len(x.places) > tuning.few_places}
+        fleet, parameters, calls = self.fleet, Visits.current(), self.calls
+        exact = self.relaxed and sum(len(x.places) for x in calls) <= parameters.exact_stops
+        regions = {x.places for x in calls[: self.size] if len(x.places) > parameters.few_places}
         regions = set() if exact else regions
         kept = {
             *fleet.starts.values(),
@@ -108,20 +120,31 @@ class Problem:
                 kept.update(graph.head[inside[graph.head] & ~inside[graph.tail]].tolist())
         for c, call in enumerate(calls):
             opens, closes = self.network.range(call.visit.start)
-            opens = max(opens, fleet.now + bool(fleet.past))
+            first, lead = fleet.now + bool(fleet.past), 0
+            if handling := call.handling:
+                lead = handling.time
+                first = max(fleet.now, fleet.shipments[handling.shipment].since) + lead
+            opens = max(opens, first)
             stay = call.hold * (not self.relaxed or (call.tied and len(call.places) == 1))
             for robot, step in call.past:
-                place, left = fleet.starts.get(robot, ~robot), max(stay, fleet.now - step)
+                place, left = fleet.starts.get(robot, ~robot), max(stay, fleet.free(robot) - step)
                 self.stops.append(Stop(c, place, step, step, left, robot))
             places = [place for place in call.places if place in kept and opens <= closes]
             if not self.relaxed:
-                places = places[:: len(places) * len(calls) // tuning.stops + 1]
+                places = places[:: len(places) * len(calls) // parameters.stops + 1]
             elif call.places in regions:
                 stay = -fleet.horizon
-            self.stops += [Stop(c, place, opens, closes, stay) for place in places]
-        if len(self.stops) > tuning.stops:
-            raise StandAsideError(f"its tables would have more than {tuning.stops:,} stops")
+            self.stops += [Stop(c, place, opens, closes, stay, None, lead) for place in places]
+        if len(self.stops) > parameters.stops:
+            raise StandAsideError(f"its tables would have more than {parameters.stops:,} stops")
         return bool(regions)
+
+    def _drops(self) -> dict[int, int]:
+        pairs = defaultdict(list)
+        for c, call in enumerate(self.calls):
+            if call.handling:
+                pairs[call.handling.shipment, call.visit.when].append(c)
+        return {pair[0]: pair[1] for pair in pairs.values() if pair[1:]}
 
     def _gaps(self) -> Numbers:
         starts = [call.visit.start for call in self.calls]
@@ -159,20 +182,21 @@ class Problem:
         """Whether a route makes call `b` just if it has made `a` before."""
         first, second = self.calls[a].visit, self.calls[b].visit
         together = len(self.origins) == 1 or first.job == second.job is not None
-        return together and first.when == second.when and bool(0 < self.gaps[a, b] < inf)
+        ordered = self.precedes[a, b] and self.gaps[a, b] < inf
+        return together and first.when == second.when and bool(ordered)
 
     def _zones(self) -> dict[int, Places]:
         """Note the spans, and return the places that each origin's robots keep off for good."""
         fleet, network, calls = self.fleet, self.network, self.calls
         barred = dict.fromkeys(self.origins, frozenset[int]())
-        for zone in network.zones:
+        for zone in (zone for zone in network.zones if zone.proposition not in network.events):
             (names, trait, least), *others = network.demands[zone.proposition]
             edited = zone.job is None and network.credits(zone.proposition, true=False)
             if others or least != 1 or zone.longest_stay or (edited and self.relaxed):
                 continue
             places = frozenset(fleet.numbers(names))
             bound = [o for o in barred if fleet.robots[self.stops[o].robot or 0].has(trait)]
-            gaps = (self.requests.order.gap(x.visit.start, zone.end, x.visit.when) for x in calls)
+            gaps = (self.requests.gap(x.visit, x.handling, zone.end) for x in calls)
             lasts = network.range(zone.start)[1] <= fleet.now + 1 and min(gaps, default=0) >= 0
             if not (lasts and zone.job is None and zone.when is None):
                 spanned = len(bound) == len(barred) and self._add_span(zone, places)
@@ -194,7 +218,7 @@ class Problem:
         for a, first in firsts if not (self.relaxed and self._coarse) else ():
             # A robot may wander over a call's places until its hold ends and the zone begins.
             own = places.difference(first.places) if self.relaxed else places
-            few = len({own, *(span[2] for span in self.spans)}) <= Tuning.current().zones
+            few = len({own, *(span[2] for span in self.spans)}) <= Visits.current().zones
             for b, last in lasts[::-1]:
                 begun = zone.start.offset <= first.visit.start.offset + first.hold + 1
                 if (
@@ -211,7 +235,15 @@ class Problem:
         """The stops at which a robot can make a call."""
         robot = self.stops[origin].robot or 0
         able = self.fleet.robots[robot].has(self.calls[call].trait)
+        if able and (handling := self.calls[call].handling):
+            can_carry = self.fleet.can_carry(robot, handling.shipment)
+            able = can_carry and handling.carrier in (None, robot)
         return [s for s in self.stops_of[call] if able and self.stops[s].robot in (None, robot)]
+
+    def room(self, origin: int) -> float:
+        """The most by which a robot's load may grow, with a little over for rounding."""
+        robot = self.stops[origin].robot or 0
+        return self.fleet.robots[robot].carries * (1 + 1e-9) - self.requests.cargo.aboard[robot]
 
     def goes_home(self, origin: int) -> bool:
         """Whether a robot's route must end at a stop of the last call."""
@@ -236,27 +268,44 @@ class Problem:
         """A robot's legs."""
         graph = self.fleet.graph(self.stops[origin].robot or 0)
         if (graph, barriers) not in self._tables:
-            self._tables[graph, barriers] = self._table(graph, barriers)
+            self._tables[graph, barriers] = self._table(*self.legs(origin, barriers))
         return self._tables[graph, barriers]
 
-    def _table(self, graph: Graph, barriers: Places) -> Table:
-        call, place, opens, closes, stay = np.array([stop[:5] for stop in self.stops]).T
-        places, index = np.unique(place, return_inverse=True)
-        column = {p: n for n, p in enumerate(places.tolist())}
-        legs = np.full((len(places), len(places), 4), inf)
-        for source, row in column.items():
-            found = self.fleet.travel(graph).routes(source, barriers) if source >= 0 else {}
-            if targets := [p for p in found if p in column and p not in barriers]:
-                ways = ((found[p][-1], found[p][0]) for p in targets)
-                rows = [(cheap.cost, fast.cost, cheap.time, fast.time) for cheap, fast in ways]
-                legs[row, [column[p] for p in targets]] = rows
-        legs = np.moveaxis(legs, 2, 0)[:, index][:, :, index]
+    def legs(self, origin: int, barriers: Places) -> tuple[list[int], Table]:
+        """Each stop's row, and a table of the driving alone between the stops' places."""
+        places, rows = np.unique([stop.place for stop in self.stops], return_inverse=True)
+        travel = self.fleet.travel(self.fleet.graph(self.stops[origin].robot or 0))
+        legs = np.full((4, len(places), len(places)), inf)
+        real = slice(int((places < 0).sum()), None)
+        legs[:, real, real] = travel.table(places[real].tolist(), barriers)
+        legs[:, :, np.isin(places, list(barriers))] = inf
+        legs[:, range(len(places)), range(len(places))] = 0
+        return rows.tolist(), Table(legs[:2], legs[2:])
+
+    def _table(self, rows: list[int], legs: Table) -> Table:
+        call, place, opens, closes, stay, lead = np.array([(*x[:5], x.lead) for x in self.stops]).T
+        acts = np.array([bool(x.handling) for x in self.calls] + [False])[call]
+        cost, time = (each.take(rows, axis=1).take(rows, axis=2) for each in legs)
         # In a plan, the later of two calls at one place does not end first.
-        same, overlap = place[:, None] == place, 0 if self.relaxed else stay[:, None] - stay
+        overlap = acts[:, None] * lead if self.relaxed else stay[:, None] - stay + lead
         gaps = np.pad(self.gaps, (0, 1), constant_values=-inf)[np.ix_(call, call)]
-        time = np.where(same, overlap, legs[2:] + stay[:, None]).clip(np.maximum(gaps, 0))
+        time = np.where(place[:, None] == place, overlap, time + (stay[:, None] + lead))
+        time = time.clip(np.maximum(gaps, 0))
         possible = (gaps.T <= 0) & (opens[:, None] + time <= closes)
-        return Table(np.where(possible | possible[1], np.where(same, 0, legs[:2]), inf), time)
+        if self.relaxed and self.drops:
+            possible &= self._adjacent()[np.ix_(call, call)]
+        return Table(np.where(possible | possible[1], cost, inf), time)
+
+    def _adjacent(self) -> Mask:
+        """Whether the loads let one call come right after another, or (last) after an origin.
+
+        But for a drop and then a pick, two actions in a row have both their shipments aboard.
+        """
+        loads, picks, drops = np.array(self.loads), list(self.drops), list(self.drops.values())
+        most = max(robot.carries for robot in self.fleet.robots) * (1 + 1e-9)
+        fits: Mask = (abs(loads)[:, None] + abs(loads) <= most) | np.outer(loads <= 0, loads >= 0)
+        fits[picks, drops], fits[drops, picks], fits[-1, drops] = True, False, False
+        return fits
 
     def endings(
         self, origin: int, cost: Numbers, time: Numbers

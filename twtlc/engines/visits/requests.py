@@ -14,10 +14,11 @@ import numpy as np
 
 from twtlc.engines.incumbent import Incumbent
 from twtlc.engines.turns import StandAsideError
-from twtlc.engines.visits.tuning import Tuning
+from twtlc.engines.visits.cargo import Cargo, Handling
+from twtlc.engines.visits.parameters import Visits
 from twtlc.ir.base import exact
 from twtlc.ir.counts import Demand
-from twtlc.ir.network import Network, Visit, When
+from twtlc.ir.network import Moment, Network, Visit, When
 from twtlc.limits import tick
 from twtlc.networks.order import Order
 
@@ -34,6 +35,7 @@ class Call(NamedTuple):
     """Whether the robot has to stay for those. Otherwise another may relieve it."""
     past: list[tuple[int, int]]
     """Each robot and step with which the past may have begun it."""
+    handling: Handling | None = None
 
 
 class Option(NamedTuple):
@@ -50,7 +52,9 @@ class Requests:
     """
 
     def __init__(self, incumbent: Incumbent, network: Network, *, relaxed: bool) -> None:
-        self.fleet, self.network, self.relaxed = incumbent.fleet, network, relaxed
+        self.cargo = Cargo(network, incumbent.fleet, relaxed=relaxed)
+        network = self.network = self.cargo.network
+        self.fleet, self.relaxed = incumbent.fleet, relaxed
         self.order, self._budget, self._charged = Order(network), incumbent.budget, set[str]()
         self.calls: list[Call] = []
         self.counts: list[range] = []
@@ -64,16 +68,17 @@ class Requests:
             self._add(visits, choices)
         self.calls += [self.home] if self.home else []
 
-    def _groups(self) -> list[tuple[list[Visit], list[int]]]:
+    def _groups(self) -> list[tuple[list[int], list[int]]]:
         """The visits and the outermost choices that are decided together."""
         network, job_of = self.network, {}
-        groups: dict[object, tuple[list[Visit], list[int]]] = defaultdict(lambda: ([], []))
+        groups: dict[object, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
         for number, visit in enumerate(network.visits):
             root = min(network.lineage(visit.when), default=(None,))[0]
             key: object = ("visit", number) if root is None else root
             if visit.job is not None and network.jobs[visit.job].when is None:
                 key = job_of[root] = "job", visit.job
-            groups[key][0].append(visit)
+            if any(way.present for way in visit.ways):
+                groups[key][0].append(number)
         for root in self._inner[None]:
             groups[job_of.get(root, root)][1].append(root)
         return list(groups.values())
@@ -87,13 +92,13 @@ class Requests:
             for rest in self._selections(self._inner[choices[0], n] + choices[1:]):
                 yield [(choices[0], n), *rest]
 
-    def _add(self, visits: list[Visit], choices: list[int]) -> None:
-        network, first, most = self.network, len(self.calls), Tuning.current().options
+    def _add(self, visits: list[int], choices: list[int]) -> None:
+        network, first, most = self.network, len(self.calls), Visits.current().options
         selections = list(islice(self._selections(choices), most + 1))
         if len(selections) > most and self.relaxed:
             return
-        for visit in visits:
-            self._call(visit)
+        for number in visits:
+            self._call(network.visits[number], self.cargo.handlings.get(number))
         options, tasks = [], set[str]()
         for selection in selections:
             taken, parts = frozenset([None, *selection]), defaultdict[int, list[int]](list)
@@ -128,28 +133,32 @@ class Requests:
             return min(ways, key=len)
         return [Demand(tuple({place: 0 for own in ways for place in own[0].places}), None, 1)]
 
-    def _call(self, visit: Visit) -> None:
+    def _call(self, visit: Visit, handling: Handling | None) -> None:
         tick()
-        fleet, tuning = self.fleet, Tuning.current()
+        fleet, parameters = self.fleet, Visits.current()
         hold = max(self.order.gap(visit.start, visit.end, visit.when), 0)
         for names, trait, least in self._demands(visit):
             trait = trait if visit.job is None else self.network.jobs[visit.job].trait
             able = [n for n, robot in enumerate(fleet.robots) if robot.has(trait)]
             tied = visit.job is not None or len(able) == least
-            call = Call(visit, tuple(fleet.numbers(names)), trait, hold, tied, [])
-            call.past.extend(islice(self._begun(call, names, able), tuning.past_steps + 1))
+            call = Call(visit, tuple(fleet.numbers(names)), trait, hold, tied, [], handling)
+            call.past.extend(islice(self._begun(call, names, able), parameters.past_steps + 1))
             everyone = least > 1 and least >= sum(n in fleet.starts for n in able)
             if everyone and not (self.home or call.past) and self._is_last(visit):
                 self.home = call
-            elif least > tuning.largest_count:
+            elif least > parameters.largest_count:
                 raise StandAsideError(f"it routes single robots, and a visit needs {least}")
-            elif len(call.past) <= tuning.past_steps or not self.relaxed:
+            elif len(call.past) <= parameters.past_steps or not self.relaxed:
                 self.counts.append(range(len(self.calls), len(self.calls) + least))
                 self.calls += [call] * least
 
     def _is_last(self, visit: Visit) -> bool:
-        gaps = (self.order.gap(x.start, visit.start, x.when) for x in self.network.visits)
-        return visit.when is None and min(gaps) >= 0
+        others = ((x, self.cargo.handlings.get(n)) for n, x in enumerate(self.network.visits))
+        return visit.when is None and min(self.gap(*x, visit.start) for x in others) >= 0
+
+    def gap(self, visit: Visit, handling: Handling | None, moment: Moment) -> int:
+        """The least by which a moment follows the start of a visit."""
+        return self.order.gap((handling and handling.before) or visit.start, moment, visit.when)
 
     def _begun(
         self, call: Call, names: tuple[str, ...], able: list[int]
@@ -157,11 +166,13 @@ class Requests:
         """Without a past there is none, as a visit at step 0 is made like any other."""
         fleet, visit = self.fleet, call.visit
         opens, closes = self.network.range(visit.start)
-        if not fleet.past or opens > fleet.now:
+        if not fleet.past or opens > fleet.now or call.handling:
             return
         shown = np.ones(fleet.now + 1, bool)
         for name in visit.needs:
-            shown &= fleet.known(name) | bool(self.relaxed and self.network.credits(name))
+            true = fleet.known(name) | bool(self.relaxed and self.network.credits(name))
+            true[-1] |= name in self.network.events  # An action that takes no time can still end.
+            shown &= true
         for robot in able if shown[opens:].any() else ():
             there = np.zeros(fleet.now + 1, bool)
             for _, first, last in fleet.done[robot].stays(fleet.now, set(names)):
@@ -173,12 +184,17 @@ class Requests:
     def dues(self) -> list[tuple[float, float]]:
         """For each call, its last start that is not late, and the price of each step after that."""
         network, charged, found = self.network, set[str](), [(inf, 0.0)] * len(self.calls)
+        calls_at = defaultdict(list)
+        for c, call in enumerate(self.calls):
+            # A shipment that is picked late is dropped later still.
+            if not (call.handling and call.handling.load > 0):
+                calls_at[call.visit.start.point].append((c, call.visit))
         for lag in (lag for lag in network.lags if lag.late and lag.most is not None):
             offers = (offer for task in lag.late for offer in network.offers[task] if offer.steps)
             fine = self.fleet.weight * min(offer.penalty for offer in offers)
             due = network.points[lag.source].latest + (lag.most or 0)
-            for c, (visit, *_) in enumerate(self.calls):
-                mine = visit.start.point == lag.target and self.implies(visit.when, lag.when)
+            for c, visit in calls_at[lag.target]:
+                mine = self.implies(visit.when, lag.when)
                 if mine and not found[c][1] and charged.isdisjoint(lag.late):
                     found[c] = due + visit.start.offset, fine
                     charged.update(lag.late if self.relaxed else ())

@@ -15,9 +15,9 @@ from twtlc.engines.neighbourhoods import NeighbourhoodSearch
 from twtlc.engines.turns import Turns
 from twtlc.engines.visits.driving import Driver
 from twtlc.engines.visits.itineraries import Itineraries, Itinerary, Pace
+from twtlc.engines.visits.parameters import Visits
 from twtlc.engines.visits.problem import Problem
 from twtlc.engines.visits.requests import Option
-from twtlc.engines.visits.tuning import Tuning
 from twtlc.limits import tick
 
 _SLICE, _EFFORT = 5_000, 2.5e-6
@@ -40,7 +40,7 @@ class Search:
 
     def __init__(self, problem: Problem, pace: Pace, *, careful: bool = False) -> None:
         self.problem, self.pace, self.careful = problem, pace, careful
-        self._options, self._tuning = problem.requests.options, Tuning.current()
+        self._options, self._parameters = problem.requests.options, Visits.current()
         self._itineraries, self._random, self._charged = Itineraries(problem, pace), Random(0), 0
         every = [(n, option) for n, own in enumerate(self._options) for option in own]
         self._request_of = {c: n for n, option in every for part in option.parts for c in part}
@@ -62,7 +62,7 @@ class Search:
                 self.best = yield from self._recreate(empty, list(range(len(self._options))), inf)
         if not self.best:
             return
-        routes, (hot, cold) = self.best.routes, self._tuning.temperatures
+        routes, (hot, cold) = self.best.routes, self._parameters.temperatures
         leg = sum(r.cost for r in routes) / max(sum(len(r.stops) - 1 for r in routes), 1)
         search = NeighbourhoodSearch(self.best, lambda draft: draft.cost, self._random)
         moves *= len(self._options)
@@ -71,7 +71,7 @@ class Search:
         )
 
     def _move(self, draft: Draft, ceiling: float) -> Generator[float, None, Draft | None]:
-        pick, stops, most = self._random, self.problem.stops, self._tuning.ruined
+        pick, stops, most = self._random, self.problem.stops, self._parameters.ruined
         made = [stop for route in draft.routes for stop in route.stops[1:]]
         self._itineraries.work += 2 * len(made) + 20
         pick.shuffle(made)
@@ -165,7 +165,7 @@ class Search:
         itineraries.work += len(routes)
         while heap:
             extra, left, robot, stops, at, stop = heappop(heap)
-            if tried[robot, left] >= self._tuning.width:
+            if tried[robot, left] >= self._parameters.width:
                 continue
             if not (
                 route := itineraries.through((*stops[:at], stop, *stops[at:]) if at else stops)

@@ -16,16 +16,16 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from twtlc.engines.visits.parameters import Visits
 from twtlc.engines.visits.problem import Problem
 from twtlc.engines.visits.requests import Option
-from twtlc.engines.visits.tuning import Tuning
 from twtlc.graphs.graph import Numbers
 from twtlc.limits import tick
 
 Whole: TypeAlias = NDArray[np.int64]
-_MADE, _STOP, _PARENT, _COST, _STEP, _USED = range(6)
-"""The columns of a label. From `_USED` on is the time since each lag began, or -inf if it is not
-running."""
+_MADE, _STOP, _PARENT, _LOAD, _COST, _STEP, _USED = range(7)
+"""The columns of a label. `_LOAD` is less what the robot carries, and follows from the set. From
+`_USED` on is the time since each lag began, or -inf if it is not running."""
 
 
 class TooLargeError(Exception):
@@ -73,11 +73,11 @@ class Subsets:
 
     def __init__(self, problem: Problem, entries: list[float], room: int) -> None:
         self._problem, self._entries, self._room = problem, entries, room
-        calls = range(problem.size)
+        calls, loads = range(problem.size), problem.loads
         before = [_set([[a for a in calls if problem.follows(a, b)]]) for b in calls]
-        after = [_set([[b for b in calls if problem.gaps[a, b] > 0]]) for a in calls]
+        after = [_set([[b for b in calls if problem.precedes[a, b]]]) for a in calls]
         self._columns = [
-            (1 << c, before[c], after[c], entries[c], *problem.dues[c], problem.tails[c])
+            (1 << c, before[c], after[c], entries[c], *problem.dues[c], problem.tails[c], loads[c])
             for c in calls
         ]
         lags = [lag for lag in problem.lags if problem.follows(*lag[:2])]
@@ -112,19 +112,19 @@ class Subsets:
     def _spend(self, labels: float, cells: float) -> None:
         tick()
         self._room -= int(labels)
-        if self._room < 0 or cells > Tuning.current().cells:
+        if self._room < 0 or cells > Visits.current().cells:
             raise TooLargeError
 
     def _labels(self, origin: int, spare: float) -> Numbers:
         """Those of one robot. Each layer has one more call than the last."""
         problem, layers, count = self._problem, [np.full((1, _USED + len(self._most)), -inf)], 0
-        layers[0][0, :_USED] = 0, origin, -1, 0, 0
+        layers[0][0, :_USED] = 0, origin, -1, -problem.room(origin), 0, 0
         rows = [
             (s, *self._columns[c], *problem.stops[s][2:4], c)
             for c in range(problem.size)
             for s in problem.open_to(origin, c)
         ]
-        heads, zones = np.array(rows).reshape(-1, 11).T, list({x[2]: 0 for x in problem.spans})
+        heads, zones = np.array(rows).reshape(-1, 12).T, list({x[2]: 0 for x in problem.spans})
         while len(layer := layers[-1]):
             made, shut, found = layer[:, _MADE].astype(int), np.zeros(len(layer), int), [layer[:0]]
             for a, b, places in problem.spans:
@@ -134,7 +134,7 @@ class Subsets:
                 cost, time = problem.table(origin, problem.barriers(origin, spans))
                 own = np.flatnonzero(shut == bits)
                 for batch in np.array_split(
-                    own, len(own) * len(rows) // Tuning.current().batch + 1
+                    own, len(own) * len(rows) // Visits.current().batch + 1
                 ):
                     found.append(self._extend(layer, batch, heads, cost[0], time[1], spare))
                     found[-1][:, _PARENT] += count
@@ -153,11 +153,13 @@ class Subsets:
         fits = made[:, None] & (bit | before | after) == before
         rows, via = np.nonzero(fits & (excess[tail] < spare - layer[own, _COST, None]))
         self._spend(len(rows) / 2 + fits.size / 20 + 300, 0)
-        due, fine, rest, opens, closes, call = heads[5:].take(via, axis=1)
+        due, fine, rest, load, opens, closes, call = heads[5:].take(via, axis=1)
         new, made, steps = layer.take(own[rows], axis=0), made[rows], time[tail[rows], head[via]]
         new[:, _STEP] = step = np.maximum(new[:, _STEP] + steps, opens)
         new[:, _COST] += excess[tail[rows], via] + fine * np.maximum(step - due, 0)
         alive = (step <= closes) & (new[:, _COST] + self._clock(step + rest) < spare)
+        new[:, _LOAD] += load
+        alive &= (new[:, _LOAD] <= 0) | (load <= 0)
         used, call = new[:, _USED:], call.astype(int)
         used += steps[:, None]
         alive &= (used <= self._most).all(axis=1)

@@ -6,7 +6,7 @@ from twtlc.parameters import Parameters
 
 
 @dataclass(frozen=True)
-class Tuning(Parameters):
+class Visits(Parameters):
     """The sizes and the efforts of the method `visits`."""
 
     largest_count: int = 3
