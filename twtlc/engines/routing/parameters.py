@@ -19,6 +19,8 @@ class Routing(Parameters):
     """The effort of the first round, and its growth from round to round."""
     discount: float = 0.4
     """How much of an effort counts. Where this method suits, it is likeliest to give the proof."""
+    pause: float = 3.0
+    """The effort left to `collisions` if a plan that only collides is at the bound already."""
     retiming: float = 0.05
     most_retimings: int = 8
     """The effort for one neighbourhood of start times, and half the failures allowed in a row."""

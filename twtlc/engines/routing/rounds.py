@@ -22,6 +22,8 @@ def rounds(incumbent: Incumbent) -> Turns:
     details = [] if planner.bounds else [Detail.FIRST, Detail.ENDS]
     bounder: Problem | None = None
     while not planner.done or bounder or details:
+        if reaches(incumbent.lenient_cost, incumbent.bound):
+            yield Routing.current().pause
         yield from planner.advance()
         if reaches(incumbent.lenient_cost, incumbent.bound):
             break
