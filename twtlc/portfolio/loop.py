@@ -37,7 +37,7 @@ class SecondOpinion(Parameters):
     """The try that other methods get before a quick method's "no plan" is reported."""
 
     effort: float = 1.0
-    seconds: float = 0.3
+    seconds: float = 0.15
 
 
 class Search:
