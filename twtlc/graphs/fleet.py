@@ -279,7 +279,9 @@ class Fleet:
                 stays.setdefault(place, []).append((member, first, last))
         return stays
 
-    def robot(self, member: int, hops: Iterable[Hop] = (), actions: Iterable[Action] = ()) -> Robot:
+    def robot(
+        self, member: int, hops: Iterable[tuple[int, int, int]] = (), actions: Iterable[Action] = ()
+    ) -> Robot:
         """A robot's whole route: what it has done, and then `hops` and `actions`.
 
         One that is left at its stopping point arrives only after the mission's horizon.
@@ -291,12 +293,14 @@ class Fleet:
         if self.starts[member] in self.under_way:
             rest = int(graph.time[graph.first[self.starts[member]]])
             moves[-1] = replace(moves[-1], arrive=max(self.horizon + 1, self.now + rest))
+        # A memoryview gives plain numbers, far sooner than an array does.
+        edge, tail, head, cost = (x.data for x in (graph.edge, graph.tail, graph.head, graph.cost))
         for position, depart, arrive in hops:
-            if graph.edge[position] == _ARRIVAL:
+            if edge[position] == _ARRIVAL:
                 moves[-1] = replace(moves[-1], arrive=arrive)
             else:
-                ends = names[graph.tail[position]], names[graph.head[position]]
-                moves.append(Move(*ends, depart, arrive, float(graph.cost[position])))
+                ends = names[tail[position]], names[head[position]]
+                moves.append(Move(*ends, depart, arrive, cost[position]))
         return replace(robot, moves=tuple(moves), actions=(*robot.actions, *actions))
 
     def hops(self, member: int, robot: Robot) -> list[Hop] | None:

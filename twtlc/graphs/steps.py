@@ -38,12 +38,15 @@ class Floor:
         narrow = (fleet.capacity[a] == 1) & (fleet.capacity[b] == 1)
         return np.where(narrow, np.minimum(a, b) * fleet.size + np.maximum(a, b), -1)
 
+    def lanes_of(self, graph: Graph) -> Indices:
+        """The lane of each edge."""
+        return np.searchsorted(self._lanes, self._keys(graph)).astype(np.int32)
+
     def steps(self, member: int) -> "StepGraph":
         """The arcs that are open to a robot. Robots with one graph share them."""
         graph = self.fleet.graph(member)
         if graph not in self._steps:
-            lanes = np.searchsorted(self._lanes, self._keys(graph)).astype(np.int32)
-            self._steps[graph] = StepGraph(self.fleet, graph, lanes)
+            self._steps[graph] = StepGraph(self.fleet, graph, self.lanes_of(graph))
         return self._steps[graph]
 
 

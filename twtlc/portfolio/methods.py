@@ -27,6 +27,7 @@ _ALL: "tuple[Feature, ...]" = "shipments", "batteries", "shared room", "clearanc
 # At equal effort, the earlier row goes first.
 METHODS = (
     Method("resume", "routes", None, takes=_ALL),
+    Method("paths", "network", None, takes=("shared room", "clearance")),
     Method("collisions", "network", None, takes=_ALL),
     Method("flow", "network", "ortools"),
     Method("pinned", "network", "scip"),

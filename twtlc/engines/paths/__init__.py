@@ -1,0 +1,28 @@
+"""`paths`: paths without collisions, for a large team whose robots have goals of their own.
+
+`goals` reads those from the task network, and bounds the cost. `planner` finds the paths, with the
+`distances`, the `reservations` and the searches in `kernels`; it knows nothing of the network.
+"""
+
+from twtlc.engines.incumbent import Incumbent
+from twtlc.engines.paths.parameters import Paths
+from twtlc.engines.turns import Turns
+
+
+def objection(incumbent: Incumbent) -> str | None:
+    """Why it does not support the mission."""
+    fleet = incumbent.fleet
+    if not fleet.world.has_capacities() or len(fleet.robots) < 2:
+        return "no robot can be in another's way"
+    if len(fleet.robots) >= 2**16:
+        return "it takes at most 65,535 robots"
+    return "it does not replan" if fleet.past else None
+
+
+def run(incumbent: Incumbent) -> Turns:
+    """Bound, plan and improve."""
+    if len(incumbent.fleet.robots) < Paths.current().large_team:
+        yield 0.5
+    from twtlc.engines.paths.method import turns
+
+    yield from turns(incumbent)

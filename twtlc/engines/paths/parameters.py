@@ -1,0 +1,35 @@
+"""How hard `paths` tries."""
+
+from dataclasses import dataclass
+
+from twtlc.parameters import Parameters
+
+
+@dataclass(frozen=True)
+class Paths(Parameters):
+    """Tolls are in units of the average edge's cost."""
+
+    large_team: int = 24
+    """With fewer robots that have goals, the other methods go first."""
+    interpreted: float = 5e4
+    """How many labels the searches may weigh in plain Python before Numba takes over."""
+    most_cells: int = 200_000_000
+    """Spots times steps in the reservation table; places times goals in the distance tables."""
+    most_labels: int = 400_000
+    """In one robot's search."""
+    slack: int = 32
+    """The steps that robots get for waiting, at least, if the deadline is further off than that."""
+    toll: float = 1.5
+    """For a collision, at first."""
+    rise: float = 0.3
+    """What each collision adds to its spot's toll."""
+    greed: float = 0.02
+    """The search overrates what is left of a path by this share, and so backtracks less."""
+    head_start: float = 0.03
+    """The effort for each robot that goes to the first plan before other methods get a turn."""
+    rounds: int = 300
+    """Searches for each robot, after which the first plan is given up or given more steps."""
+    chain: int = 12
+    """The most searches in one attempt to improve the plan."""
+    patience: int = 100
+    """Attempts in vain for each robot that has a detour, after which the method ends."""

@@ -1,0 +1,205 @@
+"""Paths without collisions, for robots that each have a list of goals.
+
+Robots are planned one by one, and may collide at a toll. Those that do are planned again, while the
+tolls rise where they met (negotiated congestion, McMurchie and Ebeling). Then a large neighbourhood
+search, after MAPF-LNS (Li et al.), lets a robot take a cheaper path and replans those in its way.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from math import inf
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+
+from twtlc.engines.paths import kernels
+from twtlc.engines.paths.distances import Distances, Places
+from twtlc.engines.paths.kernels import EDGE, SERVED, STEP, Arcs, Array, Scratch
+from twtlc.engines.paths.parameters import Paths
+from twtlc.engines.paths.reservations import Reservations
+from twtlc.graphs.fleet import Fleet
+from twtlc.graphs.graph import Graph
+from twtlc.ir.routes import Robot
+from twtlc.limits import tick
+
+NEVER = 2**40
+_DUST = 1e-3
+"""Costs in the distance tables are rounded by less than this."""
+
+
+class Goal(NamedTuple):
+    """From some step between `opens` and `closes`, be on one of `places` for `stay` more steps.
+
+    That step is from `gap` to `within` steps after the end of the goal before.
+    """
+
+    places: Places
+    opens: int
+    closes: int
+    stay: int = 0
+    gap: int = 0
+    within: int = NEVER
+
+
+class Path(NamedTuple):
+    """A robot's `edges` with the step at which it `arrives`, and the step at which each goal
+    `ends`. The cost is in the unit of the distances.
+    """
+
+    cost: float
+    edges: Array
+    arrives: Array
+    ends: Array
+    cells: Array
+
+
+class _Errand(NamedTuple):
+    """A robot's goals as the search reads them, and its least cost."""
+
+    arcs: Arcs
+    goals: Array
+    beyond: Array
+    least: float
+
+
+class Planner:
+    """Plans every robot up to step `last`. `goals` are by the robot's position in the team."""
+
+    def __init__(
+        self, fleet: Fleet, distances: Distances, goals: Mapping[int, Sequence[Goal]], last: int
+    ) -> None:
+        self._fleet, self._distances, self._sizes = fleet, distances, Paths.current()
+        self._booked = Reservations(fleet, last, self._sizes.most_cells)
+        self._last, self._arcs, self._random = last, dict[Graph, Arcs](), Random(0)
+        self._errands = {m: self._errand(m, goals.get(m, ())) for m in fleet.starts}
+        self.paths: dict[int, Path] = {}
+        self.least = sum(errand.least for errand in self._errands.values())
+        count = self._sizes.most_labels + 16 * self._booked.width
+        labels, heap = np.zeros((count, 8), np.int64), np.zeros(count, np.int64)
+        settled = np.full(fleet.size, -1, np.int64)
+        self._memory = Scratch(labels, np.zeros(count), np.zeros(count), heap, settled)
+        claims = 2 * (len(fleet.world.rooms) + 1) * (self._booked.width - last + 1)
+        self._cells = np.zeros(claims * self._booked.width, np.int64)
+        self._work, self._reported = 0.0, 0.0
+        self._compiled = 40 * self.least > self._sizes.interpreted
+
+    def _errand(self, member: int, goals: Sequence[Goal]) -> _Errand:
+        graph, distances = self._fleet.graph(member), self._distances
+        if graph not in self._arcs:
+            self._arcs[graph] = self._booked.arcs(member, distances.unit)
+        rows, legs, here = [], [], [self._fleet.starts[member]]
+        for places, opens, closes, stay, gap, within in goals:
+            times, costs = distances.rows(graph, places)
+            rows.append((times, costs, opens, min(closes, self._last - stay), stay, gap, within))
+            legs.append(float(distances.table[costs, here].min()))
+            here = list(places)
+        rows.append((0, 0, self._last, self._last, 0, 0, NEVER))  # It has to be somewhere.
+        beyond = sum(legs) - np.cumsum([*legs, 0.0])
+        return _Errand(self._arcs[graph], np.array(rows, np.int64), beyond, sum(legs))
+
+    @property
+    def cost(self) -> float:
+        """That of all the paths, in the unit of the distances."""
+        return sum(path.cost for path in self.paths.values())
+
+    @property
+    def is_plan(self) -> bool:
+        """Whether every robot has a path, and none collide."""
+        return len(self.paths) == len(self._errands) and not self._booked.excess
+
+    def effort(self) -> float:
+        """The work since this was last asked, in rough seconds."""
+        work, self._reported = self._work - self._reported, self._work
+        return work * (1.5e-7 if self._compiled else 1.5e-5)
+
+    def _search(self, member: int, scale: float, ceiling: float) -> Path | None:
+        """A robot's best path among the others', whose own must not be booked."""
+        tick()
+        (arcs, goals, beyond, _), memory = self._errands[member], self._memory
+        search, trace = kernels.search, kernels.trace
+        if not self._compiled and self._work > self._sizes.interpreted:
+            self._compiled = True
+        if self._compiled:
+            search, trace = kernels.compiled(search), kernels.compiled(trace)
+        start, salt = self._fleet.starts[member], self._random.randrange(1, 10**6)
+        tables = self._booked.table, memory, self._distances.table
+        limits = scale, ceiling + _DUST, 1 + self._sizes.greed * self._random.uniform(0.5, 1)
+        label, work = search(arcs, *tables, goals, beyond, start, *limits, salt)
+        self._work += work + (600 if self._compiled else 10)
+        if label < 0:
+            return None
+        chain, width = memory.heap, self._booked.width
+        length, count = trace(arcs, memory.labels, label, width, chain, self._cells)
+        rows = memory.labels[chain[:length][::-1]]
+        moves, ends = rows[rows[:, EDGE] >= 0], rows[rows[:, EDGE] == SERVED, STEP]
+        edges, cells = moves[:, EDGE].copy(), self._cells[:count].copy()
+        if self._fleet.world.clearance or self._fleet.world.rooms:  # Then claims overlap.
+            cells = np.unique(cells)
+        return Path(float(arcs.cost[edges].sum()), edges, moves[:, STEP].copy(), ends[:-1], cells)
+
+    def _place(self, member: int, path: Path) -> Array:
+        self.paths[member] = path
+        return self._booked.book(member, path.cells)
+
+    def _colliding(self, members: Iterable[int]) -> list[int]:
+        return [m for m in members if len(self._booked.over(self.paths[m].cells))]
+
+    def settle(self) -> Iterator[float]:
+        """Look for a first plan, yielding the effort that it has taken."""
+        booked, sizes, errands = self._booked, self._sizes, self._errands
+        waiting = sorted(errands, key=lambda member: -errands[member].least)
+        searches = sizes.rounds * len(waiting)
+        while waiting and searches > 0:
+            for member in waiting:
+                if member in self.paths:
+                    if not self._colliding([member]):
+                        continue
+                    booked.release(member, self.paths[member].cells)
+                # Without tolls a search needs few labels, so it fails only for lack of time.
+                path = self._search(member, sizes.toll, inf) or self._search(member, 0.0, inf)
+                if path is None:
+                    self.paths.clear()
+                    return
+                booked.table.toll[self._place(member, path) // booked.width] += sizes.rise
+                searches -= 1
+                yield self.effort()
+            waiting = self._colliding(errands)
+            self._random.shuffle(waiting)
+        booked.table.toll[:] = 1
+
+    def detours(self) -> list[int]:
+        """The robots whose paths cost more than they would alone."""
+        return [m for m, path in self.paths.items() if path.cost > self._errands[m].least + _DUST]
+
+    def improve(self) -> None:
+        """Let a robot with a detour take a path that collides, and replan those in its way.
+
+        Each may collide in turn, at a higher toll. The chain is undone unless it ends in a plan
+        that is no dearer.
+        """
+        booked, paths, random = self._booked, self.paths, self._random
+        waiting, before, gain = [random.choice(self.detours())], dict[int, Path](), 0.0
+        toll = random.uniform(0.1, 1.0)
+        for _ in range(self._sizes.chain):
+            old = paths[member := waiting.pop(0)]
+            before.setdefault(member, old)
+            booked.release(member, old.cells)
+            path = self._search(member, toll, old.cost + gain + 3 * toll)
+            waiting += booked.others(member, self._place(member, path or old))
+            gain, toll = gain + old.cost - paths[member].cost, toll * 1.3
+            if path is None or gain < -_DUST or not booked.excess:
+                break
+            waiting = self._colliding(waiting) or self._colliding(paths)
+        if booked.excess or gain < -_DUST:
+            for member, old in before.items():
+                booked.release(member, paths[member].cells)
+                self._place(member, old)
+
+    def robots(self) -> list[Robot]:
+        """The paths as routes, in the team's order."""
+        robots = []
+        for member, (_, edges, arrives, _, _) in sorted(self.paths.items()):
+            departs = arrives - self._errands[member].arcs.time[edges]
+            hops = zip(edges.tolist(), departs.tolist(), arrives.tolist(), strict=True)
+            robots.append(self._fleet.robot(member, hops))
+        return robots
