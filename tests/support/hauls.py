@@ -216,7 +216,8 @@ class EventWriter(HaulWriter):
         lines, event, soon = [*self.world()], self.event(), self.number(0, 3)
         forms = [self.formula(self.size), self.formula(self.size), self.haul(self.loads[0])]
         forms += [f"H^{soon} !({event})", f"[{self.event()}]^[0,{self.size}] while !({event})"]
-        parts = [f"({self.pick(forms)}){self.maybe(0.2, 'by one')}" for _ in range(2)]
+        parts = self.random.sample(forms, 2)
+        parts = [f"({x})" + self.maybe(0.2 * ("by" not in x), "by one") for x in parts]
         self.tasks = parts[:1]
         lines += [f"task t = {parts[0]}", f"mission t & [{event}]^[0,{self.size}]"]
         lines[-1] += self.maybe(0.5, f"{self.pick('&&*')} ({parts[1]})")
