@@ -16,6 +16,7 @@ from tests.support.hauls import FAMILIES, FEATURES, assert_answers, haul, interr
 from tests.support.missions import SCALE
 from tests.support.soundness import naming
 from tests.support.withholding import WITHHELD, assert_no_false_bound, lowered
+from twtlc.encodings import replay
 from twtlc.portfolio.methods import METHODS
 
 pytestmark = pytest.mark.filterwarnings("ignore::twtlc.MissionWarning")
@@ -86,6 +87,14 @@ def test_each_kept_artifact_gives_the_answer(family, seed, tmp_path):
         if not code:
             plan = run_json("decode", tmp_path / "model.mps", tmp_path / "model.sol")
             assert plan["cost"] == pytest.approx(optimum(mission))
+
+
+@cases(2)
+def test_a_replay_decodes_to_its_plan(family, seed):
+    with naming(mission := case(family, seed)):
+        if (plan := twtlc.solve(mission)).robots:
+            again = twtlc.decode(*replay.encode(mission, plan.robots, plan.finish, 0))
+            assert again.cost == plan.cost
 
 
 @pytest.mark.parametrize("feature", FEATURES)

@@ -6,7 +6,7 @@ from itertools import count
 from twtlc.graphs.fleet import Fleet
 from twtlc.ir.automaton import Guards
 from twtlc.ir.mission import Mission
-from twtlc.ir.model import ONE, Arc, Decoder, Model, Program, Solution, Sum
+from twtlc.ir.model import ONE, Arc, Decoder, Handling, Model, Program, Solution, Sum
 from twtlc.ir.routes import Robot
 
 
@@ -24,6 +24,7 @@ def encode(
     program.charge({ONE: finish}, mission.clock_cost)
     program.revision[ONE] = revision_cost
     arcs: list[Arc] = []
+    handlings: list[Handling] = []
     entries: list[int | None] = [None] * len(robots)
     for member, start in fleet.starts.items():
         robot, graph = robots[member], fleet.graph(member)
@@ -44,6 +45,10 @@ def encode(
             arcs.append(Arc(program.names[wait], node, ready, depart - step))
             arcs.append(Arc(program.names[go], ready, there, arrive - depart, (edge,)))
             node, before, step, place = there, {go: 1}, arrive, target
+        for action in robot.actions[len(fleet.done[member].actions) :]:
+            does = program.variable(action.action, robot.name, action.shipment, action.end)
+            program.equal({does: 1}, {ONE: 1}, "acts", robot.name, action.end)
+            handlings.append(Handling(program.names[does], member, action))
     decoder = Decoder(
         encoding="replay",
         exact=True,
@@ -51,6 +56,7 @@ def encode(
         horizon=finish,
         entries=tuple(entries),
         arcs=tuple(arcs),
+        handlings=tuple(handlings),
         subject=subject,
     )
     model, cost = Model(program, decoder).stamped(), sum(program.objective().values())
