@@ -17,6 +17,7 @@ from tests.support.missions import SCALE
 from tests.support.soundness import naming
 from tests.support.withholding import WITHHELD, assert_no_false_bound, lowered
 from twtlc.encodings import replay
+from twtlc.portfolio.loop import Search
 from twtlc.portfolio.methods import METHODS
 
 pytestmark = pytest.mark.filterwarnings("ignore::twtlc.MissionWarning")
@@ -103,10 +104,10 @@ def test_what_cannot_take_a_feature_says_so(feature):
     for encoding in "milpe", "direct":
         with pytest.raises(twtlc.InputError, match=f"{encoding} encoding cannot take {feature}"):
             twtlc.solve(mission, encoding=encoding)
-    for method in (each.name for each in METHODS if feature not in each.takes):
-        plan = twtlc.solve(mission, method=method)
+    for method in (each for each in METHODS if feature not in each.takes):
+        plan = Search(mission, methods=[method]).run()
         reasons = {each.method: each.reason for each in plan.stats.methods}
-        assert (plan.status, reasons[method]) == ("unknown", f"it cannot take {feature}")
+        assert (plan.status, reasons[method.name]) == ("unknown", f"it cannot take {feature}")
 
 
 LINE = "edge a <-> b  edge b <-> c  label A at a  label B at b  label C at c\n"

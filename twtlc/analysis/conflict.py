@@ -142,6 +142,8 @@ def beyond_parts(mission: Mission) -> tuple[list[Formula | Machine], str]:
         return not has_word(keeping(replace(bare, formula=formula), []))
 
     if not is_false(formula := mission.formula):
+        if "batteries" in mission.features and not machines:
+            return [], "a battery is flat before the mission can finish"
         return [*machines], "no run of the edit machine accepts when the mission finishes"
     # Down to the smallest formula that the mission cannot do without.
     while not isinstance(formula := mission.resolve(formula), Or) and (
