@@ -9,7 +9,8 @@ import numpy as np
 
 from twtlc.engines.collisions.parameters import Collisions
 from twtlc.graphs.fleet import Fleet, Hop
-from twtlc.ir.network import Moment, Network, Visit
+from twtlc.ir.base import Verb
+from twtlc.ir.network import Deed, Moment, Network, Visit
 from twtlc.ir.routes import Robot
 from twtlc.networks.order import Order
 
@@ -27,12 +28,19 @@ class Event(NamedTuple):
     """Earlier events, each with the least steps by which this one follows it."""
     job: int | None
     """If it is part of a job, only the robot that gets the job takes part."""
+    deed: Deed | None = None
+    """The pick or drop that starts at this step, if any."""
+    time: int = 0
+    """How long that action takes."""
+    pick: int | None = None
+    """For a drop, the event of its pick, unless the shipment is aboard already."""
 
 
 class Events:
     """The starts of the visits that always apply, and that cannot have been made by `now`.
 
-    Visits that start together are one event. To leave a visit out can only lower a bound.
+    Visits that start together are one event. To leave a visit out can only lower a bound. The
+    pick and the drop of a shipment are a job of their own.
     """
 
     def __init__(self, network: Network, fleet: Fleet) -> None:
@@ -61,6 +69,54 @@ class Events:
             for point, lag in order.gaps(start.point, None).items():
                 earlier[point].append((len(self.events), start.offset - lag))
             self.events.append(Event(goals, *network.range(start), max(held, 0), after, job))
+        self._add_shipments()
+
+    def _add_shipments(self) -> None:
+        """Add the actions that every plan must still start, unless there are too many."""
+        network, fleet = self._network, self._fleet
+        windows: dict[str, dict[Verb, tuple[int, int]]] = defaultdict(dict)
+        barred = defaultdict[str, set[int]](set)
+        begun = {(x.action, x.shipment): m for m, r in enumerate(fleet.done) for x in r.actions}
+        for visit in (each for each in network.visits if not each.when):
+            for name in visit.needs:
+                if not (deed := network.events.get(name)) or (deed.action, deed.shipment) in begun:
+                    continue
+                if visit.job is not None or not network.credits(name):
+                    time = fleet.shipments[deed.shipment].time(deed.action)
+                    opens, closes = network.range(visit.start)
+                    windows[deed.shipment][deed.action] = opens - time, closes - time
+                    trait = deed.robot if visit.job is None else network.jobs[visit.job].trait
+                    barred[deed.shipment] |= fleet.starts.keys() - self._having[trait]
+        able = {
+            name: [
+                member
+                for member in fleet.starts
+                if fleet.can_carry(member, name)
+                and member not in barred[name]
+                and begun.get(("pick", name), member) == member
+            ]
+            for name in windows
+        }
+        limits, ways = Collisions.current(), prod(map(len, able.values()))
+        if 2 * len(able) > limits.most_events or ways > limits.most_shipment_assignments:
+            return
+        for job, name in enumerate(sorted(able, key=lambda x: len(able[x])), len(network.jobs)):
+            self.eligible[job], shipment, pick = able[name], fleet.shipments[name], None
+            if ("pick", name) not in begun:  # A drop needs its pick, whether or not that is asked.
+                opens, closes = windows[name].get("pick") or (0, windows[name]["drop"][1])
+                pick = len(self.events)
+                self.events.append(self._action(Deed("pick", name), job, opens, closes))
+            if window := windows[name].get("drop"):
+                apart = shipment.pick_time or set(shipment.sources).isdisjoint(shipment.targets)
+                after = {pick: 1} if apart and pick is not None else {}
+                drop = self._action(Deed("drop", name), job, *window)
+                self.events.append(drop._replace(after=after, pick=pick))
+
+    def _action(self, deed: Deed, job: int, opens: int, closes: int) -> Event:
+        shipment = self._fleet.shipments[deed.shipment]
+        places = frozenset(self._fleet.numbers(shipment.places(deed.action)))
+        goals = dict.fromkeys(self.eligible[job], places)
+        return Event(goals, opens, closes, 0, {}, job, deed, shipment.time(deed.action))
 
     def _goals(self, visits: list[Visit]) -> dict[int, frozenset[int]]:
         """Where robots must be as some visits start. Empty if that may be in the past."""

@@ -12,9 +12,10 @@ from typing import TypeAlias
 
 import numpy as np
 
+from twtlc.engines.collisions.agents import Agent, Distances
 from twtlc.engines.collisions.cover import covered, packed
 from twtlc.engines.collisions.events import Event, Events, direct_routes
-from twtlc.engines.collisions.joint import Agent, JointSearch, Outcome
+from twtlc.engines.collisions.joint import JointSearch, Outcome
 from twtlc.engines.collisions.parameters import Collisions
 from twtlc.engines.collisions.repair import Repairs
 from twtlc.engines.turns import Turns
@@ -33,6 +34,7 @@ class Searches:
         self.found: dict[tuple[Agent, ...], Outcome] = {}
         self._agents: dict[tuple[int, tuple[int, ...]], Agent] = {}
         self._tried: dict[tuple[Agent, ...], int] = {}
+        self._distances: Distances = {}
         costs = [cost for each in repairs.floor.graphs for cost in np.unique(each.cost).tolist()]
         self.unit = float(unit(costs)) if len(costs) < 1000 else 0.0
         """Every route costs a multiple of this."""
@@ -41,13 +43,20 @@ class Searches:
         """A robot with some of the events. Its least cost is then in `found`."""
         if (member, numbers) not in self._agents:
             graph, own = self.repairs.floor.steps(member), {n: self._events[n] for n in numbers}
-            self._agents[member, numbers] = agent = Agent(graph, member, own)
+            # Only the robots that may get a job go to the same places again and again.
+            known = self._distances if any(x.job is not None for x in own.values()) else {}
+            before = len(known)
+            self._agents[member, numbers] = agent = Agent(graph, member, own, known)
             self.found[agent,] = Outcome(agent.cost, None)
-            yield 2e-7 * len(graph.tail) * (len(agent.stages) + len(agent.events))
+            yield 2e-7 * len(graph.tail) * (len(known) - before) + 5e-5 * len(agent.stages)
             # Otherwise its cheapest route is its fastest, and the deadline costs it nothing.
-            if len(agent.events) > (graph.graph.rate is not None):
-                yield from self.search((agent,), inf, 2 * Collisions.current().joint_moves)
+            if not agent.acts and len(agent.events) > (graph.graph.rate is not None):
+                yield from self.alone(agent)
         return self._agents[member, numbers]
+
+    def alone(self, agent: Agent) -> Turns:
+        """Find what a robot pays to be in time."""
+        return self.search((agent,), inf, 2 * Collisions.current().joint_moves)
 
     def search(self, group: tuple[Agent, ...], enough: float, most: int) -> Turns:
         """Raise a group's bound in `found`, if `most` moves are more than it has had."""
@@ -63,18 +72,27 @@ class Groups:
 
     def __init__(self, searches: Searches, agents: list[Agent], events: dict[int, Event]) -> None:
         self._searches, self._agents, self._limits = searches, agents, Collisions.current()
-        self._incumbent = incumbent = searches.repairs.incumbent
+        self._incumbent = searches.repairs.incumbent
         self._excess: dict[frozenset[int], float] = {}
-        fleet, network = incumbent.fleet, incumbent.network
-        self._base = fleet.paid + sum(searches.found[agent,].bound for agent in agents)
-        if self._base < inf:
-            soonest = max((fleet.now + each.soonest for each in agents if each.events), default=0)
-            self._base += times(fleet.clock_cost, max(soonest, network.range(network.finish)[0]))
-        self.bound, self.turns = self._base, self._turns(events)
+        self.bound = self._base = self._apart()
+        self.turns = self._turns(events)
+
+    def _apart(self) -> float:
+        """What the team pays if no robot is in another's way."""
+        fleet, network, agents = self._incumbent.fleet, self._incumbent.network, self._agents
+        cost = fleet.paid + sum(self._searches.found[agent,].bound for agent in agents)
+        if cost == inf or not fleet.clock_cost:
+            return cost
+        soonest = max((fleet.now + each.soonest for each in agents if each.events), default=0)
+        return cost + times(fleet.clock_cost, max(soonest, network.range(network.finish)[0]))
 
     def _turns(self, events: dict[int, Event]) -> Turns:
         """Bound the groups that have been most in each other's way, with ever more work."""
         limits, searches, count = self._limits, self._searches, len(self._agents)
+        for agent in (each for each in self._agents if each.acts):
+            yield from searches.alone(agent)
+            self.bound = self._base = self._apart()
+            yield 0.0  # Another assignment may now be the cheapest.
         if all(event.job is None for event in events.values()):
             yield min(0.03 * count, 3.0)  # The repairs go first, to show who is in whose way.
         self._offer(routes := direct_routes(self._incumbent.fleet, events), [])
@@ -118,10 +136,10 @@ class Groups:
 
     def _offer(self, routes: list[Robot], groups: list[_Rows]) -> None:
         """Offer some routes, with what the searches found for each robot and for some groups."""
-        robots, last = list(routes), self._incumbent.fleet.horizon
+        robots = list(routes)
         for rows in [*zip(range(len(self._agents))), *groups]:
             group = tuple(self._agents[row] for row in rows)
-            if (found := self._searches.found[group].routes) is not None:
-                for agent, route in zip(group, found, strict=True):
-                    robots[agent.member] = agent.graph.robot(agent.member, route, last)
+            if (found := self._searches.found[group]).routes is not None:
+                for agent, route in zip(group, found.routes, strict=True):
+                    robots[agent.member] = agent.robot(route, found.steps)
         self._incumbent.offer(robots)

@@ -2,57 +2,26 @@
 
 It is a breadth-first heuristic search of their joint positions, which adds one robot's move at a
 time (operator decomposition, after Standley) and deepens its limit on cost iteratively. Holds,
-the opening of windows, handling times and batteries are left out, and any clearance counts as 1.
-So a state is as good as the same state at a later step, as the robots can all wait.
+the opening of windows and batteries are left out, no robot stops for an action, and any clearance
+counts as 1. So a state is as good as the same state at a later step, as the robots can all wait.
 """
 
 from collections.abc import Container, Generator, Mapping, Sequence
+from functools import cached_property
 from math import inf, prod
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from twtlc.engines.collisions.agents import Agent
 from twtlc.engines.collisions.areas import Areas
-from twtlc.engines.collisions.events import Event
 from twtlc.engines.collisions.parameters import Collisions
 from twtlc.graphs.graph import Indices, Mask, Numbers
-from twtlc.graphs.steps import StepGraph, spread
+from twtlc.graphs.steps import Index, StepGraph, spread
 from twtlc.limits import tick
 
 _MOVES_A_SECOND = 4_000_000
-
-
-class Agent:
-    """One robot's events. A *stage* is a set of them that can be the ones that are done."""
-
-    def __init__(self, graph: StepGraph, member: int, events: Mapping[int, Event]) -> None:
-        self.graph, self.member, self.start = graph, member, graph.fleet.starts[member]
-        limits, stages, self.events = Collisions.current(), [frozenset[int]()], dict[int, Event]()
-        most = min(limits.most_stages, limits.widest_step // graph.size + 2)
-        for number, event in events.items():
-            more = [s | {number} for s in stages if event.after.keys() & self.events <= s]
-            if len(stages) + len(more) <= most:  # To leave an event out only lowers a bound.
-                stages, self.events[number] = stages + more, event
-        self.stages = {stage: index for index, stage in enumerate(stages)}
-        self.ahead = np.zeros((len(stages), graph.size))
-        """At each stage and node, the least that is left to pay: an admissible heuristic."""
-        self.latest = np.full_like(self.ahead, inf)
-        """The last step after `now` from which each event that is left is in reach."""
-        back = graph.arcs.backwards
-        times = {n: back.times(events[n].goals[member]) for n in self.events}
-        self.soonest = max((float(each[self.start]) for each in times.values()), default=0.0)
-        for stage, index in reversed(self.stages.items()):
-            sources: dict[int, float] = {}
-            for number in (left := [n for n in self.events if n not in stage]):
-                due = events[number].closes - graph.fleet.now - times[number]
-                self.latest[index] = np.minimum(self.latest[index], due)
-                if (then := self.stages.get(stage | {number})) is not None:
-                    for goal in events[number].goals[member]:
-                        sources[goal] = min(sources.get(goal, inf), self.ahead[then, goal])
-            if left:
-                self.ahead[index] = back.distances(back.cost, sources)
-        self.cost = float(self.ahead[0, self.start]) if self.latest[0, self.start] >= 0 else inf
 
 
 class Outcome(NamedTuple):
@@ -60,6 +29,16 @@ class Outcome(NamedTuple):
 
     bound: float
     routes: Indices | None
+    steps: Mapping[int, int] = {}
+    """After how many of their arcs each event is done."""
+
+
+class _Layer(NamedTuple):
+    """The states at one step: the one before each, the arcs from there, and the events done."""
+
+    parents: Index
+    arcs: Indices
+    done: NDArray[np.int64]
 
 
 class JointSearch:
@@ -68,6 +47,12 @@ class JointSearch:
     def __init__(self, agents: Sequence[Agent], areas: Areas) -> None:
         self.agents, self._areas, self._limits = agents, areas, Collisions.current()
         self._events = {number: event for agent in agents for number, event in agent.events.items()}
+        self._picks = {
+            event.pick: row
+            for row, agent in enumerate(agents)
+            for event in agent.events.values()
+            if event.pick in agent.events
+        }
         self.least = sum(agent.cost for agent in agents)
         self.moves = 0
         """How many joint moves it has tried."""
@@ -76,6 +61,15 @@ class JointSearch:
 
     def _bits(self, numbers: Container[int]) -> int:
         return sum(1 << bit for bit, number in enumerate(self._events) if number in numbers)
+
+    @cached_property
+    def _there(self) -> list[NDArray[np.int64]]:
+        """For each robot and node, the bits of the events that it does not hold up from there."""
+        tables = [np.full(agent.graph.size, ~self._bits(agent.events)) for agent in self.agents]
+        for table, agent in zip(tables, self.agents, strict=True):
+            for number, event in agent.events.items():
+                table[list(event.goals[agent.member])] |= self._bits([number])
+        return tables
 
     def solve(self, bound: float, enough: float, most: int) -> Generator[float, None, Outcome]:
         """Raise a bound until it is `enough`, or `most` moves have been tried."""
@@ -95,14 +89,17 @@ class JointSearch:
     ) -> Generator[float, None, Outcome | None]:
         """The cheapest routes up to `ceiling`, or else the least cost that was cut off."""
         agents, paid = self.agents, self.moves
-        stages = np.zeros((len(agents), 1 << len(self._events)), np.intp)
+        self._stages = stages = np.full((len(agents), 1 << len(self._events)), -1, np.intp)
         for table, agent in zip(stages, agents, strict=True):
             table[[self._bits(stage) for stage in agent.stages]] = list(agent.stages.values())
             table[:] = table[np.arange(len(table)) & self._bits(agent.events)]
         nodes, done = np.array([[agent.start] for agent in agents]), np.zeros(1, np.int64)
         costs, seen = np.array([self.least]), _Seen()
         seen.news(self._keys(nodes, done), costs)
-        trail: list[tuple[Indices, Indices]] = []
+        if any(agent.acts for agent in agents):  # An action may start at `now`.
+            index, done, costs = self._advanced(nodes, done, costs)
+            nodes = nodes[:, index]
+        trail = [_Layer(np.arange(len(done)), nodes[:0], done)]
         best, self._cut = Outcome(inf, None), inf
         while len(costs) and best.bound > bound + 1e-9 * bound:
             tick()
@@ -111,17 +108,16 @@ class JointSearch:
             if self.moves > paid + _MOVES_A_SECOND / 50:
                 yield (self.moves - paid) / _MOVES_A_SECOND
                 paid = self.moves
-            parents, arcs, costs = self._step(
-                nodes, stages[:, done], costs, len(trail) + 1, ceiling
-            )
+            parents, arcs, costs = self._step(nodes, stages[:, done], costs, len(trail), ceiling)
             nodes = np.array([s.graph.head[row] for s, row in zip(agents, arcs, strict=True)])
-            done = self._advanced(nodes, done[parents])
-            new = seen.news(self._keys(nodes, done), costs)
-            nodes, done, costs = nodes[:, new], done[new], costs[new]
-            trail.append((parents[new], arcs[:, new]))
+            index, done, costs = self._advanced(nodes, done[parents], costs)
+            new = seen.news(self._keys(nodes[:, index], done), costs)
+            index, done, costs = index[new], done[new], costs[new]
+            nodes = nodes[:, index]
+            trail.append(_Layer(parents[index], arcs[:, index], done))
             ends = np.where(done == stages.shape[1] - 1, costs, inf)
             if ends.min(initial=inf) < best.bound:
-                best = Outcome(float(ends.min()), _routes(trail, int(ends.argmin())))
+                best = self._outcome(float(ends.min()), trail, int(ends.argmin()))
                 ceiling = best.bound
         yield (self.moves - paid) / _MOVES_A_SECOND
         return Outcome(self._cut, None) if best.routes is None else best
@@ -161,16 +157,43 @@ class JointSearch:
                 room -= own == areas
         return np.asarray((room > 0).all(axis=0))
 
-    def _advanced(self, nodes: Indices, done: NDArray[np.int64]) -> NDArray[np.int64]:
-        """An event is done as soon as it can be, which never makes the rest dearer."""
-        after = done.copy()
+    def _advanced(
+        self, nodes: Indices, done: NDArray[np.int64], costs: Numbers
+    ) -> tuple[Index, NDArray[np.int64], Numbers]:
+        """The states once events are done where the robots stand: the index of the state that each
+        comes from, its events, and its bound.
+
+        An event is done as soon as it can be, which never makes the rest dearer. But a load takes
+        up the robot's hold, so a pick comes after the drops, and is both made and left.
+        """
+        index, after, picks = np.arange(len(done)), done.copy(), []
+        there = np.bitwise_and.reduce([x[row] for x, row in zip(self._there, nodes, strict=True)])
+        within_reach = int(np.bitwise_or.reduce(there & ~done))
         for bit, (number, event) in enumerate(self._events.items()):
-            ready = ~done & self._bits(event.after) == 0
-            for agent, row in zip(self.agents, nodes, strict=True):
-                if number in agent.events:
-                    ready &= agent.graph.mask(list(event.goals[agent.member]))[row]
-            after[ready] |= 1 << bit
-        return after
+            if not within_reach >> bit & 1:
+                continue
+            ready = (there >> bit & 1 == 1) & (~done & self._bits(event.after) == 0)
+            if number in self._picks:
+                picks.append((1 << bit, self._picks[number], ready))
+            else:
+                after[ready] |= 1 << bit
+        for bit, row, ready in picks:
+            stages, ahead = self._stages[row], self.agents[row].ahead
+            able = np.flatnonzero(ready[index] & (after & bit == 0) & (stages[after | bit] >= 0))
+            old, new, node = after[able], after[able] | bit, nodes[row, index[able]]
+            dearer = costs[able] + ahead[stages[new], node] - ahead[stages[old], node]
+            index, after = np.append(index, index[able]), np.append(after, new)
+            costs = np.append(costs, dearer)
+        return index[costs < inf], after[costs < inf], costs[costs < inf]
+
+    def _outcome(self, cost: float, trail: list[_Layer], state: int) -> Outcome:
+        """The way back from a state of the last layer."""
+        columns, steps = [], dict[int, int]()
+        for step, (parents, arcs, done) in reversed(list(enumerate(trail))):
+            columns.append(arcs[:, state])
+            steps |= {n: step for bit, n in enumerate(self._events) if done[state] >> bit & 1}
+            state = parents[state]
+        return Outcome(cost, np.array(columns[-2::-1]).T, steps)
 
     def _keys(self, nodes: Indices, done: NDArray[np.int64]) -> NDArray[np.int64]:
         for agent, row in zip(self.agents, nodes, strict=True):
@@ -196,11 +219,3 @@ class _Seen:
         self._keys = np.insert(self._keys, at[new], keys[new])
         self._costs = np.insert(self._costs, at[new], costs[new])
         return np.asarray(order[new | cheaper])
-
-
-def _routes(trail: list[tuple[Indices, Indices]], state: int) -> Indices:
-    columns = []
-    for parents, arcs in reversed(trail):
-        columns.append(arcs[:, state])
-        state = parents[state]
-    return np.array(columns[::-1]).T

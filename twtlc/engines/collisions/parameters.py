@@ -26,7 +26,8 @@ class Collisions(Parameters):
     high_penalty: float = 8.0
     """For a collision, in moves. No robot makes a detour for the low one; most do for the high."""
     most_assignments: int = 5_000
-    """With more ways to give out the jobs, the bound leaves the jobs out."""
+    most_shipment_assignments: int = 100_000
+    """With more ways to give out the jobs, or the shipments, the bound leaves them out."""
     group_rounds: int = 5
     largest_group: int = 5
     small_team: int = 12

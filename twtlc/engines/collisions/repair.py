@@ -8,6 +8,7 @@ import numpy as np
 from twtlc.engines.collisions.areas import Areas
 from twtlc.engines.collisions.negotiation import Negotiation
 from twtlc.engines.collisions.parameters import Collisions
+from twtlc.engines.collisions.queues import queued
 from twtlc.engines.collisions.timing import Retiming
 from twtlc.engines.collisions.traffic import Traffic
 from twtlc.engines.incumbent import Incumbent
@@ -54,6 +55,8 @@ class Repairs:
         if self.independent:
             # Robots that queue for a place must take turns, which single delays are slow to find.
             ways.insert(1 if timing.has_queue() else 0, self._delay_some(plan))
+        if fleet.features and robots <= self.limits.large_team:
+            ways.insert(0, self._take_turns(base))
         if (fleet.now or robots <= self.limits.large_team) and steps <= 3 * needed + 50:
             ways.insert(0, _Repair(self, plan).work(0, plan.cost))
         for way in ways:
@@ -62,6 +65,23 @@ class Repairs:
                 yield effort
                 if (left := left - effort) < 0:
                     break
+
+    def _take_turns(self, base: "_Repair") -> Turns:
+        """Have the robots wait for each other in one order after another."""
+        incumbent, traffic, seen = self.incumbent, base.traffic, {tuple(base.plan.robots)}
+        robots, least, now = len(traffic.members), base.plan.cost, traffic.fleet.now
+        length = min(incumbent.fleet.horizon - now, 4 * traffic.length)
+        if (cells := robots * length * traffic.length) > self.limits.most_cells:
+            return
+        for round in range(min(4 * robots, 24)):
+            if reaches(incumbent.cost, least):
+                return
+            yield 2e-3 + 1e-5 * robots * length + 5e-8 * cells
+            routes = queued(traffic, self.random.permutation(robots), 2 * (round % 2), length)
+            plan = None if tuple(routes) in seen else self.judge.judged(routes, now + length)
+            seen.add(tuple(routes))
+            if plan and plan.finish > now:
+                yield from _Repair(self, plan).work(2 + robots // 2, plan.cost)
 
     def _delay_some(self, plan: Candidate) -> Turns:
         """Put off only the robots that stay in each other's way. A robot on a long round of jobs

@@ -173,7 +173,7 @@ class Retiming:
         for pause, steps in self._delays + more:
             for member in pause.coalition:
                 waits[member].append((pause.step, steps))
-        robots = [_delayed(robot, waits[m]) for m, robot in enumerate(self._original.robots)]
+        robots = [delayed(robot, waits[m]) for m, robot in enumerate(self._original.robots)]
         longest = max(sum(steps for _, steps in each) for each in waits.values())
         judged = self._evaluator.judged(robots, self._original.finish + longest)
         # Routes on which the mission finishes at once, by a rule, leave nothing to repair.
@@ -208,7 +208,7 @@ def _shifted(stay: _Stay, delays: Sequence[_Delay]) -> _Stay:
     return _Stay(first, last, stay.coalition)
 
 
-def _delayed(robot: Robot, waits: list[tuple[int, int]]) -> Robot:
+def delayed(robot: Robot, waits: list[tuple[int, int]]) -> Robot:
     """The route and its actions, with a wait of some steps at each of some steps."""
     moves = (
         replace(

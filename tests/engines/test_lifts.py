@@ -1,0 +1,97 @@
+"""`collisions` with shipments, batteries, shared room and clearance."""
+
+import random
+from contextlib import nullcontext, suppress
+from itertools import count
+from math import inf
+
+import pytest
+
+import twtlc
+from tests.support import withholding
+from tests.support.crowded import deliveries
+from tests.support.exhaustive import optimum
+from tests.support.hauls import MOST_STATES
+from tests.support.missions import SCALE
+from tests.support.soundness import assert_valid, naming
+from twtlc.portfolio.methods import chosen
+
+METHODS = ["routing", "collisions"]
+
+
+def small(seed):
+    """A mission that is within easy reach of the brute force, and its optimum."""
+    for attempt in count():
+        mission = deliveries(100 * seed + attempt, past=seed % 3 == 2)
+        with suppress(OverflowError):
+            return mission, optimum(mission, MOST_STATES)
+    raise AssertionError
+
+
+@pytest.mark.parametrize("seed", range(30 * SCALE))
+def test_the_bounds_agree_with_exhaustive_search(seed, monkeypatch):
+    # The bounds then go on as if some plan collided.
+    monkeypatch.setattr(withholding.Withholding, "lenient_cost", -1)
+    monkeypatch.setattr(withholding, "MOST_TURNS", 400)
+    (mission, best), method = small(seed), chosen(["collisions"])[0]
+    low = withholding.lowered(random.Random(seed)) if seed % 5 == 4 else nullcontext()
+    with low, naming(mission):
+        withheld = withholding.WITHHELD[seed % 2]
+        withholding.assert_no_false_bound(mission, method, inf if best is None else best, withheld)
+
+
+def hotel(rest):
+    """Three floors, each a corridor with rooms, and one lift."""
+    lines = ["label Lift at lift0, lift1, lift2  capacity 1 in Lift"]
+    lines += [f"edge lift{n} <-> lift{n + 1} time 6" for n in range(2)]
+    for floor in range(3):
+        lines += [f"edge lift{floor} <-> hall{floor}0"]
+        lines += [f"edge hall{floor}{n} <-> hall{floor}{n + 1}" for n in range(3)]
+        lines += [f"edge hall{floor}{n} <-> room{floor}{n}" for n in range(4)]
+        lines += [f"label R{floor}{n} at room{floor}{n}" for n in range(4)]
+    return twtlc.parse("\n".join([*lines, "robots 1 at room00, 1 at room01, 1 at room02", rest]))
+
+
+@pytest.mark.parametrize("rules", ["", "capacity 1", "capacity 1  clearance 3"])
+def test_robots_take_a_lift_in_turn(rules):
+    mission = hotel(f"{rules}  mission [r1 at R23 & r2 at R22 & r3 at R21]^[0,60]")
+    plan = twtlc.solve(mission, method="collisions")
+    assert (plan.status, plan.cost) == ("optimal", 3 * 9)
+    assert plan.finish > 3 * 12
+    assert_valid(mission, plan)
+
+
+def test_it_proves_that_a_lift_is_too_slow_for_two():
+    mission = hotel("mission [r1 at R20 & r2 at R21]^[0,24]")
+    assert twtlc.solve(mission, method="collisions").status == "infeasible"
+
+
+def test_robots_queue_for_their_shipments_in_a_dead_end():
+    orders = (f"shipment s{n} from room03 to room2{n} time 2 due 70" for n in range(3))
+    mission = hotel(f"capacity 1  {' '.join(orders)}  mission all shipments")
+    plan = twtlc.solve(mission, method=METHODS)
+    assert (plan.status, plan.cost) == ("optimal", (5 + 4 + 3) + (9 + 10 + 11))
+    assert_valid(mission, plan)
+
+
+def test_it_proves_that_a_robot_must_leave_the_place_of_a_drop():
+    mission = twtlc.parse(
+        """grid 9 x 9  capacity 1  robots 1 at (0,0), 1 at (8,8)
+        shipment a from (0,1) to (4,4) time 1 due 14  shipment b from (8,7) to (4,4) time 1 due 14
+        mission all shipments"""
+    )
+    plan = twtlc.solve(mission, method=METHODS)
+    assert (plan.status, plan.cost, plan.stats.route) == ("optimal", 8 + 8 + 1, "collisions")
+    late = twtlc.replan(mission, plan, 2, lost=["r2"], method=METHODS)
+    assert late.status == "infeasible"
+
+
+def test_robots_take_turns_on_a_charger():
+    mission = twtlc.parse(
+        """grid 5 x 5  capacity 1  kind cart battery 2  charger at (2,2) rate 1
+        robots 1 cart at (0,2), 1 cart at (2,0)  label East at (4,2)  label North at (2,4)
+        mission [r1 at East]^[0,12] & [r2 at North]^[0,12]"""
+    )
+    plan = twtlc.solve(mission, method=METHODS)
+    assert (plan.status, plan.cost) == ("optimal", 8)
+    assert_valid(mission, plan)
