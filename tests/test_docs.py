@@ -111,3 +111,4 @@ def test_the_guides_method_is_sound(monkeypatch):
         best = inf if optimum(mission) is None else optimum(mission)
         bounds.append(assert_no_false_bound(mission, method, best, "all plans", None).bound)
     assert any(0 < bound < inf for bound in bounds)
+    assert {type(bound) for bound in bounds} == {float}, "a NumPy number cannot be written as JSON"

@@ -163,7 +163,7 @@ class Incumbent:
 
         So a method that looked only for plans below some cost proves no more than that cost.
         """
-        self.take(Bound(value, self.account.name, self.question, self.account.model))
+        self.take(Bound(float(value), self.account.name, self.question, self.account.model))
 
     def take(self, bound: Bound) -> None:
         """Keep a bound that was proved for this very question."""
