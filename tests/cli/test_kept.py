@@ -73,3 +73,10 @@ def test_the_model_that_a_method_solved_is_kept_too(method, suffix):
     plan = run_json("solve", INSPECTION, "--method", method, "--keep", "k")
     assert plan["status"] == "optimal"
     assert Path("k", f"bound{suffix}").read_bytes() != Path("k/model.mps").read_bytes()
+
+
+def test_a_model_that_an_earlier_run_left_in_the_folder_is_named():
+    assert "earlier" not in run("solve", INSPECTION, "--method", "pinned", "--keep", "k").stderr
+    assert "earlier" not in run("solve", INSPECTION, "--method", "pinned", "--keep", "k").stderr
+    said = run("solve", INSPECTION, "--method", "routing", "--keep", "k").stderr
+    assert "bound.mps and plan-model.mps in k came from an earlier run" in said

@@ -26,6 +26,8 @@ from twtlc.views.trace import trace_fields
 
 _GRACE = 2.0
 """Seconds that a pass gets even if the search has used all the time."""
+_MODELS = "model.mps", "plan-model.*", "bound.*"
+"""The files that only some searches give, so that a folder may hold another search's."""
 
 
 def open_folder(folder: Path | None) -> None:
@@ -89,6 +91,10 @@ def _save_models(outputs: Outputs, kept: Kept, folder: Path | None, path: Path |
         outputs.save_extra(
             lambda: {folder / name: own.text().encode() for name, own in kept.others.items()}
         )
+        saved = {*kept.others, *(["model.mps"] if kept.model else [])}
+        there = {x.name for name in _MODELS for x in folder.glob(name)}
+        if stale := sorted(there - saved):
+            warn(f"{listed(stale)} in {folder} came from an earlier run, and not from this one")
 
 
 def keep_artifacts(outputs: Outputs, folder: Path, source: Source) -> list[str]:
