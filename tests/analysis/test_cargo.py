@@ -167,3 +167,16 @@ def test_a_replanning_is_explained(tmp_path, monkeypatch, flags, said):
     run("solve", "m.twtl", "-o", "plan.json")
     shown = run("replan", "m.twtl", "plan.json", "--at", "4", *flags.split(), code=1).stdout
     assert [each for each in said if each not in shown] == [], shown
+
+
+def test_a_team_that_goes_flat_by_waiting():
+    team = "label A at dock  kind tug battery 3 idle 1  robots 1 tug at dock"
+    found, repairs = explained(f"{WORLD}{team}  mission H^5 A")
+    assert "the battery of kind tug is 3, where these parts need 5" in found.reason
+    assert repairs["idle"].text == "lower the idle drain of kind tug from 1 to 0.6"
+
+
+def test_no_recruit_starts_in_a_full_room():
+    world = "edge a <-> b  edge b <-> c  label A at a  label C at c  label Lift at a, b"
+    _, repairs = explained(f"{world}  capacity 1 in Lift  robots 1 at a  mission [A & C]^[0,2]")
+    assert repairs["robots"].text == "add 1 robot: 1 at c"

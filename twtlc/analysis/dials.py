@@ -56,7 +56,9 @@ def turned(mission: Mission, values: Mapping[Dial, float]) -> Mission:
     found = edited(mission, [each for each in edits if isinstance(each, Splice)])
     if past := mission.past:
         gauges = [*past.charges, *(each for each in edits if isinstance(each, Gauge))]
-        charges = tuple({(each.robot, each.step): each for each in gauges}.values())
+        full = {robot.name: robot.battery or 0.0 for robot in found.robots}
+        held = (replace(each, charge=min(each.charge, full[each.robot])) for each in gauges)
+        charges = tuple({(each.robot, each.step): each for each in held}.values())
         found = replace(found, past=replace(past, charges=charges))
     return found
 
@@ -158,15 +160,15 @@ class Dials:
         yield from self._of_kinds("BATTERY", "battery", self._ample, self._grain)
 
     def reports(self) -> Iterator[Dial]:
-        """Each robot's last reported charge, which cannot pass its battery."""
-        past, full = self._mission.past, {r.name: r.battery or 0 for r in self._mission.robots}
+        """Each robot's last reported charge. What its battery cannot hold is lost."""
+        past = self._mission.past
 
         def edits(gauge: Gauge, value: float) -> list[Gauge]:
             return [replace(gauge, charge=value)]
 
         for robot, gauge in {each.robot: each for each in (past.charges if past else ())}.items():
             name = f"the charge of {quote(robot)} at step {gauge.step:,}"
-            yield Dial(name, None, gauge.charge, full[robot], self._grain, partial(edits, gauge))
+            yield Dial(name, None, gauge.charge, self._ample, self._grain, partial(edits, gauge))
 
     def drains(self) -> Iterator[Dial]:
         """Each kind's `idle`. It adds up over many steps, so its grain is finer."""

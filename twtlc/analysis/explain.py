@@ -7,7 +7,7 @@ from itertools import islice
 from twtlc.analysis import conflict
 from twtlc.analysis.completeness import best_effort, recording
 from twtlc.analysis.parts import has_plan, overlaps, parts_of, shrink
-from twtlc.analysis.reasons import Blamed, Reason, blamed_machines, reason
+from twtlc.analysis.reasons import Blamed, Reason, blamed_machines, reason, too_weak
 from twtlc.analysis.repairs import repairs
 from twtlc.analysis.shortfalls import Shortfalls
 from twtlc.analysis.source import reparsed, text_at
@@ -67,6 +67,10 @@ def _conflict(mission: Mission) -> tuple[list[Formula], Reason]:
             for fewer in shrink(parts, lambda kept: not conflict.can_meet(mission, kept)):
                 parts = fewer
             return parts, reason(mission, parts)
+        if "batteries" in mission.features:  # A team may go flat even if it does nothing.
+            flat = too_weak(mission, conflict.keeping(mission, []))
+            if flat.text:
+                return [], flat
         culprits, text = conflict.beyond_parts(mission)
         machines = [each for each in culprits if isinstance(each, Machine)]
         parts = [each for each in culprits if not isinstance(each, Machine)]

@@ -87,7 +87,7 @@ def reason(mission: Mission, conflict: list[Formula]) -> Reason:
         close = _figures(mission, loose, Dials(mission).clearance())
         why = close.text or "with no capacity there would be a plan"
         return Reason(f"{text}: {why}", (*tight, *close.blamed))
-    if mission.features & {"shipments", "batteries"} and (weak := _too_weak(mission, loose)).text:
+    if mission.features & {"shipments", "batteries"} and (weak := too_weak(mission, loose)).text:
         return weak
     if mission.past and has_plan(replace(loose, past=None)):
         return Reason(f"after what was done up to step {mission.past.step:,}, {_unmet(conflict)}")
@@ -97,7 +97,7 @@ def reason(mission: Mission, conflict: list[Formula]) -> Reason:
     return Reason(_unmet(conflict))
 
 
-def _too_weak(mission: Mission, loose: Mission) -> Reason:
+def too_weak(mission: Mission, loose: Mission) -> Reason:
     """The batteries or the load limits, if they are the cause, with all else that would do."""
     dials = Dials(mission)
     if (flat := _figures(mission, loose, [*dials.reports(), *dials.batteries()])).text:

@@ -1,6 +1,6 @@
 """Validating picks and drops: that the robot is there, may carry the shipment, and has room."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 
 from twtlc.checker.driving import InvalidError
@@ -24,14 +24,6 @@ class ActionError(InvalidError):
 def doing(robot: Robot, action: Action) -> str:
     """`r1 picks p at step 3`."""
     return f"{robot.name} {action.action}s {quote(action.shipment)} at step {action.start}"
-
-
-def loads(robot: Robot) -> Iterator[tuple[Action, list[str]]]:
-    """Each action of a valid route, with the shipments that are aboard once it has ended."""
-    aboard: list[str] = []
-    for action in robot.actions:
-        others = [name for name in aboard if name != action.shipment]
-        yield action, (aboard := [*others, action.shipment] if action.action == "pick" else others)
 
 
 def rides(robot: Robot, finish: int) -> list[tuple[str, int, int | None]]:

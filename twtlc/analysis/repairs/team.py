@@ -117,6 +117,12 @@ class _Recruiter:
             self._around[place] = [self.world.places[number] for number in order.tolist()]
         yield from self._around[place]
 
+    def _has_room(self, place: str, taken: Counter[str]) -> bool:
+        world = self.world
+        shared = [(world.labels[room.label], room.capacity) for room in world.rooms]
+        limits = [((place,), world.room(place) or inf), *shared]
+        return all(sum(taken[p] for p in at) < most for at, most in limits if place in at)
+
     def seated(self, recruits: list[Group]) -> list[Group]:
         """Those of `recruits` for whom there is room."""
         taken, found = Counter(self.mission.starts), []
@@ -125,7 +131,7 @@ class _Recruiter:
             bans = [ban for ban in self.world.bans if ban.trait in (recruit.kind, *has)]
             closed = {ban.place for ban in bans if ban.target is None}
             for place in self._nearby(recruit.place):
-                if taken[place] < (self.world.room(place) or inf) and place not in closed:
+                if place not in closed and self._has_room(place, taken):
                     taken[place] += 1
                     found.append(replace(recruit, place=place))
                     break
