@@ -101,6 +101,8 @@ CASES = {
     "mission [A]^[0,3] * ([H^1 B]^[0,4] | [C]^[0,9]) by one",
     "a count": "robots 1 at (0,0), 1 at (2,0), 1 at (6,0)  mission [2 at B]^[0,5] & [C]^[0,5]",
     "a gathering": "robots 1 at (0,0), 1 at (4,0)  mission [C]^[0,4] * [all at B]^[0,5]",
+    "a gathering of one kind": "kind k  robots 2 k at (0,0), 1 at (5,0)  "
+    "mission [C]^[0,4] * [all k at A]^[0,5]",
     "kinds": "kind k cost 3  robots 1 at (2,0), 1 k at (0,0)  mission [k at B]^[0,4] & [C]^[0,7]",
     "late or dropped": "robots 1 at (0,0)  task b = [B]^[0,1]  task c = [C]^[0,6]  mission b & c  "
     "relax b late 3 cost 0.5  relax c -> true cost 2",

@@ -247,8 +247,9 @@ class Problem:
 
     def goes_home(self, origin: int) -> bool:
         """Whether a robot's route must end at a stop of the last call."""
-        (_, place, *_, robot), home = self.stops[origin], self.requests.home
-        return home is not None and place >= 0 and self.fleet.robots[robot or 0].has(home.trait)
+        stop, home = self.stops[origin], self.requests.home
+        robot = self.fleet.robots[stop.robot or 0]
+        return home is not None and stop.place >= 0 and robot.has(home.trait)
 
     def barriers(self, origin: int, spans: Sequence[Places] = ()) -> Places:
         """The places that a robot keeps off, while some spans are under way."""
