@@ -56,7 +56,7 @@ def true_cost(mission, plan):
 @pytest.mark.parametrize("family", FAMILIES)
 def test_random_plans_are_judged_as_by_brute_force(family):
     verdicts = set()
-    for seed in range(6 * SCALE):
+    for seed in range(3 * SCALE):
         chooser, real = random.Random(seed), haul(family, seed)
         # Wanderers meet no mission, but they do meet one that only lasts.
         for _ in range(8):

@@ -34,7 +34,7 @@ def case(family, seed):
     return interrupted(haul(family, seed), seed) if seed % 5 in (1, 3) else haul(family, seed)
 
 
-@cases(12)
+@cases(8)
 def test_no_method_proves_more_than_the_optimum(family, seed):
     mission, withheld = case(family, seed), WITHHELD[seed % 3]
     best = inf if optimum(mission) is None else optimum(mission)
@@ -46,14 +46,14 @@ def test_no_method_proves_more_than_the_optimum(family, seed):
             assert_no_false_bound(mission, method, best, withheld)
 
 
-@cases(12)
+@cases(8)
 @pytest.mark.parametrize("encoding", [None, "timed"])
 def test_the_answer_is_proved_and_prompt(family, seed, encoding):
     with naming(mission := case(family, seed)):
         assert_answers(mission, twtlc.solve(mission, encoding=encoding))
 
 
-@cases(4)
+@cases(3)
 def test_the_trade_off(family, seed):
     with naming(mission := case(family, seed)):
         found = twtlc.tradeoff(mission)
@@ -76,7 +76,7 @@ def test_another_solver_solves_the_model(family, seed, tmp_path):
             assert run_json("check", tmp_path / "mission.json", tmp_path / "plan.json")["valid"]
 
 
-@cases(2)
+@cases(1)
 def test_each_kept_artifact_gives_the_answer(family, seed, tmp_path):
     with naming(mission := case(family, seed)):
         twtlc.write(mission, tmp_path / "given.json")

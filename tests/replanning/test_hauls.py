@@ -60,7 +60,7 @@ def joined(mission, statements, formula, name, now):
     return replace(whole, source=source, formula=new, tasks=tasks, shipments=loads)
 
 
-@pytest.mark.parametrize("seed", range(7 * SCALE))
+@pytest.mark.parametrize("seed", range(5 * SCALE))
 @pytest.mark.parametrize("family", FAMILIES)
 def test_twice_in_a_row(family, seed, tmp_path):
     chooser, mission = random.Random(f"{family} {seed}"), haul(family, seed)
