@@ -10,7 +10,6 @@ from msgspec.structs import replace
 from pytest import approx
 
 import twtlc
-from tests.support import families
 from tests.support.exhaustive import optimum
 from tests.support.missions import Writer
 from tests.support.plans import assert_prompt
@@ -242,6 +241,8 @@ def without(mission, feature):
 
 def borrowed(seed):
     """A mission of the older families, with their richer formulas, and a battery or less room."""
+    from tests.support import families  # Not at the top, as some of them use this module.
+
     chooser = random.Random(seed)
     pick, plain = chooser.choice, families.FAMILIES
     mission = plain[pick([name for name in plain if name != "losses"])](chooser.randrange(10**6))
