@@ -48,7 +48,9 @@ def turns(incumbent: Incumbent) -> Turns:
                 seen.add(routes)
                 mending.append(_Work(repairs.mend(plan), plan.cost))
         mending = [work for work in mending if not reaches(incumbent.cost, work.cost)]
-        mending = sorted(mending, key=lambda work: work.cost)[:most]
+        # With shipments, equally cheap plans differ in who does what, so they get equal effort.
+        by_effort = bool(network.events)
+        mending = sorted(mending, key=lambda work: (work.cost, by_effort * work.spent))[:most]
         taken, patience = len(incumbent.colliding), 1 if incumbent.best else 4
         # Of equally cheap plans, one at a time. Until there is a plan, the bounds matter less.
         firsts = [next(equals) for _, equals in groupby(mending, lambda work: work.cost)]

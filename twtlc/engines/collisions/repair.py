@@ -73,6 +73,7 @@ class Repairs:
         length = min(incumbent.fleet.horizon - now, 4 * traffic.length)
         if (cells := robots * length * traffic.length) > self.limits.most_cells:
             return
+        fewest = np.inf
         for round in range(min(4 * robots, 24)):
             if reaches(incumbent.cost, least):
                 return
@@ -81,7 +82,11 @@ class Repairs:
             plan = None if tuple(routes) in seen else self.judge.judged(routes, now + length)
             seen.add(tuple(routes))
             if plan and plan.finish > now:
-                yield from _Repair(self, plan).work(2 + robots // 2, plan.cost)
+                yield from (repair := _Repair(self, plan)).work(2 + robots // 2, plan.cost)
+                if 0 < (left := len(repair.clashes())) < fewest:  # It is worth some more time.
+                    fewest, timing = left, repair.retiming()
+                    yield from timing.stretch(8, 0, free=not incumbent.fleet.clock_cost)
+                    yield from _Repair(self, timing.plan).work(4 + robots, plan.cost)
 
     def _delay_some(self, plan: Candidate) -> Turns:
         """Put off only the robots that stay in each other's way. A robot on a long round of jobs
