@@ -61,6 +61,13 @@ def test_robots_take_a_lift_in_turn(rules):
     assert_valid(mission, plan)
 
 
+def test_it_proves_what_the_wait_for_a_lift_costs():
+    mission = hotel("clock cost 1  mission [r1 at R20 & r2 at R21]^[0,60]")
+    plan = twtlc.solve(mission, method="collisions")
+    # r1 is in the lift from step 2 to 14. So r2 is in it from 15 to 27, and then has three edges.
+    assert (plan.status, plan.cost, plan.finish) == ("optimal", 6 + 8 + 30, 30)
+
+
 def test_it_proves_that_a_lift_is_too_slow_for_two():
     mission = hotel("mission [r1 at R20 & r2 at R21]^[0,24]")
     assert twtlc.solve(mission, method="collisions").status == "infeasible"

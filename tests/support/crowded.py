@@ -128,8 +128,10 @@ def deliveries(seed, *, past=False):
     def due():
         return chooser.randint(5, 10)
 
-    parts = [f"[r{n + 1} at P{chooser.randint(0, 3)}]^[0,{due()}]" for n in range(pick([0, 0, 1]))]
-    for name in "ab"[: pick([1, 2, 2]) if robots == 2 else 1]:
+    shipments = "ab"[: pick([0, 1, 2, 2] if robots == 2 else [0, 1])]
+    goals = chooser.sample(range(4), pick([0, 0, 1]) if shipments else robots)
+    parts = [f"[r{n} at P{goal}]^[0,{due()}]" for n, goal in enumerate(goals, 1)]
+    for name in shipments:
         ends = [pick([*places, "Ends"]) for _ in range(2)]
         time = f"{pick([0, 0, 1])}, {pick([0, 0, 1, 2])}"
         lines += [f"shipment {name} from {ends[0]} to {ends[1]} time {time} due {due()}"]
@@ -137,6 +139,6 @@ def deliveries(seed, *, past=False):
         parts += [
             pick([name, name, drop, take, f"({drop} by r1)", f"({take} & [P0]^[0,6] by one)"])
         ]
-    lines += [f"mission {' & '.join(parts)}", *["clock cost 1"] * (chooser.random() < 0.25)]
+    lines += [f"mission {' & '.join(parts)}", *["clock cost 1"] * (chooser.random() < 0.4)]
     mission = parsed("\n".join(lines))
     return interrupted(mission, seed) if past else mission

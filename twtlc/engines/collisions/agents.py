@@ -1,6 +1,7 @@
 """One robot's events, and what they take if no other robot is in its way."""
 
 from collections.abc import Callable, Mapping
+from functools import cached_property
 from math import inf
 from typing import TypeAlias
 
@@ -44,10 +45,11 @@ class Agent:
         self.latest = -self._table(-inf, lambda x, rest: max(rest + x.time, now - x.closes))
         """The last step after `now` from which the events that are left can be in time."""
         self.cost = float(self.ahead[0, self.start]) if self.latest[0, self.start] >= 0 else inf
-        self.soonest = 0.0
-        """The least steps that its events take, if that costs anything."""
-        if graph.fleet.clock_cost:
-            self.soonest = float(self._table(0.0, lambda x, rest: rest + x.time)[0, self.start])
+
+    @cached_property
+    def remaining(self) -> Numbers:
+        """At each stage and node, the least steps that the events which are left take."""
+        return self._table(0.0, lambda event, rest: rest + event.time)
 
     def _can_carry(self, stage: frozenset[int]) -> bool:
         """Whether it can hold the shipments that it has picked at a stage, and has yet to drop."""

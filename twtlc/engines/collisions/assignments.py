@@ -13,11 +13,10 @@ from twtlc.plans.answer import reaches
 
 def bounds(repairs: Repairs, events: Events) -> Turns:
     """An assignment that leaves jobs out is a bound for each that adds them. They are added only
-    once collisions are seen to stand in the way of a cheaper plan; or, with shipments, of which
-    other methods prove less, once there is a plan.
+    once collisions are seen to stand in the way of a cheaper plan.
     """
     incumbent, eligible = repairs.incumbent, list(events.eligible.values())
-    searches, acts = Searches(repairs, events), any(event.deed for event in events.events)
+    searches = Searches(repairs, events)
     frontier = Frontier[tuple[tuple[int, ...], Groups]](newest_first=True)
 
     def branch(assignment: tuple[int, ...]) -> Generator[float, None, None]:
@@ -36,7 +35,7 @@ def bounds(repairs: Repairs, events: Events) -> Turns:
         if reaches(incumbent.cost, bound):
             return
         if len(assignment) < len(eligible):
-            while incumbent.lenient_cost == incumbent.cost and not (acts and incumbent.best):
+            while incumbent.lenient_cost == incumbent.cost:
                 yield IDLE
             for member in eligible[len(assignment)]:
                 yield from branch((*assignment, member))

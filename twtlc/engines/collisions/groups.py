@@ -83,19 +83,20 @@ class Groups:
         cost = fleet.paid + sum(self._searches.found[agent,].bound for agent in agents)
         if cost == inf or not fleet.clock_cost:
             return cost
-        soonest = max((fleet.now + each.soonest for each in agents if each.events), default=0)
-        return cost + times(fleet.clock_cost, max(soonest, network.range(network.finish)[0]))
+        ends = (fleet.now + float(x.remaining[0, x.start]) for x in agents if x.events)
+        return cost + times(fleet.clock_cost, max([*ends, network.range(network.finish)[0]]))
 
     def _turns(self, events: dict[int, Event]) -> Turns:
         """Bound the groups that have been most in each other's way, with ever more work."""
         limits, searches, count = self._limits, self._searches, len(self._agents)
+        fleet = self._incumbent.fleet
         for agent in (each for each in self._agents if each.acts):
             yield from searches.alone(agent)
             self.bound = self._base = self._apart()
             yield 0.0  # Another assignment may now be the cheapest.
         if all(event.job is None for event in events.values()):
             yield min(0.03 * count, 3.0)  # The repairs go first, to show who is in whose way.
-        self._offer(routes := direct_routes(self._incumbent.fleet, events), [])
+        self._offer(routes := direct_routes(fleet, events), [])
         for round in range(limits.group_rounds):
             tried: set[_Rows] = set()
             for _ in range((2 + count) * (4 + round)):
@@ -117,6 +118,19 @@ class Groups:
                     self._offer(routes, [tuple(sorted(each)) for each, _ in packed(known)])
                 elif count <= limits.largest_group:
                     self._offer(routes, [rows])
+                if fleet.clock_cost and fleet.features:
+                    yield from self._against_the_clock(group, routes, limits.joint_moves * 3**round)
+
+    def _against_the_clock(self, group: tuple[Agent, ...], routes: list[Robot], most: int) -> Turns:
+        """Count a group's waits too, as for a lift. Groups share the clock, so do not add up."""
+        incumbent, searches, fleet = self._incumbent, self._searches, self._incumbent.fleet
+        rest = fleet.paid + times(fleet.clock_cost, fleet.now)
+        rest += sum(searches.found[agent,].bound for agent in self._agents if agent not in group)
+        if (joint := JointSearch(group, searches.repairs.areas, fleet.clock_cost)).fits:
+            enough = (incumbent.cost - rest) * (1 - 1e-13)
+            found = yield from joint.solve(self.bound - rest, enough, most)
+            self.bound = max(self.bound, rest + found.bound)
+            self._offer(routes, [], (group, found))
 
     def _candidates(self, largest: int) -> Iterator[_Rows]:
         """Groups to search: the smallest first, and of those the ones that have collided most."""
@@ -134,12 +148,14 @@ class Groups:
             )
             level = sorted({tuple(sorted(each)) for each in grown})
 
-    def _offer(self, routes: list[Robot], groups: list[_Rows]) -> None:
+    def _offer(
+        self, routes: list[Robot], groups: list[_Rows], *more: tuple[tuple[Agent, ...], Outcome]
+    ) -> None:
         """Offer some routes, with what the searches found for each robot and for some groups."""
         robots = list(routes)
-        for rows in [*zip(range(len(self._agents))), *groups]:
-            group = tuple(self._agents[row] for row in rows)
-            if (found := self._searches.found[group]).routes is not None:
+        agents = [*zip(self._agents), *(tuple(self._agents[n] for n in rows) for rows in groups)]
+        for group, found in [*((each, self._searches.found[each]) for each in agents), *more]:
+            if found.routes is not None:
                 for agent, route in zip(group, found.routes, strict=True):
                     robots[agent.member] = agent.robot(route, found.steps)
         self._incumbent.offer(robots)

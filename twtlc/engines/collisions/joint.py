@@ -42,9 +42,13 @@ class _Layer(NamedTuple):
 
 
 class JointSearch:
-    """A state is some robots' nodes, and a bit for each event that is done."""
+    """A state is some robots' nodes, and a bit for each event that is done.
 
-    def __init__(self, agents: Sequence[Agent], areas: Areas) -> None:
+    With a `clock`, the group also pays that for each step until its last event.
+    """
+
+    def __init__(self, agents: Sequence[Agent], areas: Areas, clock: float = 0.0) -> None:
+        self._clock = clock
         self.agents, self._areas, self._limits = agents, areas, Collisions.current()
         self._events = {number: event for agent in agents for number, event in agent.events.items()}
         self._picks = {
@@ -99,6 +103,8 @@ class JointSearch:
         if any(agent.acts for agent in agents):  # An action may start at `now`.
             index, done, costs = self._advanced(nodes, done, costs)
             nodes = nodes[:, index]
+            if self._clock and (done == stages.shape[1] - 1).any():  # It needs no step at all.
+                return None
         trail = [_Layer(np.arange(len(done)), nodes[:0], done)]
         best, self._cut = Outcome(inf, None), inf
         while len(costs) and best.bound > bound + 1e-9 * bound:
@@ -115,7 +121,9 @@ class JointSearch:
             index, done, costs = index[new], done[new], costs[new]
             nodes = nodes[:, index]
             trail.append(_Layer(parents[index], arcs[:, index], done))
-            ends = np.where(done == stages.shape[1] - 1, costs, inf)
+            ends = np.where(
+                done == stages.shape[1] - 1, costs + self._clock * (len(trail) - 1), inf
+            )
             if ends.min(initial=inf) < best.bound:
                 best = self._outcome(float(ends.min()), trail, int(ends.argmin()))
                 ceiling = best.bound
@@ -127,6 +135,10 @@ class JointSearch:
     ) -> tuple[Indices, Indices, Numbers]:
         """Each joint move with no collision: its state, its arcs, and its bound."""
         parents, taken = np.arange(len(costs), dtype=np.int32), np.zeros((0, len(costs)), np.int32)
+        finish = np.zeros(0)  # The soonest that the events can end, if that costs anything.
+        if self._clock:
+            rows = zip(self.agents, stages, nodes, strict=True)
+            finish = step - 1 + np.max([x.remaining[at, node] for x, at, node in rows], axis=0)
         for agent, tails, stage in zip(self.agents, nodes, stages, strict=True):
             graph = agent.graph
             index, positions = spread(graph.arcs.first, tails[parents])
@@ -135,8 +147,13 @@ class JointSearch:
             costs = costs[index] + graph.cost[arcs] + agent.ahead[stage, heads]
             costs -= agent.ahead[stage, graph.tail[arcs]]
             costs[agent.latest[stage, heads] < step] = inf
-            self._cut = min(self._cut, costs.min(where=costs > ceiling, initial=inf))
-            index, arcs, heads, costs = (x[costs <= ceiling] for x in (index, arcs, heads, costs))
+            bounds = costs
+            if self._clock:
+                finish = np.maximum(finish[index], step + agent.remaining[stage, heads])
+                bounds = costs + self._clock * finish
+            within = bounds <= ceiling
+            self._cut = min(self._cut, bounds.min(where=~within, initial=inf))
+            index, arcs, heads, costs = (x[within] for x in (index, arcs, heads, costs))
             taken, crowd, clear = taken[:, index], np.zeros(len(arcs)), np.ones(len(arcs), bool)
             for other, theirs in zip(self.agents, taken, strict=False):
                 crowd += (other.graph.head[theirs] == heads) & (heads < graph.fleet.size)
@@ -145,6 +162,7 @@ class JointSearch:
             if self._areas:
                 clear &= self._have_room(graph, arcs, taken)
             parents, costs = parents[index[clear]], costs[clear]
+            finish = finish[within][clear] if self._clock else finish
             taken = np.vstack([taken[:, clear], arcs[clear]])
         return parents, taken, costs
 
