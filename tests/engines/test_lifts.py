@@ -9,14 +9,51 @@ import pytest
 
 import twtlc
 from tests.support import withholding
-from tests.support.crowded import deliveries
+from tests.support.crowded import corridor
 from tests.support.exhaustive import optimum
-from tests.support.hauls import MOST_STATES
+from tests.support.hauls import MOST_STATES, interrupted, parsed
 from tests.support.missions import SCALE
 from tests.support.soundness import assert_valid, naming
 from twtlc.portfolio.methods import chosen
 
 METHODS = ["routing", "collisions"]
+
+
+def deliveries(seed, *, past=False):
+    """Two or three robots with shipments or goals, and any of a room, a clearance and batteries."""
+    chooser = random.Random(f"deliveries {seed}")
+    pick, places = chooser.choice, [f"p{n}" for n in range(chooser.randint(4, 6))]
+    robots, lines = pick([2, 2, 2, 3]), corridor(chooser, places)
+    starts, shaft = chooser.sample(places, robots), chooser.sample(places, 2)
+    lines += [f"label P{n} at {place}" for n, place in enumerate(places)]
+    if len({*starts} & {*shaft}) < 2 and chooser.random() < 0.5:
+        lines = [x for x in lines if not x.startswith("capacity") or chooser.random() < 0.6]
+        lines += [f"label Lift at {', '.join(shaft)}  capacity 1 in Lift"]
+    lines += [f"clearance {pick([1, 1, 2, 3])}"] * (chooser.random() < 0.4)
+    decimal = not any("0.333" in line for line in lines)  # The brute force needs that of a charge.
+    battery = pick(["", "", "", "battery 3", "battery 4 idle 0.5"]) * (robots == 2 and decimal)
+    lines += [f"kind cart carries {pick([1, 1, 2])} {battery}"]
+    lines += [f"charger at {pick(places)} rate 2"] * bool(battery)
+    lines += ["robots " + ", ".join(f"1 {pick(['', 'cart'])} at {p}" for p in starts)]
+    lines += [f"label Ends at {', '.join(chooser.sample(places, 2))}"]
+
+    def due():
+        return chooser.randint(5, 10)
+
+    shipments = "ab"[: pick([0, 1, 2, 2] if robots == 2 else [0, 1])]
+    goals = chooser.sample(range(4), pick([0, 0, 1]) if shipments else robots)
+    parts = [f"[r{n} at P{goal}]^[0,{due()}]" for n, goal in enumerate(goals, 1)]
+    for name in shipments:
+        ends = [pick([*places, "Ends"]) for _ in range(2)]
+        time = f"{pick([0, 0, 1])}, {pick([0, 0, 1, 2])}"
+        lines += [f"shipment {name} from {ends[0]} to {ends[1]} time {time} due {due()}"]
+        drop, take = (f"[{x} {name}]^[{pick([0, 0, 2])},{due()}]" for x in ("drop", "pick"))
+        parts += [
+            pick([name, name, drop, take, f"({drop} by r1)", f"({take} & [P0]^[0,6] by one)"])
+        ]
+    lines += [f"mission {' & '.join(parts)}", *["clock cost 1"] * (chooser.random() < 0.4)]
+    mission = parsed("\n".join(lines))
+    return interrupted(mission, seed) if past else mission
 
 
 def small(seed):

@@ -3,12 +3,11 @@
 import random
 from itertools import pairwise
 
-from tests.support.hauls import interrupted, parsed
 from tests.support.missions import random_past
 from twtlc import parse
 
 
-def _floor(chooser, places):
+def corridor(chooser, places):
     """A corridor with dead ends, and sometimes a loop. Some edges are long, free or one-way."""
     hall = chooser.randint(max(2, len(places) - 3), len(places))
     pairs = list(pairwise(places[:hall]))
@@ -35,7 +34,7 @@ def like_robots(seed, *, past=False):
     """Two or three like robots, and phases of counts with holds, zones and rules."""
     chooser = random.Random(f"like {seed}")
     places, robots = [f"p{n}" for n in range(chooser.randint(4, 7))], chooser.randint(2, 3)
-    lines = _floor(chooser, places)
+    lines = corridor(chooser, places)
     for label in "ABC":
         lines += [f"label {label} at {', '.join(chooser.sample(places, chooser.randint(1, 3)))}"]
     lines += [f"label Z at {chooser.choice(places)}"]
@@ -64,7 +63,7 @@ def own_goals(seed, *, past=False):
     """Two or three robots, some of them slow or idle, that each have places to go to."""
     chooser = random.Random(f"own {seed}")
     places, robots = [f"p{n}" for n in range(chooser.randint(4, 7))], chooser.randint(2, 3)
-    lines = [*_floor(chooser, places), "kind slow time 2 kind dear cost 2"]
+    lines = [*corridor(chooser, places), "kind slow time 2 kind dear cost 2"]
     lines += [f"label P{n} at {place}" for n, place in enumerate(places)]
     kinds = chooser.choice([[""], [""], ["", "slow", "dear"]])
     starts = chooser.sample(places, robots)
@@ -105,40 +104,3 @@ def scattered(chooser, side, robots, formula):
             f"mission {formula}",
         ]
     )
-
-
-def deliveries(seed, *, past=False):
-    """Two or three robots with shipments or goals, and any of a room, a clearance and batteries."""
-    chooser = random.Random(f"deliveries {seed}")
-    pick, places = chooser.choice, [f"p{n}" for n in range(chooser.randint(4, 6))]
-    robots, lines = pick([2, 2, 2, 3]), _floor(chooser, places)
-    starts, shaft = chooser.sample(places, robots), chooser.sample(places, 2)
-    lines += [f"label P{n} at {place}" for n, place in enumerate(places)]
-    if len({*starts} & {*shaft}) < 2 and chooser.random() < 0.5:
-        lines = [x for x in lines if not x.startswith("capacity") or chooser.random() < 0.6]
-        lines += [f"label Lift at {', '.join(shaft)}  capacity 1 in Lift"]
-    lines += [f"clearance {pick([1, 1, 2, 3])}"] * (chooser.random() < 0.4)
-    decimal = not any("0.333" in line for line in lines)  # The brute force needs that of a charge.
-    battery = pick(["", "", "", "battery 3", "battery 4 idle 0.5"]) * (robots == 2 and decimal)
-    lines += [f"kind cart carries {pick([1, 1, 2])} {battery}"]
-    lines += [f"charger at {pick(places)} rate 2"] * bool(battery)
-    lines += ["robots " + ", ".join(f"1 {pick(['', 'cart'])} at {p}" for p in starts)]
-    lines += [f"label Ends at {', '.join(chooser.sample(places, 2))}"]
-
-    def due():
-        return chooser.randint(5, 10)
-
-    shipments = "ab"[: pick([0, 1, 2, 2] if robots == 2 else [0, 1])]
-    goals = chooser.sample(range(4), pick([0, 0, 1]) if shipments else robots)
-    parts = [f"[r{n} at P{goal}]^[0,{due()}]" for n, goal in enumerate(goals, 1)]
-    for name in shipments:
-        ends = [pick([*places, "Ends"]) for _ in range(2)]
-        time = f"{pick([0, 0, 1])}, {pick([0, 0, 1, 2])}"
-        lines += [f"shipment {name} from {ends[0]} to {ends[1]} time {time} due {due()}"]
-        drop, take = (f"[{x} {name}]^[{pick([0, 0, 2])},{due()}]" for x in ("drop", "pick"))
-        parts += [
-            pick([name, name, drop, take, f"({drop} by r1)", f"({take} & [P0]^[0,6] by one)"])
-        ]
-    lines += [f"mission {' & '.join(parts)}", *["clock cost 1"] * (chooser.random() < 0.4)]
-    mission = parsed("\n".join(lines))
-    return interrupted(mission, seed) if past else mission
