@@ -11,12 +11,13 @@ import twtlc
 from tests.support import withholding
 from tests.support.crowded import corridor
 from tests.support.exhaustive import optimum
-from tests.support.hauls import MOST_STATES, interrupted, parsed
+from tests.support.hauls import interrupted, parsed
 from tests.support.missions import SCALE
 from tests.support.soundness import assert_valid, naming
 from twtlc.portfolio.methods import chosen
 
 METHODS = ["routing", "collisions"]
+MOST_STATES = 3_000
 
 
 def deliveries(seed, *, past=False):
