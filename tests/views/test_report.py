@@ -53,7 +53,7 @@ def test_a_model_past_the_limits_is_said_to_be_kept_as_a_replay(monkeypatch):
     def refuse(*_):
         raise twtlc.LimitError("the model is too large")
 
-    monkeypatch.setattr("twtlc.pipeline.Pipeline.emit", refuse)
+    monkeypatch.setattr("twtlc.views.page.findings.compiled", refuse)
     page = twtlc.report(twtlc.parse(FLOOR))
     assert re.search("too large.*is a replay of the plan", section(page, "emit"))
 
