@@ -13,6 +13,8 @@ from twtlc.plans.answer import refutes
 from twtlc.portfolio.loop import Search
 
 log = logging.getLogger(__name__)
+_USUAL_SECONDS = 60.0
+"""With no time limit, as the plan is held back meanwhile."""
 
 
 def verified(search: Search, plan: Plan, seconds: float | None) -> Plan:
@@ -24,6 +26,7 @@ def verified(search: Search, plan: Plan, seconds: float | None) -> Plan:
     """
     if plan.status == "unknown":
         return plan
+    seconds = _USUAL_SECONDS if seconds is None or seconds == inf else seconds
     claim = inf if plan.status == "infeasible" else plan.bound or 0.0
     gap = 1 - claim / plan.cost if plan.cost and plan.status == "feasible" else 0.0
     first, question = search.incumbent, search.question
