@@ -50,11 +50,12 @@ def miniature(twist, seed):
     return twtlc.parse("\n".join([*lines, f"mission ({' & '.join(tasks)}){pick.choice(endings)}"]))
 
 
-QUICK = Visits(moves=(0, 3), patience=0)
+QUICK = Visits(moves=(0, 3), patience=0, idle_iterations=2, first_round=0.01)
 TUNINGS = {
     "usual": QUICK,
     "entrances": replace(QUICK, few_places=1, exact_stops=0),
     "no subsets": replace(QUICK, subset_visits=0),
+    "as if large": replace(QUICK, subset_visits=0, library_calls=(1, 1), scanned_edges=0),
     "pruned by a plan": replace(QUICK, labels=(0, 10**6), batch=20),
     "little room": replace(QUICK, options=1, zones=0, past_steps=1),
 }

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twtlc.graphs.graph import LARGE, Graph, Numbers
+from twtlc.graphs.graph import LARGE, Graph
 from twtlc.limits import tick
 
 
@@ -62,20 +62,6 @@ class Travel:
             bounds = Bounds(self.longest, barriers=barriers)
             self._rows[key] = routes(graph, source, self.targets, bounds)
         return self._rows[key]
-
-    def table(self, places: list[int], barriers: frozenset[int] = frozenset()) -> Numbers:
-        """Four layers of places × places: the cost by the cheapest route and by the fastest, and
-        then the time by each. It is infinite where there is no route to a target.
-        """
-        column = {place: n for n, place in enumerate(places)}
-        legs = np.full((len(places), len(places), 4), inf)
-        for source, row in column.items():
-            found = self.routes(source, barriers)
-            if targets := [place for place in found if place in column]:
-                ways = ((found[place][-1], found[place][0]) for place in targets)
-                rows = [(cheap.cost, fast.cost, cheap.time, fast.time) for cheap, fast in ways]
-                legs[row, [column[place] for place in targets]] = rows
-        return np.moveaxis(legs, 2, 0)
 
 
 class _Label(NamedTuple):

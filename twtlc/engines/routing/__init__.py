@@ -12,7 +12,7 @@ left out, as capacities on the way are: that keeps the bounds true, and `collisi
 | `past` | what a replanning's past has settled of these |
 | `sites`, `legs` | where each service can be given, and the ways from one to the next |
 | `stops`, `arcs`, `zoning`, `cuts` | the robots' flow through the services |
-| `resources`, `charging` | loads and charge along that flow; legs by way of chargers |
+| `resources` | loads and charge along that flow |
 | `driving` | a solution as routes on the map |
 | `problem`, `rounds` | one model solved; the order in which the models are solved |
 """

@@ -22,11 +22,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twtlc.engines.routing.charging import Detour
 from twtlc.engines.routing.parameters import Routing
 from twtlc.engines.routing.services import KeepOut
 from twtlc.graphs.graph import Graph
 from twtlc.graphs.travel import Bounds, Route, Travel, routes
+from twtlc.plans.charging import Detour
 
 _STILL = Route(0, 0.0, 0, list)
 

@@ -9,13 +9,13 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from math import ceil, floor
 
-from twtlc.engines.routing.charging import Charging, Detour, path_of, undominated
 from twtlc.engines.routing.clock import Time, TimedModel
 from twtlc.engines.routing.legs import Leg
 from twtlc.engines.routing.services import Services
 from twtlc.engines.routing.stops import Arc, Stop
 from twtlc.graphs.fleet import Fleet, Squad
 from twtlc.ir.base import exact, unit
+from twtlc.plans.charging import Charging, Detour, path_of, undominated
 from twtlc.solvers.constraints import ZERO, Literal, Variable
 
 _FINEST = 10**8

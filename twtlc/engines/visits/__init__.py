@@ -1,4 +1,4 @@
-"""`visits`: the task network as a vehicle routing problem, with no solver.
+"""`visits`: the task network as a vehicle routing problem.
 
 It ignores collisions, which other methods mend, and the checker has the last word on its plans.
 
@@ -8,26 +8,26 @@ It ignores collisions, which other methods mend, and the checker has the last wo
 | `requests` | the network as calls for single robots, and the options for making them |
 | `problem` | those as stops and tables, and why they bound every plan |
 | `subsets` | a bound, by dynamic programming over a few calls |
-| `itineraries`, `search` | good routes through many, by large neighbourhood search |
-| `driving` | their schedule, and the moves on the map |
+| `assignment` | a bound for many |
+| `orders` | the problem for PyVRP, which finds good routes through many |
+| `itineraries`, `search` | good routes for what PyVRP cannot say, by ruin and recreate |
+| `legs`, `batteries` | the ways between stops, and where they go by chargers |
+| `rounds` | the turns of the two searches, and their offers |
+| `driving` | the routes' schedule, and the moves on the map |
 """
 
-from collections.abc import Sequence
-from itertools import product
-from math import inf
+from math import ceil
 
 from twtlc.engines.incumbent import Incumbent
 from twtlc.engines.turns import Turns
 from twtlc.engines.visits.driving import Driver
-from twtlc.engines.visits.itineraries import Pace
 from twtlc.engines.visits.parameters import Visits
-from twtlc.engines.visits.problem import Problem
+from twtlc.engines.visits.problem import Pace, Problem
 from twtlc.engines.visits.requests import Requests
+from twtlc.engines.visits.rounds import Guided, improve, offer, persist, scaled
 from twtlc.engines.visits.search import Search
 from twtlc.engines.visits.subsets import Subsets, TooLargeError, entry_costs
 from twtlc.networks.repeats import Rounds, unrolled
-from twtlc.plans.answer import reaches
-from twtlc.plans.driving import Waiting
 
 
 def objection(incumbent: Incumbent) -> str | None:
@@ -37,32 +37,53 @@ def objection(incumbent: Incumbent) -> str | None:
 
 
 def run(incumbent: Incumbent) -> Turns:
-    """Bound a few visits at once. Else find good routes first, as their cost prunes the labels."""
+    """Bound a few visits at once. Else find good routes first, as their cost guides the bounds."""
     parameters, fleet, network = Visits.current(), incumbent.fleet, incumbent.network
     relaxed = Problem(Requests(incumbent, unrolled(network, Rounds.SPARSE)[0], relaxed=True))
-    yield len({stop.place for stop in relaxed.stops}) * len(fleet.world.edges) * 5e-8
+    few = 0 < relaxed.size <= parameters.subset_visits
+    haste = parameters.priority if relaxed.drops and not few else 1
+    yield len({stop.place for stop in relaxed.stops}) * len(fleet.world.edges) * 5e-8 * (haste == 1)
     entries = entry_costs(relaxed)
     incumbent.prove(relaxed.fixed_cost + sum(entries))
-    few = 0 < relaxed.size <= parameters.subset_visits
     solved = few and _enumerate(incumbent, relaxed, entries, parameters.labels[0])
-    share = 1 if not solved and _is_entwined(relaxed) else parameters.deference
-    early, searches = parameters.urgency if few and share == 1 else share, []
+    entwined = not solved and _is_entwined(relaxed)
+    share = haste if entwined else parameters.deference
+    early, searches = parameters.urgency if few and entwined else share, []
     for rounds in (Rounds.PARKED, Rounds.STEADY) if network.repeats else (Rounds.FREE,):
-        problem = Problem(Requests(incumbent, unrolled(network, rounds)[0], relaxed=False))
+        problem = Problem(Requests(incumbent, unrolled(network, rounds)[0], relaxed=False), relaxed)
         searches += [Search(problem, pace) for pace in _paces(incumbent)]
-        # Long routes that are packed tight leave no time to get out of each other's way.
-        if not few and fleet.world.has_capacities():
-            roomy = Search(problem, Pace(margin=parameters.margin))
-            yield from _improve(incumbent, [roomy], parameters.moves, share / 2)
-    yield from _improve(incumbent, searches, parameters.moves, early)
+    is_large = problem.size >= parameters.library_calls[not problem.drops]
+    if is_large and fleet.starts and not network.repeats and problem.simple_parts():
+        pricing = [_price(incumbent, relaxed)] * (entwined and not solved)
+        for reserve in (parameters.reserve, 0) if fleet.world.has_capacities() else (0,):
+            yield from scaled(Guided(incumbent, searches, reserve).run(pricing), share)
+        return
+    # Long routes that are packed tight leave no time to get out of each other's way.
+    if not few and fleet.world.has_capacities():
+        problems = dict.fromkeys(search.problem for search in searches)
+        for roomy in (Search(each, Pace(margin=parameters.margin)) for each in problems):
+            yield from scaled(improve(incumbent, [roomy], parameters.moves), share / 2)
+    yield from scaled(improve(incumbent, searches, parameters.moves), early)
     if few and not solved:
         yield early * parameters.labels[1] * 2e-8
-        _enumerate(incumbent, relaxed, entries, parameters.labels[1])
-    moves, stale = parameters.moves[-1], 0
-    while stale < parameters.patience:
-        moves, cost = moves * parameters.growth, incumbent.lenient_cost
-        yield from _improve(incumbent, searches, [moves], share * parameters.deference**stale)
-        stale = 0 if incumbent.lenient_cost < cost else stale + 1
+        solved = _enumerate(incumbent, relaxed, entries, parameters.labels[1])
+    if entwined and not solved:
+        yield from scaled(_price(incumbent, relaxed), share)
+    yield from scaled(persist(incumbent, searches), share)
+
+
+def _price(incumbent: Incumbent, problem: Problem) -> Turns:
+    """Prove the bound by assignment, with ever better prices."""
+    from twtlc.engines.visits.assignment import Assignment
+
+    assignment, parameters = Assignment(problem), Visits.current()
+    effort = 3e-4 + problem.size**2 * 5e-8
+    for _ in range(ceil(parameters.pricing / effort)):
+        yield effort
+        goes_on = assignment.improve(incumbent.lenient_cost)
+        incumbent.prove(assignment.bound)
+        if not goes_on:
+            return
 
 
 def _is_entwined(problem: Problem) -> bool:
@@ -85,40 +106,12 @@ def _enumerate(incumbent: Incumbent, problem: Problem, entries: list[float], lab
     incumbent.prove(cost)
     for pace in _paces(incumbent) if routes else ():
         if (driver := Driver(problem, routes, options, pace)).steps:
-            _offer(incumbent, driver, cost)
+            offer(incumbent, driver, cost)
     return True
 
 
 def _paces(incumbent: Incumbent) -> list[Pace]:
     fleet = incumbent.fleet
     uneven = any(fleet.graph(robot).rate is None for robot in fleet.starts)
-    return [Pace(), Pace(hurried=True)] if uneven else [Pace()]
-
-
-def _improve(
-    incumbent: Incumbent, searches: list[Search], rounds: Sequence[int], share: float
-) -> Turns:
-    """Give each search some rounds of so many moves, and offer what it finds."""
-    for moves, search in product(rounds, searches):
-        if moves and reaches(incumbent.lenient_cost, incumbent.bound):
-            return
-        before = search.best
-        yield from (effort * share for effort in search.anneal(moves))
-        draft = search.best
-        if draft and draft is not before and draft.is_whole and draft.cost < incumbent.cost:
-            routes = [route.stops for route in draft.routes]
-            driver = Driver(search.problem, routes, draft.served.values(), search.pace)
-            if driver.steps:
-                _offer(incumbent, driver, draft.cost)
-                yield search.problem.size * 1e-3 * share
-            elif not search.careful:
-                search.careful, search.best = True, None
-                yield from _improve(incumbent, [search], [moves], share)
-
-
-def _offer(incumbent: Incumbent, driver: Driver, cost: float) -> None:
-    """Offer routes, waiting in one way after another until they are a plan of their cost."""
-    for waiting in Waiting:
-        candidate = incumbent.offer(driver.robots(waiting))
-        if reaches((candidate.colliding or candidate).cost if candidate else inf, cost):
-            return
+    drains = any(robot.battery is not None and robot.idle for robot in fleet.robots)
+    return [Pace(), *[Pace(wary=True)] * drains, *[Pace(hurried=True, wary=True)] * uneven]

@@ -6,11 +6,14 @@ found by Bellman and Ford's algorithm, and each leg is then driven to arrive jus
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import count
+from math import inf
 from typing import NamedTuple
 
+from twtlc.engines.visits.batteries import Recharge, batteries
 from twtlc.engines.visits.cargo import Handling
-from twtlc.engines.visits.itineraries import Pace, Stops
-from twtlc.engines.visits.problem import Problem, Stop
+from twtlc.engines.visits.itineraries import Stops
+from twtlc.engines.visits.problem import Pace, Problem, Stop
 from twtlc.engines.visits.requests import Option
 from twtlc.graphs.fleet import Hop
 from twtlc.graphs.travel import Route
@@ -23,7 +26,7 @@ class _Leg(NamedTuple):
     """A robot leaves after all of some moments, and arrives for another."""
 
     robot: int
-    route: Route
+    route: Route | Recharge
     leaves: list[Moment]
     arrives: Moment
 
@@ -39,7 +42,7 @@ class Driver:
         self._legs: list[_Leg] = []
         self._ordered = list(self._network_order())
         """Pairs of moments, of which the first is not after the second."""
-        self._homes = Counter[int]()
+        self._homes, self._batteries = Counter[int](), batteries(problem, pace)
         self._actions: list[tuple[int, Handling, int, Moment]] = []
         """Each with its robot, its place and its end."""
         drivable = all(self._follow(robot, stops) for robot, stops in enumerate(routes))
@@ -75,26 +78,29 @@ class Driver:
     def _follow(self, robot: int, stops: Stops) -> bool:
         """Add a robot's legs, and the one to the nearest place at home that has room."""
         problem, fleet, pace = self._problem, self._problem.fleet, self._pace
-        travel, place = fleet.travel(fleet.graph(robot)), problem.stops[stops[0]].place
+        place = problem.stops[stops[0]].place
         goals = [[problem.stops[s]] for s in stops[1:]]
         if problem.goes_home(stops[0]):
             goals.append([problem.stops[s] for s in problem.stops_of[problem.size]])
         free, arrived = START.after(fleet.free(robot)), START
         leaves = [free]
-        for own, barriers in zip(goals, problem.barriers_along(stops), strict=False):
-            ways = travel.routes(place, barriers) if place >= 0 else {}
-
-            def rank(stop: Stop) -> tuple[bool, float]:
-                cost = ways[stop.place][-1].cost if stop.place != place else 0  # noqa: B023
-                return self._homes[stop.place] >= fleet.capacity[stop.place], cost
-
-            if not (near := [stop for stop in own if stop.place == place or stop.place in ways]):
+        recharges = {}
+        if battery := self._batteries.get(stops[0]):
+            if not (label := battery.along(stops)):
                 return False
-            stop = min(near, key=rank) if near[1:] else near[0]
+            recharges = {each.at: each for each in label.settled()}
+        for at, own, barriers in zip(count(1), goals, problem.barriers_along(stops), strict=False):
+            recharge = recharges.pop(at, None)
+            legs = problem.legs(stops[0], barriers)
+            costs = legs.cost[0, legs.row[place]]
+            if not (near := [stop for stop in own if costs[legs.row[stop.place]] < inf]):
+                return False
+            stop = self._nearest(near, [costs[legs.row[stop.place]] for stop in near])
+            stop = next(x for x in own if x.place == recharge.place) if recharge else stop
             visit, handling = problem.calls[stop.call].visit, problem.calls[stop.call].handling
             there = visit.start.after(-stop.lead)
-            if stop.place != place:
-                route = ways[stop.place][0 if pace.hurried else -1]
+            if recharge or stop.place != place:
+                route = recharge or legs.route(place, stop.place, hurried=pace.hurried)
                 self._legs.append(_Leg(robot, route, leaves, there))
                 self._ordered += [(x.after(route.time + pace.margin), there) for x in leaves]
                 place, leaves, arrived = stop.place, [], there
@@ -104,8 +110,14 @@ class Driver:
             if handling:
                 self._ordered.append((free, there))
                 self._actions.append((robot, handling, place, free := visit.start))
+        self._legs += [_Leg(robot, parking, leaves, START) for parking in recharges.values()]
         self._homes[place] += problem.goes_home(stops[0])
         return True
+
+    def _nearest(self, stops: list[Stop], costs: list[float]) -> Stop:
+        capacity = self._problem.fleet.capacity
+        full = [self._homes[x.place] >= capacity[x.place] for x in stops] if stops[1:] else [False]
+        return min(zip(full, costs, stops, strict=True))[2]
 
     def _schedule(self) -> list[int]:
         points = self._problem.network.points
@@ -149,7 +161,10 @@ class Driver:
                         zones[n].append(shut)
         for n, route, leaves, arrives in self._legs:
             steps = max(map(self.step, leaves)), self.step(arrives)
-            hops[n] += drive(fleet.graph(n), route.path(), *steps, waiting, read, zones[n])
+            if isinstance(route, Recharge):
+                hops[n] += route.hops(fleet.graph(n), *steps)
+            else:
+                hops[n] += drive(fleet.graph(n), route.path(), *steps, waiting, read, zones[n])
         actions: list[list[Action]] = [[] for _ in fleet.robots]
         for n, (verb, name, time, *_), place, moment in self._actions:
             end = self.step(moment)

@@ -3,22 +3,17 @@
 Whether a call fits is told from each stop's latest step, as with Savelsbergh's forward slack.
 """
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from functools import cache, lru_cache
 from itertools import accumulate
 from math import inf
 from typing import NamedTuple, TypeAlias
 
-from twtlc.engines.visits.problem import Places, Problem
+from twtlc.engines.visits.batteries import batteries
+from twtlc.engines.visits.problem import Pace, Places, Problem
 
 Stops: TypeAlias = tuple[int, ...]
-
-
-class Pace(NamedTuple):
-    """How legs are driven: the cheapest way or the fastest, with a `margin` of steps to spare."""
-
-    hurried: bool = False
-    margin: int = 0
 
 
 class Itinerary(NamedTuple):
@@ -46,11 +41,12 @@ class Itineraries:
         self.loads = lru_cache(1_000)(self._loads)
         self.through = lru_cache(10_000)(self._through)
         self.positions = lru_cache(30_000)(self._positions)
+        self._batteries = batteries(problem, pace)
         self.work = 0
         """How many stops have been looked at."""
 
     def _table(self, origin: int, barriers: Places) -> tuple[list[list[float]], list[list[float]]]:
-        table, (hurried, margin) = self._problem.table(origin, barriers), self._pace
+        table, (hurried, margin, _) = self._problem.table(origin, barriers), self._pace
         if id(table) not in self._lists:
             cost, time = table.cost[int(hurried)], table.time[int(hurried)]
             self._lists[id(table)] = cost.tolist(), (time + margin * (cost > 0)).tolist()
@@ -85,8 +81,38 @@ class Itineraries:
             if not waits:
                 more, time, last = (each[stops[-1]] for each in self._endings(stops[0]))
                 found = Itinerary(cost + more, steps[-1] + time, stops, steps, driven)
-                return found if found.cost < inf and steps[-1] <= last else None
+                return self._charged(found) if found.cost < inf and steps[-1] <= last else None
         return None
+
+    def _charged(self, route: Itinerary) -> Itinerary | None:
+        """With its detours to chargers, once no drop is missing. Its steps stay the earliest."""
+        problem, battery = self._problem, self._batteries.get(route.stops[0])
+        if not battery:
+            return route
+        made = {problem.stops[s].call for s in route.stops}
+        if not made.issuperset(problem.drops.get(call, call) for call in made):
+            return route
+        self.work -= 3 * battery.work
+        label = battery.along(route.stops)
+        self.work += 3 * battery.work
+        if not label:
+            return None
+        return route._replace(cost=route.cost + label.cost, finish=max(route.finish, label.step))
+
+    def checked(self, stops: Stops) -> Itinerary | None:
+        """That of stops whose order and loads are in doubt, as they were not put in one by one."""
+        problem, calls = self._problem, [self._problem.stops[s].call for s in stops[1:]]
+        room, loads = problem.room(stops[0]), self._loads(stops)[1:]
+        for call, stop, load in zip(calls, stops[1:], loads, strict=True):
+            overloads = load > room and problem.loads[call] > 0
+            if overloads or stop not in self._open_to(stops[0], call):
+                return None
+        return self.through(stops)
+
+    def culprit(self, stops: Stops) -> int:
+        """The first stop at which a route that fails goes wrong, or else its last."""
+        ends = range(2, len(stops))
+        return stops[1 + bisect_left(ends, True, key=lambda n: not self.checked(stops[:n]))]
 
     def _limits_of(self, stops: Stops) -> tuple[Itinerary, list[int], list[float], list[float]]:
         """For each stop: its call, its last step, and how much longer the leg into it may be."""

@@ -22,6 +22,8 @@ class Visits(Parameters):
     exact_stops: int = 300
     stops: int = 1_500
     """The most stops. Each table has a row and a column for each."""
+    scanned_edges: int = 500_000
+    """With more places × edges than this, legs are read from trees of shortest paths."""
     subset_visits: int = 24
     """The most visits for the dynamic program."""
     labels: tuple[int, int] = 150_000, 12_000_000
@@ -45,5 +47,24 @@ class Visits(Parameters):
     """How many positions on a route for one visit of a job are tried with the next."""
     temperatures: tuple[float, float] = 2, 0.1
     """The usual worsening at the start and at the end of a round, as a share of a leg's cost."""
+    library_calls: tuple[int, int] = 25, 80
+    """The fewest calls that repay PyVRP's import: with shipments, and without."""
+    first_round: float = 0.1
+    """The effort of its first round. Each later one adds a fifth of all so far."""
+    idle_iterations: int = 200
+    """It stops after so many for each call have brought nothing."""
+    reserve: float = 0.06
+    """The share of each window that it keeps free at first, where robots can collide."""
+    priority: float = 0.1
+    """How much of an effort counts for a mission with many shipments, where little else helps."""
+    pricing: float = 2.0
+    """The most effort for the bound by assignment."""
+    price_steps: tuple[float, float] = 0.05, 0.002
+    """The first and the last size of its steps. They shrink after some `stalls` in a row."""
+    stalls: int = 20
+    rings: float = 0.75
+    """The share of their full price at which its rings round a depot start."""
+    charge_labels: int = 6
+    """The most ways to charge that are kept at each stop of a route."""
     margin: int = 3
     """The steps to spare on each leg of the first routes, where robots can collide."""

@@ -21,10 +21,12 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from twtlc.engines.turns import StandAsideError
+from twtlc.engines.visits.legs import Legs
 from twtlc.engines.visits.parameters import Visits
 from twtlc.engines.visits.requests import Call, Requests
 from twtlc.graphs.graph import Graph, Mask, Numbers
 from twtlc.ir.network import Zone
+from twtlc.plans.charging import Charging
 
 Places: TypeAlias = frozenset[int]
 
@@ -46,6 +48,15 @@ class Stop(NamedTuple):
     """How many steps before the start it has to be there, for an action."""
 
 
+class Pace(NamedTuple):
+    """How legs are driven: the cheapest way or the fastest, with a `margin` of steps to spare."""
+
+    hurried: bool = False
+    margin: int = 0
+    wary: bool = False
+    """Whether batteries have to last until the latest finish, and not just the earliest."""
+
+
 class Table(NamedTuple):
     """From each stop to each: the cost, and the time from start to start. Each has two layers: by
     the cheapest way, and by the fastest.
@@ -56,9 +67,12 @@ class Table(NamedTuple):
 
 
 class Problem:
-    """A route is a sequence of stops by their numbers, from its robot's origin."""
+    """A route is a sequence of stops by their numbers, from its robot's origin.
 
-    def __init__(self, requests: Requests) -> None:
+    A problem shares its legs with the one that it is `like`.
+    """
+
+    def __init__(self, requests: Requests, like: "Problem | None" = None) -> None:
         self.requests, self.calls, self.fleet = requests, requests.calls, requests.fleet
         self.relaxed, self.network = requests.relaxed, requests.network
         self.size = len(self.calls) - bool(requests.home)
@@ -90,6 +104,9 @@ class Problem:
         self.soonest = self.network.range(finish)[0]
         self.fixed_cost = self.fleet.paid + self.fleet.clock_cost * self.soonest
         self._tables: dict[tuple[Graph, Places], Table] = {}
+        self._places = frozenset(stop.place for stop in self.stops)
+        self._legs: dict[object, Legs] = like._legs if like else {}
+        self._charging: dict[object, Charging] = like._charging if like else {}
 
     def _origins(self) -> list[int]:
         fleet, known, origins = self.fleet, dict[object, int](), []
@@ -231,6 +248,17 @@ class Problem:
                     return True
         return False
 
+    def simple_parts(self) -> dict[int, tuple[int, ...]]:
+        """The calls of each request's first option, if all are one call or an ordered pair."""
+        found = {}
+        for request, options in enumerate(self.requests.options):
+            for part, *others in [option.parts for option in options if option.parts][:1]:
+                if others or part[2:] or (part[1:] and not self.precedes[part]):
+                    return {}
+                if all(self.stops_of[call] for call in part):
+                    found[request] = part
+        return found
+
     def open_to(self, origin: int, call: int) -> list[int]:
         """The stops at which a robot can make a call."""
         robot = self.stops[origin].robot or 0
@@ -269,24 +297,28 @@ class Problem:
         """A robot's legs."""
         graph = self.fleet.graph(self.stops[origin].robot or 0)
         if (graph, barriers) not in self._tables:
-            self._tables[graph, barriers] = self._table(*self.legs(origin, barriers))
+            self._tables[graph, barriers] = self._table(self.legs(origin, barriers))
         return self._tables[graph, barriers]
 
-    def legs(self, origin: int, barriers: Places) -> tuple[list[int], Table]:
-        """Each stop's row, and a table of the driving alone between the stops' places."""
-        places, rows = np.unique([stop.place for stop in self.stops], return_inverse=True)
+    def legs(self, origin: int, barriers: Places) -> Legs:
+        """The driving alone, between the stops' places."""
         travel = self.fleet.travel(self.fleet.graph(self.stops[origin].robot or 0))
-        legs = np.full((4, len(places), len(places)), inf)
-        real = slice(int((places < 0).sum()), None)
-        legs[:, real, real] = travel.table(places[real].tolist(), barriers)
-        legs[:, :, np.isin(places, list(barriers))] = inf
-        legs[:, range(len(places)), range(len(places))] = 0
-        return rows.tolist(), Table(legs[:2], legs[2:])
+        if (key := (travel, barriers, self._places)) not in self._legs:
+            self._legs[key] = Legs(travel, sorted(self._places), barriers)
+        return self._legs[key]
 
-    def _table(self, rows: list[int], legs: Table) -> Table:
+    def charging(self, member: int) -> Charging:
+        """A robot's ways by chargers."""
+        robot, graph = self.fleet.robots[member], self.fleet.graph(member)
+        if (key := (graph, robot.battery, robot.idle)) not in self._charging:
+            self._charging[key] = Charging(self.fleet, robot, graph)
+        return self._charging[key]
+
+    def _table(self, legs: Legs) -> Table:
         call, place, opens, closes, stay, lead = np.array([(*x[:5], x.lead) for x in self.stops]).T
         acts = np.array([bool(x.handling) for x in self.calls] + [False])[call]
-        cost, time = (each.take(rows, axis=1).take(rows, axis=2) for each in legs)
+        rows = [legs.row[stop.place] for stop in self.stops]
+        cost, time = (each.take(rows, axis=1).take(rows, axis=2) for each in (legs.cost, legs.time))
         # In a plan, the later of two calls at one place does not end first.
         overlap = acts[:, None] * lead if self.relaxed else stay[:, None] - stay + lead
         gaps = np.pad(self.gaps, (0, 1), constant_values=-inf)[np.ix_(call, call)]

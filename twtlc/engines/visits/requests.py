@@ -56,6 +56,7 @@ class Requests:
         network = self.network = self.cargo.network
         self.fleet, self.relaxed = incumbent.fleet, relaxed
         self.order, self._budget, self._charged = Order(network), incumbent.budget, set[str]()
+        self.charges = incumbent.evaluator.charges() if "batteries" in self.fleet.features else []
         self.calls: list[Call] = []
         self.counts: list[range] = []
         """The calls of each count. No robot makes two of them."""

@@ -7,6 +7,7 @@ where they cost least. It proves nothing.
 from collections import Counter
 from collections.abc import Generator, Iterator
 from heapq import heapify, heappop, heappush
+from itertools import chain
 from math import inf
 from random import Random
 from typing import NamedTuple
@@ -14,9 +15,9 @@ from typing import NamedTuple
 from twtlc.engines.neighbourhoods import NeighbourhoodSearch
 from twtlc.engines.turns import Turns
 from twtlc.engines.visits.driving import Driver
-from twtlc.engines.visits.itineraries import Itineraries, Itinerary, Pace
+from twtlc.engines.visits.itineraries import Itineraries, Itinerary, Stops
 from twtlc.engines.visits.parameters import Visits
-from twtlc.engines.visits.problem import Problem
+from twtlc.engines.visits.problem import Pace, Problem
 from twtlc.engines.visits.requests import Option
 from twtlc.limits import tick
 
@@ -52,8 +53,9 @@ class Search:
         self._dear += sum(option.price for _, option in every)
         """The price of a request that is not served."""
         self.best: Draft | None = None
+        self.offered: Draft | None = None
 
-    def anneal(self, moves: int) -> Turns:
+    def anneal(self, moves: float) -> Turns:
         """Make some moves for each request, from the `best` draft or else a first one."""
         if not self.best:
             idle = [self._itineraries.through((origin,)) for origin in self.problem.origins]
@@ -65,10 +67,29 @@ class Search:
         routes, (hot, cold) = self.best.routes, self._parameters.temperatures
         leg = sum(r.cost for r in routes) / max(sum(len(r.stops) - 1 for r in routes), 1)
         search = NeighbourhoodSearch(self.best, lambda draft: draft.cost, self._random)
-        moves *= len(self._options)
-        self.best = yield from search.run(
-            self._move, moves=moves, temperatures=(hot * leg, cold * leg)
-        )
+        leg *= min(moves, 1)  # Less than a move for each request has no time to cool.
+        moves = round(moves * len(self._options))
+        found = yield from search.run(self._move, moves=moves, temperatures=(hot * leg, cold * leg))
+        self.best = min(found, self.best or found, key=lambda draft: draft.cost)
+
+    def adopt(self, routes: list[Stops]) -> Turns:
+        """Mend routes from elsewhere, and make them the `best` draft if they are."""
+        stops, kept = self.problem.stops, []
+        for own in routes:
+            while not (route := self._itineraries.checked(own)):
+                if not own[1:]:
+                    return
+                worst = self._request_of[stops[self._itineraries.culprit(own)].call]
+                own = tuple(s for s in own if self._request_of.get(stops[s].call) != worst)
+            kept.append(route)
+        made, served = {stops[s].call for route in kept for s in route.stops[1:]}, {}
+        for n, options in enumerate(self._options):
+            if whole := [x for x in options if x.parts and made.issuperset(chain(*x.parts))]:
+                served[n] = min(whole, key=lambda option: option.price)
+        rest = [n for n in range(len(self._options)) if n not in served]
+        ceiling = self.best.cost if self.best else inf
+        if found := (yield from self._recreate(Draft(inf, kept, served), rest, ceiling)):
+            self.best = min(found, self.best or found, key=lambda draft: draft.cost)
 
     def _move(self, draft: Draft, ceiling: float) -> Generator[float, None, Draft | None]:
         pick, stops, most = self._random, self.problem.stops, self._parameters.ruined
@@ -118,7 +139,8 @@ class Search:
             fees += served[request].price if request in served else self._dear
             if cost + fees > ceiling:
                 return None
-        return Draft(cost + fees, routes, served, len(served) == len(self._options))
+        is_whole = len(served) == len(self._options)
+        return Draft(cost + fees, routes, served, is_whole) if cost + fees <= ceiling else None
 
     def _cost(self, routes: list[Itinerary], served: dict[int, Option]) -> float:
         problem, finish = self.problem, max(route.finish for route in routes)

@@ -48,6 +48,7 @@ class Charging:
         self._rates, self._travel, self._robot = fleet.chargers, fleet.travel(graph), robot
         self._full, self._graph = robot.battery or 0.0, graph
         self._reached = cache(self._reached_from)
+        self.detours = cache(self._detours)
 
     def _drain(self, route: Route) -> float:
         return route.cost + self._robot.idle * route.time
@@ -79,7 +80,7 @@ class Charging:
                     queue += [_longer(on, x) for x in self._routes(here, charger) if x.time]
         return best
 
-    def detours(self, source: int, target: int) -> list[Detour]:
+    def _detours(self, source: int, target: int) -> list[Detour]:
         """The best ways from one place to another that stay on a charger."""
         return undominated(
             _longer(way, route)._replace(uses=self._drain(route))

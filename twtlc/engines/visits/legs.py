@@ -1,0 +1,108 @@
+"""The cheapest and the fastest route between each two of some places.
+
+For few places they come from the travel table. For many, they come from SciPy's trees of shortest
+paths, which are far quicker to make as they lack the routes in between.
+"""
+
+from functools import partial
+from math import inf
+
+import numpy as np
+
+from twtlc.engines.visits.parameters import Visits
+from twtlc.graphs.graph import Graph, Indices, Numbers
+from twtlc.graphs.travel import Route, Travel
+from twtlc.limits import tick
+
+
+class Legs:
+    """`cost` and `time` have two layers of places × places: by the cheapest route, and by the
+    fastest. No route enters a barrier. A negative place is nowhere.
+    """
+
+    def __init__(self, travel: Travel, places: list[int], barriers: frozenset[int]) -> None:
+        self._travel, self._barriers, graph = travel, barriers, travel.graph
+        self.row = {place: n for n, place in enumerate(places)}
+        self.cost, self.time = np.full((2, 2, len(places), len(places)), inf)
+        self._trees: list[Indices] = []
+        """For each layer and row, the edge by which each place is reached."""
+        parameters = Visits.current()
+        is_large = len(places) * len(graph.tail) > parameters.scanned_edges
+        if is_large and len(places) * graph.size <= parameters.cells / 4:
+            self._grow(graph, places)
+        else:
+            self._look_up()
+        for table in self.cost, self.time:
+            table[:, range(len(places)), range(len(places))] = 0
+
+    def route(self, source: int, target: int, *, hurried: bool) -> Route:
+        """That from one place to another in reach."""
+        leg = int(hurried), self.row[source], self.row[target]
+        if not self._trees:
+            return self._travel.routes(source, self._barriers)[target][0 if hurried else -1]
+        path = partial(self._path, self._trees[leg[0]][leg[1]], target)
+        return Route(int(self.time[leg]), float(self.cost[leg]), 0, path)
+
+    def _path(self, tree: Indices, place: int) -> list[int]:
+        path = []
+        while (edge := int(tree[place])) >= 0:
+            path.append(edge)
+            place = self._travel.graph.tail[edge]
+        return path[::-1]
+
+    def _look_up(self) -> None:
+        for source, row in self.row.items():
+            found = self._travel.routes(source, self._barriers) if source >= 0 else {}
+            targets = [p for p in found if p in self.row and p not in self._barriers]
+            columns = [self.row[place] for place in targets]
+            for layer, end in enumerate((-1, 0)):
+                self.cost[layer, row, columns] = [found[place][end].cost for place in targets]
+                self.time[layer, row, columns] = [found[place][end].time for place in targets]
+
+    def _grow(self, graph: Graph, places: list[int]) -> None:
+        graph = graph.keeping(~graph.mask(self._barriers)[graph.head])
+        rows = [row for place, row in self.row.items() if place >= 0]
+        sources, block = [places[row] for row in rows], np.ix_(rows, rows)
+        # Ties are broken by a part of a unit that no whole path adds up to one.
+        weights = [graph.cost + graph.time / (2 * graph.size * graph.time.max(initial=1))]
+        weights += [graph.time + graph.cost / (2 * graph.size * graph.cost.max(initial=1))]
+        if (graph.cost % 1).any():
+            weights[0] = graph.cost
+        for layer, weight in enumerate(weights):
+            if not (layer and graph.rate is not None):
+                edges = _trees(graph, weight, sources)
+                cost, time = _sums(graph, edges)
+            self.cost[layer][block], self.time[layer][block] = (
+                np.where(edges >= 0, each, inf)[:, sources] for each in (cost, time)
+            )
+            self._trees.append(np.full((len(places), graph.size), -1, np.int32))
+            self._trees[-1][rows] = np.append(graph.edge, -1)[edges]
+
+
+def _trees(graph: Graph, weight: Numbers, sources: list[int]) -> Indices:
+    """For each source, the position of the last edge on a shortest path to each place, or -1."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import dijkstra
+
+    links = graph.tail.astype(np.int64) * graph.size + graph.head
+    order = np.lexsort((graph.time, weight, links))
+    best = order[np.diff(links[order], prepend=-1) != 0]
+    matrix = csr_array((weight[best], (graph.tail[best], graph.head[best])), (graph.size,) * 2)
+    found = []
+    for some in np.array_split(sources, len(sources) // 50 + 1):
+        tick()
+        before = dijkstra(matrix, indices=some, return_predecessors=True)[1].astype(np.int64)
+        at = np.searchsorted(links[best], before * graph.size + np.arange(graph.size))
+        found.append(np.where(before >= 0, np.append(best, -1)[at], -1))
+    return np.concatenate(found).astype(np.int32)
+
+
+def _sums(graph: Graph, edges: Indices) -> tuple[Numbers, Numbers]:
+    """The cost and the time from the root of each tree, by pointer jumping."""
+    cost, time = (np.append(each, 0.0)[edges] for each in (graph.cost, graph.time))
+    above = np.where(edges >= 0, np.append(graph.tail, 0)[edges], np.arange(graph.size))
+    above += graph.size * np.arange(len(edges))[:, None]
+    while (above != (higher := above.take(above))).any():
+        tick()
+        cost, time, above = cost + cost.take(above), time + time.take(above), higher
+    return cost, time
