@@ -22,6 +22,10 @@ class Method(NamedTuple):
     takes: tuple["Feature", ...] = ()
     """It stands aside from a mission that has any other of these features."""
 
+    def first_due(self, shipments: int) -> float:
+        """Its `delay`. A solver has more, as its model grows with the pairs of many shipments."""
+        return self.delay + bool(self.solver) * (max(shipments - 12, 0) / 15) ** 2
+
 
 _ALL: "tuple[Feature, ...]" = "shipments", "batteries", "shared room", "clearance"
 # At equal effort, the earlier row goes first.

@@ -19,7 +19,8 @@ class Runner:
     """`due` is the effort that the method will have had after its next turn."""
 
     def __init__(self, method: Method, incumbent: Incumbent) -> None:
-        self.method, self.due, self._incumbent = method, method.delay, incumbent
+        self.method, self._incumbent = method, incumbent
+        self.due = method.first_due(len(incumbent.question.mission.shipments))
         self._account = incumbent.turn_to(method.name)
         self._turns: Turns | None = None
         self._asleep_at = -1

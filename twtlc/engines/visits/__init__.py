@@ -91,7 +91,7 @@ def _is_entwined(problem: Problem) -> bool:
 
     The linear relaxations of other methods are weak there.
     """
-    followers = {b for a, b, _ in problem.lags if problem.follows(a, b)}
+    followers = {b for a, b, _ in problem.lags if problem.follows(a, b)} | {*problem.drops.values()}
     places = sum(len(call.places) for call in problem.calls[: problem.size])
     return places > 2 * problem.size or 4 * len(followers) > problem.size
 

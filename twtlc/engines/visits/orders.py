@@ -22,7 +22,7 @@ _UNITS = 10_000
 
 
 class Orders:
-    """An order for each of a problem's `simple_parts`, and a team for each origin of robots not lost.
+    """An order for each of the `simple_parts`, and a team for each origin of robots not lost.
 
     The last share of each window is kept in `reserve`.
     """
