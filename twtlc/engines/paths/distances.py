@@ -36,7 +36,8 @@ class Distances:
         if count * fleet.size > sizes.most_cells:
             raise StandAsideError(f"it would need {count:,} distances for each place")
         self.table = np.zeros((count, fleet.size), np.float32)
-        spread = compiled(breadth_first) if self.table.size > 5 * sizes.interpreted else None
+        large = len(targets) >= sizes.large_team and self.table.size > 10 * sizes.interpreted
+        spread = compiled(breadth_first) if large else None
         queue = np.zeros(fleet.size, np.int32)
         for (graph, places), (times, costs) in self._rows.items():
             tick()

@@ -81,7 +81,11 @@ class Planner:
         claims = 2 * (len(fleet.world.rooms) + 1) * (self._booked.width - last + 1)
         self._cells = np.zeros(claims * self._booked.width, np.int64)
         self._work, self._reported = 0.0, 0.0
-        self._compiled = 40 * self.least > self._sizes.interpreted
+        self._compiled = False
+        self._plain_work = self._sizes.interpreted - 40 * self.least
+        """What may be done in plain Python. A first plan weighs some 40 labels for each move."""
+        if len(goals) < self._sizes.large_team and self._plain_work > -4 * self._sizes.interpreted:
+            self._plain_work = inf
 
     def _errand(self, member: int, goals: Sequence[Goal]) -> _Errand:
         graph, distances = self._fleet.graph(member), self._distances
@@ -117,8 +121,7 @@ class Planner:
         tick()
         (arcs, goals, beyond, _), memory = self._errands[member], self._memory
         search, trace = kernels.search, kernels.trace
-        if not self._compiled and self._work > self._sizes.interpreted:
-            self._compiled = True
+        self._compiled = self._work > self._plain_work
         if self._compiled:
             search, trace = kernels.compiled(search), kernels.compiled(trace)
         start, salt = self._fleet.starts[member], self._random.randrange(1, 10**6)
