@@ -2,7 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import count
+from math import inf
 from typing import NamedTuple, TypeAlias
+
+import numpy as np
 
 from twtlc.ir.routes import Robot
 from twtlc.ir.text import listed, plural, quote
@@ -44,13 +48,6 @@ def room(world: World, spot: Spot) -> int | None:
     return world.room(spot[0]) if len(spot) == 1 else 1
 
 
-def lane(world: World, source: str, target: str) -> Spot | None:
-    """The lane that a move takes up, if any. An edge from a place to itself is a lane too."""
-    if not world.room(source) == world.room(target) == 1:
-        return None
-    return (source, target) if source < target else (target, source)
-
-
 def occupied(world: World, robot: Robot, finish: int) -> Iterator[_Stay]:
     """The spots with a capacity that a robot takes up, each with its first and last step.
 
@@ -64,11 +61,13 @@ def occupied(world: World, robot: Robot, finish: int) -> Iterator[_Stay]:
         firsts = [0, *(move.depart + 1 for move in moves)]
         lasts = [*(min(move.arrive + world.clearance - 1, finish) for move in moves), finish]
         stays = [*zip([robot.start, *(move.target for move in moves)], firsts, lasts, strict=True)]
-    own = (((place,), first, last) for place, first, last in stays if world.room(place))
+    fit, usual = world.capacities.get, world.capacity
+    own = [((place,), first, last) for place, first, last in stays if fit(place, usual)]
     yield from _joined(own) if world.clearance else own
     for move in moves:
-        if spot := lane(world, move.source, move.target):
-            yield spot, move.depart + 1, min(move.arrive, finish)
+        a, b, arrive = move.source, move.target, move.arrive
+        if fit(a, usual) == fit(b, usual) == 1:  # An edge from a place to itself is a lane too.
+            yield (a, b) if a < b else (b, a), move.depart + 1, min(arrive, finish)
     for shared in world.rooms:
         inside = set(world.labels[shared.label])
         steps = [(first, last) for place, first, last in stays if place in inside]
@@ -93,19 +92,25 @@ def first_collision(world: World, robots: Sequence[Robot], finish: int) -> Colli
     """The earliest collision of a plan that runs to `finish`."""
     if not world.has_capacities() or len(robots) < 2:
         return None
-    visits: dict[Spot, list[tuple[int, int, int]]] = defaultdict(list)
+    numbers: dict[Spot, int] = defaultdict(count().__next__)
+    columns: tuple[list[int], ...] = [], [], [], []
     for member, robot in enumerate(robots):
-        for spot, first, last in occupied(world, robot, finish):
-            visits[spot].append((first, last, member))
-    found = []
-    for spot, stays in visits.items():
-        if len(stays) > (most := room(world, spot) or len(stays)):
-            firsts, lasts = sorted(s[0] for s in stays), sorted(s[1] for s in stays)
-            # One too many has come before as many have gone.
-            pairs = zip(firsts[most:], lasts, strict=False)
-            if (step := next((first for first, last in pairs if first <= last), None)) is not None:
-                there = tuple(member for first, last, member in stays if first <= step <= last)
-                found.append(Collision(step, spot, there))
+        if stays := list(occupied(world, robot, finish)):
+            own, *steps = zip(*stays, strict=True)
+            parts = map(numbers.__getitem__, own), *steps, [member] * len(own)
+            for column, part in zip(columns, parts, strict=True):
+                column += part
+    (which, first, last, members), spots = np.array(columns, np.int64), list(numbers)
+    # Sorted by spot and then by step, one too many has come before as many have gone.
+    firsts, lasts = (np.sort(which * (finish + 1) + step) for step in (first, last))
+    most = np.array([min(room(world, spot) or inf, len(robots)) for spot in spots], np.int64)
+    extra = np.arange(len(which)) + most[firsts // (finish + 1)]
+    comes = np.append(firsts, len(spots) * (finish + 1))[np.minimum(extra, len(which))]
+    crowded, when = np.divmod(comes[comes <= lasts], finish + 1)
+    found, step = [], int(when.min(initial=finish))
+    for number in set(crowded[when == step].tolist()):
+        there = members[(which == number) & (first <= step) & (step <= last)]
+        found.append(Collision(step, spots[number], tuple(there.tolist())))
     return min(found, key=_rank, default=None)
 
 

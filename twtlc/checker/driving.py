@@ -38,7 +38,10 @@ class Roads:
         self._bans: dict[tuple[str, str | None], set[str]] = {}
         for ban in world.bans:
             self._bans.setdefault((ban.place, ban.target), set()).add(ban.trait)
-        self._ways: dict[tuple[int, str, str], list[Way]] = {}
+        read = {*map(attrgetter("only"), world.edges), *(ban.trait for ban in world.bans)}
+        known: dict[object, dict[tuple[str, str], list[Way]]] = {}
+        self._ways = [known.setdefault((r.cost, r.time, r.traits & read), {}) for r in self._team]
+        """Like robots share their ways."""
 
     def _index_edges(self, sources: Iterable[str]) -> None:
         """Index the edges out of some places. Matching hashes in NumPy is quick on a large map."""
@@ -52,12 +55,12 @@ class Roads:
 
     def ways(self, member: int, source: str, target: str) -> list[Way]:
         """The edges that a robot may take from one place to another, the cheapest first."""
-        if (found := self._ways.get((member, source, target))) is None:
+        if (found := self._ways[member].get((source, target))) is None:
             if source not in self._out:
                 self._index_edges([source])
             robot = self._team[member]
             banned = self._bans and self._banned(member, source, target)
-            found = self._ways[member, source, target] = sorted(
+            found = self._ways[member][source, target] = sorted(
                 Way(e.cost if robot.cost == 1 else times(e.cost, robot.cost), e.time * robot.time)
                 for e in self._out[source]
                 if e.target == target and robot.has(e.only) and not banned

@@ -1,6 +1,7 @@
 """The best plan and the bounds so far. It is all that the methods share."""
 
 import logging
+import time
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
@@ -71,6 +72,8 @@ class Incumbent:
         """Plans that would have been the best but for a capacity, in the order offered."""
         self.news = 0
         """How many plans have been kept, as `best` or as `colliding`."""
+        self.check_seconds = 0.0
+        """How long it took to check the best plan."""
         self.bounds: dict[str, Bound] = {}
         """Each method's highest bound, as it was handed in."""
         self.host_error: BaseException | None = None
@@ -136,8 +139,11 @@ class Incumbent:
         """Check routes, and keep them if they are the best. None unless the mission finishes on
         them, by step `last` if that is given.
         """
+        start = time.monotonic()
         with self.timing("decode"), overtime(1.0):
             candidate = self.evaluator.judged(robots, self.fleet.horizon if last is None else last)
+        if candidate and not candidate.collides and candidate.cost < self.cost:
+            self.check_seconds = time.monotonic() - start
         return candidate if candidate and self.keep(candidate) else None
 
     def keep(self, candidate: Candidate) -> bool:

@@ -65,7 +65,7 @@ def _layout(data: Any, indent: str) -> str:
     inner = indent + "  "
     if isinstance(data, dict):
         items = [f"{_encode(str(k)).decode()}: {_layout(v, inner)}" for k, v in data.items()]
-    elif all(isinstance(item, str | int) for item in data):
+    elif {*map(type, data)} <= {str, int, bool}:
         return flat
     else:
         items = [_layout(item, inner) for item in data]

@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 
 _RULE_WORK, _EXTRA_WORK = 300_000, 100_000
 """The most work for what the semantics ask, and for the rest."""
+_MOST_MOVES = 50_000
+"""With more, one batch of the rest would take many times its share."""
 
 
 class _Change(NamedTuple):
@@ -102,6 +104,8 @@ class Polisher:
 
     def _extras(self) -> None:
         draft = self.draft
+        if sum(len(robot.moves) for robot in draft.robots) > _MOST_MOVES:
+            return
         start = draft.work - self._extra
 
         def may_go_on() -> bool:

@@ -20,7 +20,7 @@ from twtlc.errors import (
     warn,
 )
 from twtlc.ir.plan import MethodRun, Plan, Stats
-from twtlc.limits import overtime, tick, within
+from twtlc.limits import overtime, seconds_left, tick, within
 from twtlc.parameters import Parameters
 from twtlc.pipeline import Pipeline, Source, mission_of, without_rules
 from twtlc.plans.answer import finished
@@ -111,9 +111,14 @@ class Search:
             while not enough():
                 if not (awake := [r for r in runners if r.is_awake and r.due <= most]):
                     return False
-                tick()
-                min(awake, key=lambda runner: runner.due).turn()
+                with within(seconds_left() - self._time_to_answer()):
+                    tick()
+                    min(awake, key=lambda runner: runner.due).turn()
         return True
+
+    def _time_to_answer(self) -> float:
+        """To check, print and save a very large plan takes seconds, which the search leaves."""
+        return max(5 * self.incumbent.check_seconds - 0.5, 0.0)
 
     def _doubt(self) -> None:
         """Let methods that read the mission another way try to refute a quick "no plan".

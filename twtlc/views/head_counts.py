@@ -47,5 +47,5 @@ def head_counts(mission: Mission, robots: Sequence[Robot], finish: int) -> dict[
             apart = count.each and 0 < len(places) <= len(stays)
             groups = [[place] for place in places] if apart else [() if count.each else places]
             rows = [standing(group, count.trait) for group in groups]
-            found[name] = [min(column) for column in zip(*rows, strict=True)]
+            found[name] = list(map(min, *rows)) if len(rows) > 1 else rows[0]
     return found

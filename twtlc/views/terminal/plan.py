@@ -25,7 +25,7 @@ from twtlc.views.terminal.layout import WIDTH, given_up, lines, table
 from twtlc.views.trace import verification
 
 _COLUMNS = 72
-_MOST_ROWS = 40
+_MOST_ROWS, _MOST_ROUTES = 40, 200
 
 
 def describe_plan(plan: Plan, mission: Mission) -> str:
@@ -72,6 +72,7 @@ def _routes(plan: Plan, mission: Mission) -> Iterator[str]:
     robots, finish, curves = plan.robots or (), plan.finish or 0, plan.batteries
     busy = {r.name: r for r in robots if r.moves or r.actions or r.lost is not None}
     groups = with_same_route(busy.values(), curves)
+    groups, more = groups[:_MOST_ROUTES], sum(map(len, groups[_MOST_ROUTES:]))
     labelled = mission.need_world().letters(mission.labels)
     names = [with_kind(_names(group), group[0]) for group in groups]
     margin = max(map(len, names), default=0)
@@ -83,6 +84,8 @@ def _routes(plan: Plan, mission: Mission) -> Iterator[str]:
                 line = " " * (margin + 3)
             line += f" {word}"
         yield line
+    if more:
+        yield f"  and {more:,} more; --json has them all"
     if idle := Counter((r.kind, r.start) for r in robots if r.name not in busy):
         where = [
             f"{count} {f'{kind} ' * bool(kind)}at {place_name(place, mission.world)}"
