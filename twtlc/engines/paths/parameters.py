@@ -21,10 +21,13 @@ class Paths(Parameters):
     """The steps that robots get for waiting, at least, if the deadline is further off than that."""
     toll: float = 1.5
     """For a collision, at first."""
-    rise: float = 0.3
+    rise: float = 0.5
     """What each collision adds to its spot's toll."""
-    greed: float = 0.02
-    """The search overrates what is left of a path by this share, and so backtracks less."""
+    growth: float = 1.3
+    """Tolls grow by this factor for each round, up to five times, and for each link of a chain."""
+    greed: float = 0.01
+    """The search overrates what is left of a path by this share for each unit of toll, and so
+    backtracks less."""
     head_start: float = 0.03
     """The effort for each robot that goes to the first plan before other methods get a turn."""
     rounds: int = 300

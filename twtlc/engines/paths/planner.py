@@ -126,7 +126,7 @@ class Planner:
             search, trace = kernels.compiled(search), kernels.compiled(trace)
         start, salt = self._fleet.starts[member], self._random.randrange(1, 10**6)
         tables = self._booked.table, memory, self._distances.table
-        limits = scale, ceiling + _DUST, 1 + self._sizes.greed * self._random.uniform(0.5, 1)
+        limits = scale, ceiling + _DUST, 1 + self._sizes.greed * max(scale, 1)
         label, work = search(arcs, *tables, goals, beyond, start, *limits, salt)
         self._work += work + (600 if self._compiled else 10)
         if label < 0:
@@ -151,7 +151,7 @@ class Planner:
         """Look for a first plan, yielding the effort that it has taken."""
         booked, sizes, errands = self._booked, self._sizes, self._errands
         waiting = sorted(errands, key=lambda member: -errands[member].least)
-        searches = sizes.rounds * len(waiting)
+        searches, toll = sizes.rounds * len(waiting), sizes.toll
         while waiting and searches > 0:
             for member in waiting:
                 if member in self.paths:
@@ -159,7 +159,7 @@ class Planner:
                         continue
                     booked.release(member, self.paths[member].cells)
                 # Without tolls a search needs few labels, so it fails only for lack of time.
-                path = self._search(member, sizes.toll, inf) or self._search(member, 0.0, inf)
+                path = self._search(member, toll, inf) or self._search(member, 0.0, inf)
                 if path is None:
                     self.paths.clear()
                     return
@@ -168,6 +168,7 @@ class Planner:
                 yield self.effort()
             waiting = self._colliding(errands)
             self._random.shuffle(waiting)
+            toll = min(toll * sizes.growth, 5 * sizes.toll)
         booked.table.toll[:] = 1
 
     def detours(self) -> list[int]:
@@ -189,7 +190,7 @@ class Planner:
             booked.release(member, old.cells)
             path = self._search(member, toll, old.cost + gain + 3 * toll)
             waiting += booked.others(member, self._place(member, path or old))
-            gain, toll = gain + old.cost - paths[member].cost, toll * 1.3
+            gain, toll = gain + old.cost - paths[member].cost, toll * self._sizes.growth
             if path is None or gain < -_DUST or not booked.excess:
                 break
             waiting = self._colliding(waiting) or self._colliding(paths)
