@@ -51,7 +51,7 @@ def _improve(incumbent: Incumbent, planner: Planner) -> Turns:
         since += (effort := planner.effort())
         if since > 5 * check:
             offer()
-        yield effort
+        yield effort * (search.stale > 3 * len(planner.detours()))  # It goes on while it gains.
         return round(planner.cost, 3)
 
     offer()
