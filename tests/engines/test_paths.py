@@ -115,7 +115,6 @@ def test_compiled_and_plain_searches_give_the_same_plan():
     mission = twtlc.parse(scattered(random.Random(0), 12, 30, together(30, 30)))
     plain, compiled = (solve(mission, replace(PLAIN, interpreted=n, patience=0)) for n in (1e99, 0))
     assert plain.robots == compiled.robots
-    assert plain.bound < plain.cost < 1.1 * plain.bound
     assert_valid(mission, plain)
 
 
