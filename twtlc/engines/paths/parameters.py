@@ -24,10 +24,13 @@ class Paths(Parameters):
     rise: float = 0.5
     """What each collision adds to its spot's toll."""
     growth: float = 1.3
-    """Tolls grow by this factor for each round, up to five times, and for each link of a chain."""
-    greed: float = 0.01
-    """The search overrates what is left of a path by this share for each unit of toll, and so
-    backtracks less."""
+    """Tolls grow by this factor for each round, and for each link of a chain."""
+    haste: float = 2.5e6
+    """Past so many labels, they also grow with the work. That gives a dearer first plan sooner."""
+    highest_toll: float = 10.0
+    greed: float = 0.005
+    """The search overrates what is left of a path by this share times the square of the toll, and
+    so backtracks less."""
     head_start: float = 0.03
     """The effort for each robot that goes to the first plan before other methods get a turn."""
     rounds: int = 300

@@ -126,7 +126,7 @@ class Planner:
             search, trace = kernels.compiled(search), kernels.compiled(trace)
         start, salt = self._fleet.starts[member], self._random.randrange(1, 10**6)
         tables = self._booked.table, memory, self._distances.table
-        limits = scale, ceiling + _DUST, 1 + self._sizes.greed * max(scale, 1)
+        limits = scale, ceiling + _DUST, 1 + self._sizes.greed * max(scale, 1) ** 2
         label, work = search(arcs, *tables, goals, beyond, start, *limits, salt)
         self._work += work + (600 if self._compiled else 10)
         if label < 0:
@@ -158,6 +158,7 @@ class Planner:
                     if not self._colliding([member]):
                         continue
                     booked.release(member, self.paths[member].cells)
+                toll = min(max(toll, sizes.toll * self._work / sizes.haste), sizes.highest_toll)
                 # Without tolls a search needs few labels, so it fails only for lack of time.
                 path = self._search(member, toll, inf) or self._search(member, 0.0, inf)
                 if path is None:
@@ -168,7 +169,7 @@ class Planner:
                 yield self.effort()
             waiting = self._colliding(errands)
             self._random.shuffle(waiting)
-            toll = min(toll * sizes.growth, 5 * sizes.toll)
+            toll = toll * sizes.growth
         booked.table.toll[:] = 1
 
     def detours(self) -> list[int]:
