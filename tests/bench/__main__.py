@@ -26,6 +26,8 @@ STUDIES += (
     "crews",
     "farms",
     "crowds",
+    "shipments",
+    "batteries",
     "first",
     "replanning",
 )
@@ -177,6 +179,18 @@ class Bench:
 
     def farms(self):
         self.beside("flows", "crews/farm-*")
+
+    def shipments(self):
+        """PyVRP gets half of the time."""
+        for path in self.targets("shipments/*"):
+            theirs = self.show(measure.peer("pyvrp", path, self.caps[0] / 2, self.caps[1]))
+            for ours in self.known([path]):
+                if ours.cost and theirs.cost:
+                    click.echo(f"{path.stem}: {ours.cost / theirs.cost:.3f} times PyVRP's cost")
+
+    def batteries(self):
+        """PyVRP has no batteries, so there is no peer."""
+        self.known(self.targets("batteries/*"))
 
     def first(self):
         """What there is after three seconds."""

@@ -7,6 +7,7 @@ plain form in which its family of missions is written.
 import re
 import sys
 from collections import defaultdict
+from functools import partial
 from pathlib import Path
 
 
@@ -84,6 +85,39 @@ def flows(text, seconds):
     return "optimal" if model.getStatus() == "optimal" else "feasible", round(model.getObjVal())
 
 
+def pyvrp(text, seconds, folder):
+    """Pairs with windows, or rounds from one depot, on PyVRP as it comes."""
+    from pyvrp import Model
+    from pyvrp.stop import MaxRuntime
+
+    model, places = Model(), {}
+    rows = (folder / re.search(r'map "(.*)"', text)[1]).read_text().splitlines()[1:]
+    for a, b, cost, time in (row.split(",") for row in rows):
+        places |= {place: model.add_location(0, 0) for place in (a, b) if place not in places}
+        model.add_edge(places[a], places[b], int(cost), int(time))
+    robots, depot = re.search(r"robots (\d+) \w+ at (\w+)", text).groups()
+    ends = {x: (int(a), int(b)) for x, a, b in re.findall(r"\[([\w ]+)\]\^\[(\d+),(\d+)\]", text)}
+    model.add_depot(places[depot])
+    carries = int(re.search(r"carries (\d+)", text)[1])
+    model.add_vehicle_type(int(robots), [carries], tw_late=ends["all at Depot"][1])
+
+    def service(event, time):
+        opens, closes = ends[event]
+        return max(opens - time, 0), closes - time, time
+
+    form = r"shipment (\w+) from (\w+) to (\w+) weight (\d+) time (\d+), (\d+)"
+    for name, a, b, weight, up, down in re.findall(form, text):
+        drop = service(f"drop {name}", int(down))
+        if f"pick {name}" in ends:
+            pick = service(f"pick {name}", int(up))
+            model.add_shipment(places[a], places[b], *pick, *drop, [int(weight)])
+        else:
+            model.add_client(places[b], [int(weight)], [0], drop[2], *drop[:2])
+    found = model.solve(MaxRuntime(seconds), display=False)
+    return ("feasible", found.cost()) if found.is_feasible() else ("unknown", None)
+
+
 if __name__ == "__main__":
     peer, file, limit = sys.argv[1:]
-    print(*{"circuit": circuit, "flows": flows}[peer](Path(file).read_text(), float(limit)))
+    peers = {"circuit": circuit, "flows": flows, "pyvrp": partial(pyvrp, folder=Path(file).parent)}
+    print(*peers[peer](Path(file).read_text(), float(limit)))

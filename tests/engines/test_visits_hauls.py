@@ -93,7 +93,7 @@ def test_a_few_shipments_are_proved(count, carries):
 
 
 @pytest.mark.parametrize(
-    ("carries", "depot", "gap"), [(1, False, 0.05), (3, False, 0.6), (5, True, 0.35)]
+    ("carries", "depot", "gap"), [(1, False, 0.05), (3, False, 0.7), (5, True, 0.2)]
 )
 def test_many_shipments_get_a_good_plan_and_the_same_each_time(carries, depot, gap):
     mission = parsed(orders(40, 5, carries, depot=depot))

@@ -35,7 +35,8 @@ LOW = {
         most_zones=1 most_forms=1 most_legs=1 most_layered_edges=1 most_connections=5""",
     "Visits": """largest_count=1 options=1 zones=1 past_steps=1 few_places=1 exact_stops=1
         subset_visits=2 labels=(2,20) batch=2 ruined=2 width=1 moves=(0,1) patience=1
-        library_calls=(1,1) scanned_edges=0 idle_iterations=1 first_round=0.01 charge_labels=1""",
+        library_calls=(1,1) scanned_edges=0 idle_iterations=1 first_round=0.01 charge_labels=1
+        few_chargers=0""",
 }
 """For each `Parameters` class, values that send small missions the way of large ones."""
 

@@ -6,7 +6,7 @@ from the last, and gains no more than the best of their rates for each step that
 Each such walk is no better in any of these than one of the legs here. They ignore zones.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from math import ceil
 from typing import NamedTuple
@@ -42,19 +42,33 @@ class Detour(NamedTuple):
 
 
 class Charging:
-    """The detours of the robots that are like one."""
+    """The detours of the robots that are like one.
 
-    def __init__(self, fleet: Fleet, robot: Member, graph: Graph) -> None:
+    For plans but not for bounds, it may be given fewer routes `between` two places than the travel
+    table has, and its detours need not be `chained` through several chargers.
+    """
+
+    def __init__(
+        self,
+        fleet: Fleet,
+        robot: Member,
+        graph: Graph,
+        between: Callable[[int, int], list[Route]] | None = None,
+        *,
+        chained: bool = True,
+    ) -> None:
         self._rates, self._travel, self._robot = fleet.chargers, fleet.travel(graph), robot
         self._full, self._graph = robot.battery or 0.0, graph
+        self._between = between or (lambda a, b: self._travel.routes(a).get(b, []))
+        self._chained, self._routes = chained, cache(self._routes_in_range)
         self._reached = cache(self._reached_from)
         self.detours = cache(self._detours)
 
     def _drain(self, route: Route) -> float:
         return route.cost + self._robot.idle * route.time
 
-    def _routes(self, source: int, target: int) -> list[Route]:
-        found = [_STILL] if source == target else self._travel.routes(source).get(target, [])
+    def _routes_in_range(self, source: int, target: int) -> list[Route]:
+        found = [_STILL] if source == target else self._between(source, target)
         return [route for route in found if self._drain(route) <= self._full * (1 + _NOISE)]
 
     def nearest(self, place: int) -> list[Detour]:
@@ -75,7 +89,7 @@ class Charging:
             rivals = best[here := way.chargers[-1]]
             if way.time <= self._travel.longest and not any(other.beats(way) for other in rivals):
                 rivals[:] = [way, *(other for other in rivals if not way.beats(other))]
-                for charger, rate in self._rates.items():
+                for charger, rate in self._rates.items() if self._chained else ():
                     on = way._replace(chargers=(*way.chargers, charger), rate=max(way.rate, rate))
                     queue += [_longer(on, x) for x in self._routes(here, charger) if x.time]
         return best

@@ -67,6 +67,7 @@ def run(incumbent: Incumbent) -> Turns:
     if few and not solved:
         yield early * parameters.labels[1] * 2e-8
         solved = _enumerate(incumbent, relaxed, entries, parameters.labels[1])
+        share = parameters.deference if solved else share
     if entwined and not solved:
         yield from scaled(_price(incumbent, relaxed), share)
     yield from scaled(persist(incumbent, searches), share)

@@ -104,12 +104,14 @@ class Battery:
     def __init__(self, problem: Problem, origin: int, pace: Pace) -> None:
         self._problem, self._pace, self._layer = problem, pace, int(pace.hurried)
         member = problem.stops[origin].robot or 0
-        robot, self._charging = problem.fleet.robots[member], problem.charging(member)
+        robot, parameters = problem.fleet.robots[member], Visits.current()
+        few = len(problem.fleet.chargers) <= parameters.few_chargers
+        self._charging, self._chains = (problem.charging(origin, chained=x) for x in (few, True))
         self._full, self._idle = robot.battery or 0.0, robot.idle
         # A route's steps count from 0, but its charge is known at `now`.
         self._first = Label(0, 0, problem.requests.charges[member] + robot.idle * problem.fleet.now)
         self._table = problem.table(origin, problem.barriers(origin))
-        self._most = Visits.current().charge_labels
+        self._most = parameters.charge_labels
         self.work = 0
         """How many labels have been extended."""
 
@@ -148,7 +150,8 @@ class Battery:
             ways = [label.after(0, time, cost + idle * time)]
             is_full = label.charge >= self._full and not idle and tail.place == head.place
             if detours and not is_full and tail.place >= 0:
-                for detour in self._charging.detours(tail.place, head.place):
+                ends = tail.place, head.place
+                for detour in self._charging.detours(*ends) or self._chains.detours(*ends):
                     if label.step + tail.stay + detour.time + head.lead <= head.closes:
                         last = self._charged(label, tail, Recharge(at, head.place, detour, ()))
                         rest = detour.routes[-1].time + head.lead, detour.uses + idle * head.lead

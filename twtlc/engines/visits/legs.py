@@ -43,6 +43,12 @@ class Legs:
         path = partial(self._path, self._trees[leg[0]][leg[1]], target)
         return Route(int(self.time[leg]), float(self.cost[leg]), 0, path)
 
+    def routes(self, source: int, target: int) -> list[Route]:
+        """The cheapest, and the fastest if that is another; or none."""
+        cheap, fast = self.time[:, self.row[source], self.row[target]].tolist()
+        paces = [False, True][: (cheap < inf) + (fast < cheap)]
+        return [self.route(source, target, hurried=hurried) for hurried in paces]
+
     def _path(self, tree: Indices, place: int) -> list[int]:
         path = []
         while (edge := int(tree[place])) >= 0:

@@ -61,9 +61,11 @@ class Visits(Parameters):
     """The most effort for the bound by assignment."""
     price_steps: tuple[float, float] = 0.05, 0.002
     """The first and the last size of its steps. They shrink after some `stalls` in a row."""
-    stalls: int = 20
+    stalls: int = 40
     rings: float = 0.75
     """The share of their full price at which its rings round a depot start."""
+    few_chargers: int = 10
+    """With more, a leg goes by several in turn only if no single one will do."""
     charge_labels: int = 6
     """The most ways to charge that are kept at each stop of a route."""
     margin: int = 3

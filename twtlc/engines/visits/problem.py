@@ -104,7 +104,7 @@ class Problem:
         self.soonest = self.network.range(finish)[0]
         self.fixed_cost = self.fleet.paid + self.fleet.clock_cost * self.soonest
         self._tables: dict[tuple[Graph, Places], Table] = {}
-        self._places = frozenset(stop.place for stop in self.stops)
+        self._places = frozenset(stop.place for stop in self.stops).union(self.fleet.chargers)
         self._legs: dict[object, Legs] = like._legs if like else {}
         self._charging: dict[object, Charging] = like._charging if like else {}
 
@@ -307,11 +307,12 @@ class Problem:
             self._legs[key] = Legs(travel, sorted(self._places), barriers)
         return self._legs[key]
 
-    def charging(self, member: int) -> Charging:
+    def charging(self, origin: int, *, chained: bool) -> Charging:
         """A robot's ways by chargers."""
+        member, legs = self.stops[origin].robot or 0, self.legs(origin, self.barriers(origin))
         robot, graph = self.fleet.robots[member], self.fleet.graph(member)
-        if (key := (graph, robot.battery, robot.idle)) not in self._charging:
-            self._charging[key] = Charging(self.fleet, robot, graph)
+        if (key := (legs, robot.battery, robot.idle, chained)) not in self._charging:
+            self._charging[key] = Charging(self.fleet, robot, graph, legs.routes, chained=chained)
         return self._charging[key]
 
     def _table(self, legs: Legs) -> Table:
