@@ -106,3 +106,12 @@ def test_with_too_many_orders_some_are_served():
     mission = parsed(orders(40, 2, 1, due=60) + "\nrelax each shipment -> true cost 50")
     plan = twtlc.solve(mission, method="visits", gap=0.7)
     assert plan.cost == twtlc.check(mission, plan).cost < 40 * 50
+
+
+def test_a_long_patrol_is_kept_up_on_batteries():
+    mission = parsed(
+        LINE + "kind k battery 14 idle 0.5  robots 1 k at (0,0)  charger at (0,0) rate 3  "
+        "mission always^[0,200] [A]^[0,15] & always^[0,200] [C]^[0,15]"
+    )
+    plan = twtlc.solve(mission, method="visits", gap=1)
+    assert plan.cost == twtlc.check(mission, plan).cost is not None

@@ -1,8 +1,9 @@
 """A network's repeats unrolled into visits, for methods that route a fixed set of them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
-from itertools import count
+from itertools import count, zip_longest
 
 from twtlc.ir.network import Choice, Hold, Moment, Network, Repeat, When
 from twtlc.networks.builder import Builder, Scope
@@ -37,6 +38,16 @@ def unrolled(network: Network, rounds: Rounds) -> tuple[Network, bool]:
     return unroller.network(repeats=(), exact=False), not unroller.restricts
 
 
+def on_beat(network: Network, steps: Sequence[int] = ()) -> tuple[Network, list[int]]:
+    """A network whose patrols all keep a steady beat, and the point of each one's first round.
+
+    Those points are fixed if their `steps` are given. No repeat may have an excuse.
+    """
+    unroller = _Unroller(network)
+    points = [unroller.beat(*each) for each in zip_longest(network.repeats, steps)]
+    return unroller.network(repeats=(), exact=False), points
+
+
 def spaced(starts: int, horizon: int, most: int) -> list[int]:
     """All of some starts if they are few, or else about `most` that are spread over them."""
     few = Unrolling.current().most_free
@@ -64,7 +75,7 @@ class _Unroller(Builder):
             and repeat.slack
             and repeat.starts <= limits.most_steady * width
         ):
-            self._beat(repeat)
+            self.beat(repeat)
         else:
             self._sample(repeat, 2 if rounds is Rounds.SPARSE else limits.most_free)
 
@@ -134,11 +145,15 @@ class _Unroller(Builder):
         self.throughout(repeat.excuse or (), since, until.after(-1), Scope(excused, repeat.job))
         return until
 
-    def _beat(self, repeat: Repeat) -> None:
-        """Rounds at even gaps. Each is a multiple of the shortest, so that the routes repeat."""
+    def beat(self, repeat: Repeat, step: int | None = None) -> int:
+        """Rounds at even gaps. Each is a multiple of the shortest, so that the routes repeat.
+
+        Returns the point of the start that the first is just in time for, at `step` if given.
+        """
         self.restricts, (low, high), when = True, self.range(repeat.start), repeat.when
         gap = (repeat.slack + 1) // self._shortest * self._shortest
-        served = self.point("free", low, high + gap - 1, when)
+        earliest, latest = (low, high + gap - 1) if step is None else (step, step)
+        served = self.point("free", earliest, latest, when)
         self.no_later(repeat.start, served, when)
         self.no_later(served, repeat.start.after(gap - 1), when)
         for offset in range(0, repeat.starts + gap - 1, gap):
@@ -148,6 +163,7 @@ class _Unroller(Builder):
                 last = repeat.start.after(repeat.starts - 1)
                 self.no_later(last, served.after(offset - gap), needless)
             self._round(repeat, served.after(offset), own)
+        return served.point
 
     def _sample(self, repeat: Repeat, most: int) -> None:
         """A round for each of some starts, which may be one and the same."""

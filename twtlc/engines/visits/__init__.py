@@ -12,6 +12,7 @@ It ignores collisions, which other methods mend, and the checker has the last wo
 | `orders` | the problem for PyVRP, which finds good routes through many |
 | `itineraries`, `search` | good routes for what PyVRP cannot say, by ruin and recreate |
 | `legs`, `batteries` | the ways between stops, and where they go by chargers |
+| `patrols` | a timetable for patrols on batteries |
 | `rounds` | the turns of the two searches, and their offers |
 | `driving` | the routes' schedule, and the moves on the map |
 """
@@ -22,6 +23,7 @@ from twtlc.engines.incumbent import Incumbent
 from twtlc.engines.turns import Turns
 from twtlc.engines.visits.driving import Driver
 from twtlc.engines.visits.parameters import Visits
+from twtlc.engines.visits.patrols import timetabled
 from twtlc.engines.visits.problem import Pace, Problem
 from twtlc.engines.visits.requests import Requests
 from twtlc.engines.visits.rounds import Guided, improve, offer, persist, scaled
@@ -49,6 +51,11 @@ def run(incumbent: Incumbent) -> Turns:
     entwined = not solved and _is_entwined(relaxed)
     share = haste if entwined else parameters.deference
     early, searches = parameters.urgency if few and entwined else share, []
+    if network.repeats and fleet.chargers and (fixed := (yield from timetabled(incumbent))):
+        search = Search(
+            Problem(Requests(incumbent, fixed, relaxed=False), relaxed), Pace(wary=True)
+        )
+        yield from scaled(improve(incumbent, [search], parameters.moves[:2]), parameters.urgency)
     for rounds in (Rounds.PARKED, Rounds.STEADY) if network.repeats else (Rounds.FREE,):
         problem = Problem(Requests(incumbent, unrolled(network, rounds)[0], relaxed=False), relaxed)
         searches += [Search(problem, pace) for pace in _paces(incumbent)]

@@ -1,0 +1,35 @@
+"""Patrols at a fixed beat, for robots that have to charge between rounds.
+
+Where to charge is decided route by route, so each round needs a step of its own. The first rounds
+are planned alone, and each later one comes a whole number of beats after its first.
+"""
+
+from collections.abc import Generator
+
+from msgspec.structs import replace
+
+from twtlc.engines.incumbent import Incumbent
+from twtlc.engines.visits.driving import Driver
+from twtlc.engines.visits.parameters import Visits
+from twtlc.engines.visits.problem import Pace, Problem
+from twtlc.engines.visits.requests import Requests
+from twtlc.engines.visits.search import Search
+from twtlc.ir.network import Network
+from twtlc.networks.repeats import on_beat
+
+
+def timetabled(incumbent: Incumbent) -> Generator[float, None, Network | None]:
+    """A network whose rounds all have their steps, if there are routes for the first ones."""
+    network = incumbent.network
+    if any(each.excuse is not None or not each.slack for each in network.repeats):
+        return None
+    once = tuple(replace(each, starts=1) for each in network.repeats)
+    first, points = on_beat(replace(network, repeats=once))
+    search = Search(Problem(Requests(incumbent, first, relaxed=False)), Pace())
+    yield from search.anneal(Visits.current().moves[-1])
+    if not (draft := search.best) or not draft.is_whole:
+        return None
+    routes = [route.stops for route in draft.routes]
+    if not (steps := Driver(search.problem, routes, draft.served.values(), Pace()).steps):
+        return None
+    return on_beat(network, [steps[point] for point in points])[0]
