@@ -86,13 +86,19 @@ class Withholding(Incumbent):
         super().take(bound)
 
 
-def assert_no_false_bound(mission, method, optimum, withheld, budget=None):
-    """Run a row of the table. No bound may pass the optimum, and its best plan must be valid."""
+def alone(mission, method, optimum=inf, withheld="all plans", budget=None, most=MOST_EFFORT):
+    """The incumbent after a row of the table has had its turns."""
     incumbent = Withholding(Question(mission, Pipeline(), budget), optimum, withheld)
     runner = Runner(method, incumbent)
     for _ in range(MOST_TURNS):
-        if runner.is_awake and runner.due <= MOST_EFFORT:
+        if runner.is_awake and runner.due <= most:
             runner.turn()
+    return incumbent
+
+
+def assert_no_false_bound(mission, method, optimum, withheld, budget=None):
+    """Run a row of the table. No bound may pass the optimum, and its best plan must be valid."""
+    incumbent = alone(mission, method, optimum, withheld, budget)
     claim = max(incumbent.claims, default=-inf)
     assert claim <= optimum + 1e-6, f"a false bound: {claim}, but the optimum is {optimum}"
     assert not incumbent.account.fault, incumbent.account.fault
