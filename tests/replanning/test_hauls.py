@@ -1,7 +1,6 @@
 """`replan` with loads, batteries, room and added statements."""
 
 import random
-import re
 
 import pytest
 from msgspec.structs import replace
@@ -44,12 +43,7 @@ def addition(mission, chooser, name):
 
 def joined(mission, statements, formula, name, now):
     """What a mission means with an addition, worked out without twtlc's reader of additions."""
-    orders = [x for x in mission.shipments if x in mission.tasks]
-    source = re.sub(  # A rule for `each shipment` is for those of its own text.
-        r"relax each shipment (.*)",
-        lambda rule: "  ".join(f"relax {x} {rule[1]}" for x in orders),
-        f"{mission.source}\n{statements}",
-    )
+    source = f"{mission.source}\n{statements}"
     if not formula:
         return replace(mission, source=source, rules=parsed(source).rules)
     whole = parsed(f"{source}\ntask probe = {name if formula == 'all shipments' else formula}")

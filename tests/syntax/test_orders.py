@@ -156,11 +156,13 @@ def test_added_statements(tmp_path):
     verify(mission)
     assert show(mission.formula).endswith("& H^3 true * n & H^3 true * [Gate]^[0,2]")
     assert [each.since for each in mission.shipments.values()] == [0, 0, 4]
-    assert [rule.text for rule in mission.rules] == ["n late 2", "t -> true"]
+    assert [rule.text for rule in mission.rules][-1:] == ["t -> true"]
+    assert {"n"} < set(mission.task_rules) - {"t"}
     assert covered(mission, mission.shipments["n"].span) == "shipment n from (1,0) to Shelf due 5"
     assert added(parse(RUNNING), text, 4) == (mission, text)
     later, _ = added(mission, "shipment m from 7 to Gate due 3 mission all shipments", 6)
     assert show(later.formula) == show(mission.formula) + " & H^5 true * m"
+    assert [rule.text for rule in later.task_rules["m"]] == ["m late 2"]
 
 
 @pytest.mark.parametrize(("step", "word", "finish"), [(0, "- Gate", 1), (2, "Gate - - Gate", 3)])

@@ -77,6 +77,9 @@ class Mission(Artifact, frozen=True, dict=True, tag="twtlc.mission/1"):
     past: Past | None = None
     """When replanning, what every plan has to keep."""
     shipments: dict[str, Shipment] = {}  # noqa: RUF012 (msgspec copies it)
+    each_shipment: tuple[ReplaceRule | LateRule, ...] = ()
+    """The rules written for `each shipment`. `rules` has a copy for each that is a task; these are
+    for those that are added during a run."""
 
     def __repr__(self) -> str:
         facts = [plural(len(self.rules), "rule")]

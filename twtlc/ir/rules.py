@@ -7,9 +7,11 @@ name of an `edits` block.
 from typing import Annotated, TypeAlias
 
 from msgspec import Meta, field
+from msgspec.structs import replace
 
 from twtlc.ir.base import Cost, Data, Natural, Positive, Span
 from twtlc.ir.formula import TRUE, Formula, Literal
+from twtlc.ir.text import quote
 
 
 class Edit(Data, frozen=True):
@@ -98,3 +100,8 @@ class LateRule(_Rule, frozen=True, tag="late"):
 
 
 Rule: TypeAlias = StepRule | Machine | ReplaceRule | LateRule
+
+
+def for_shipment(rule: ReplaceRule | LateRule, name: str) -> ReplaceRule | LateRule:
+    """A rule for `each shipment` as that of one. Its text is what follows those words."""
+    return replace(rule, task=name, text=f"{quote(name)} {rule.text}")

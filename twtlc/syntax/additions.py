@@ -8,7 +8,7 @@ from twtlc.errors import Diagnostic, diverted_warnings
 from twtlc.ir.base import Span
 from twtlc.ir.formula import TRUE, And, Formula, Hold, Then
 from twtlc.ir.mission import Mission, locate
-from twtlc.ir.rules import Machine, Rule
+from twtlc.ir.rules import Machine, Rule, for_shipment
 from twtlc.ir.world import World
 from twtlc.limits import deep
 from twtlc.maps.site import Site
@@ -100,6 +100,12 @@ class _AdditionReader(MissionReader):
             new = [self._delayed(part) for part in _conjuncts(self.formulas.read(tree))]
             formula = And((*_conjuncts(formula), *new), span=formula.span)
         tasks, source = old.tasks | tasks, f"{old.source}\n{self.text}"
+        before = [name for name in old.shipments if name in old.tasks]
+        rules += [for_shipment(rule, name) for rule in self.each_shipment for name in before]
+        rules += [
+            for_shipment(rule, name) for rule in old.each_shipment for name in self.deliveries
+        ]
+        old = replace(old, each_shipment=(*old.each_shipment, *self.each_shipment))
         return replace(old, formula=formula, tasks=tasks, rules=(*old.rules, *rules), source=source)
 
     def _delayed(self, formula: Formula) -> Formula:

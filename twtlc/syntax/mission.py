@@ -12,7 +12,7 @@ from twtlc.errors import Diagnostic, InputError
 from twtlc.ir.base import Span
 from twtlc.ir.formula import TRUE, Event, Formula, Label, is_condition, walk
 from twtlc.ir.mission import Mission
-from twtlc.ir.rules import ReplaceRule, Rule
+from twtlc.ir.rules import LateRule, ReplaceRule, Rule, for_shipment
 from twtlc.ir.shipments import Shipment
 from twtlc.ir.team import Group
 from twtlc.ir.text import shorten, unquote
@@ -31,7 +31,7 @@ from twtlc.syntax.nesting import check_nesting
 from twtlc.syntax.orders import given_orders, table_orders
 from twtlc.syntax.parser import Parsed, parse_trees
 from twtlc.syntax.places import PlaceReader
-from twtlc.syntax.rules import Inliner, WordRuleReader, is_task_rule, read_task_rules
+from twtlc.syntax.rules import Inliner, WordRuleReader, is_task_rule, read_task_rule
 from twtlc.syntax.shipments import (
     Order,
     by_name,
@@ -220,6 +220,7 @@ class MissionReader:
             cost(weight, "lambda", report) if weight else 1.0,
             file=report.file,
             source=report.source,
+            each_shipment=tuple(self.each_shipment),
             kinds={name: read_kind(each, report) for name, each in self._named("kind").items()},
         )
         if clock:  # left out otherwise, so that JSON does not list it
@@ -230,13 +231,20 @@ class MissionReader:
         """The task rules, and the statements of the other rules, which need the tasks first."""
         task_rules: list[Rule] = []
         word_rules: list[Node] = []
+        self.each_shipment: list[ReplaceRule | LateRule] = []
         for statement in self.all("relax", "late", "edits"):
             left = statement.children[1]
             if name_of(left) in self.doubtful and self._lost("task", "shipment"):
                 continue
             if is_task_rule(statement, self.formulas):
                 with self.report.collecting():
-                    task_rules += read_task_rules(statement, self.formulas)
+                    rule = read_task_rule(statement, self.formulas)
+                    if kind(left) == "each":
+                        self.each_shipment.append(rule)
+                        uses = self.formulas.shipments(left)
+                        task_rules += [for_shipment(rule, use.name) for use in uses]
+                    else:
+                        task_rules.append(rule)
             else:
                 word_rules.append(statement)
         return task_rules, word_rules

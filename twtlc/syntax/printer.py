@@ -10,7 +10,7 @@ from twtlc.ir.base import number
 from twtlc.ir.formula import Constant, Formula, Hold, Literal, Then, all_of
 from twtlc.ir.grid import cell_of, cells
 from twtlc.ir.mission import Mission
-from twtlc.ir.rules import Edit, LateRule, Machine, ReplaceRule, Rule, StepRule
+from twtlc.ir.rules import Edit, LateRule, Machine, ReplaceRule, Rule, StepRule, for_shipment
 from twtlc.ir.team import Group, Kind
 from twtlc.ir.text import quote, shorten, show
 from twtlc.ir.world import Edge, World, grid_edges
@@ -200,16 +200,30 @@ def _joined(boxes: list[list[int]], axis: int) -> list[list[int]]:
 def _rules(mission: Mission, tasks: list[str]) -> list[str]:
     """The rules in the user's words, unless an edit by hand has made those untrue."""
     if not (rules := mission.rules):
-        return []
+        return _gathered(mission, [])
     worded = [_rule(rule, rule.text, mission) for rule in rules]
     try:
         with diverted_warnings():
             again = parse("\n".join([*tasks, *worded, "mission true"])).rules
         if without_spans(again) == without_spans(rules):
-            return worded
+            return _gathered(mission, worded)
     except InputError:
         pass
-    return [_rule(rule, _wording(rule, mission), mission) for rule in rules]
+    return _gathered(mission, [_rule(rule, _wording(rule, mission), mission) for rule in rules])
+
+
+def _gathered(mission: Mission, lines: list[str]) -> list[str]:
+    """The rules' lines, with one for `each shipment` in place of all its copies."""
+    orders, kept = [x for x in mission.shipments if x in mission.tasks], dict(enumerate(lines))
+    numbers = {rule: n for n, rule in enumerate(mission.rules)} if mission.each_shipment else {}
+    for rule in mission.each_shipment:
+        copies = [numbers.get(for_shipment(rule, name), -1) for name in orders]
+        if -1 not in copies:
+            for n in copies:
+                del kept[n]
+            line = _rule(rule, f"each shipment {rule.text}", mission)
+            kept[min(copies, default=len(lines) + len(kept))] = line
+    return [kept[n] for n in sorted(kept)]
 
 
 def without_spans(data: object) -> object:

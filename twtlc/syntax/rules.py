@@ -27,7 +27,7 @@ from twtlc.ir.formula import (
 )
 from twtlc.ir.mission import Mission
 from twtlc.ir.rules import Edit, LateRule, Machine, ReplaceRule, Rule, StepRule
-from twtlc.ir.text import quote, shorten, show
+from twtlc.ir.text import shorten, show
 from twtlc.sources.report import Report, code, suggest
 from twtlc.syntax.formulas import FormulaReader
 from twtlc.syntax.nesting import MOST_PARTS, tasks_in, too_large
@@ -46,14 +46,11 @@ def is_task_rule(statement: Node, formulas: FormulaReader) -> bool:
     return statement.kind == "late"
 
 
-def read_task_rules(statement: Node, formulas: FormulaReader) -> list[Rule]:
-    """`relax T -> f` or `relax T late k`. With `each shipment` for T, there is a rule for each."""
+def read_task_rule(statement: Node, formulas: FormulaReader) -> ReplaceRule | LateRule:
+    """`relax T -> f` or `relax T late k`. With `each shipment` for T, it has no task yet."""
     report, (_, left, _, right, *rest) = formulas.report, statement.children
-    if kind(left) == "each":
-        words = text_of(*statement.children[2:4])
-        texts = {use.name: f"{quote(use.name)} {words}" for use in formulas.shipments(left)}
-    else:
-        texts = {_task(left, formulas): text_of(*statement.children[1:4])}
+    each = kind(left) == "each"
+    task, text = "" if each else _task(left, formulas), text_of(*statement.children[1 + each : 4])
     penalty, limit = _price(statement, report)
     if limit is not None:
         message = "a task rule applies once at most, so it takes no `limit`"
@@ -61,9 +58,8 @@ def read_task_rules(statement: Node, formulas: FormulaReader) -> list[Rule]:
     span = span_of(statement)
     if statement.kind == "late":
         steps = whole(right, "the lateness", report, 1)
-        return [LateRule(task, steps, penalty, text=texts[task], span=span) for task in texts]
-    formula = formulas.read(right)
-    return [ReplaceRule(task, formula, penalty, text=texts[task], span=span) for task in texts]
+        return LateRule(task, steps, penalty, text=text, span=span)
+    return ReplaceRule(task, formulas.read(right), penalty, text=text, span=span)
 
 
 def _task(tree: Tree, formulas: FormulaReader) -> str:
