@@ -43,8 +43,10 @@ def run(incumbent: Incumbent) -> Turns:
     parameters, fleet, network = Visits.current(), incumbent.fleet, incumbent.network
     relaxed = Problem(Requests(incumbent, unrolled(network, Rounds.SPARSE)[0], relaxed=True))
     few = 0 < relaxed.size <= parameters.subset_visits
-    haste = parameters.priority if relaxed.drops and not few else 1
-    yield len({stop.place for stop in relaxed.stops}) * len(fleet.world.edges) * 5e-8 * (haste == 1)
+    many = relaxed.drops and not few
+    # Routes that may collide are no plan until another method has had time to mend them.
+    haste = parameters.priority if many and not fleet.world.has_capacities() else 1
+    yield len({stop.place for stop in relaxed.stops}) * len(fleet.world.edges) * 5e-8 * (not many)
     entries = entry_costs(relaxed)
     incumbent.prove(relaxed.fixed_cost + sum(entries))
     solved = few and _enumerate(incumbent, relaxed, entries, parameters.labels[0])
@@ -82,8 +84,9 @@ def run(incumbent: Incumbent) -> Turns:
 
 def _price(incumbent: Incumbent, problem: Problem) -> Turns:
     """Prove the bound by assignment, with ever better prices."""
-    from twtlc.engines.visits.assignment import Assignment
+    from twtlc.engines.visits.assignment import Assignment, haulage
 
+    incumbent.prove(haulage(problem))
     assignment, parameters = Assignment(problem), Visits.current()
     effort = 3e-4 + problem.size**2 * 5e-8
     for _ in range(ceil(parameters.pricing / effort)):

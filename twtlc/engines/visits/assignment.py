@@ -10,7 +10,7 @@ there are fewer by the number of full loads that they weigh.
 """
 
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import chain, groupby
 from math import ceil, inf
 
 import numpy as np
@@ -86,14 +86,14 @@ class Assignment:
         """The cycles of an assignment, and its runs of picks or of drops that are too heavy."""
         size, seen, loads = self._size, set[int](), self._loads.tolist()
         for first in range(len(onward) - 1, -1, -1):
-            chain, call = [], first if first < size else onward[first]
+            path, call = [], first if first < size else onward[first]
             while call < size and call not in seen:
                 seen.add(call)
-                chain.append(call)
+                path.append(call)
                 call = onward[call]
-            if first < size and chain[1:]:
-                yield chain
-            runs = (list(run) for _, run in groupby(chain, lambda c: np.sign(loads[c])))
+            if first < size and path[1:]:
+                yield path
+            runs = (list(run) for _, run in groupby(path, lambda c: np.sign(loads[c])))
             yield from (run for run in runs if abs(sum(loads[c] for c in run)) > self._carries)
 
     def _add(self, sets: list[list[int]]) -> None:
@@ -119,6 +119,27 @@ class Assignment:
         self._known -= {frozenset(np.flatnonzero(row).tolist()) for row in self._sets[~kept]}
         self._sets, self._most = self._sets[kept], self._most[kept]
         self._prices, self._direction = self._prices[kept], self._direction[kept]
+
+
+def haulage(problem: Problem) -> float:
+    """Another bound: each shipment pays, all the way to its drop, its share of a full load.
+
+    The shares on any move add up to no more than one. Only shipments with one place at each end
+    count, as other calls may have been moved back.
+    """
+    legs = {problem.legs(origin, problem.barriers(origin)) for origin in problem.origins}
+    carries, shares = max(robot.carries for robot in problem.fleet.robots), dict[int, float]()
+    for pick, drop in problem.drops.items():
+        ends = [place for call in (pick, drop) for place in problem.calls[call].places]
+        if len(ends) == 2 and problem.stops_of[pick] and problem.stops_of[drop]:
+            way = min(each.cost.item(0, each.row[ends[0]], each.row[ends[1]]) for each in legs)
+            shares[pick] = (
+                way * load / carries if 0 < (load := problem.loads[pick]) <= carries else 0
+            )
+    return problem.fixed_cost + sum(
+        min((x.price + sum(shares.get(c, 0) for c in chain(*x.parts)) for x in own), default=0)
+        for own in problem.requests.options
+    )
 
 
 def _costs(problem: Problem) -> Numbers:
