@@ -28,6 +28,7 @@ STUDIES += (
     "crowds",
     "shipments",
     "batteries",
+    "swarms",
     "first",
     "replanning",
 )
@@ -157,6 +158,16 @@ class Bench:
 
     def crowds(self):
         self.known(self.targets("crowds/*"))
+
+    def swarms(self):
+        """Up to the first plan, and then for 30 seconds."""
+        floor = REAL / "sites" / "lorr_warehouse.map"
+        paths = self.targets("swarms/*")
+        if floor.exists():
+            paths.append(self.file("lorr-2500", families.swarm(floor, 2500, 800)))
+        for path in paths:
+            self.show(measure.solve(path, "default", *self.caps, gap=1))
+            self.show(measure.solve(path, "default", min(30, self.caps[0]), self.caps[1]))
 
     def moved(self):
         paths = [

@@ -1,6 +1,7 @@
 """Seeded families of missions for the scaling studies."""
 
 import random
+import warnings
 import re
 
 import twtlc
@@ -89,6 +90,17 @@ def goals(robots, own):
     lines += [f"label {f'G{n}' if own else 'Goal'} at {end}" for n, end in enumerate(ends, 1)]
     there = " & ".join(f"r{n} at G{n}" for n in range(1, robots + 1)) if own else "all at Goal"
     return "\n".join([*lines, f"mission [{there}]^[0,{3 * side}]"])
+
+
+def swarm(path, robots, deadline):
+    """Robots that must not collide go to goals of their own, all at random on a grid map."""
+    head, chooser = f'map "{path}" capacity 1', random.Random(robots)
+    with warnings.catch_warnings(action="ignore"):
+        cells = [f"({x})" for x in twtlc.parse(f"{head} mission true").world.places]
+    lines = [f"robots 1 at {start}" for start in chooser.sample(cells, robots)]
+    lines += [f"label G{n} at {end}" for n, end in enumerate(chooser.sample(cells, robots), 1)]
+    there = " & ".join(f"r{n} at G{n}" for n in range(1, robots + 1))
+    return "\n".join([head, *lines, f"mission [{there}]^[0,{deadline}]"])
 
 
 def spread_out(path):

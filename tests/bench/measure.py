@@ -62,11 +62,11 @@ def execute(arguments, seconds, gigabytes, module="twtlc"):
         return output.read(), wall, usage.ru_maxrss // (2**20 if sys.platform == "darwin" else 1024)
 
 
-def solve(path, route, seconds, gigabytes):
+def solve(path, route, seconds, gigabytes, gap=0):
     """Solve a mission file, and check the plan."""
     with tempfile.TemporaryDirectory() as folder:
         saved = Path(folder, "plan.json")
-        limits = ["--time-limit", str(seconds), "--max-variables", "100000000"]
+        limits = ["--time-limit", str(seconds), "--gap", str(gap), "--max-variables", "100000000"]
         arguments = ["solve", str(path), "-o", str(saved), *limits, *ROUTES[route]]
         _, wall, megabytes = execute(arguments, seconds, gigabytes)
         if not saved.exists():

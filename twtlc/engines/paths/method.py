@@ -49,9 +49,11 @@ def _improve(incumbent: Incumbent, planner: Planner) -> Turns:
         nonlocal since
         planner.improve()
         since += (effort := planner.effort())
-        if since > 5 * check:
+        # It keeps its turn while it gains, as other methods take long even to begin at this size.
+        stalled = search.stale > 5 * len(planner.detours())
+        if stalled or since > 3 * check:
             offer()
-        yield effort * (search.stale > 3 * len(planner.detours()))  # It goes on while it gains.
+        yield effort if stalled else 0.0
         return round(planner.cost, 3)
 
     offer()

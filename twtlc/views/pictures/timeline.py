@@ -145,8 +145,8 @@ def _observation_rows(checked: CheckedPlan) -> list[Row]:
 
 def _label_rows(word: Word, credited: Word) -> Iterator[Row]:
     steps: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for step, (seen, counted) in enumerate(zip(word, credited, strict=True)):
-        for name in sorted({*seen, *counted}):
+    for step, (seen, counted) in enumerate(zip(map(set, word), map(set, credited), strict=True)):
+        for name in sorted(seen | counted):
             kind = "credited" if name not in seen else "" if name in counted else "waived"
             steps[name][kind].append(step)
     for name, kinds in steps.items():
