@@ -1,8 +1,8 @@
 """Seeded families of missions for the scaling studies."""
 
 import random
-import warnings
 import re
+import warnings
 
 import twtlc
 from tests.support.paths import BENCHMARKS

@@ -111,6 +111,16 @@ def test_a_goal_that_is_too_far_proves_that_there_is_no_plan():
     assert solve(twtlc.parse(f"{team} mission [r1 at East]^[0,6]")).status == "optimal"
 
 
+def test_a_large_team_with_goals_of_its_own_gets_its_first_plan_from_it():
+    def finder(formula):
+        with PLAIN.applied():
+            plan = twtlc.solve(twtlc.parse(scattered(random.Random(0), 14, 24, formula)), gap=1)
+        return plan.stats.found_by
+
+    assert finder(together(24, 40)) == "paths"
+    assert finder("[all at Goal]^[0,40]") != "paths"
+
+
 def test_compiled_and_plain_searches_give_the_same_plan():
     mission = twtlc.parse(scattered(random.Random(0), 12, 30, together(30, 30)))
     plain, compiled = (solve(mission, replace(PLAIN, interpreted=n, patience=0)) for n in (1e99, 0))

@@ -28,7 +28,7 @@ LOW = {
         largest_group=2 small_team=1 most_events=2 most_stages=3 joint_moves=20 cover_nodes=1""",
     "BeamParameters": """first_width=1 widening=3 heuristic_size=150 fewest_rows=3 step_size=40
         history_size=14 state_pairs=1 rivals=1 turn=0 response_width=1 restarts=2 patience=2""",
-    "Paths": """large_team=1 most_labels=1 slack=0 head_start=0 rounds=2 chain=2 patience=2
+    "Paths": """large_team=1 most_labels=400 slack=0 head_start=0 rounds=2 chain=2 patience=2
         interpreted=1e99""",
     "Pinned": "most_cases=3 many_places=1 quick=0 short_hold=1 most_ways=1",
     "Routing": """glance=1e-6 most_retries=1 most_in_the_way=1 region=1 many_stops=1 most_singles=1

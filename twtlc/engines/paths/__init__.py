@@ -21,8 +21,11 @@ def objection(incumbent: Incumbent) -> str | None:
 
 def run(incumbent: Incumbent) -> Turns:
     """Bound, plan and improve."""
-    if len(incumbent.fleet.robots) < Paths.current().large_team:
-        yield 0.5
+    demands = (demand for each in incumbent.network.demands.values() for demand in each)
+    own = {demand.places for demand in demands if demand.trait}
+    # Other methods do better for a few robots, and for a crowd that shares its goals.
+    if not (leads := len(own) >= Paths.current().large_team):
+        yield 0.5 + len(incumbent.fleet.robots) / 50
     from twtlc.engines.paths.method import turns
 
-    yield from turns(incumbent)
+    yield from turns(incumbent, leads)

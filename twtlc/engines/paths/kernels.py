@@ -127,18 +127,19 @@ def search(
     ceiling: float,
     greed: float,
     salt: int,
+    most: int,
 ) -> tuple[int, int]:
     """The route through `goals` with the least cost plus `scale` times its tolls, up to `ceiling`.
 
     It is A* over safe intervals (SIPP, Phillips and Likhachev), in which a robot may also pay to
     collide (SIPPS, Li et al.). `beyond` has the least cost that is left after each goal, `greed`
     weighs what is left, and `salt` breaks ties. Returns the route's last label, or -1; and how many
-    labels were weighed.
+    labels were weighed, which stops at `most`.
     """
     labels, waits, found, work = memory.labels, len(arcs.head), -1, 0
     _push(memory, 0, 0, 0.0, 0.0, (start, 0, 0, 0, -1, WAITED))
     size = count = 1
-    while size and count + 2 < len(labels):
+    while size and count + 2 < len(labels) and work < most:
         size -= 1
         label = _pop(memory, size)
         place, step, stage = labels[label, PLACE], labels[label, STEP], labels[label, STAGE]
@@ -158,6 +159,7 @@ def search(
         if last < step:
             continue
         until = _free_until(arcs, table, waits + place, step, last)
+        work += (last - step + goals[stage, STAY]) // 512
         labels[label, UNTIL], labels[label, NEXT] = until, memory.settled[place]
         memory.settled[place] = label
 
@@ -184,7 +186,7 @@ def search(
             # A departure is worth a label only if it beats going sooner and waiting over there.
             depart, sooner, luck = step, inf, 1e-9 * ((head + 1) * salt % 1009)
             last = min(until, closes - time - int(away))
-            while depart <= last:
+            while depart <= last and work < most:
                 toll = _toll(arcs, table, edge, depart)
                 price, arrive = cost + scale * toll, depart + time
                 if toll < sooner and price + left < ceiling and count + 2 < len(labels):
@@ -193,7 +195,7 @@ def search(
                         memory, size, count, key, price, (head, arrive, stage, since, label, edge)
                     )
                     size, count = size + 1, count + 1
-                sooner, work = min(sooner, toll), work + 1
+                sooner, work = min(sooner, toll), work + time
                 if sooner == 0:
                     arrive = _free_until(arcs, table, waits + head, arrive, last + time)
                 depart = arrive - time + 1

@@ -13,14 +13,18 @@ from twtlc.engines.turns import StandAsideError, Turns
 _TURN = 0.05
 
 
-def turns(incumbent: Incumbent) -> Turns:
-    """Prove the bound, find a first plan, and improve it."""
+def turns(incumbent: Incumbent, leads: bool) -> Turns:
+    """Prove the bound, find a first plan, and improve it.
+
+    Other methods take long even to begin on a large team. So one that `leads` keeps its turn for
+    the first plan, and then while it gains.
+    """
     network, fleet, sizes = incumbent.network, incumbent.fleet, Paths.current()
     if not (found := calls(network, fleet)):
         raise StandAsideError("the mission does not say which robot goes where")
     agenda = Agenda(network, fleet, found)
     incumbent.prove(bound := agenda.bound())
-    slack, tried, owed = sizes.slack, None, -sizes.head_start * len(fleet.robots)
+    slack, tried, owed = sizes.slack, None, -sizes.head_start * len(fleet.robots) * leads
     while bound < inf:
         if (goals := agenda.goals(slack)) is None or goals == tried:
             raise StandAsideError("it found no paths that keep the deadlines")
@@ -30,11 +34,11 @@ def turns(incumbent: Incumbent) -> Turns:
                 yield owed
                 owed = 0.0
         if planner.is_plan:
-            yield from _improve(incumbent, planner)
+            yield from _improve(incumbent, planner, leads)
             return
 
 
-def _improve(incumbent: Incumbent, planner: Planner) -> Turns:
+def _improve(incumbent: Incumbent, planner: Planner, leads: bool) -> Turns:
     """To check a large plan takes long, so a better one is offered only now and then."""
     offered, since, check = inf, 0.0, 1e-5 * planner.least
 
@@ -49,11 +53,10 @@ def _improve(incumbent: Incumbent, planner: Planner) -> Turns:
         nonlocal since
         planner.improve()
         since += (effort := planner.effort())
-        # It keeps its turn while it gains, as other methods take long even to begin at this size.
         stalled = search.stale > 5 * len(planner.detours())
         if stalled or since > 3 * check:
             offer()
-        yield effort if stalled else 0.0
+        yield 0.0 if leads and not stalled else effort
         return round(planner.cost, 3)
 
     offer()

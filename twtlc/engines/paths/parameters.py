@@ -10,13 +10,13 @@ class Paths(Parameters):
     """Tolls are in units of the average edge's cost."""
 
     large_team: int = 24
-    """With fewer robots, the other methods go first, and only very long paths call for Numba."""
+    """With fewer goals, the other methods go first, and only very long paths call for Numba."""
     interpreted: float = 5e4
     """How many labels the searches may weigh in plain Python before Numba takes over."""
     most_cells: int = 200_000_000
     """Spots times steps in the reservation table; places times goals in the distance tables."""
     most_labels: int = 400_000
-    """In one robot's search."""
+    """In one robot's search. It may weigh 25 times as many; in plain Python, an eighth."""
     slack: int = 32
     """The steps that robots get for waiting, at least, if the deadline is further off than that."""
     toll: float = 1.5
@@ -28,6 +28,7 @@ class Paths(Parameters):
     haste: float = 2.5e6
     """Past so many labels, they also grow with the work. That gives a dearer first plan sooner."""
     highest_toll: float = 10.0
+    """Where that growth ends, in the first plan."""
     greed: float = 0.005
     """The search overrates what is left of a path by this share times the square of the toll, and
     so backtracks less."""

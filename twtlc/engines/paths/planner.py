@@ -127,7 +127,8 @@ class Planner:
         start, salt = self._fleet.starts[member], self._random.randrange(1, 10**6)
         tables = self._booked.table, memory, self._distances.table
         limits = scale, ceiling + _DUST, 1 + self._sizes.greed * max(scale, 1) ** 2
-        label, work = search(arcs, *tables, goals, beyond, start, *limits, salt)
+        most = len(memory.paid) * 25 if self._compiled else len(memory.paid) // 8
+        label, work = search(arcs, *tables, goals, beyond, start, *limits, salt, most)
         self._work += work + (600 if self._compiled else 10)
         if label < 0:
             return None
@@ -169,7 +170,7 @@ class Planner:
                 yield self.effort()
             waiting = self._colliding(errands)
             self._random.shuffle(waiting)
-            toll = toll * sizes.growth
+            toll *= sizes.growth
         booked.table.toll[:] = 1
 
     def detours(self) -> list[int]:
