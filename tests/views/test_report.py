@@ -50,7 +50,7 @@ def test_the_methods_the_network_and_the_unused_stages_are_shown():
 
 
 def test_a_model_past_the_limits_is_said_to_be_kept_as_a_replay(monkeypatch):
-    def refuse(*_):
+    def refuse(*_, **__):
         raise twtlc.LimitError("the model is too large")
 
     monkeypatch.setattr("twtlc.views.page.findings.compiled", refuse)

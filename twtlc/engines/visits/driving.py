@@ -4,7 +4,7 @@ The network's lags and the routes' legs make a simple temporal network. Its earl
 found by Bellman and Ford's algorithm, and each leg is then driven to arrive just in time.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 from math import inf
@@ -37,6 +37,10 @@ class Driver:
     def __init__(
         self, problem: Problem, routes: Sequence[Stops], options: Iterable[Option], pace: Pace
     ) -> None:
+        alike = defaultdict(list)  # Of robots with one origin, the first have the work.
+        for stops in sorted(routes, key=len):
+            alike[stops[0]].append(stops)
+        routes = [alike[stops[0]].pop() for stops in routes]
         self._problem, self._routes, self._pace = problem, routes, pace
         self._taken = {None}.union(*(option.taken for option in options))
         self._legs: list[_Leg] = []

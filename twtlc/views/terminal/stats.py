@@ -26,7 +26,7 @@ def stats_of(made: Mission | Network | Automata | Model, pipeline: Pipeline) -> 
             "edges": len(world.edges) if world else 0,
             "labels": sorted(world.labels if world else made.labels),
             "robots": len(made.starts),
-            "shipments": len(made.shipments),
+            **({"shipments": len(made.shipments)} if made.shipments else {}),
             "tasks": len(made.tasks),
             "rules": len(made.rules),
             "horizon": made.horizon(),
