@@ -139,7 +139,9 @@ def solve(
     from twtlc.solvers.settings import Settings
 
     with within(seconds := as_seconds(time_limit)):
-        settings = Settings(gap, not scip_defaults, scip or {}, progress, threads)
+        settings = Settings(
+            gap, not scip_defaults, scip or {}, progress, threads, scip_only=scip_only
+        )
         if scip:
             from twtlc.solvers.scip import check_parameters
 

@@ -115,3 +115,10 @@ def test_a_long_patrol_is_kept_up_on_batteries():
     )
     plan = twtlc.solve(mission, method="visits", gap=1)
     assert plan.cost == twtlc.check(mission, plan).cost is not None
+
+
+def test_with_scip_only_it_does_without_pyvrp(monkeypatch):
+    monkeypatch.setattr("twtlc.engines.visits.orders.Router", None)
+    mission = parsed(orders(15, 3, 1))
+    plan = twtlc.solve(mission, method="visits", scip_only=True, gap=0.5)
+    assert plan.cost == twtlc.check(mission, plan).cost is not None

@@ -99,7 +99,7 @@ def replan(
             events = Events(closed, lost, charge, added)
             mission = continued(mission, old, at, events, log, _shown(log_file or plan_file))
         to.reserve(files)
-        with showing_progress(Settings(gap, threads=threads)) as settings:
+        with showing_progress(Settings(gap, threads=threads, scip_only=scip_only)) as settings:
             search = Search(mission, settings, files.pipeline, methods=methods)
             plan, interrupted = result_of(
                 lambda: replanned(search, old, verify=verify, seconds=seconds)

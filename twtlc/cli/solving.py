@@ -60,7 +60,7 @@ def solve(
         from twtlc.solvers.scip import check_parameters
 
         check_parameters(scip)
-    settings = Settings(gap, not scip_defaults, scip, threads=threads)
+    settings = Settings(gap, not scip_defaults, scip, threads=threads, scip_only=scip_only)
     methods = chosen(method, scip_only=scip_only)
     to = plans.Delivery(output, as_json, stats, keep, solution)
     if Path(file).suffix.lower() not in MODEL_SUFFIXES:

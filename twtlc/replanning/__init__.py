@@ -81,7 +81,7 @@ def replan(
 
     with within(seconds := as_seconds(time_limit)):
         methods = chosen(as_names(method, "method"), scip_only=scip_only)
-        settings = Settings(gap, progress=progress, threads=threads)
+        settings = Settings(gap, progress=progress, threads=threads, scip_only=scip_only)
         plan = as_log(plan, "plan", _step(at))
         mission = with_past(
             mission, plan, at, closed=closed, lost=lost, log=log, charge=charge, add=add

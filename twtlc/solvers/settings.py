@@ -24,6 +24,8 @@ class Settings:
     """Only solutions that cost less than this are of interest."""
     floor: float = 0.0
     """No solution costs less than this."""
+    scip_only: bool = False
+    """Whether a method that can do without another solver has to."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "gap", 0.0 if self.gap is None else amount("gap", self.gap))

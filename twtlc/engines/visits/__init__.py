@@ -61,8 +61,7 @@ def run(incumbent: Incumbent) -> Turns:
     for rounds in (Rounds.PARKED, Rounds.STEADY) if network.repeats else (Rounds.FREE,):
         problem = Problem(Requests(incumbent, unrolled(network, rounds)[0], relaxed=False), relaxed)
         searches += [Search(problem, pace) for pace in _paces(incumbent)]
-    is_large = problem.size >= parameters.library_calls[not problem.drops]
-    if is_large and fleet.starts and not network.repeats and problem.simple_parts():
+    if _suits_pyvrp(incumbent, problem):
         pricing = [_price(incumbent, relaxed)] * (entwined and not solved)
         for reserve in (parameters.reserve, 0) if fleet.world.has_capacities() else (0,):
             yield from scaled(Guided(incumbent, searches, reserve).run(pricing), share)
@@ -80,6 +79,13 @@ def run(incumbent: Incumbent) -> Turns:
     if entwined and not solved:
         yield from scaled(_price(incumbent, relaxed), share)
     yield from scaled(persist(incumbent, searches), share)
+
+
+def _suits_pyvrp(incumbent: Incumbent, problem: Problem) -> bool:
+    if incumbent.settings.scip_only or incumbent.network.repeats or not incumbent.fleet.starts:
+        return False
+    is_large = problem.size >= Visits.current().library_calls[not problem.drops]
+    return is_large and bool(problem.simple_parts())
 
 
 def _price(incumbent: Incumbent, problem: Problem) -> Turns:
