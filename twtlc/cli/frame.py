@@ -1,5 +1,6 @@
 """What every command shares: its options, its exit codes, and how it fails."""
 
+import atexit
 import gc
 import logging
 import os
@@ -153,6 +154,7 @@ def on_terminal() -> bool:
 def _guarded(work: Callable[[], int], verbose: bool) -> int:
     # The passes make millions of small objects and few cycles; frequent collection only slows them.
     gc.set_threshold(200_000, 20, 100)
+    atexit.register(gc.freeze)  # Or the last collection takes half a second after a large mission.
     # Nothing here multiplies matrices, and NumPy would start a busy thread for each core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     shown: set[str] = set()
