@@ -94,7 +94,7 @@ def goals(robots, own):
 
 def swarm(path, robots, deadline):
     """Robots that must not collide go to goals of their own, all at random on a grid map."""
-    head, chooser = f'map "{path}" capacity 1', random.Random(robots)
+    head, chooser = f'map "{path}" capacity 1', random.Random(1)
     with warnings.catch_warnings(action="ignore"):
         cells = [f"({x})" for x in twtlc.parse(f"{head} mission true").world.places]
     lines = [f"robots 1 at {start}" for start in chooser.sample(cells, robots)]

@@ -84,6 +84,8 @@ def run(incumbent: Incumbent) -> Turns:
 def _suits_pyvrp(incumbent: Incumbent, problem: Problem) -> bool:
     if incumbent.settings.scip_only or incumbent.network.repeats or not incumbent.fleet.starts:
         return False
+    if len(incumbent.fleet.traits(incumbent.network.demands)) > Visits.current().library_traits:
+        return False
     is_large = problem.size >= Visits.current().library_calls[not problem.drops]
     return is_large and bool(problem.simple_parts())
 

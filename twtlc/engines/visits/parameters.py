@@ -49,6 +49,8 @@ class Visits(Parameters):
     """The usual worsening at the start and at the end of a round, as a share of a leg's cost."""
     library_calls: tuple[int, int] = 25, 80
     """The fewest calls that repay PyVRP's import: with shipments, and without."""
+    library_traits: int = 60
+    """With more robots told apart, one step of PyVRP takes seconds, and cannot be stopped."""
     first_round: float = 0.1
     """The effort of its first round. Each later one adds a fifth of all so far."""
     idle_iterations: int = 200
