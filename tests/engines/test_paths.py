@@ -16,7 +16,9 @@ from twtlc.engines.paths.goals import Agenda, calls
 from twtlc.engines.paths.parameters import Paths
 from twtlc.engines.paths.planner import Planner
 from twtlc.engines.question import Question
+from twtlc.limits import within
 from twtlc.pipeline import Pipeline
+from twtlc.portfolio.loop import Search
 
 PLAIN = Paths(interpreted=1e99, rounds=30, patience=5)
 BAY = """grid 7 x 2  closed (0,1)..(4,1), (6,1)  capacity 1
@@ -126,6 +128,14 @@ def test_compiled_and_plain_searches_give_the_same_plan():
     plain, compiled = (solve(mission, replace(PLAIN, interpreted=n, patience=0)) for n in (1e99, 0))
     assert plain.robots == compiled.robots
     assert_valid(mission, plain)
+
+
+def test_the_search_leaves_time_for_a_plan_that_is_slow_to_check():
+    search = Search(twtlc.parse(f"{BAY} robots 1 at (0,0), 1 at (5,1) mission [r1 at East]^[0,6]"))
+    search.incumbent.check_seconds = 1000
+    with within(2000):
+        assert search.run().status == "unknown"
+    assert search.run().status == "optimal"
 
 
 def python(code, **variables):

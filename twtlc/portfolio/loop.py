@@ -118,7 +118,7 @@ class Search:
 
     def _time_to_answer(self) -> float:
         """To check, print and save a very large plan takes seconds, which the search leaves."""
-        return max(3 * self.incumbent.check_seconds - 0.5, 0.0)
+        return max(4 * self.incumbent.check_seconds - 0.2, 0.0)
 
     def _doubt(self) -> None:
         """Let methods that read the mission another way try to refute a quick "no plan".
