@@ -35,6 +35,9 @@ from twtlc.networks.repeats import Rounds, unrolled
 def objection(incumbent: Incumbent) -> str | None:
     """It needs something to route."""
     network = incumbent.network
+    needs = (d.least for x in network.visits for name in x.needs for d in network.demands[name])
+    if not network.repeats and min(needs, default=0) > Visits.current().largest_count:
+        return "it routes single robots, and every visit needs a crowd"
     return None if network.visits or network.repeats else "the mission asks for no visit"
 
 
