@@ -78,7 +78,8 @@ def solve(path, route, seconds, gigabytes, gap=0):
         # `direct` ignores rules, which may make its plan cheaper than it knows.
         if not verdict.valid or (verdict.cost != plan.cost and route != "direct"):
             raise SystemExit(f"{path} under {route}: the plan fails its check: {verdict}")
-    stats = plan.stats
+    if (stats := plan.stats) is None:  # Time ran out while the file was read.
+        return Run(path.stem, route, plan.status, wall, megabytes)
     facts = plan.cost, plan.bound, stats.variables, stats.route, stats.seconds
     return Run(path.stem, route, plan.status, wall, megabytes, *facts)
 

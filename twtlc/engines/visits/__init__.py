@@ -89,6 +89,9 @@ def _suits_pyvrp(incumbent: Incumbent, problem: Problem) -> bool:
         return False
     if len(incumbent.fleet.traits(incumbent.network.demands)) > Visits.current().library_traits:
         return False
+    # Its routes are too tight to mend. Only shipments come in numbers that leave no choice.
+    if incumbent.fleet.world.has_capacities() and not problem.drops:
+        return False
     is_large = problem.size >= Visits.current().library_calls[not problem.drops]
     return is_large and bool(problem.simple_parts())
 
