@@ -10,7 +10,7 @@ To see that, read the schedule off from why the mission finishes. Each bound tha
 the network rests on this. If the network is `exact`, routes that fit it are also a valid plan.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -34,6 +34,11 @@ class Moment(NamedTuple):
     def after(self, steps: int) -> "Moment":
         """A later step, or with a negative number an earlier one."""
         return Moment(self.point, self.offset + steps)
+
+    def range(self, points: "Sequence[Point]") -> tuple[int, int]:
+        """The first and the last step that it can be, among these points."""
+        point = points[self.point]
+        return point.earliest + self.offset, point.latest + self.offset
 
 
 START = Moment(0, 0)
@@ -255,8 +260,7 @@ class Network(Artifact, frozen=True, kw_only=True, dict=True, tag="twtlc.tasks/1
 
     def range(self, moment: Moment) -> tuple[int, int]:
         """The first and the last step that a moment can be."""
-        point = self.points[moment.point]
-        return point.earliest + moment.offset, point.latest + moment.offset
+        return moment.range(self.points)
 
     def lineage(self, when: When) -> Iterator[tuple[int, int]]:
         """An option, and each that it lies within."""

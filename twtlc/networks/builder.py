@@ -50,8 +50,7 @@ class Builder:
 
     def range(self, moment: Moment) -> tuple[int, int]:
         """The first and the last step that a moment can be."""
-        point = self.points[moment.point]
-        return point.earliest + moment.offset, point.latest + moment.offset
+        return moment.range(self.points)
 
     def point(
         self,

@@ -85,12 +85,17 @@ def _solve(scip: Any, objective: Objective, file: str, settings: Settings) -> So
     return Solution(proven, values, cost, cost if proven else bound_of(scip), interrupted)
 
 
+def tune(scip: Any) -> None:
+    """Have SCIP branch soon: quick presolve and heuristics, no cuts, no search for symmetry."""
+    scip.setPresolve(SCIP_PARAMSETTING.FAST)
+    scip.setHeuristics(SCIP_PARAMSETTING.FAST)
+    scip.setSeparating(SCIP_PARAMSETTING.OFF)
+    scip.setParam("misc/usesymmetry", 0)
+
+
 def _configure(scip: Any, settings: Settings, unit: float) -> None:
     if settings.tuned:
-        scip.setPresolve(SCIP_PARAMSETTING.FAST)
-        scip.setHeuristics(SCIP_PARAMSETTING.FAST)
-        scip.setSeparating(SCIP_PARAMSETTING.OFF)
-        scip.setParam("misc/usesymmetry", 0)
+        tune(scip)
     scip.setParam("misc/catchctrlc", False)
     # SCIP divides the gap by the bound, and twtlc by the cost.
     scip.setParam("limits/gap", settings.gap / (1 - settings.gap) if settings.gap < 1 else 1e19)

@@ -5,11 +5,11 @@ from math import inf
 from typing import Any
 
 import pyscipopt
-from pyscipopt import SCIP_PARAMSETTING
 
 from twtlc.errors import FaultError, OutOfTimeError
 from twtlc.limits import tick
 from twtlc.solvers.boolean.problem import Problem, Search
+from twtlc.solvers.scip import tune
 from twtlc.solvers.watch import watch
 
 _TURN_NODES = 5
@@ -21,10 +21,8 @@ def search(problem: Problem) -> Search:
     yield 5e-5 * problem.top if problem.limits else inf
     scip = pyscipopt.Model()
     scip.hideOutput()
-    scip.setPresolve(SCIP_PARAMSETTING.FAST)
-    scip.setHeuristics(SCIP_PARAMSETTING.FAST)
-    scip.setSeparating(SCIP_PARAMSETTING.OFF)
-    scip.setParams({"misc/usesymmetry": 0, "misc/catchctrlc": False})
+    tune(scip)
+    scip.setParam("misc/catchctrlc", False)
     variables = _add(scip, problem)
     iterations = 0
     while True:
